@@ -1,0 +1,3 @@
+from abstraction_cli.commands.main import main
+
+main()

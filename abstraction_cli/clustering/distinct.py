@@ -1,0 +1,51 @@
+"""Find the distinct rows of a stream of blocks."""
+
+import numpy as np
+
+from abstraction_cli.kernels import distinct
+from abstraction_cli.kernels.arrays import I64, U32, Array
+
+
+class DistinctRows:
+    """Numbers rows in the order of their first appearance."""
+
+    def __init__(self, width: int, dtype: np.dtype[np.generic]) -> None:
+        self._known = np.empty((0, width), dtype)
+        self._slots = np.zeros(1, np.uint64)
+        self._count = 0
+
+    @property
+    def rows(self) -> Array:
+        return self._known[: self._count]
+
+    def add(self, rows: Array) -> U32:
+        """The number of each of rows[n, width]."""
+        if self._count + len(rows) > len(self._known):
+            old = self.rows
+            room = 1 << (2 * self._count + len(rows)).bit_length()
+            self._known = np.empty((room, old.shape[1]), old.dtype)
+            self._slots = np.zeros(2 * room, np.uint64)
+            self._count = 0
+            self._insert(old)
+        return self._insert(np.ascontiguousarray(rows, self._known.dtype))
+
+    def _insert(self, rows: Array) -> U32:
+        ids = np.empty(len(rows), np.uint32)
+        if len(rows):
+            self._count = distinct.insert(
+                rows.view(np.uint8), self._slots, self._known.view(np.uint8), self._count, ids
+            )
+        return ids
+
+
+def distinct_rows(rows: Array) -> tuple[Array, U32]:
+    """The distinct rows, and the number of each row among them."""
+    table = DistinctRows(rows.shape[1], rows.dtype)
+    ids = table.add(rows)
+    return table.rows, ids
+
+
+def merge_equal_rows(rows: Array, weights: Array) -> tuple[Array, I64, U32]:
+    """The distinct rows, their summed weights, and the number of each row among them."""
+    merged, ids = distinct_rows(rows)
+    return merged, np.bincount(ids, weights).astype(np.int64), ids

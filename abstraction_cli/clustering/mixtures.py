@@ -1,0 +1,62 @@
+"""Sparse histograms over a set of atoms, all of one total mass."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from abstraction_cli.kernels import mixing
+from abstraction_cli.kernels.arrays import I64, U16
+from abstraction_cli.runtime.blocks import Runner
+
+MAX_MASS = 65535
+MAX_ATOMS = 32767
+_BLOCK_CELLS = 1 << 21
+
+
+@dataclass(frozen=True)
+class Mixtures:
+    starts: I64  # mixture i is entries[starts[i]:starts[i + 1]]
+    entries: U16  # rows of (atom, positive mass)
+    total: int
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @cached_property
+    def longest(self) -> int:
+        return int(np.diff(self.starts).max())
+
+    @staticmethod
+    def join(blocks: Iterable[tuple[I64, U16]], total: int) -> Mixtures:
+        """From blocks of (sizes, entries); entries past the sum of a block's sizes are dropped."""
+        sizes, entries = zip(*((sizes, entries[: sizes.sum()].copy()) for sizes, entries in blocks), strict=True)
+        return Mixtures(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(entries), total)
+
+    @staticmethod
+    def of_rows(rows: U16, runner: Runner) -> Mixtures:
+        """Each of the sorted rows[n, width] lists equally likely atoms."""
+        unit = MAX_MASS // rows.shape[1]
+
+        def count(block: slice) -> tuple[I64, U16]:
+            sizes, entries = np.empty(len(rows[block]), np.int64), np.empty((rows[block].size, 2), np.uint16)
+            mixing.run_lengths(rows[block], unit, sizes, entries)
+            return sizes, entries
+
+        return Mixtures.join(runner.map(count, len(rows), _BLOCK_CELLS // rows.shape[1]), unit * rows.shape[1])
+
+    def means(self, weights: I64, groups: tuple[I64, I64], n_atoms: int, total: int, runner: Runner) -> Mixtures:
+        """The weighted mean of each group of lloyd.group_by_label, rounded to whole masses that add up to `total`."""
+        starts, members = groups
+
+        def average(block: slice) -> tuple[I64, U16]:
+            sizes = np.empty(block.stop - block.start, np.int64)
+            entries = np.empty((len(sizes) * n_atoms, 2), np.uint16)
+            mixing.means(self, weights, starts[block.start : block.stop + 1], members, n_atoms, total, sizes, entries)
+            return sizes, entries
+
+        count = len(starts) - 1
+        return Mixtures.join(runner.map(average, count, min(count // 16, _BLOCK_CELLS // n_atoms)), total)

@@ -1,0 +1,145 @@
+"""Weighted k-means of mixtures under the earth mover's distance, greedy or exact.
+
+With the greedy distance a centre is its bucket's mean. With the exact one it is a barycentre: a few atoms of equal
+mass, each moved to where the members' flows make it cheapest.
+"""
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import merge_equal_rows
+from abstraction_cli.clustering.ground import Embedding, Ground
+from abstraction_cli.clustering.lloyd import Clustering, Schedule, group_by_label, refill_empty, run_passes
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.clustering.tiles import Tiled
+from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.kernels.arrays import I32, I64
+from abstraction_cli.kernels.greedy import Greedy
+from abstraction_cli.kernels.transport import Exact
+from abstraction_cli.runtime.blocks import Runner
+
+NO_LIMIT = 1 << 62
+MAX_BARYCENTRE_ATOMS = 64
+_BLOCK_ROWS = 1 << 14
+_BLOCK_ATOMS = 1 << 20
+_PAIRS_AT_ONCE = 1 << 23
+
+
+def pair_costs(
+    points: Mixtures, centres: Mixtures, ground: Ground, exact: bool,
+    pairs: tuple[I64, I64, I64], runner: Runner, label: str = "",
+) -> I64:  # fmt: skip
+    """For pairs (starts, rows, limits): the cost of each of rows[starts[k]:starts[k + 1]] at centre k.
+
+    A cost above its limit may be understated, but stays above it. Going centre by centre keeps its tables in cache.
+    """
+    starts, rows, limits = pairs
+    out = np.empty(len(rows), np.int64)
+
+    def work(block: slice) -> None:
+        first, last = np.searchsorted(starts, [block.start, block.stop - 1], side="right") - 1
+        kernel = (Exact if exact else Greedy)(points, centres, ground.distances)
+        kernel.costs(first, starts[first : last + 2].clip(block.start, block.stop), rows, limits, out)
+
+    runner.run(work, len(rows), _BLOCK_ATOMS // max(points.longest, centres.longest // 8), label)
+    return out
+
+
+class MixtureSpace:
+    """Distinct weighted mixtures. Each assignment starts from `labels`, which need only be a good guess."""
+
+    def __init__(
+        self, points: Mixtures, weights: I64, ground: Ground, exact: bool, runner: Runner, label: str = ""
+    ) -> None:
+        self.points, self.weights, self.ground, self.exact = points, weights, ground, exact
+        self.runner, self.label = runner, label
+        self.embedding = Embedding(ground)
+        self.vectors = self.embedding.of(points, runner, label and f"{label}: embedding")
+        self.labels = np.zeros(len(points), np.int32)
+
+    def _costs(self, centres: Mixtures, pairs: tuple[I64, I64, I64], step: str) -> I64:
+        label = self.label and f"{self.label}: {step}"
+        return pair_costs(self.points, centres, self.ground, self.exact, pairs, self.runner, label)
+
+    def assign(self, centres: Mixtures) -> tuple[I32, I64]:
+        """The same as trying every centre: the greedy cost is never below the exact one, nor that below the bound."""
+        starts, members = group_by_label(self.labels, len(centres))
+        own = np.empty(len(members), np.int64)
+        own[members] = self._costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), "own centres")
+        best = own << 32 | self.labels
+        tiled = Tiled(self.embedding.of(centres, self.runner), squared=False)
+        radii = self.embedding.radii(own, self.points.total)
+
+        def rivals(rows: slice) -> I32:
+            found = tiled.within(self.vectors[rows], radii[rows], self.labels[rows])
+            found[:, 0] += rows.start
+            return found
+
+        def challenge(found: I32) -> None:
+            starts, order = group_by_label(np.ascontiguousarray(found[:, 1]), len(centres))
+            rows = found[order, 0].astype(np.int64)
+            costs = self._costs(centres, (starts, rows, best[rows] >> 32), "rival centres")
+            np.minimum.at(best, rows, costs << 32 | found[order, 1])
+
+        waiting: list[I32] = []
+        for found in self.runner.map(rivals, len(own), min(_BLOCK_ROWS, _PAIRS_AT_ONCE // len(centres))):
+            waiting.append(found)
+            if sum(map(len, waiting)) >= _PAIRS_AT_ONCE:
+                challenge(np.concatenate(waiting))
+                waiting.clear()
+        if waiting:
+            challenge(np.concatenate(waiting))
+        return (best & 0xFFFFFFFF).astype(np.int32), best >> 32
+
+    def move(self, centres: Mixtures, labels: I32) -> Mixtures:
+        self.labels = labels
+        groups = group_by_label(labels, len(centres))
+        return self._improve(centres, groups) if self.exact else self._means(groups, self.points.total)
+
+    def start(self, labels: I32, count: int) -> Mixtures:
+        """The first centres, for buckets found some other way."""
+        self.labels = labels
+        groups = group_by_label(labels, count)
+        if not self.exact:
+            return self._means(groups, self.points.total)
+        total = self.points.total
+        slots = min(total // int(np.gcd.reduce(self.points.entries[:, 1])), MAX_BARYCENTRE_ATOMS)
+        coarse = self._means(groups, slots).entries
+        masses = np.tile(np.diff(np.arange(slots + 1) * total // slots), count)
+        entries = np.stack([np.repeat(coarse[:, 0], coarse[:, 1]), masses], axis=1).astype(np.uint16)
+        return self._improve(Mixtures(np.arange(count + 1) * slots, entries, total), groups)
+
+    def _means(self, groups: tuple[I64, I64], total: int) -> Mixtures:
+        return self.points.means(self.weights, groups, len(self.ground.distances), total, self.runner)
+
+    def _improve(self, centres: Mixtures, groups: tuple[I64, I64]) -> Mixtures:
+        starts, members = groups
+        entries = centres.entries.copy()
+
+        def work(block: slice) -> None:
+            kernel = Exact(self.points, centres, self.ground.distances)
+            kernel.improve(block.start, starts[block.start : block.stop + 1], members, self.weights, entries)
+
+        block = len(centres) * _BLOCK_ATOMS // (2 * len(self.points.entries))
+        self.runner.run(work, len(centres), min(block, len(centres) // 8), self.label and f"{self.label}: barycentres")
+        return Mixtures(centres.starts, entries, centres.total)
+
+
+def cluster_mixtures(space: MixtureSpace, count: int, start: Schedule, schedule: Schedule) -> Clustering[Mixtures]:
+    """Cluster the embedding on the `start` schedule, then refine under the EMD itself.
+
+    Gives fewer than `count` buckets only if there are fewer points.
+    """
+    if count >= len(space.points):
+        return Clustering(np.arange(len(space.points), dtype=np.int32), space.points, (0.0,))
+    vectors, weights, vector_of_point = merge_equal_rows(space.vectors, space.weights)
+    rough = cluster_vectors(VectorSpace(vectors, weights, False, space.runner), count, start, space.label)
+    del vectors
+    labels = rough.labels[vector_of_point]
+    refill_empty(labels, np.ones_like(labels), space.weights, count)  # different mixtures can share a vector
+    numbers = iter(range(1, schedule.passes + 1))
+
+    def report(cost: float) -> None:
+        mean = cost * space.ground.unit / space.points.total
+        space.runner.progress.say(f"{space.label}: pass {next(numbers)}, mean EMD to the centre {mean:.4f}")
+
+    return run_passes(space, space.start(labels, count), count, schedule, report)

@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import click
+
+from abstraction_cli.commands.options import Work, bins_option, game_option, out_option, work_options
+from abstraction_cli.commands.output import carry_out
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.rules import ROUND_NAMES
+from abstraction_cli.methods.registry import METHODS, settings_of
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.pipeline.plan import plan_round
+
+_EXAMPLES = {"river": "ochs --buckets 200", "turn": "emd --buckets 200", "flop": "potential-emd --buckets 200"}
+
+
+def _command(round_name: str) -> click.Command:
+    description = f"""Put the hands of the {round_name} into buckets, as {round_name}.h5.
+
+    \b
+    Example:
+      abstraction cluster-{round_name} --game holdem --out out --method {_EXAMPLES.get(round_name, "lossless")}
+    """
+    usual = Settings()
+
+    @click.command(f"cluster-{round_name}", help=description)
+    @game_option
+    @out_option(required=True)
+    @click.option("--method", required=True, metavar="M", help=f"One of {', '.join(METHODS)}.")
+    @click.option("--buckets", type=int, metavar="K", help="Number of buckets, for every method but lossless.")
+    @click.option("--power", type=float, help=f"ehs: 2 gives E[HS^2].  [default: {usual.power:g}]")
+    @click.option("--distance", metavar="D", help=f"potential-emd: greedy or exact.  [default: {usual.distance}]")
+    @click.option(
+        "--emd-passes", type=int, help=f"potential-emd: most passes under the EMD.  [default: {usual.emd_passes}]"
+    )
+    @click.option(
+        "--opponent-clusters", type=int, help=f"ochs: groups of opponent holes.  [default: {usual.opponent_clusters}]"
+    )
+    @click.option("--restarts", type=int, help=f"K-means starts; the best is kept.  [default: {usual.restarts}]")
+    @click.option("--passes", type=int, help=f"Most k-means passes.  [default: {usual.passes}]")
+    @click.option(
+        "--tolerance", type=float, help=f"Stop when a pass gains less than this share.  [default: {usual.tolerance}]"
+    )
+    @bins_option
+    @work_options
+    def cluster(game_name: str, out: Path, bins: int | None, work: Work, **flags: object) -> None:
+        game = load_game(game_name)
+        settings = settings_of({key: value for key, value in flags.items() if value is not None}, work.seed or 0)
+        carry_out(plan_round(game, game_name, out, game.round_named(round_name), settings, bins, work.force), work)
+
+    return cluster
+
+
+COMMANDS = [_command(round_name) for round_name in reversed(ROUND_NAMES)]

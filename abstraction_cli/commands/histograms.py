@@ -1,0 +1,55 @@
+from pathlib import Path
+
+import click
+
+from abstraction_cli.commands.options import (
+    Work,
+    bins_option,
+    game_option,
+    given_hands,
+    hand_options,
+    out_option,
+    work_options,
+)
+from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.features.files import DEFAULT_BINS
+from abstraction_cli.features.hands import describe_features
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.pipeline.plan import plan_features
+from abstraction_cli.runtime.errors import InputError
+
+
+@click.command()
+@hand_options
+@game_option
+@out_option(required=False)
+@click.option(
+    "--round", "rounds", multiple=True, metavar="R", help="Only this round, and the later ones that it lacks."
+)
+@bins_option
+@work_options
+def histograms(
+    hands: tuple[str, ...], hands_file: str | None, game_name: str, out: Path | None,
+    rounds: tuple[str, ...], bins: int | None, work: Work,
+) -> None:  # fmt: skip
+    """Write exact features, or print those of hands.
+
+    A line holds the hand, its round, its wins, ties and total showdowns, its equity, and the number of final boards
+    in each bin of equity.
+
+    \b
+    Examples:
+      abstraction histograms --game holdem --out out
+      abstraction histograms --game holdem KcQc 6c6d --json
+    """
+    game = load_game(game_name)
+    if hands or hands_file:
+        if rounds:
+            raise InputError("--round is for --out: a hand's round follows from its number of cards")
+        with work.runner() as runner:
+            records = describe_features(game, given_hands(game, hands, hands_file), bins or DEFAULT_BINS, runner)
+            print_records(records, work.as_json)
+    elif out:
+        carry_out(plan_features(game, out, set(map(game.round_named, rounds)) or game.rounds, bins, work.force), work)
+    else:
+        raise InputError("give hands, or --out DIR to write the histograms of every hand")

@@ -1,0 +1,47 @@
+from pathlib import Path
+
+import click
+
+from abstraction_cli.commands.options import Work, game_option, given_hands, hand_options, out_option, work_options
+from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.games.classes import describe_classes, describe_hands
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.pipeline.plan import plan_features
+from abstraction_cli.runtime.errors import InputError
+
+
+@click.command()
+@hand_options
+@game_option
+@out_option(required=False)
+@click.option("--unindex", "indices", type=int, multiple=True, metavar="I", help="Print a hand of class I of --round.")
+@click.option("--round", "round_name", metavar="R", help="The round of --unindex.")
+@click.option("--ordered", is_flag=True, help="--unindex takes ordered indices, which keep the board's rounds apart.")
+@work_options
+def index(
+    hands: tuple[str, ...], hands_file: str | None, game_name: str, out: Path | None,
+    indices: tuple[int, ...], round_name: str | None, ordered: bool, work: Work,
+) -> None:  # fmt: skip
+    """Write index.h5, or print the indices of hands.
+
+    A line holds the hand, its round, its index, its ordered index and the number of hands in its class.
+
+    \b
+    Examples:
+      abstraction index --game holdem --out out
+      abstraction index --game holdem AsKd-7h9hQh
+      abstraction index --game holdem --round flop --unindex 105649
+    """
+    game = load_game(game_name)
+    if bool(indices) != bool(round_name) or (ordered and not indices):
+        raise InputError("--unindex needs --round, and --round and --ordered are only for --unindex")
+    if round_name:
+        if hands or hands_file:
+            raise InputError("give hands or --unindex, not both")
+        print_records(describe_classes(game, game.round_named(round_name), indices, ordered), work.as_json)
+    elif hands or hands_file:
+        print_records(describe_hands(game, given_hands(game, hands, hands_file)), work.as_json)
+    elif out:
+        carry_out(plan_features(game, out, [None], None, work.force), work)
+    else:
+        raise InputError("give hands to index, or --out DIR to write index.h5")

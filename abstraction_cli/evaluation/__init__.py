@@ -1,0 +1,1 @@
+"""Measures of how good a build is."""

@@ -1,0 +1,1 @@
+"""Exact showdown counts and what is summed from them."""

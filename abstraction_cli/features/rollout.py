@@ -1,0 +1,171 @@
+"""Exact features of every class: showdowns on each final board, then sums over the children of each earlier hand.
+
+An *outcome* is (wins, ties) against one opponent, over every final board. A *score* is 2 wins + ties.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import DistinctRows
+from abstraction_cli.games.cards import card_sets, combinations, deck_cards
+from abstraction_cli.games.deck import canonical_boards, deck_of
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels import rollup, tally
+from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
+from abstraction_cli.kernels.showdown import Sweep
+from abstraction_cli.runtime.blocks import Runner
+
+T = TypeVar("T")
+
+BLOCK_HANDS = 1 << 20
+
+
+@dataclass(frozen=True)
+class Histograms:
+    """The distinct equity histograms of a round, by rising mean."""
+
+    counts: Ints  # [rows, bins]: final boards in each bin of equity
+    weights: I64  # [rows]: hands
+    row_of_class: U32
+
+
+@functools.cache
+def board_sets(game: Game, round_: int) -> U64:
+    return card_sets(canonical_boards(game, round_)[0])
+
+
+def possible_scores(game: Game) -> I64:
+    """What tables by score must cover. A file's wins and ties are checked singly, so up to three times the total."""
+    return np.arange(3 * game.opponent_holes + 1)
+
+
+def bin_of_score(game: Game, bins: int) -> U16:
+    """The bin of each showdown score: min(bins - 1, floor(equity * bins)), in integers."""
+    return np.minimum(possible_scores(game) * bins // (2 * game.opponent_holes), bins - 1).astype(np.uint16)
+
+
+def scores_of(game: Game, round_: int, outcomes: Ints) -> Ints:
+    """The scores of a round's outcomes[n, 2], in the narrowest type that holds them."""
+    scores = outcomes[:, 0].astype(narrowest(2 * game.showdowns(round_)))
+    scores *= 2
+    scores += outcomes[:, 1].astype(scores.dtype, copy=False)
+    return scores
+
+
+def last_round_outcomes(game: Game, runner: Runner) -> U16:
+    """[classes, 2]. A class lies on one canonical board, so no two blocks write to the same row."""
+    deck, indexer, boards = deck_of(game), round_indexer(game, game.last_round), board_sets(game, game.last_round)
+    table = np.empty((indexer.size, 2), np.uint16)
+    runner.run(
+        lambda block: Sweep(deck).outcomes_by_class(indexer.tables, boards[block], table),
+        len(boards),
+        BLOCK_HANDS // len(deck.holes),
+        f"{game.round_names[-1]}: showdowns",
+    )
+    return table
+
+
+def map_families(
+    game: Game, round_: int, work: Callable[[rollup.Family, U64, I64], T], runner: Runner, label: str
+) -> Iterator[T]:
+    """Yield work(family, boards, room for their classes) for blocks of a round's canonical boards."""
+    boards, holes = board_sets(game, round_), deck_of(game).holes
+    deals = card_sets(combinations(deck_cards(game), game.board_cards[round_ + 1]))
+    tables = round_indexer(game, round_).tables, round_indexer(game, round_ + 1).tables
+
+    def run(block: slice) -> T:
+        parents = np.empty(len(boards[block]) * game.live_holes(round_), np.int64)
+        return work(rollup.Family(*tables, holes, deals), boards[block], parents)
+
+    return runner.map(
+        run, len(boards), BLOCK_HANDS // (len(holes) * len(deals)), f"{game.round_names[round_]}: {label}"
+    )
+
+
+def map_children(
+    game: Game, round_: int, work: Callable[[I64], T], runner: Runner, label: str
+) -> Iterator[tuple[I64, T]]:
+    """Yield (classes[n], work(their children[n, deals])) until every class of the round has come once."""
+
+    def run(family: rollup.Family, boards: U64, parents: I64) -> tuple[I64, T]:
+        children = np.empty((len(parents), game.deals(round_)), np.int64)
+        count = family.children(boards, parents, children)
+        return parents[:count], work(children[:count])
+
+    return map_families(game, round_, run, runner, label)
+
+
+def weigh_rows(row_of_class: Ints, multiplicities: U8, rows: int) -> I64:
+    weights = np.zeros(rows, np.int64)
+    tally.add_weights(row_of_class, multiplicities, weights)
+    return weights
+
+
+def collect_distinct(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) -> tuple[Array, I64, U32]:
+    """From blocks of (classes, their rows): the distinct rows, their weights, and each class's row."""
+    row_of_class = np.empty(len(multiplicities), np.uint32)
+    table = None
+    for classes, rows in blocks:
+        table = table or DistinctRows(rows.shape[1], rows.dtype)
+        row_of_class[classes] = table.add(rows)
+    assert table is not None
+    return table.rows, weigh_rows(row_of_class, multiplicities, len(table.rows)), row_of_class
+
+
+def _histograms(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) -> Histograms:
+    counts, weights, row_of_class = collect_distinct(blocks, multiplicities)
+    order = np.argsort(np.einsum("rb,b->r", counts, np.arange(counts.shape[1])), kind="stable")
+    places = np.empty(len(order), np.uint32)
+    places[order] = np.arange(len(order))
+    return Histograms(counts.take(order, axis=0), weights[order], places[row_of_class])
+
+
+def _empty_outcomes(game: Game, round_: int) -> Ints:
+    return np.empty((round_indexer(game, round_).size, 2), narrowest(game.showdowns(round_)))
+
+
+def sum_last_round(game: Game, last: Ints, bins: int, multiplicities: U8, runner: Runner) -> tuple[Ints, Histograms]:
+    """The outcomes and histograms of the round before the last, from the last round's outcomes."""
+    round_, bin_of = game.last_round - 1, bin_of_score(game, bins)
+    outcomes = _empty_outcomes(game, round_)
+
+    def work(family: rollup.Family, boards: U64, parents: I64) -> tuple[I64, Array]:
+        sums = np.zeros((len(parents), 2), np.uint64)
+        counts = np.zeros((len(parents), bins), narrowest(game.final_boards(round_)))
+        count = family.tally(boards, parents, last, bin_of, sums, counts)
+        outcomes[parents[:count]] = sums[:count]
+        return parents[:count], counts[:count]
+
+    return outcomes, _histograms(map_families(game, round_, work, runner, "histograms"), multiplicities)
+
+
+def sum_next_round(
+    game: Game, round_: int, following: tuple[Ints, Histograms], multiplicities: U8, runner: Runner
+) -> tuple[Ints, Histograms]:
+    """The outcomes and histograms of an earlier round, from those of the next."""
+    next_outcomes, next_histograms = following
+    outcomes = _empty_outcomes(game, round_)
+    # A final board is reached once for each choice of which of its new cards come first.
+    routes = math.comb(game.board_size(game.last_round) - game.board_size(round_), game.board_cards[round_ + 1])
+
+    def total(table: Ints, rows: U32) -> U64:
+        sums = np.empty((len(rows), table.shape[1]), np.uint64)
+        rollup.sum_rows(table, rows, sums)
+        return sums // np.uint64(routes)
+
+    def work(children: I64) -> tuple[U64, Array]:
+        counts = total(next_histograms.counts, next_histograms.row_of_class.take(children))
+        return total(next_outcomes, children.astype(np.uint32)), counts.astype(narrowest(game.final_boards(round_)))
+
+    def blocks() -> Iterator[tuple[I64, Array]]:
+        for classes, (sums, counts) in map_children(game, round_, work, runner, "histograms"):
+            outcomes[classes] = sums
+            yield classes, counts
+
+    return outcomes, _histograms(blocks(), multiplicities)

@@ -1,0 +1,1 @@
+"""Rules, cards, hand ranking and the hand index."""

@@ -1,0 +1,87 @@
+"""Cards as text, as numbers (4 * rank + suit) and as card sets (bit 16 * suit + rank)."""
+
+import functools
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from abstraction_cli.games.rules import SUITS, Game
+from abstraction_cli.kernels.arrays import U8, U64, Ints
+from abstraction_cli.runtime.errors import InputError, shown
+
+_PLAIN = str.maketrans(
+    "\u2660\u2664\u2665\u2661\u2666\u2662\u2663\u2667\u2010\u2011\u2012\u2013\u2014\u2212",
+    "sshhddcc------",
+    " \t\xa0,;:/|[](){}'\"\ufe0e\ufe0f",
+)
+_CARD = re.compile(".{1,2}", re.DOTALL)
+
+
+def deck_cards(game: Game) -> list[int]:
+    return [4 * rank + suit for rank in range(len(game.ranks)) for suit in range(game.suits)]
+
+
+def card_name(game: Game, card: int) -> str:
+    return game.ranks[card // 4] + SUITS[card % 4]
+
+
+@functools.cache
+def _cards_by_name(game: Game) -> dict[str, int]:
+    return {card_name(game, card).lower(): card for card in deck_cards(game)}
+
+
+def card_sets(hands: Ints) -> U64:
+    """One card set for each row of hands[n, cards]."""
+    cards = hands.astype(np.uint64)
+    sets: U64 = np.bitwise_or.reduce(np.uint64(1) << (16 * (cards % 4) + cards // 4), axis=1)
+    return sets
+
+
+def combinations(cards: Iterable[int], size: int) -> U8:
+    """Every way to choose `size` of the cards, one to a row."""
+    if size == 0:
+        return np.zeros((1, 0), np.uint8)
+    return np.fromiter(itertools.chain.from_iterable(itertools.combinations(cards, size)), np.uint8).reshape(-1, size)
+
+
+def round_of_count(game: Game, count: int) -> int:
+    """The round in which a player has seen `count` cards."""
+    counts = [game.cards_seen(round_) for round_ in game.rounds]
+    if count not in counts:
+        allowed = " or ".join(filter(None, (", ".join(map(str, counts[:-1])), str(counts[-1]))))
+        raise InputError(f"{count} card{'s' * (count != 1)}, but a hand of {game.name} has {allowed}")
+    return counts.index(count)
+
+
+def parse_hand(game: Game, text: str) -> tuple[int, ...]:
+    """The cards of a hand such as AsKd-7h9hQh, in the order written."""
+    known = _cards_by_name(game)
+    parts = [_CARD.findall(part) for part in text.translate(_PLAIN).lower().replace("10", "t").split("-") if part]
+    try:
+        cards: list[int] = []
+        for name in itertools.chain.from_iterable(parts):
+            if name not in known:
+                raise InputError(
+                    f"{shown(name.capitalize())} is not a card of {game.name} "
+                    f"(ranks {game.ranks}, suits {SUITS[: game.suits]})"
+                )
+            if known[name] in cards:
+                raise InputError(f"{name.capitalize()} is repeated")
+            cards.append(known[name])
+        round_of_count(game, len(cards))
+        if 1 < len(parts) < len(cards) and len(parts[0]) != game.hole_cards:
+            raise InputError(
+                f"{len(parts[0])} hole card{'s' * (len(parts[0]) != 1)}, but {game.name} deals {game.hole_cards}"
+            )
+    except InputError as error:
+        raise InputError(f"hand {shown(text)}: {error}") from None
+    return tuple(cards)
+
+
+def format_hand(game: Game, cards: Sequence[int]) -> str:
+    """The hole, then each round's board cards, between hyphens."""
+    names = [card_name(game, card) for card in cards]
+    edges = [0, *(game.cards_seen(round_) for round_ in game.rounds if game.cards_seen(round_) <= len(cards))]
+    return "-".join("".join(names[start:end]) for start, end in itertools.pairwise(edges))

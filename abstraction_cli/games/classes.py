@@ -1,0 +1,40 @@
+"""Describe the classes that given hands or indices belong to."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from abstraction_cli.games.cards import format_hand
+from abstraction_cli.games.hand_lists import Hand, by_round
+from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import U8
+from abstraction_cli.runtime.errors import InputError
+
+
+def describe_hands(game: Game, hands: Iterable[Hand]) -> Iterator[dict[str, object]]:
+    def classes(round_: int, cards: U8) -> list[tuple[int, int, int]]:
+        indexer, ordered = round_indexer(game, round_), indexer_of(game, game.ordered_groups(round_))
+        indices = indexer.index(cards).tolist()
+        counts = [int(indexer.multiplicities(slice(index, index + 1))[0]) for index in indices]
+        return list(zip(indices, ordered.index(cards).tolist(), counts, strict=True))
+
+    for hand, round_, (index, ordered_index, multiplicity) in by_round(game, hands, classes):
+        yield {
+            "hand": format_hand(game, hand),
+            "round": game.round_names[round_],
+            "index": index,
+            "ordered_index": ordered_index,
+            "multiplicity": multiplicity,
+        }
+
+
+def describe_classes(game: Game, round_: int, indices: Sequence[int], ordered: bool) -> Iterator[dict[str, object]]:
+    """As describe_hands, for one hand of each class."""
+    indexer = indexer_of(game, game.ordered_groups(round_) if ordered else game.groups(round_))
+    for index in indices:
+        if not 0 <= index < indexer.size:
+            raise InputError(
+                f"index {index} is not from 0 to {indexer.size - 1}, as the {game.round_names[round_]}'s are"
+            )
+    return describe_hands(game, map(tuple, indexer.unindex(np.array(indices)).tolist()))

@@ -1,0 +1,23 @@
+"""Names for the array types of the kernels' signatures. Every array is C-contiguous."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+U8 = NDArray[np.uint8]
+U16 = NDArray[np.uint16]
+U32 = NDArray[np.uint32]
+U64 = NDArray[np.uint64]
+I16 = NDArray[np.int16]
+I32 = NDArray[np.int32]
+I64 = NDArray[np.int64]
+F32 = NDArray[np.float32]
+F64 = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Array = NDArray[Any]
+
+
+def narrowest(largest: int) -> np.dtype[Any]:
+    """The narrowest unsigned type that holds `largest`."""
+    return np.min_scalar_type(int(largest))

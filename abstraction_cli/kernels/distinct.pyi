@@ -1,0 +1,3 @@
+from abstraction_cli.kernels.arrays import U8, U32, U64
+
+def insert(rows: U8, slots: U64, known: U8, count: int, ids: U32) -> int: ...

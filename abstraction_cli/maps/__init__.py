@@ -1,0 +1,1 @@
+"""Bucket map files, and looking hands up in them."""

@@ -1,0 +1,107 @@
+"""One round's bucket map as a file. docs/file-format.md gives its layout."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from abstraction_cli.features.files import game_attributes
+from abstraction_cli.games.game_file import game_of_table
+from abstraction_cli.games.indexer import Indexer, indexer_of
+from abstraction_cli.games.rules import Game, digest_of
+from abstraction_cli.kernels.arrays import Array, Ints
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.store.reading import StoredFile
+from abstraction_cli.store.writing import write_file
+
+MAP_FORMAT = "abstraction-buckets"
+FORMAT_VERSION = 1
+
+
+def map_file(round_name: str) -> str:
+    return f"{round_name}.h5"
+
+
+def stored_game(file: StoredFile) -> Game:
+    rules = file.json_attribute("rules")
+    try:
+        return game_of_table(rules)
+    except InputError as error:
+        raise file.damaged(f"its rules are not valid ({error})") from None
+
+
+def check_same_game(file: StoredFile, game: Game) -> None:
+    """Betting may differ: it changes no bucket."""
+    stored = stored_game(file)
+    if stored.name != game.name:
+        raise InputError(f"{file.path} is of the game {stored.name}, not {game.name}. Give each game its own folder")
+    if stored.cards_digest != game.cards_digest:
+        raise InputError(
+            f"{file.path} is of a game that is also called {game.name}, but has other card rules. "
+            "Give each game its own folder"
+        )
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Everything that decides a map's bytes."""
+
+    game: Game
+    round: int
+    method: str
+    parameters: dict[str, Any]
+    inputs: dict[str, str]  # digests by file name
+
+
+def write_map(path: Path, recipe: Recipe, centre_kind: str, datasets: Mapping[str, Array]) -> None:
+    """`datasets` holds at least buckets, probability and equity."""
+    game = recipe.game
+    sha256 = hashlib.sha256(datasets["buckets"].data).hexdigest()
+    attributes = {
+        "format": MAP_FORMAT,
+        "format_version": FORMAT_VERSION,
+        **game_attributes(game),
+        "round": game.round_names[recipe.round],
+        "groups": np.array(game.groups(recipe.round)),
+        "method": recipe.method,
+        "n_buckets": len(datasets["probability"]),
+        "sha256": sha256,
+        "centre_kind": centre_kind,
+        "parameters": json.dumps(recipe.parameters),
+        "inputs": json.dumps(recipe.inputs),
+        "digest": digest_of([sha256, game.cards_digest, recipe.method, recipe.parameters, recipe.inputs]),
+    }
+    write_file(path, attributes, datasets)
+
+
+class BucketMap:
+    """A stored map. Opening it checks its description, and reads none of its data."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = file = StoredFile(path, MAP_FORMAT, FORMAT_VERSION)
+        self.game = stored_game(file)
+        name = file.attribute("round", str)
+        if name not in self.game.round_names or path.name != map_file(name):
+            raise InputError(f"{path} holds the buckets of another round, the {name}")
+        self.round = self.game.round_names.index(name)
+        self.groups = tuple(file.attribute("groups", list))
+        if self.groups not in (self.game.groups(self.round), self.game.ordered_groups(self.round)):
+            raise file.damaged(f"its groups are not those of the {name}")
+        self.n_buckets, self.digest = file.attribute("n_buckets", int), file.attribute("digest", str)
+        parameters, inputs = file.json_attribute("parameters"), file.json_attribute("inputs")
+        self.recipe = Recipe(self.game, self.round, file.attribute("method", str), parameters, inputs)
+        self.indexer: Indexer = indexer_of(self.game, tuple(map(int, self.groups)))
+        self.buckets: Ints = file.mapped("buckets", "u", (self.indexer.size,))
+        file.mapped("probability", "f", (self.n_buckets,))
+
+    @cached_property
+    def checked_buckets(self) -> Ints:
+        """The buckets, read whole and found fit for the kernels."""
+        if int(self.file.read("buckets", "u", (self.indexer.size,)).max()) >= self.n_buckets:
+            raise self.file.damaged("/buckets holds a number past n_buckets")
+        return self.buckets

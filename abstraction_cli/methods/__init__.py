@@ -1,0 +1,1 @@
+"""One module a method: features and a clustering give a bucket map."""

@@ -1,0 +1,123 @@
+"""A finished round as the atoms of the round before: its buckets, under the distance of the method that made them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import distinct_rows
+from abstraction_cli.clustering.ground import LARGEST_DISTANCE, Embedding, Ground
+from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
+from abstraction_cli.clustering.potential import NO_LIMIT, pair_costs
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows, squared_scale
+from abstraction_cli.features.rollout import scores_of
+from abstraction_cli.kernels.arrays import F64, I16, I64, U16, Ints
+from abstraction_cli.maps.bucket_map import BucketMap
+from abstraction_cli.methods.emd import cumulative_rows
+from abstraction_cli.methods.method import Job
+from abstraction_cli.runtime.errors import InputError
+
+_PAIRS_AT_ONCE = 1 << 22
+
+
+@dataclass(frozen=True)
+class Atoms:
+    """Buckets with the same centre are one atom."""
+
+    of_bucket: U16
+    buckets: I64  # the lowest bucket of each atom
+    ground: Ground
+
+
+def _equity_rows(equities: F64, bins: int) -> tuple[I16, float]:
+    return as_rows(np.rint((2 * equities.reshape(-1, 1) - 1) * LARGEST_COORDINATE)), bins / (2 * LARGEST_COORDINATE)
+
+
+def _lossless_rows(job: Job, bucket_map: BucketMap) -> tuple[I16, float, Ints]:
+    """A lossless bucket is its own features: rows, their unit, and each bucket's row."""
+    game, round_ = bucket_map.game, bucket_map.round
+    if round_ == game.last_round:
+        row_of_class = scores_of(game, round_, job.features.outcomes(round_))
+        top = 2 * game.showdowns(round_)
+        rows, unit = _equity_rows(np.minimum(np.arange(int(row_of_class.max()) + 1) / top, 1), job.request.bins)
+    else:
+        histograms = job.features.histograms(round_)
+        rows, one = cumulative_rows(histograms.counts, game.final_boards(round_))
+        row_of_class, unit = histograms.row_of_class, 1 / one
+    row_of_bucket = np.zeros(bucket_map.n_buckets, row_of_class.dtype)
+    row_of_bucket[bucket_map.checked_buckets] = row_of_class
+    return rows, unit, row_of_bucket
+
+
+def _centre_rows(job: Job, bucket_map: BucketMap, kind: str) -> tuple[I16, float]:
+    centres = bucket_map.file.read("centres", "f", (bucket_map.n_buckets, None))
+    if not (centres.size and centres.min() >= 0 and centres.max() <= 1 + 1e-9):
+        raise bucket_map.file.damaged("/centres holds a value outside 0 to 1")
+    if kind == "equity":
+        return _equity_rows(centres[:, 0], job.request.bins)
+    if kind == "histogram":
+        running = np.cumsum(centres[:, :-1], axis=1).clip(max=1)
+        return as_rows(np.rint(running * LARGEST_COORDINATE)), 1 / LARGEST_COORDINATE
+    if kind == "ochs":
+        scale = squared_scale(centres.shape[1])
+        return as_rows(np.rint(centres * scale)), 1 / scale
+    raise InputError(f"{bucket_map.file.path} has centres of the kind '{kind}', between which no distance is known")
+
+
+def _stored_mixtures(bucket_map: BucketMap, below: Atoms) -> Mixtures:
+    file, count = bucket_map.file, bucket_map.n_buckets
+    starts = file.read("centre_starts", "u", (count + 1,)).astype(np.int64)
+    masses = file.read("centres", "u", (int(starts[-1]),))
+    buckets = file.read("centre_buckets", "u", masses.shape)
+    sizes = np.diff(starts)
+    if (
+        starts[0]
+        or sizes.min() < 1
+        or sizes.max() > MAX_ATOMS
+        or masses.min() < 1
+        or buckets.max() >= len(below.of_bucket)
+    ):
+        raise file.damaged("its centres are out of range")
+    totals = np.add.reduceat(masses.astype(np.int64), starts[:-1])
+    if totals.min() != totals.max() or totals[0] > MAX_MASS:
+        raise file.damaged("its centres differ in mass")
+    return Mixtures(starts, np.stack([below.of_bucket[buckets], masses.astype(np.uint16)], axis=1), int(totals[0]))
+
+
+def _mixture_atoms(job: Job, bucket_map: BucketMap) -> Atoms:
+    """The greedy distance is not symmetric: between two centres, the higher bucket is taken as the point."""
+    below = atoms_of(job, bucket_map.round + 1)
+    centres, count = _stored_mixtures(bucket_map, below), bucket_map.n_buckets
+    exact = bucket_map.recipe.parameters.get("distance") == "exact"
+    distances = np.zeros((count, count), np.uint16)
+    step = max(1, _PAIRS_AT_ONCE // count)
+    for first in range(0, count, step):
+        columns, rows = np.nonzero(np.arange(first, min(first + step, count))[:, None] < np.arange(count))
+        columns += first
+        pairs = np.searchsorted(columns, np.arange(count + 1)), np.ascontiguousarray(rows), np.full(len(rows), NO_LIMIT)
+        label = f"{job.request.round_name}: ground distances {first // step + 1}/{-(-count // step)}"
+        costs = pair_costs(centres, centres, below.ground, exact, pairs, job.runner, label)
+        distances[rows, columns] = distances[columns, rows] = np.minimum(-(-costs // centres.total), LARGEST_DISTANCE)
+    embedding = Embedding(below.ground)
+    points = embedding.of(centres, job.runner) / embedding.stretch
+    ground = Ground(distances, points, embedding.slack / embedding.stretch, below.ground.unit)
+    return Atoms(np.arange(count, dtype=np.uint16), np.arange(count), ground)
+
+
+def atoms_of(job: Job, round_: int) -> Atoms:
+    bucket_map = job.maps.require(round_)
+    kind = bucket_map.file.attribute("centre_kind", str)
+    if kind == "mixture":
+        return _mixture_atoms(job, bucket_map)
+    if kind == "none":
+        rows, unit, row_of_bucket = _lossless_rows(job, bucket_map)
+    else:
+        (rows, unit), row_of_bucket = _centre_rows(job, bucket_map, kind), np.arange(bucket_map.n_buckets)
+    # Rows that no bucket has must not become atoms.
+    lowest = np.full(len(rows), bucket_map.n_buckets)
+    np.minimum.at(lowest, row_of_bucket, np.arange(bucket_map.n_buckets))
+    used = np.argsort(lowest, kind="stable")[: np.count_nonzero(lowest < bucket_map.n_buckets)]
+    vectors, atom_of_used = distinct_rows(rows[used])
+    atom_of_row = np.zeros(len(rows), np.uint16)
+    atom_of_row[used] = atom_of_used
+    buckets = lowest[used[np.unique(atom_of_used, return_index=True)[1]]]
+    return Atoms(atom_of_row[row_of_bucket], buckets, Ground.of_vectors(vectors, kind == "ochs", unit, job.runner))

@@ -1,0 +1,58 @@
+"""`ehs`: expected hand strength (Billings et al. 2003; with a power, Zinkevich et al. 2007).
+
+A hand is one number: the mean over final boards of its equity, raised to `power`. Departure: the buckets are the
+exact optimum of weighted k-means on that line, where the papers cut it at even steps or percentiles.
+"""
+
+import numpy as np
+
+from abstraction_cli.clustering.line import optimal_cuts
+from abstraction_cli.features import powers
+from abstraction_cli.features.rollout import scores_of, weigh_rows
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels.arrays import I64, Ints, narrowest
+from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
+
+
+def _needs(request: Request) -> Needs:
+    game, size = request.game, round_indexer(request.game, request.round).size
+    if request.round == game.last_round:
+        return Needs(memory=14 * size)
+    if request.settings.power == 1:
+        return Needs(memory=56 * size)
+    return Needs(memory=56 * size + 4 * round_indexer(game, game.last_round).size, features=(game.last_round,))
+
+
+def _values(job: Job) -> tuple[I64, Ints, int]:
+    """Rising values, some perhaps repeated or unused; each class's place among them; and the value of equity 1."""
+    game, round_, power = job.request.game, job.request.round, job.request.settings.power
+    if power != 1 and round_ != game.last_round:
+        means = powers.mean_powers(game, round_, power, job.features.outcomes(game.last_round), job.runner)
+        values, places = np.unique(means, return_inverse=True)
+        return values.astype(np.int64), places.astype(np.uint32), powers.ONE
+    scores = scores_of(game, round_, job.features.outcomes(round_))
+    if power != 1:
+        return powers.power_of_score(game, power).astype(np.int64), scores, powers.ONE
+    if scores.itemsize <= 2:
+        return np.arange(1 << 16), scores, 2 * game.showdowns(round_)
+    values, places = np.unique(scores, return_inverse=True)
+    return values.astype(np.int64), places.astype(np.uint32), 2 * game.showdowns(round_)
+
+
+def _run(job: Job) -> Bucketing:
+    table, place_of_class, one = _values(job)
+    table_weights = weigh_rows(place_of_class, job.features.multiplicities(job.request.round), len(table))
+    used = table_weights > 0
+    values, firsts = np.unique(table[used], return_index=True)
+    weights = np.add.reduceat(table_weights[used], firsts)
+
+    cuts = optimal_cuts(values, weights, job.request.settings.buckets)
+    count = len(cuts) - 1
+    label_of_place = np.searchsorted(values[cuts[1:-1]], table, side="right").astype(narrowest(count - 1))
+    strengths = values / one
+    centres = np.add.reduceat(strengths * weights, cuts[:-1]) / np.add.reduceat(weights, cuts[:-1])
+    error = (np.square(strengths - np.repeat(centres, np.diff(cuts))) * weights).sum() / weights.sum()
+    return Bucketing(label_of_place[place_of_class], count, "equity", centres[:, None], costs=(float(error),))
+
+
+METHOD = Method(("buckets", "power"), _needs, _run)

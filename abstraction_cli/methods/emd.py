@@ -1,0 +1,56 @@
+"""`emd`: distribution-aware buckets (Johanson, Burch, Valenzano and Bowling 2013).
+
+A hand is its histogram of final equities. On a line, the earth mover's distance is L1 between cumulative histograms,
+and k-means runs on those. Departure: k-means++ draws in proportion to the distance, which is the cost, not its square.
+"""
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import merge_equal_rows
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows
+from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels.arrays import I16, Ints, narrowest
+from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
+from abstraction_cli.methods.settings import K_MEANS_KEYS
+from abstraction_cli.runtime.errors import InputError
+
+
+def cumulative_rows(counts: Ints, total: int) -> tuple[I16, int]:
+    """Histograms of mass `total` as cumulative rows without their last bin, and the value of the whole mass.
+
+    They are exact up to a mass of LARGEST_COORDINATE, and rounded to that many steps above it.
+    """
+    if total > LARGEST_COORDINATE:
+        running = np.cumsum(counts[:, :-1], axis=1, dtype=np.int64)
+        return as_rows((running * LARGEST_COORDINATE + total // 2) // total), LARGEST_COORDINATE
+    rows = as_rows(np.cumsum(counts[:, :-1], axis=1, dtype=np.int16))
+    rows *= LARGEST_COORDINATE // total
+    return rows, LARGEST_COORDINATE // total * total
+
+
+def _needs(request: Request) -> Needs:
+    if request.round == request.game.last_round:
+        raise InputError("emd needs cards still to come. In the last round a hand is one equity: use ehs or ochs")
+    size = round_indexer(request.game, request.round).size
+    return Needs(memory=24 * size + 6 * request.bins * min(size, 1_500_000))
+
+
+def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:
+    game, bins = job.request.game, job.request.bins
+    histograms = job.features.histograms(round_)
+    rows, one = cumulative_rows(histograms.counts, game.final_boards(round_))
+    weights, row_of_class = histograms.weights, histograms.row_of_class
+    if one % game.final_boards(round_):  # rounding may have made rows equal
+        rows, weights, merged = merge_equal_rows(rows, weights)
+        row_of_class = merged[row_of_class]
+    space = VectorSpace(rows, weights, False, job.runner)
+    found = cluster_vectors(space, count, job.request.settings.schedule, game.round_names[round_])
+    centres = np.diff(found.centres[:, : bins - 1].astype(np.int64), axis=1, prepend=0, append=one) / one
+    labels = found.labels.astype(narrowest(len(centres) - 1))[row_of_class]
+    return Bucketing(labels, len(centres), "histogram", centres, costs=tuple(cost / one for cost in found.costs))
+
+
+METHOD = Method(
+    K_MEANS_KEYS, _needs, lambda job: cluster_histograms(job, job.request.round, job.request.settings.buckets)
+)

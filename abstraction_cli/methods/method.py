@@ -1,0 +1,64 @@
+"""What a method is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.features.files import Features
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import F64, Array, Ints
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.runtime.blocks import Runner
+
+
+@dataclass(frozen=True)
+class Request:
+    """One round to cluster, before any work."""
+
+    game: Game
+    round: int
+    settings: Settings
+    bins: int
+    next_map: tuple[str, int] | None = None  # the method and buckets of the next round, where they are known
+
+    @property
+    def round_name(self) -> str:
+        return self.game.round_names[self.round]
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a method reads besides the index and its own round's features, and roughly its peak memory in bytes."""
+
+    memory: int
+    features: tuple[int, ...] = ()
+    next_map: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    request: Request
+    features: Features
+    maps: MapFolder
+    runner: Runner
+
+
+@dataclass(frozen=True)
+class Bucketing:
+    """Buckets in any order, none empty."""
+
+    labels: Ints  # by class, unsigned
+    count: int
+    centre_kind: str = "none"
+    centres: F64 | Mixtures | None = None
+    bucket_of_atom: Ints | None = None  # for mixtures: a bucket of the next round that each atom stands for
+    costs: tuple[float, ...] = ()  # of each pass, in the method's own unit
+    extras: Mapping[str, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Method:
+    keys: tuple[str, ...]  # the settings that it reads
+    needs: Callable[[Request], Needs]  # raises InputError for what the method cannot do
+    run: Callable[[Job], Bucketing]

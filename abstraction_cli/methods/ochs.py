@@ -1,0 +1,109 @@
+"""`ochs`: opponent cluster hand strength (Johanson, Burch, Valenzano and Bowling 2013).
+
+A last-round hand is its equity against each of a few groups of opponent holes, and k-means runs under L2.
+Departure: in a large game the centres are fitted to a sample from every board; every hand then goes to its nearest.
+"""
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import DistinctRows, distinct_rows
+from abstraction_cli.clustering.tiles import Tiled
+from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
+from abstraction_cli.features.rollout import scores_of
+from abstraction_cli.games.deck import canonical_boards
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels.arrays import I16, I64, Ints, narrowest
+from abstraction_cli.methods.emd import cluster_histograms
+from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
+from abstraction_cli.methods.ordering import equity_order
+from abstraction_cli.methods.settings import K_MEANS_KEYS
+from abstraction_cli.runtime.errors import InputError
+
+SAMPLE_HANDS_PER_BUCKET = 500
+LEAST_SAMPLE_HANDS = 1_000_000
+_BLOCK_HANDS = 1 << 16
+
+
+def _sample_size(buckets: int) -> int:
+    return max(LEAST_SAMPLE_HANDS, SAMPLE_HANDS_PER_BUCKET * buckets)
+
+
+def _needs(request: Request) -> Needs:
+    game, settings = request.game, request.settings
+    if request.round != game.last_round:
+        raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
+    size = round_indexer(game, request.round).size
+    memory = 10 * size + (64 + 8 * settings.opponent_clusters) * min(size, _sample_size(settings.buckets))
+    return Needs(memory, () if has_published_groups(game, settings.opponent_clusters) else (0,))
+
+
+def _group_of_class(job: Job) -> Ints:
+    """Opponent groups by rising equity: the published ones, or else the preflop clustered by EMD."""
+    game, count = job.request.game, job.request.settings.opponent_clusters
+    if has_published_groups(game, count):
+        return published_groups(game)
+    if game.last_round == 0:  # with no board to come, a histogram is one equity
+        values, places = np.unique(scores_of(game, 0, job.features.outcomes(0)), return_inverse=True)
+        return places * min(count, len(values)) // len(values)
+    groups = cluster_histograms(job, 0, count)
+    order = equity_order(groups.labels, groups.count, job.features, 0, job.runner)[0]
+    return np.argsort(order)[groups.labels]
+
+
+def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I64, bool]:
+    """Distinct rows with weights, from about `size` hands, and whether that is every hand.
+
+    A board's holes come sorted by strength, so even steps through them are a stratified sample.
+    """
+    game = job.request.game
+    live, board_weights = game.live_holes(game.last_round), canonical_boards(game, game.last_round)[1]
+    taken = min(live, -(-size // len(board_weights)))
+    shifts = np.random.default_rng([job.request.settings.seed, 1 << 32]).random((len(board_weights), 1))
+
+    def work(boards: slice) -> I16:
+        rows = groups.equities(boards)[1]
+        places = ((np.arange(taken) + shifts[boards]) * (live / taken)).astype(np.int64).clip(max=live - 1)
+        return rows.take((places + live * np.arange(len(places))[:, None]).ravel(), axis=0)
+
+    table = DistinctRows(groups.width, np.dtype(np.int16))
+    blocks = job.runner.map(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
+    ids = np.concatenate([table.add(rows) for rows in blocks])
+    return table.rows, np.bincount(ids, np.repeat(board_weights, taken)).astype(np.int64), taken == live
+
+
+def _run(job: Job) -> Bucketing:
+    request, runner = job.request, job.runner
+    game, count = request.game, request.settings.buckets
+    group_of_class = _group_of_class(job)
+    groups = OpponentGroups(game, group_of_class)
+    size = _sample_size(count)
+    rows, weights, whole = _training_rows(job, groups, size)
+    while len(rows) < count and not whole:
+        size *= 8
+        rows, weights, whole = _training_rows(job, groups, size)
+    space = VectorSpace(rows, weights, True, runner)
+    found = cluster_vectors(space, count, request.settings.schedule, request.round_name)
+    centres = space.settle(found.centres)
+
+    tiled = Tiled(centres, squared=True)
+    labels = np.empty(round_indexer(game, request.round).size, narrowest(len(centres) - 1))
+
+    def assign(boards: slice) -> None:
+        classes, equities = groups.equities(boards)
+        distinct, ids = distinct_rows(equities)
+        labels[classes] = tiled.nearest(distinct)[0].astype(labels.dtype).take(ids)
+
+    block = _BLOCK_HANDS // game.live_holes(request.round)
+    runner.run(assign, len(groups.boards), block, f"{request.round_name}: every hand")
+    return Bucketing(
+        labels,
+        len(centres),
+        "ochs",
+        centres[:, : groups.count] / groups.scale,
+        costs=tuple(cost / (groups.scale * groups.scale) for cost in found.costs),
+        extras={"opponent_clusters": group_of_class.astype(np.uint8)},
+    )
+
+
+METHOD = Method((*K_MEANS_KEYS, "opponent_clusters"), _needs, _run)

@@ -1,0 +1,60 @@
+"""Number a method's buckets by rising mean equity, and lay them out as a map's datasets."""
+
+import numpy as np
+
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.features.files import Features
+from abstraction_cli.kernels import tally
+from abstraction_cli.kernels.arrays import F64, I64, Array, Ints, narrowest
+from abstraction_cli.methods.method import Bucketing, Job
+from abstraction_cli.runtime.blocks import Runner
+
+_BLOCK_CLASSES = 1 << 21
+
+
+def equity_order(labels: Ints, count: int, features: Features, round_: int, runner: Runner) -> tuple[I64, F64, F64]:
+    """The labels by rising mean equity, and in that order their probabilities and mean equities."""
+    multiplicities, outcomes = features.multiplicities(round_), features.outcomes(round_)
+
+    def add(classes: slice) -> I64:
+        sums = np.zeros((count, 2), np.int64)
+        tally.add_scores(labels[classes], multiplicities[classes], outcomes[classes], sums)
+        return sums
+
+    blocks = runner.map(add, len(labels), max(_BLOCK_CLASSES, 16 * count))
+    sums = next(blocks)
+    for block in blocks:
+        sums += block
+    equities = sums[:, 1] / (sums[:, 0] * (2.0 * features.game.showdowns(round_)))
+    order = np.argsort(equities, kind="stable")
+    return order, sums[order, 0] / sums[:, 0].sum(), equities[order]
+
+
+def _mixture_datasets(centres: Mixtures, bucket_of_atom: Ints, order: I64) -> dict[str, Array]:
+    sizes = np.diff(centres.starts)[order]
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    entries = centres.entries[np.arange(starts[-1]) + np.repeat(centres.starts[order] - starts[:-1], sizes)]
+    return {
+        "centre_starts": starts.astype(np.uint64),
+        "centre_buckets": bucket_of_atom[entries[:, 0]].astype(np.uint32),
+        "centres": entries[:, 1],
+    }
+
+
+def map_datasets(job: Job, found: Bucketing) -> dict[str, Array]:
+    order, probabilities, equities = equity_order(
+        found.labels, found.count, job.features, job.request.round, job.runner
+    )
+    numbers = np.empty(found.count, narrowest(found.count - 1))
+    numbers[order] = np.arange(found.count, dtype=numbers.dtype)
+    buckets = np.empty(len(found.labels), numbers.dtype)
+    job.runner.run(lambda rows: numbers.take(found.labels[rows], out=buckets[rows], mode="clip"), len(buckets), 1 << 17)
+    datasets: dict[str, Array] = {"buckets": buckets, "probability": probabilities, "equity": equities, **found.extras}
+    if found.costs:
+        datasets["pass_costs"] = np.array(found.costs)
+    if isinstance(found.centres, Mixtures):
+        assert found.bucket_of_atom is not None
+        datasets |= _mixture_datasets(found.centres, found.bucket_of_atom, order)
+    elif found.centres is not None:
+        datasets["centres"] = found.centres[order]
+    return datasets

@@ -1,0 +1,70 @@
+"""`potential-emd`: potential-aware imperfect recall (Ganzfried and Sandholm 2014, Algorithms 1 and 2).
+
+A hand is its histogram over the next round's buckets, and the ground distance is that between their centres.
+Departures: Algorithm 2 subtracts from the mean before it zeroes the point's target, where the printed order leaves the
+mean whole; k-means++ and the restarts run on an embedding that bounds the distance from below; and the best pass is
+the one of least mean distance, not of least squares.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
+from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
+from abstraction_cli.features.rollout import collect_distinct, map_children
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels.arrays import I64, U16, U32, narrowest
+from abstraction_cli.methods.atoms import Atoms, atoms_of
+from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
+from abstraction_cli.methods.settings import K_MEANS_KEYS
+from abstraction_cli.runtime.errors import InputError
+
+
+def _needs(request: Request) -> Needs:
+    game, round_ = request.game, request.round
+    if round_ == game.last_round:
+        raise InputError("potential-emd needs a next round. In the last round, use ehs or ochs")
+    if game.deals(round_) > MAX_MASS:
+        raise InputError(f"a hand has {game.deals(round_):,} next deals, and potential-emd takes up to {MAX_MASS:,}")
+    method, atoms = request.next_map or ("", 0)
+    next_size = round_indexer(game, round_ + 1).size
+    atoms = min(atoms, next_size)
+    if method == "lossless":
+        atoms = 2 * game.opponent_holes + 1 if round_ + 1 == game.last_round else next_size
+    if min(atoms, next_size) > MAX_ATOMS:
+        raise InputError(
+            f"potential-emd takes up to {MAX_ATOMS:,} buckets in the next round, and the "
+            f"{game.round_names[round_ + 1]} has {atoms:,}. Give that round a method and fewer buckets"
+        )
+    memory = 2 * atoms * atoms + 4 * next_size + round_indexer(game, round_).size * (500 + 8 * game.deals(round_))
+    return Needs(memory, (round_ + 1,), next_map=True)
+
+
+def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:
+    """The round's distinct histograms over atoms, their weights, and each class's histogram."""
+    game, round_ = job.request.game, job.request.round
+    atom_of_class = atoms.of_bucket[job.maps.require(round_ + 1).checked_buckets]
+
+    def sorted_atoms(children: I64) -> U16:
+        return np.sort(atom_of_class.take(children).astype(np.uint32), axis=1).astype(np.uint16)
+
+    blocks = map_children(game, round_, sorted_atoms, job.runner, "next-round histograms")
+    rows, weights, row_of_class = collect_distinct(blocks, job.features.multiplicities(round_))
+    return Mixtures.of_rows(rows, job.runner), weights, row_of_class
+
+
+def _run(job: Job) -> Bucketing:
+    request, settings = job.request, job.request.settings
+    atoms = atoms_of(job, request.round + 1)
+    points, weights, row_of_class = next_round_histograms(job, atoms)
+    space = MixtureSpace(points, weights, atoms.ground, settings.distance == "exact", job.runner, request.round_name)
+    refining = replace(settings.schedule, passes=settings.emd_passes)
+    found = cluster_mixtures(space, settings.buckets, settings.schedule, refining)
+    count = len(found.centres)
+    labels = found.labels.astype(narrowest(count - 1))[row_of_class]
+    costs = tuple(cost * atoms.ground.unit / points.total for cost in found.costs)
+    return Bucketing(labels, count, "mixture", found.centres, atoms.buckets, costs)
+
+
+METHOD = Method((*K_MEANS_KEYS, "distance", "emd_passes"), _needs, _run)

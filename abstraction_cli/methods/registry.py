@@ -1,0 +1,40 @@
+"""The table of methods, and the check of a round's settings against it."""
+
+from typing import Any
+
+from abstraction_cli.methods import ehs, emd, lossless, ochs, potential_emd
+from abstraction_cli.methods.method import Method
+from abstraction_cli.methods.settings import CHECKS, Settings
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.tables import Table, choice
+
+METHODS: dict[str, Method] = {
+    "lossless": lossless.METHOD,
+    "ehs": ehs.METHOD,
+    "emd": emd.METHOD,
+    "ochs": ochs.METHOD,
+    "potential-emd": potential_emd.METHOD,
+}
+
+# Scripts pass these to every round alike, so a method that makes no random choice lets them by.
+_HARMLESS_KEYS = ("seed", "restarts", "passes", "tolerance")
+
+
+def settings_of(values: object, seed: int) -> Settings:
+    """Check a round's table. `seed` is used unless the table has its own."""
+    table = Table(values, ("method", *CHECKS))
+    method = choice("method", table.get("method"), METHODS)
+    keys = METHODS[method].keys
+    given: dict[str, Any] = {key: check(key, table.get(key)) for key, check in CHECKS.items() if key in table}
+    for key in given:
+        if key not in keys and key not in _HARMLESS_KEYS:
+            users = [name for name, other in METHODS.items() if key in other.keys]
+            raise InputError(f"{method} takes no {key}, which is for {', '.join(users)}")
+    if "buckets" in keys and "buckets" not in given:
+        raise InputError(f"{method} needs a number of buckets")
+    return Settings(method=method, **{"seed": seed, **given})
+
+
+def parameters_of(settings: Settings) -> dict[str, Any]:
+    """The settings that the method reads, which are all that decide its result."""
+    return {key: getattr(settings, key) for key in METHODS[settings.method].keys}

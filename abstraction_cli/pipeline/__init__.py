@@ -1,0 +1,1 @@
+"""From a config to stages: what is stale, and running it."""

@@ -1,0 +1,131 @@
+"""Work out which stages a request needs, refusing what cannot be done before any of them runs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from abstraction_cli.features.files import DEFAULT_BINS, INDEX_FILE, Features, histograms_file, open_features
+from abstraction_cli.games.deck import check_holes
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.rules import ROUND_NAMES, Game
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.bucket_map import check_same_game, map_file
+from abstraction_cli.methods.method import Needs, Request
+from abstraction_cli.methods.registry import METHODS
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.pipeline.config import Config
+from abstraction_cli.pipeline.stages import Stage, histograms_stage, index_stage, map_stage, recipe_of
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.tables import located
+
+MAX_CLASSES = 2**31 - 1
+
+
+class Plan:
+    """The stages to run in a folder, in order, and the files that were asked for and are up to date."""
+
+    def __init__(self, folder: Path, game: Game, bins: int | None) -> None:
+        """Without `bins`, the folder's histograms decide them."""
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is not a folder")
+        for round_, name in enumerate(game.round_names):
+            if (size := round_indexer(game, round_).size) > MAX_CLASSES:
+                raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}")
+        self.folder, self.game = folder, game
+        self.maps = MapFolder(folder, game)
+        names = (INDEX_FILE, *map(histograms_file, reversed(ROUND_NAMES)))
+        for file in (open_features(folder / name) for name in names if (folder / name).exists()):
+            check_same_game(file, game)
+            if bins is None and "histograms" in file:
+                bins = file.mapped("histograms", "u", (None, None)).shape[1]
+        self.features = Features(folder, game, bins or DEFAULT_BINS)
+        self.stages: list[Stage] = []
+        self.current: list[str] = []
+
+    def will_write(self, name: str) -> bool:
+        return any(stage.file == name for stage in self.stages)
+
+    def add_features(self, round_: int | None, force: bool = False, asked: bool = False) -> None:
+        """Add a round's histograms, or for None the index, after what they are made from."""
+        name = self.features.file_name(round_)
+        if self.will_write(name):
+            return
+        if not force and self.features.is_current(round_):
+            self.current += [name] * asked
+        elif round_ is None:
+            self.stages.append(index_stage(self.features))
+        else:
+            check_holes(self.game)
+            self.add_features(None)
+            if round_ < self.game.last_round:
+                self.add_features(round_ + 1)
+            self.stages.append(histograms_stage(self.features, round_))
+
+    def needs_of(self, request: Request) -> Needs:
+        with located(request.round_name):
+            return METHODS[request.settings.method].needs(request)
+
+    def add_map(self, request: Request, force: bool, force_features: bool = False) -> None:
+        needs, round_ = self.needs_of(request), request.round
+        stage = map_stage(request, needs, self.features)
+        follows_change = needs.next_map and self.will_write(map_file(self.game.round_names[round_ + 1]))
+        stored = self.maps.maps.get(round_)
+        if (
+            not (force or follows_change)
+            and stored
+            and stored.recipe == recipe_of(request, needs, self.features, self.maps)
+        ):
+            self.current.append(stage.file)
+            return
+        # A chain of potential-aware rounds reads the features of a lossless round at its end.
+        later = range(round_ + 1, self.game.last_round + 1) if needs.next_map else ()
+        self.add_features(None, force_features)
+        for feature_round in range(self.game.last_round, -1, -1):
+            if feature_round in (round_, *needs.features, *later) or (force_features and feature_round > round_):
+                self.add_features(feature_round, force_features)
+        self.stages.append(stage)
+
+
+def plan_build(config: Config, folder: Path, only: Iterable[str], force: bool) -> Plan:
+    """Every stale stage of a config, or of the named rounds and those that they are built from."""
+    game = config.game
+    plan = Plan(folder, game, config.bins)
+    wanted = {game.round_named(name) for name in only} or set(game.rounds)
+    requests = []
+    for round_ in game.rounds:
+        following = config.rounds.get(round_ + 1)
+        next_map = (following.method, following.buckets) if following else None
+        request = Request(game, round_, config.rounds[round_], config.bins, next_map)
+        if plan.needs_of(request).next_map and round_ in wanted:
+            wanted.add(round_ + 1)
+        requests.append(request)
+    for round_ in sorted(wanted, reverse=True):
+        plan.add_map(requests[round_], force, force)
+    return plan
+
+
+def plan_round(
+    game: Game, game_argument: str, folder: Path, round_: int, settings: Settings, bins: int | None, force: bool
+) -> Plan:
+    """One round's map. It makes the features that it lacks, but never another round's map."""
+    plan = Plan(folder, game, bins)
+    request = Request(game, round_, settings, plan.features.bins)
+    if plan.needs_of(request).next_map:
+        following = plan.maps.require(round_ + 1, game_argument)
+        for other in game.rounds:
+            name = plan.features.file_name(other)
+            if following.recipe.inputs.get(name, plan.features.digest(other)) != plan.features.digest(other):
+                raise InputError(
+                    f"{following.file.path} was built from another {name}, which did not have {request.bins} bins. "
+                    "Cluster that round again, or give its --bins"
+                )
+        request = Request(game, round_, settings, request.bins, (following.recipe.method, following.n_buckets))
+    plan.add_map(request, force)
+    return plan
+
+
+def plan_features(game: Game, folder: Path, rounds: Iterable[int | None], bins: int | None, force: bool) -> Plan:
+    """Histograms of some rounds, or for None the index."""
+    plan = Plan(folder, game, bins)
+    for round_ in sorted(rounds, key=lambda round_: -(round_ or 0)):
+        plan.add_features(round_, force, asked=True)
+    return plan

@@ -1,0 +1,1 @@
+"""Threads, progress, errors, resources and the reading of text."""

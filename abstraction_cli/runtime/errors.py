@@ -1,0 +1,26 @@
+"""The two errors that reach users as one line."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. Exit status 2."""
+
+
+class RunError(RuntimeError):
+    """The input was good but the work failed. Exit status 1."""
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: quoted, on one line, and short."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not one of `known`, suggesting the nearest."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(name).lower()[:100], names, n=1)
+    hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+    return InputError(f"unknown {kind} {shown(name)}.{hint} Choose from: {', '.join(names)}")

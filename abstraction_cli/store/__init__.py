@@ -1,0 +1,1 @@
+"""HDF5 files. The only package that imports h5py."""

@@ -1,0 +1,67 @@
+"""Number the distinct rows of a stream, in the order of their first appearance."""
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy
+
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void *address) nogil
+
+
+cdef enum:
+    BATCH = 32
+
+
+cdef inline uint64_t mix(uint64_t state, uint64_t word) noexcept nogil:
+    state = (state ^ word) * 0x9E3779B97F4A7C15ULL
+    return state ^ state >> 29
+
+
+cdef inline uint64_t hash_row(const uint8_t *row, int64_t width) noexcept nogil:
+    cdef uint64_t state = 1, word = 0
+    cdef int64_t i
+    if width < 8:
+        for i in range(width):
+            word = word << 8 | row[i]
+    else:
+        for i in range(0, width - 8, 8):
+            memcpy(&word, row + i, 8)
+            state = mix(state, word)
+        memcpy(&word, row + width - 8, 8)
+    return mix(mix(state, word), 0)
+
+
+def insert(const uint8_t[:, ::1] rows, uint64_t[::1] slots, uint8_t[:, ::1] known, int64_t count, uint32_t[::1] ids):
+    """Fill ids[n] with the place of each of rows[n, width] in `known`, appending new rows after its first `count`.
+
+    Return the new count. `slots` starts as zeros; its length is a power of two, above the rows there may come to be.
+    A slot holds the top half of a row's hash above its place + 1.
+    """
+    cdef int64_t width = rows.shape[1], batch, start, i, size
+    cdef uint64_t wrap = slots.shape[0] - 1, slot, entry
+    cdef uint64_t hashes[BATCH]
+    cdef const uint8_t *row
+    with nogil:
+        for batch in range((rows.shape[0] + BATCH - 1) // BATCH):
+            start = batch * BATCH
+            size = min(<int64_t>BATCH, rows.shape[0] - start)
+            for i in range(size):
+                hashes[i] = hash_row(&rows[start + i, 0], width)
+                prefetch(&slots[hashes[i] & wrap])
+            for i in range(size):
+                entry = slots[hashes[i] & wrap]
+                prefetch(&known[<uint32_t>entry - (entry != 0), 0])
+            for i in range(size):
+                row = &rows[start + i, 0]
+                slot = hashes[i] & wrap
+                while True:
+                    entry = slots[slot]
+                    if entry == 0:
+                        memcpy(&known[count, 0], row, width)
+                        count += 1
+                        entry = slots[slot] = hashes[i] >> 32 << 32 | count
+                        break
+                    if entry >> 32 == hashes[i] >> 32 and memcmp(&known[<uint32_t>entry - 1, 0], row, width) == 0:
+                        break
+                    slot = (slot + 1) & wrap
+                ids[start + i] = <uint32_t>entry - 1
+    return count

@@ -1,0 +1,173 @@
+"""Hands to indices and back, and the number of hands in each class."""
+from hand_index cimport (
+    RANK_MASKS, SLOTS, Configuration, IndexTables, index_cards, multisets, slot_of, view_tables,
+)
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memcpy
+
+import math
+
+import numpy as np
+
+
+def pack_tables(int ranks, int suits, groups, shape_units, const uint64_t[:, ::1] configurations):
+    """Return the opaque tables that the other functions take. A row of `configurations` is a Configuration."""
+    cdef int64_t count = configurations.shape[0], i, mask, rank
+    cdef uint64_t slot
+    packed = np.zeros((sizeof(IndexTables) + count * sizeof(Configuration)) // 8, np.uint64)
+    cdef IndexTables *tables = <IndexTables *>view_tables(packed)
+    tables.ranks, tables.suits, tables.n_groups, tables.n_configurations = ranks, suits, len(groups), count
+    for i in range(len(groups)):
+        tables.groups[i] = groups[i]
+        tables.shape_unit[i] = shape_units[i]
+    for rank in range(16):
+        for i in range(16):
+            tables.choose[rank][i] = math.comb(rank, i)
+    for mask in range(RANK_MASKS):
+        for rank in range(13):
+            if mask >> rank & 1:
+                tables.size[mask] += 1
+                tables.colex[mask] += tables.choose[rank][tables.size[mask]]
+    memcpy(tables.configurations, &configurations[0, 0], count * sizeof(Configuration))
+    for i in range(count):
+        slot = slot_of(configurations[i, 0])
+        while tables.slots[slot]:
+            slot = (slot + 1) & (SLOTS - 1)
+        tables.slots[slot] = i + 1
+    return packed
+
+
+def index(const uint64_t[::1] packed, const uint8_t[:, ::1] hands, int64_t[::1] indices):
+    """Fill indices[n] from hands[n, cards]. Return the first row with a foreign or repeated card, or -1."""
+    cdef const IndexTables *tables = view_tables(packed)
+    cdef int64_t row, i, bad = -1
+    cdef uint64_t deck = 0, left, faults
+    cdef uint8_t card
+    for i in range(4 * tables.ranks):
+        deck |= <uint64_t>((i & 3) < tables.suits) << i
+    with nogil:
+        for row in range(hands.shape[0]):
+            left = deck
+            faults = 0
+            for i in range(hands.shape[1]):
+                card = min(hands[row, i], 63)
+                faults |= ~left & (1ULL << card)
+                left &= ~(1ULL << card)
+            if faults:
+                bad = row
+                break
+            indices[row] = index_cards(tables, &hands[row, 0])
+    return bad
+
+
+cdef const Configuration *split(const IndexTables *tables, int64_t index, int64_t *values) noexcept nogil:
+    """Find an index's configuration and the value of the suit at each position."""
+    cdef const Configuration *configuration = &tables.configurations[0]
+    cdef int64_t span = tables.n_configurations, position, run_value = 0, low, high, middle, order
+    cdef int64_t run_values[4]
+    while span > 1:
+        if configuration[span // 2].offset <= index:
+            configuration += span // 2
+        span -= span // 2
+    index -= configuration.offset
+    for position in range(3, -1, -1):
+        if configuration.order[position] == 1:
+            run_value = index // configuration.stride[position]
+            index %= configuration.stride[position]
+        run_values[position] = run_value
+    for position in range(4):
+        order = configuration.order[position]
+        if position == 0 or configuration.order[position - 1] == 1:
+            run_value = run_values[position]
+        low = run_value if order == 1 else 0
+        high = run_value if order == 1 else configuration.capacity[position] - 1
+        while low < high:
+            middle = (low + high + 1) // 2
+            if multisets(middle, order) <= run_value:
+                low = middle
+            else:
+                high = middle - 1
+        values[position] = low
+        run_value -= multisets(low, order)
+    return configuration
+
+
+cdef uint64_t ranks_of_digit(const IndexTables *tables, int64_t digit, int64_t count, uint64_t used) noexcept nogil:
+    """The `count` ranks outside `used` whose colex number among the free ranks is `digit`."""
+    cdef int64_t rank = tables.ranks, place = tables.ranks - tables.size[used]
+    cdef uint64_t mask = 0
+    while count:
+        rank -= 1
+        if not used >> rank & 1:
+            place -= 1
+            if tables.choose[place][count] <= digit:
+                digit -= tables.choose[place][count]
+                count -= 1
+                mask |= 1ULL << rank
+    return mask
+
+
+def unindex(const uint64_t[::1] packed, const int64_t[::1] indices, uint8_t[:, ::1] hands):
+    """Fill hands[n, cards] with one hand of each class in indices[n]."""
+    cdef const IndexTables *tables = view_tables(packed)
+    cdef const Configuration *configuration
+    cdef int64_t values[4]
+    cdef uint64_t used[4]
+    cdef uint64_t mask
+    cdef int64_t row, group, suit, shape, count, radix, rank, column
+    with nogil:
+        for row in range(indices.shape[0]):
+            configuration = split(tables, indices[row], values)
+            column = 0
+            used[0] = used[1] = used[2] = used[3] = 0
+            for group in range(tables.n_groups):
+                for suit in range(tables.suits):
+                    shape = configuration.key >> (48 - 16 * suit) & 0xffff
+                    count = shape // tables.shape_unit[group] % (tables.groups[group] + 1)
+                    if count == 0:
+                        continue
+                    radix = tables.choose[tables.ranks - tables.size[used[suit]]][count]
+                    mask = ranks_of_digit(tables, values[suit] % radix, count, used[suit])
+                    values[suit] //= radix
+                    used[suit] |= mask
+                    for rank in range(tables.ranks):
+                        if mask >> rank & 1:
+                            hands[row, column] = 4 * rank + suit
+                            column += 1
+
+
+cdef inline bint advance(const Configuration *configuration, int64_t *values) noexcept nogil:
+    """Step to the next index of the configuration; false after its last."""
+    cdef int64_t first = 0, position
+    while first < 4:
+        for position in range(first + configuration.order[first] - 1, first - 1, -1):
+            if values[position] < (values[position - 1] if position > first else configuration.capacity[first] - 1):
+                values[position] += 1
+                return True
+            values[position] = 0
+        first += configuration.order[first]
+    return False
+
+
+def multiplicities(const uint64_t[::1] packed, int64_t start, uint8_t[::1] counts):
+    """Fill counts[n] with the number of hands in classes start, start + 1, ..."""
+    cdef const IndexTables *tables = view_tables(packed)
+    cdef int64_t values[4]
+    cdef const Configuration *configuration = split(tables, start, values)
+    cdef int64_t row, position, streak, repeats
+    # Renamings that swap identical suits change nothing. Bit p - 1 of `repeats`: suit p equals suit p - 1.
+    cdef uint8_t orbit[8]
+    for repeats in range(8):
+        orbit[repeats] = math.factorial(tables.suits)
+        streak = 1
+        for position in range(1, tables.suits):
+            streak = streak + 1 if repeats >> (position - 1) & 1 else 1
+            orbit[repeats] //= streak
+    with nogil:
+        for row in range(counts.shape[0]):
+            repeats = 0
+            for position in range(3):
+                repeats |= ((configuration.order[position] > 1) & (values[position] == values[position + 1])) << position
+            counts[row] = orbit[repeats]
+            if not advance(configuration, values):
+                configuration += 1

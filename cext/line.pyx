@@ -1,0 +1,107 @@
+"""The cheapest way to cut weighted points on a line into segments, when each segment has a price."""
+cimport cython
+from libc.stdint cimport int64_t, uint64_t
+
+import numpy as np
+
+
+cdef extern from *:
+    ctypedef long long wide "__int128"
+
+
+ctypedef struct Prefix:
+    wide first  # sum of weight * value
+    wide second  # sum of weight * value^2
+    int64_t weight, value
+
+
+cdef inline double to_double(wide number) noexcept nogil:
+    """For numbers that are not negative; the compiler's own conversion is a slow library call."""
+    return <double><int64_t>(number >> 63) * 9223372036854775808.0 + <double><int64_t>(
+        <uint64_t>number & 0x7fffffffffffffffULL
+    )
+
+
+@cython.final
+cdef class Line:
+    """Rising values[n] below 2^41, with positive weights[n] whose sum is below 2^44."""
+
+    cdef object storage
+    cdef Prefix *prefixes
+    cdef int64_t count
+    cdef double[::1] best
+    cdef int64_t[::1] previous, queue, takeovers
+
+    def __init__(self, const int64_t[::1] values, const int64_t[::1] weights):
+        cdef int64_t i
+        self.count = values.shape[0]
+        self.storage = np.zeros((self.count + 2) * sizeof(Prefix), np.uint8)
+        self.prefixes = <Prefix *>((<size_t>self.storage.ctypes.data + 15) // 16 * 16)
+        self.best = np.zeros(self.count + 1)
+        self.previous, self.queue, self.takeovers = np.zeros((3, self.count + 1), np.int64)
+        for i in range(self.count):
+            self.prefixes[i].value = values[i]
+            self.prefixes[i + 1].weight = self.prefixes[i].weight + weights[i]
+            self.prefixes[i + 1].first = self.prefixes[i].first + <wide>weights[i] * values[i]
+            self.prefixes[i + 1].second = self.prefixes[i].second + <wide>weights[i] * values[i] * values[i]
+
+    cdef inline double error(self, int64_t start, int64_t end) noexcept nogil:
+        """Squared error of a segment. Moments are taken about its first value, in integers: about zero, the
+        errors of narrow segments would drown in rounding."""
+        cdef const Prefix *low = self.prefixes + start
+        cdef const Prefix *high = self.prefixes + end
+        cdef int64_t weight = high.weight - low.weight
+        cdef wide total = high.first - low.first
+        cdef wide first = total - <wide>weight * low.value
+        cdef double moment = to_double(first)
+        return to_double(high.second - low.second - (total + first) * low.value) - moment * moment / weight
+
+    cdef inline bint beats(self, int64_t later, int64_t earlier, int64_t end) noexcept nogil:
+        return self.best[later] + self.error(later, end) < self.best[earlier] + self.error(earlier, end)
+
+    cdef int64_t takeover(self, int64_t later, int64_t earlier, int64_t low) noexcept nogil:
+        """The first end after `low` at which the later start wins, or count + 1. Once it wins it always does."""
+        cdef int64_t step = 1, high = low + 1, middle
+        while high <= self.count and not self.beats(later, earlier, high):
+            low = high
+            step *= 4
+            high = min(low + step, self.count + 1)
+        while high - low > 1:
+            middle = (low + high) // 2
+            if self.beats(later, earlier, middle):
+                high = middle
+            else:
+                low = middle
+        return high
+
+    def total_error(self, const int64_t[::1] cuts):
+        """The squared error of the segments between rising cuts, which run from 0 to n."""
+        cdef int64_t i
+        cdef double total = 0
+        for i in range(cuts.shape[0] - 1):
+            total += self.error(cuts[i], cuts[i + 1])
+        return total
+
+    def cut(self, double price):
+        """Return the cuts, from 0 to n, of least squared error + price * segments."""
+        cdef int64_t end, start, head = 0, tail = 0, at, segments = 0
+        with nogil:
+            self.queue[0] = self.takeovers[0] = 0
+            for end in range(1, self.count + 1):
+                while head < tail and self.takeovers[head + 1] <= end:
+                    head += 1
+                start = self.previous[end] = self.queue[head]
+                self.best[end] = self.best[start] + self.error(start, end) + price
+                while tail > head and self.beats(end, self.queue[tail], self.takeovers[tail]):
+                    tail -= 1
+                at = self.takeover(end, self.queue[tail], max(end, self.takeovers[tail]))
+                if at <= self.count:
+                    tail += 1
+                    self.queue[tail], self.takeovers[tail] = end, at
+            end = self.count
+            while end:
+                self.queue[segments] = end
+                segments += 1
+                end = self.previous[end]
+            self.queue[segments] = 0
+        return np.asarray(self.queue)[segments::-1].copy()

@@ -1,0 +1,61 @@
+"""Weighted integer sums by label. Integers add in any order, so blocks may be split freely."""
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+ctypedef fused label_t:
+    uint8_t
+    uint16_t
+    uint32_t
+
+ctypedef fused count_t:
+    uint8_t
+    uint16_t
+    uint32_t
+    uint64_t
+
+
+def add_rows(const int16_t[:, ::1] rows, const int64_t[::1] weights, const int32_t[::1] labels, int64_t[:, ::1] sums):
+    """Add weights[n] times rows[n, width] to sums[labels[n]], and the weight itself to its last column."""
+    cdef int64_t row, column, weight, width = rows.shape[1]
+    cdef const int16_t *source
+    cdef int64_t *total
+    with nogil:
+        for row in range(rows.shape[0]):
+            source, total, weight = &rows[row, 0], &sums[labels[row], 0], weights[row]
+            total[width] += weight
+            if weight < 32768:  # a 16-bit product vectorises on every CPU
+                for column in range(width):
+                    total[column] += <int32_t>source[column] * <int16_t>weight
+            else:
+                for column in range(width):
+                    total[column] += source[column] * weight
+
+
+def add_weights(const label_t[::1] labels, const uint8_t[::1] weights, int64_t[::1] sums):
+    """Add weights[n] to sums[labels[n]]."""
+    cdef int64_t row
+    with nogil:
+        for row in range(labels.shape[0]):
+            sums[labels[row]] += weights[row]
+
+
+def add_scores(const label_t[::1] labels, const uint8_t[::1] weights, const count_t[:, ::1] outcomes,
+               int64_t[:, ::1] sums):
+    """Add weights[n] times (1, 2 wins + ties) of outcomes[n, 2] to sums[labels[n]]."""
+    cdef int64_t row
+    with nogil:
+        for row in range(labels.shape[0]):
+            sums[labels[row], 0] += weights[row]
+            sums[labels[row], 1] += weights[row] * (2 * <int64_t>outcomes[row, 0] + <int64_t>outcomes[row, 1])
+
+
+def group_by_label(const int32_t[::1] labels, int64_t[::1] starts, int64_t[::1] order):
+    """Counting sort: order[starts[k]:starts[k + 1]] becomes the rows of label k, rising. `starts` starts as zeros."""
+    cdef int64_t row, label
+    with nogil:
+        for row in range(labels.shape[0]):
+            starts[labels[row]] += 1
+        for label in range(1, starts.shape[0]):
+            starts[label] += starts[label - 1]
+        for row in range(labels.shape[0] - 1, -1, -1):
+            starts[labels[row]] -= 1
+            order[starts[labels[row]]] = row

@@ -1,0 +1,141 @@
+import numpy as np
+import ot
+import pytest
+
+from abstraction_cli.clustering import potential
+from abstraction_cli.clustering.ground import Embedding, Ground
+from abstraction_cli.clustering.lloyd import Schedule, group_by_label
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, cluster_mixtures, pair_costs
+from abstraction_cli.clustering.tiles import as_rows
+from abstraction_cli.kernels import transport
+from abstraction_cli.methods.emd import cumulative_rows
+from abstraction_cli.runtime.blocks import Runner
+from tests import plain
+
+
+def every_cost(points, centres, ground, exact, limit=NO_LIMIT):
+    rows = np.tile(np.arange(len(points)), len(centres))
+    pairs = np.arange(len(centres) + 1) * len(points), rows, np.full(len(rows), limit)
+    return pair_costs(points, centres, ground, exact, pairs, Runner()).reshape(len(centres), -1).T
+
+
+def problem(count, atoms=60, width=12, dimensions=10, squared=False):
+    random = np.random.default_rng(count)
+    vectors = as_rows(np.linspace(0, 6000, atoms)[:, None] + random.integers(0, 1500, (atoms, dimensions)))
+    rows = (random.integers(0, atoms, (count, 1)) + random.normal(0, atoms / 6, (count, width))).clip(0, atoms - 1)
+    rows = np.unique(np.sort(rows.astype(np.uint16)), axis=0)
+    return (
+        Mixtures.of_rows(rows, Runner()),
+        random.integers(1, 25, len(rows)),
+        Ground.of_vectors(vectors, squared, 1, Runner()),
+    )
+
+
+def space_and_centres(exact, count, centres, **more):
+    points, weights, ground = problem(count, **more)
+    space = MixtureSpace(points, weights, ground, exact, Runner())
+    return space, space.start((np.arange(len(points)) * centres // len(points)).astype(np.int32), centres)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_the_toy_example_of_the_paper(exact):
+    # States B, D and E of its section 2.1. Signal 1 always reaches B; signal 2 reaches D or E.
+    states = np.array([[1, 0, 0, 0, 1], [2, 0, 0, 0, 0], [0, 0, 0, 0, 2]], np.uint8)
+    assert np.array_equal(2 * states[0], states[1] + states[2])  # the final histograms cannot tell them apart
+    rows, one = cumulative_rows(states, 2)
+    ground = Ground.of_vectors(rows, False, 1 / one, Runner())
+    signals = Mixtures.of_rows(np.array([[0, 0], [1, 2]], np.uint16), Runner())
+    distances = every_cost(signals, signals, ground, exact) * ground.unit / signals.total
+    assert distances == pytest.approx(np.array([[0, 2], [2, 0]]), abs=2e-4)
+
+
+@pytest.mark.parametrize(("atoms", "width", "centres"), [(60, 12, 6), (500, 150, 2)])
+def test_greedy_is_algorithm_2(vector_path, atoms, width, centres):
+    space, means = space_and_centres(False, 24, centres, atoms=atoms, width=width)
+    ground = space.ground.distances.tolist()
+    found = every_cost(space.points, means, space.ground, False)
+    for (row, centre), cost in list(np.ndenumerate(found))[:: 1 + atoms // 100]:
+        assert cost == plain.greedy_emd(plain.entries(space.points, row), plain.entries(means, centre), ground)
+    limit = int(np.median(found))
+    limited = every_cost(space.points, means, space.ground, False, limit)
+    assert np.array_equal(np.minimum(limited, limit + 1), np.minimum(found, limit + 1))
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "top"), [(47, 47, 2000), (47, 47, 3), (1, 9, 50), (9, 1, 50), (150, 33, 2**24)]
+)
+def test_exact_transport_agrees_with_pot(vector_path, rows, columns, top):
+    random = np.random.default_rng(rows)
+    costs = random.integers(0, top, (30, rows, columns)).astype(np.int32)
+    supplies, demands = (random.multinomial(94, np.ones(size) / size, 30).astype(np.int32) for size in (rows, columns))
+    if rows == columns:
+        supplies[:15] = demands[:15] = 1
+    found = np.empty(30, np.int64)
+    transport.solve_matrices(costs, supplies, demands, found)
+    theirs = [
+        ot.emd2(*(side.astype(float) for side in problem)) for problem in zip(supplies, demands, costs, strict=True)
+    ]
+    assert found.tolist() == np.rint(theirs).tolist()
+
+
+def test_exact_costs_of_mixtures_agree_with_pot(vector_path):
+    space, means = space_and_centres(False, 20, 4)
+    for (row, centre), cost in np.ndenumerate(every_cost(space.points, means, space.ground, True)):
+        (a, supplies), (b, demands) = (
+            np.array(plain.entries(space.points, row)).T,
+            np.array(plain.entries(means, centre)).T,
+        )
+        assert cost == round(ot.emd2(supplies * 1.0, demands * 1.0, space.ground.distances[np.ix_(a, b)] * 1.0))
+
+
+@pytest.mark.parametrize(("dimensions", "squared"), [(1, False), (10, False), (49, False), (8, True), (3, True)])
+def test_bound_is_below_exact_is_below_greedy(vector_path, dimensions, squared):
+    space, means = space_and_centres(False, 150, 25, dimensions=dimensions, squared=squared)
+    exact, greedy = (every_cost(space.points, means, space.ground, kind) for kind in (True, False))
+    embedding = Embedding(space.ground)
+    gaps = np.abs(space.vectors[:, None].astype(int) - embedding.of(means, Runner())).sum(axis=2)
+    radii = embedding.radii(exact, means.total)
+    assert (gaps <= radii).all()
+    assert np.median(gaps / radii) > 0.8
+    assert (exact <= greedy).all()
+
+
+@pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.parametrize("squared", [False, True])
+def test_pruned_assignment_equals_brute_force(vector_path, monkeypatch, exact, squared):
+    monkeypatch.setattr(potential, "_PAIRS_AT_ONCE", 2000)
+    monkeypatch.setattr(potential, "_BLOCK_ATOMS", 1000)
+    space, centres = space_and_centres(exact, 600, 40, squared=squared)
+    for _ in range(3):
+        expected = every_cost(space.points, centres, space.ground, exact)
+        labels, costs = space.assign(centres)
+        assert np.array_equal(labels, expected.argmin(axis=1))
+        assert np.array_equal(costs, expected.min(axis=1))
+        labels[:40] = np.arange(40)
+        centres = space.move(centres, labels)
+
+
+def test_a_mean_is_within_one_unit_of_mass():
+    points, weights, _ = problem(200)
+    labels = (np.arange(len(points)) % 3).astype(np.int32)
+    means = points.means(weights, group_by_label(labels, 3), 60, points.total, Runner())
+    dense = np.zeros((len(points) + 3, 60))
+    for row, entries in enumerate(
+        [*(plain.entries(points, i) for i in range(len(points))), *(plain.entries(means, k) for k in range(3))]
+    ):
+        dense[row, [atom for atom, _ in entries]] = [mass for _, mass in entries]
+    for label in range(3):
+        expected = np.average(dense[:-3][labels == label], axis=0, weights=weights[labels == label])
+        assert np.abs(dense[label - 3] - expected).max() <= 1
+        assert dense[label - 3].sum() == points.total
+
+
+@pytest.mark.parametrize("width", [12, 100])
+def test_barycentre_passes_only_lower_the_cost(runner, width):
+    points, weights, ground = problem(400, width=width)
+    space = MixtureSpace(points, weights, ground, True, runner)
+    found = cluster_mixtures(space, 12, Schedule(1, 1, 0, 0), Schedule(1, 6, 0, 0))
+    assert list(found.costs) == sorted(found.costs, reverse=True)
+    assert found.costs[-1] < found.costs[0]
+    assert sorted(set(found.labels)) == list(range(12))

@@ -1,0 +1,163 @@
+import hashlib
+import itertools
+import json
+
+import h5py
+import numpy as np
+import pytest
+
+from abstraction_cli.evaluation.distortion import children_of
+from abstraction_cli.features.files import Features
+from abstraction_cli.features.ochs import OpponentGroups
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels import cpu
+from abstraction_cli.methods import ochs
+from tests.support import build, contents
+
+TINY = 'ranks = "9TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
+
+
+def method(name, buckets=None, **more):
+    return {"method": name, **({"buckets": buckets} if buckets else {}), **more}
+
+
+def read(folder, name):
+    with h5py.File(folder / f"{name}.h5") as file:
+        return {key: value[()] for key, value in file.items()} | dict(file.attrs)
+
+
+def assert_good_map(folder, game, round_):
+    stored, features = read(folder, game.round_names[round_]), Features(folder, game, 50)
+    buckets, weights = stored["buckets"], features.multiplicities(round_).astype(float)
+    assert np.array_equal(np.unique(buckets), np.arange(stored["n_buckets"]))
+    assert buckets.dtype == np.min_scalar_type(stored["n_buckets"] - 1)
+    assert stored["sha256"] == hashlib.sha256(buckets.tobytes()).hexdigest()
+    assert tuple(stored["groups"]) == game.groups(round_)
+    equities = features.outcomes(round_) @ np.array([1, 0.5]) / game.showdowns(round_)
+    means = np.bincount(buckets, weights * equities) / np.bincount(buckets, weights)
+    assert stored["probability"] == pytest.approx(np.bincount(buckets, weights) / weights.sum())
+    assert stored["equity"] == pytest.approx(means)
+    assert (np.diff(means) > -1e-12).all()
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    (tmp_path / "tiny.toml").write_text(TINY)
+    return tmp_path / "tiny.toml"
+
+
+@pytest.mark.parametrize("distance", ["greedy", "exact"])
+@pytest.mark.parametrize(
+    ("river", "turn"),
+    [(method("lossless"), None), (method("ehs", 9), None), (method("ehs", 9, power=2), None), (method("ochs", 20), None),
+     (method("ehs", 5), method("lossless")), (method("ehs", 5), method("emd", 30)),
+     (method("ehs", 5), method("ehs", 30, power=2))],
+)  # fmt: skip
+def test_potential_emd_in_every_round_over_every_method(tmp_path, tiny, river, turn, distance):
+    def potential(buckets):
+        return method("potential-emd", buckets, distance=distance)
+
+    folder, game = tmp_path / "out", load_game(str(tiny))
+    build(folder, tiny, river=river, turn=turn or potential(30), flop=potential(15), preflop=potential(5))
+    for round_ in game.rounds:
+        assert_good_map(folder, game, round_)
+    assert [read(folder, name)["n_buckets"] for name in ("preflop", "flop")] == [5, 15]
+
+
+def test_the_shipped_small_build(holdem20):
+    game = load_game("holdem-20")
+    for round_ in game.rounds:
+        assert_good_map(holdem20, game, round_)
+    stored = read(holdem20, "flop")
+    assert (stored["format"], stored["format_version"], stored["game"]) == ("abstraction-buckets", 1, "holdem-20")
+    assert (stored["round"], stored["method"], json.loads(stored["rules"])) == (
+        "flop",
+        "potential-emd",
+        game.to_table(),
+    )
+    assert json.loads(stored["inputs"])["turn.h5"] == read(holdem20, "turn")["digest"]
+
+
+def test_centres_are_the_means_of_their_buckets(holdem20):
+    game = load_game("holdem-20")
+    features, turn, flop = Features(holdem20, game, 50), read(holdem20, "turn"), read(holdem20, "flop")
+    histograms = features.histograms(2)
+    for bucket in range(50):
+        members = np.flatnonzero(turn["buckets"] == bucket)
+        counts = histograms.counts[histograms.row_of_class[members]]
+        mean = np.average(counts, axis=0, weights=features.multiplicities(2)[members] * 1.0) / game.final_boards(2)
+        assert turn["centres"][bucket] == pytest.approx(mean, abs=2e-4)
+
+        members = np.flatnonzero(flop["buckets"] == bucket)
+        weights = np.repeat(features.multiplicities(1)[members], game.deals(1))
+        mean = np.bincount(turn["buckets"][children_of(game, 1, members)].ravel(), weights, 50)
+        entries = slice(*flop["centre_starts"][bucket : bucket + 2])
+        centre = np.bincount(flop["centre_buckets"][entries], flop["centres"][entries], 50)
+        assert centre / centre.sum() == pytest.approx(mean / mean.sum(), abs=2e-5)
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_every_ochs_hand_is_at_its_nearest_centre(tmp_path, monkeypatch, sampled):
+    if sampled:
+        monkeypatch.setattr(ochs, "LEAST_SAMPLE_HANDS", 10)
+        monkeypatch.setattr(ochs, "SAMPLE_HANDS_PER_BUCKET", 2)
+    game = load_game("numeral211")
+    build(tmp_path / "out", "numeral211", river=method("ochs", 300, opponent_clusters=5))
+    assert_good_map(tmp_path / "out", game, 2)
+    stored = read(tmp_path / "out", "river")
+    assert stored["centres"].shape == (300, 5)
+    groups = OpponentGroups(game, stored["opponent_clusters"])
+    classes, rows = groups.equities(slice(None, None, 7))
+    distances = np.square(rows[:, None, :5] / groups.scale - stored["centres"]).sum(axis=2)
+    assert distances[np.arange(len(rows)), stored["buckets"][classes]] == pytest.approx(distances.min(axis=1))
+
+
+def test_ehs_is_the_best_of_all_cuts(tmp_path, tiny):
+    game = load_game(str(tiny))
+    build(tmp_path / "out", tiny, river=method("ehs", 3))
+    features = Features(tmp_path / "out", game, 50)
+    scores, weights = features.outcomes(3) @ np.array([2, 1]), features.multiplicities(3) * 1.0
+
+    def error(labels):
+        return (
+            weights * (scores - (np.bincount(labels, weights * scores) / np.bincount(labels, weights))[labels]) ** 2
+        ).sum()
+
+    least = min(error(np.digitize(scores, cuts)) for cuts in itertools.combinations(np.unique(scores)[1:], 2))
+    assert error(read(tmp_path / "out", "river")["buckets"]) == pytest.approx(least)
+
+
+def test_more_buckets_than_rows_gives_one_each(tmp_path, tiny):
+    game, folder, many = load_game(str(tiny)), tmp_path / "out", 10**6
+    build(folder, tiny, river=method("ehs", many), turn=method("emd", many), flop=method("potential-emd", many))
+    features = Features(folder, game, 50)
+    assert read(folder, "river")["n_buckets"] == len(np.unique(features.outcomes(3) @ np.array([2, 1])))
+    assert read(folder, "turn")["n_buckets"] == len(features.histograms(2).counts)
+    children = read(folder, "turn")["buckets"][children_of(game, 1, np.arange(round_indexer(game, 1).size))]
+    assert read(folder, "flop")["n_buckets"] == len(np.unique(np.sort(children), axis=0))
+
+
+@pytest.mark.parametrize("game", ["kuhn", "leduc"])
+@pytest.mark.parametrize("buckets", [1, 2, 99])
+@pytest.mark.parametrize("name", ["ehs", "ochs"])
+def test_the_smallest_games(tmp_path, game, buckets, name):
+    earlier = {"preflop": method("potential-emd", buckets)} if game == "leduc" else {}
+    build(tmp_path / "out", game, river=method(name, buckets), **earlier)
+    for round_ in load_game(game).rounds:
+        assert_good_map(tmp_path / "out", load_game(game), round_)
+    assert read(tmp_path / "out", "preflop")["n_buckets"] <= min(buckets, 3)
+
+
+@pytest.mark.parametrize("distance", ["greedy", "exact"])
+def test_the_same_bytes_for_any_threads_and_vector_path(tmp_path, distance):
+    rounds = {"river": method("ochs", 40), "turn": method("emd", 60, restarts=3), "preflop": method("emd", 6)}
+    rounds["flop"] = method("potential-emd", 40, distance=distance)
+    builds = []
+    for threads, path in [(1, cpu.supported_paths()[-1]), *enumerate(cpu.supported_paths(), 2)]:
+        cpu.choose_path(path)
+        build(tmp_path / f"{threads}", "holdem-20", threads=threads, **rounds)
+        builds.append(contents(tmp_path / f"{threads}"))
+    assert all(other == builds[0] for other in builds[1:])
+    build(tmp_path / "seed", "holdem-20", "seed = 1", **rounds)
+    assert read(tmp_path / "seed", "turn")["sha256"] != read(tmp_path / "1", "turn")["sha256"]

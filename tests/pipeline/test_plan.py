@@ -1,0 +1,114 @@
+import pytest
+
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.pipeline import execute
+from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.pipeline.plan import plan_build, plan_round
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.shipped import CONFIGS, GAMES, shipped_names
+from tests.support import build, build_config, config_text, contents, written
+
+ROUNDS = {
+    "flop": {"method": "potential-emd", "buckets": 50},
+    "turn": {"method": "emd", "buckets": 50},
+    "river": {"method": "ochs", "buckets": 50},
+}
+
+
+def changed(round_name, **settings):
+    return ROUNDS | {round_name: ROUNDS[round_name] | settings}
+
+
+@pytest.mark.parametrize("name", shipped_names(CONFIGS))
+def test_every_shipped_config_plans(name, tmp_path):
+    assert "preflop.h5" in written(plan_build(load_config(name), tmp_path / "out", (), False))
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("rounds", "files"),
+    [(ROUNDS, []), (changed("river", buckets=9), ["river.h5"]), (changed("flop", distance="exact"), ["flop.h5"]),
+     (changed("turn", seed=5), ["turn.h5", "flop.h5"]), (changed("turn", restarts=Settings.restarts), [])],
+)  # fmt: skip
+def test_only_what_changed_is_rebuilt(holdem20_copy, rounds, files):
+    before = contents(holdem20_copy)
+    assert written(build(holdem20_copy, "holdem-20", **rounds)) == files
+    assert {name for name, data in contents(holdem20_copy).items() if data != before[name]} == set(files)
+
+
+def test_deleted_features_come_back_only_when_needed(holdem20_copy):
+    for path in holdem20_copy.glob("histograms-*"):
+        path.unlink()
+    assert written(build_config("holdem-20", holdem20_copy)) == []
+    (holdem20_copy / "turn.h5").unlink()
+    files = ["histograms-river.h5", "histograms-turn.h5", "turn.h5", "histograms-flop.h5", "flop.h5"]
+    assert written(build_config("holdem-20", holdem20_copy)) == files
+
+
+def test_force_rebuilds_everything_to_the_same_bytes(holdem20_copy):
+    before = contents(holdem20_copy)
+    assert sorted(written(build_config("holdem-20", holdem20_copy, force=True))) == sorted(before)
+    assert contents(holdem20_copy) == before
+
+
+def test_one_round_brings_what_it_is_built_from(tmp_path):
+    files = written(plan_build(load_config("holdem-20"), tmp_path, ["flop"], False))
+    assert [name for name in files if "-" not in name] == ["index.h5", "turn.h5", "flop.h5"]
+
+
+def test_new_bins_keep_the_showdowns(holdem20_copy):
+    files = written(build(holdem20_copy, "holdem-20", "bins = 10", **ROUNDS))
+    assert set(contents(holdem20_copy)) - set(files) == {"index.h5", "histograms-river.h5"}
+
+
+def test_a_map_built_from_other_inputs_is_refused(holdem20_copy):
+    game, settings = load_game("holdem-20"), Settings("potential-emd", 5)
+    with pytest.raises(InputError, match=r"turn\.h5 was built from another histograms-turn\.h5"):
+        plan_round(game, "holdem-20", holdem20_copy, 1, settings, 10, False)
+    holdem20_copy.with_suffix(".toml").write_text(config_text("holdem-20", **changed("turn", buckets=7)))
+    build_config(holdem20_copy.with_suffix(".toml"), holdem20_copy, only=["turn"])
+    with pytest.raises(InputError, match=r"flop\.h5 was built from another turn\.h5"):
+        plan_round(game, "holdem-20", holdem20_copy, 0, settings, None, False)
+
+
+def test_edited_card_rules_are_another_game(holdem20_copy, tmp_path):
+    (tmp_path / "game.toml").write_text((GAMES / "holdem-20.toml").read_text().replace("suits = 4", "suits = 3"))
+    with pytest.raises(InputError, match="other card rules"):
+        build(holdem20_copy, "game.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("", "'game' is missing"), ("game = holdem", "not valid TOML.*line 1"), ('game = "hold"', "Did you mean 'holdem'"),
+     ('game = "x.toml"', "no game file at"), ('game = "leduc"\n[rivr]', "Did you mean 'river'"),
+     ('game = "leduc"\n[turn]\nmethod = "emd"', "unknown leduc round 'turn'"), ('game = "leduc"\nbins = 1', "bins must be"),
+     (config_text("leduc", river={"method": "ehs"}), r"\[river\]: ehs needs a number of buckets"),
+     (config_text("leduc", river={"method": "ehs", "buckets": 0}), "buckets must be a whole number"),
+     (config_text("leduc", river={"method": "ehs", "bucket": 2}), "Did you mean 'buckets'"),
+     (config_text("leduc", river={"method": "ochs", "buckets": 2, "power": 2}), "ochs takes no power"),
+     (config_text("leduc", river={"method": "emd", "buckets": 2}), "river: emd needs cards still to come"),
+     (config_text("leduc", river={"method": "potential-emd", "buckets": 2}), "needs a next round"),
+     (config_text("leduc", preflop={"method": "ochs", "buckets": 2}), "ochs is for the last round"),
+     (config_text("holdem", flop={"method": "potential-emd", "buckets": 2}), "the turn has 13,960,050"),
+     ('ranks = "KA"', "this is a game file"), ("game = " + "[" * 5000, "not valid TOML")],
+)  # fmt: skip
+def test_bad_configs_are_refused_before_any_work(tmp_path, text, cause):
+    (tmp_path / "config.toml").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        build_config(tmp_path / "config.toml", tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_game_too_large_is_refused(tmp_path):
+    (tmp_path / "game.toml").write_text((GAMES / "holdem.toml").read_text().replace("hole_cards = 2", "hole_cards = 4"))
+    with pytest.raises(InputError, match="2,249,017,186 classes"):
+        build(tmp_path / "out", "game.toml")
+
+
+@pytest.mark.parametrize(("resource", "cause"), [("usable_memory", "of memory"), ("free_disk", "of disk")])
+def test_too_small_a_machine_is_refused(tmp_path, monkeypatch, resource, cause):
+    monkeypatch.setattr(execute, resource, lambda *folder: 200_000_000)
+    with pytest.raises(InputError, match=cause):
+        build_config("holdem", tmp_path / "out")
+    assert not (tmp_path / "out").exists()

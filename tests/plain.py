@@ -1,0 +1,100 @@
+"""Slow, obvious versions of what the kernels do, for the tests to hold them against."""
+
+import functools
+import itertools
+from collections import Counter
+
+import numpy as np
+
+from abstraction_cli.games.cards import deck_cards
+
+
+def _value(game, cards):
+    ranks = sorted((card // 4 for card in cards), reverse=True)
+    ties = sorted(ranks, key=lambda rank: (ranks.count(rank), rank), reverse=True)
+    repeats = sorted((count for count in Counter(ranks).values() if count > 1), reverse=True)
+    whole = len(cards) == game.hand_size
+    flush = whole and len({card % 4 for card in cards}) == 1
+    top = None
+    if whole and not repeats:
+        if ranks[0] - ranks[-1] == len(ranks) - 1:
+            top = ranks[0]
+        elif game.ace_low_straight and ranks == [len(game.ranks) - 1, *range(len(ranks) - 2, -1, -1)]:
+            top = ranks[1]
+    if flush and top is not None and "straight flush" in game.ranking:
+        return -game.ranking.index("straight flush"), [top]
+    options = []
+    if flush and "flush" in game.ranking:
+        options.append((-game.ranking.index("flush"), ties))
+    if top is not None and "straight" in game.ranking:
+        options.append((-game.ranking.index("straight"), [top]))
+    names = {"": "high card", "2": "pair", "22": "two pair", "3": "trips", "32": "full house", "4": "quads"}
+    return max(options) if options else (-game.ranking.index(names["".join(map(str, repeats))]), ties)
+
+
+@functools.cache
+def _best(game, cards):
+    return max(_value(game, five) for five in itertools.combinations(cards, min(len(cards), game.hand_size)))
+
+
+def strength(game, cards):
+    return _best(game, tuple(sorted(map(int, cards))))
+
+
+def rest_of_deck(game, cards):
+    return [card for card in deck_cards(game) if card not in cards]
+
+
+def results(game, hand):
+    """For a last-round hand: (opponent hole, 2 for a win or 1 for a tie or 0)."""
+    own, board = strength(game, hand), tuple(hand[game.hole_cards :])
+    for hole in itertools.combinations(rest_of_deck(game, hand), game.hole_cards):
+        other = strength(game, hole + board)
+        yield hole, (own > other) + (own >= other)
+
+
+def final_outcomes(game, hand):
+    """(wins, ties) on each final board."""
+    hand = tuple(map(int, hand))
+    for ending in itertools.combinations(rest_of_deck(game, hand), game.cards_seen(game.last_round) - len(hand)):
+        points = [result for _, result in results(game, hand + ending)]
+        yield points.count(2), points.count(1)
+
+
+def features(game, hand, bins):
+    outcomes = list(final_outcomes(game, hand))
+    histogram = [0] * bins
+    for wins, ties in outcomes:
+        histogram[min(bins - 1, (2 * wins + ties) * bins // (2 * game.opponent_holes))] += 1
+    return [sum(wins for wins, _ in outcomes), sum(ties for _, ties in outcomes)], histogram
+
+
+def all_hands(ranks, suits, groups):
+    def deal(left, sizes):
+        if not sizes:
+            yield ()
+            return
+        for group in itertools.combinations(left, sizes[0]):
+            for rest in deal([card for card in left if card not in group], sizes[1:]):
+                yield group + rest
+
+    return np.array(list(deal([4 * rank + suit for rank in range(ranks) for suit in range(suits)], groups)), np.uint8)
+
+
+def greedy_emd(point, mean, ground):
+    """Algorithm 2, subtracting before zeroing. `point` and `mean` are lists of (atom, mass)."""
+    targets, remaining = [mass for _, mass in point], [mass for _, mass in mean]
+    ordered = [sorted(range(len(mean)), key=lambda q, atom=atom: ground[atom][mean[q][0]]) for atom, _ in point]
+    cost = 0
+    for i in range(len(mean)):
+        for j, (atom, _) in enumerate(point):
+            q = ordered[j][i]
+            moved = min(targets[j], remaining[q])
+            cost += moved * int(ground[atom][mean[q][0]])
+            remaining[q] -= moved
+            targets[j] -= moved
+    return cost
+
+
+def entries(mixtures, row):
+    return mixtures.entries[mixtures.starts[row] : mixtures.starts[row + 1]].tolist()

@@ -1,0 +1,82 @@
+"""Helpers that many tests share."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from abstraction_cli.games.game_file import game_of_table
+from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.pipeline.execute import execute
+from abstraction_cli.pipeline.plan import plan_build
+from abstraction_cli.runtime.blocks import Runner
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "abstraction_cli"]
+
+
+def data_rows(name):
+    with (ROOT / "tests" / "data" / name).open() as stream:
+        return list(csv.DictReader(stream))
+
+
+def make_game(ranks, suits, hole_cards, board_cards, **rules):
+    table = {"ranks": ranks, "suits": suits, "hole_cards": hole_cards, "board_cards": board_cards, **rules}
+    return game_of_table(table, "test")
+
+
+def config_text(game, top="", **rounds):
+    tables = [
+        f"[{name}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
+        for name, settings in rounds.items()
+    ]
+    return "\n".join([f"game = {json.dumps(str(game))}\n{top}", *tables])
+
+
+def build_config(config, folder, threads=2, only=(), force=False):
+    plan = plan_build(load_config(str(config)), folder, only, force)
+    with Runner(threads) as runner:
+        execute(plan, runner)
+    return plan
+
+
+def build(folder, game, top="", threads=2, **rounds):
+    """Build the rounds' settings into a folder, and return the plan that was run."""
+    config = folder.with_suffix(".toml")
+    config.write_text(config_text(game, top, **rounds))
+    return build_config(config, folder, threads)
+
+
+def written(plan):
+    return [stage.file for stage in plan.stages]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+
+
+def environment(**more):
+    return {**os.environ, "PYTHONPATH": str(ROOT), **more}
+
+
+def run(*arguments, stdin=None, **variables):
+    """Run the real command."""
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], input=stdin, capture_output=True, text=True, env=environment(**variables)
+    )
+
+
+def records(*arguments, **more):
+    result = run(*arguments, "--json", **more)
+    assert result.returncode == 0, result.stderr
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def assert_refused(result, *causes):
+    assert result.returncode == 2, result.stderr
+    assert "Traceback" not in result.stderr
+    assert result.stdout == ""
+    for cause in causes:
+        assert cause in result.stderr
