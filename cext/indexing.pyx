@@ -154,7 +154,7 @@ def multiplicities(const uint64_t[::1] packed, int64_t start, uint8_t[::1] count
     cdef const IndexTables *tables = view_tables(packed)
     cdef int64_t values[4]
     cdef const Configuration *configuration = split(tables, start, values)
-    cdef int64_t row, position, streak, repeats
+    cdef int64_t row, position, streak, repeats, same
     # Renamings that swap identical suits change nothing. Bit p - 1 of `repeats`: suit p equals suit p - 1.
     cdef uint8_t orbit[8]
     for repeats in range(8):
@@ -167,7 +167,8 @@ def multiplicities(const uint64_t[::1] packed, int64_t start, uint8_t[::1] count
         for row in range(counts.shape[0]):
             repeats = 0
             for position in range(3):
-                repeats |= ((configuration.order[position] > 1) & (values[position] == values[position + 1])) << position
+                same = (configuration.order[position] > 1) & (values[position] == values[position + 1])
+                repeats |= same << position
             counts[row] = orbit[repeats]
             if not advance(configuration, values):
                 configuration += 1

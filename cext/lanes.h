@@ -17,6 +17,7 @@ OP lanes NAME(repeat)(int32_t value) { return _mm512_set1_epi32(value); }
 OP lanes NAME(add)(lanes a, lanes b) { return _mm512_add_epi32(a, b); }
 OP lanes NAME(subtract)(lanes a, lanes b) { return _mm512_sub_epi32(a, b); }
 OP lanes NAME(least)(lanes a, lanes b) { return _mm512_min_epi32(a, b); }
+OP lanes NAME(greatest)(lanes a, lanes b) { return _mm512_max_epi32(a, b); }
 OP lanes NAME(pair_add)(lanes a, lanes b) { return _mm512_add_epi16(a, b); }
 OP lanes NAME(pair_subtract)(lanes a, lanes b) { return _mm512_sub_epi16(a, b); }
 OP lanes NAME(pair_greatest)(lanes a, lanes b) { return _mm512_max_epi16(a, b); }
@@ -50,6 +51,7 @@ OP lanes NAME(repeat)(int32_t value) { return (lanes){_mm256_set1_epi32(value), 
 OP lanes NAME(add)(lanes a, lanes b) { return BOTH(_mm256_add_epi32); }
 OP lanes NAME(subtract)(lanes a, lanes b) { return BOTH(_mm256_sub_epi32); }
 OP lanes NAME(least)(lanes a, lanes b) { return BOTH(_mm256_min_epi32); }
+OP lanes NAME(greatest)(lanes a, lanes b) { return BOTH(_mm256_max_epi32); }
 OP lanes NAME(pair_add)(lanes a, lanes b) { return BOTH(_mm256_add_epi16); }
 OP lanes NAME(pair_subtract)(lanes a, lanes b) { return BOTH(_mm256_sub_epi16); }
 OP lanes NAME(pair_greatest)(lanes a, lanes b) { return BOTH(_mm256_max_epi16); }
@@ -87,6 +89,7 @@ OP lanes NAME(repeat)(int32_t value) { EACH(whole, 16, value); }
 OP lanes NAME(add)(lanes a, lanes b) { EACH(whole, 16, a.whole[i] + b.whole[i]); }
 OP lanes NAME(subtract)(lanes a, lanes b) { EACH(whole, 16, a.whole[i] - b.whole[i]); }
 OP lanes NAME(least)(lanes a, lanes b) { EACH(whole, 16, a.whole[i] < b.whole[i] ? a.whole[i] : b.whole[i]); }
+OP lanes NAME(greatest)(lanes a, lanes b) { EACH(whole, 16, a.whole[i] > b.whole[i] ? a.whole[i] : b.whole[i]); }
 OP lanes NAME(pair_add)(lanes a, lanes b) { EACH(half, 32, a.half[i] + b.half[i]); }
 OP lanes NAME(pair_subtract)(lanes a, lanes b) { EACH(half, 32, a.half[i] - b.half[i]); }
 OP lanes NAME(pair_greatest)(lanes a, lanes b) { EACH(half, 32, a.half[i] > b.half[i] ? a.half[i] : b.half[i]); }

@@ -32,32 +32,39 @@ OP lanes NAME(tile_distances)(const Tiles *tiles, int64_t tile, const int16_t *r
     return NAME(subtract)(sum, NAME(add)(NAME(repeat)(key), NAME(load)(tiles->keys + 16 * tile)));
 }
 
-/* Visit tiles by rising gap between their keys and the row's, until the gap alone rules the rest out. */
-OP void NAME(nearest_of_shape)(const Tiles *tiles, const int16_t *rows, int64_t count, int32_t *labels,
+/* Visit tiles outwards from the row's key, until on each side the gap between keys alone rules out the rest. */
+OP void NAME(nearest_of_shape)(const Tiles *shared, const int16_t *rows, int64_t count, int32_t *labels,
                                int32_t *costs, int64_t pairs, int squared) {
+    const Tiles own = *shared, *tiles = &own;
     const lanes far = NAME(repeat)(INT32_MAX);
+#define BELOW (key - tiles->keys[16 * left + 15])
+#define ABOVE (tiles->keys[16 * right] - key)
+#define IN_REACH(gap) (!NAME(less_bits)(best, NAME(repeat)(gap_bound(gap, pairs, squared))))
+#define VISIT(tile) do { \
+        lanes found = NAME(tile_distances)(tiles, tile, row, key, pairs, squared); \
+        lanes lower_ids = NAME(least)(NAME(if_less)(found, best, far, ids), NAME(load)(tiles->ids + 16 * (tile))); \
+        ids = NAME(if_less)(best, found, ids, lower_ids); \
+        best = NAME(least)(best, found); \
+    } while (0)
     for (int64_t r = 0; r < count; r++) {
         const int16_t *row = rows + r * 2 * pairs;
         int32_t key = row_key(row, pairs);
-        int64_t tile = tile_of_key(tiles, key), left = tile - 1, right = tile + 1;
-        lanes best = NAME(tile_distances)(tiles, tile, row, key, pairs, squared);
-        lanes ids = NAME(load)(tiles->ids + 16 * tile);
-        while (left >= 0 || right < tiles->count) {
-            int64_t below = left >= 0 ? key - tiles->keys[16 * left + 15] : INT32_MAX;
-            int64_t above = right < tiles->count ? tiles->keys[16 * right] - key : INT32_MAX;
-            int go_left = below < above;
-            if (NAME(less_bits)(best, NAME(repeat)(gap_bound(go_left ? below : above, pairs, squared)))) break;
-            tile = go_left ? left : right;
-            left -= go_left;
-            right += !go_left;
-            lanes found = NAME(tile_distances)(tiles, tile, row, key, pairs, squared);
-            lanes found_ids = NAME(load)(tiles->ids + 16 * tile);
-            ids = NAME(least)(NAME(if_less)(found, best, far, ids), NAME(if_less)(best, found, far, found_ids));
-            best = NAME(least)(best, found);
+        int64_t start = tile_of_key(tiles, key), left = start - 1, right = start + 1;
+        lanes best = NAME(tile_distances)(tiles, start, row, key, pairs, squared);
+        lanes ids = NAME(load)(tiles->ids + 16 * start);
+        for (; left >= 0 && right < tiles->count && IN_REACH(BELOW > ABOVE ? BELOW : ABOVE); left--, right++) {
+            VISIT(left);
+            VISIT(right);
         }
+        for (; left >= 0 && IN_REACH(BELOW); left--) VISIT(left);
+        for (; right < tiles->count && IN_REACH(ABOVE); right++) VISIT(right);
         costs[r] = NAME(least_lane)(best);
         labels[r] = NAME(least_lane)(NAME(if_less)(NAME(repeat)(costs[r]), best, far, ids));
     }
+#undef BELOW
+#undef ABOVE
+#undef IN_REACH
+#undef VISIT
 }
 
 static TARGET void NAME(nearest)(const Tiles *tiles, const int16_t *rows, int64_t count, int32_t *labels,
@@ -91,6 +98,15 @@ static TARGET void NAME(sort_distinct)(const int32_t *keys, int64_t count, int32
     }
 }
 
+static TARGET void NAME(sort_columns)(int32_t *keys, const int32_t *network, int64_t comparators) {
+    for (int64_t i = 0; i < comparators; i++) {
+        int32_t *low = keys + network[2 * i], *high = keys + network[2 * i + 1];
+        lanes a = NAME(load)(low), b = NAME(load)(high);
+        NAME(store)(low, NAME(least)(a, b));
+        NAME(store)(high, NAME(greatest)(a, b));
+    }
+}
+
 static TARGET int64_t NAME(relax)(const Frontier *frontier, const int32_t *costs, int32_t offset, int32_t row,
                                   int32_t closing) {
     static const int32_t counting[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
@@ -114,4 +130,6 @@ static TARGET int64_t NAME(relax)(const Frontier *frontier, const int32_t *costs
     return NAME(least_lane)(NAME(if_less)(NAME(repeat)(NAME(least_lane)(best)), best, far, best_columns));
 }
 
-static const VectorLoops NAME(loops) = {NAME(nearest), NAME(closer), NAME(sort_distinct), NAME(relax)};
+static const VectorLoops NAME(loops) = {
+    NAME(nearest), NAME(closer), NAME(sort_distinct), NAME(sort_columns), NAME(relax),
+};

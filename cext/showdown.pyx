@@ -57,7 +57,10 @@ cdef inline eights disjoint_eights(const eights *counters, eights everyone, cons
                                    int64_t odd) noexcept nogil:
     cdef int64_t p
     for p in range(count):
-        everyone = eights_subtract(everyone, counters[parts[p]]) if p < odd else eights_add(everyone, counters[parts[p]])
+        if p < odd:
+            everyone = eights_subtract(everyone, counters[parts[p]])
+        else:
+            everyone = eights_add(everyone, counters[parts[p]])
     return everyone
 
 
@@ -270,7 +273,7 @@ cdef class Sweep:
                     table[self.classes[hole], 1] = self.outcomes[hole, 1]
 
     def outcomes_of(self, const uint64_t[::1] boards, const int64_t[::1] holes, uint16_t[:, ::1] out):
-        """Fill out[n, 2] with (wins, ties) of hole number holes[n] on boards[n]. Equal boards in a row share a sweep."""
+        """Fill out[n, 2] with (wins, ties) of hole number holes[n] on boards[n]. Runs of one board share a sweep."""
         cdef int64_t row
         with nogil:
             for row in range(boards.shape[0]):

@@ -33,6 +33,8 @@ typedef struct {
                        int32_t *distances);
     /* Sort distinct keys. `keys` must be readable up to the next multiple of 32. */
     void (*sort_distinct)(const int32_t *keys, int64_t count, int32_t *sorted);
+    /* Sort the 16 columns of keys[n][16] at once, by a network given as pairs of offsets into `keys`. */
+    void (*sort_columns)(int32_t *keys, const int32_t *network, int64_t comparators);
     /* Close a column, offer each column offset + cost - price from `row`, and return the column of least
      * 2 distance + penalty (the lowest of a tie). */
     int64_t (*relax)(const Frontier *, const int32_t *costs, int32_t offset, int32_t row, int32_t closing);

@@ -25,6 +25,7 @@ cdef extern from "vector.h" nogil:
         void (*nearest)(const Tiles *, const int16_t *, int64_t, int32_t *, int32_t *) noexcept nogil
         uint32_t (*closer)(const Tiles *, int64_t, const int16_t *, int32_t, const int32_t *, int32_t *) noexcept nogil
         void (*sort_distinct)(const int32_t *, int64_t, int32_t *) noexcept nogil
+        void (*sort_columns)(int32_t *, const int32_t *, int64_t) noexcept nogil
         int64_t (*relax)(const Frontier *, const int32_t *, int32_t, int32_t, int32_t) noexcept nogil
 
     int32_t row_key(const int16_t *row, int64_t pairs)

@@ -53,7 +53,7 @@ class Ground:
         runner.run(fill, len(vectors), (1 << 19) // len(vectors))
         # L1 is at most sqrt(width) times L2, counting only the columns that vary.
         varying = vectors[:, spans > 0] if spans.any() else vectors
-        points = varying * (factor / math.sqrt(varying.shape[1]) if squared else factor)
+        points: F64 = varying.astype(np.float64) * (factor / math.sqrt(varying.shape[1]) if squared else factor)
         return Ground(distances, points, 0.0, unit / factor)
 
 
@@ -85,4 +85,5 @@ class Embedding:
 
     def radii(self, costs: I64, total: int) -> I32:
         """How far apart the vectors of two mixtures of mass `total` can be, if their cost is at most `costs`."""
-        return np.minimum(costs * (self.stretch / total) + (self.slack + 1), 1 << 29).astype(np.int32)
+        radii: F64 = np.minimum(costs * (self.stretch / total) + (self.slack + 1), 1 << 29)
+        return radii.astype(np.int32)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from abstraction_cli.kernels import nearest
-from abstraction_cli.kernels.arrays import I16, I32, Array
+from abstraction_cli.kernels.arrays import I16, I32, Array, aligned_empty
 
 LARGEST_COORDINATE = 8191
 _LANES = 16
@@ -35,7 +35,9 @@ class Tiled:
         self.ids = np.pad(np.argsort(keys, kind="stable"), (0, -len(rows) % _LANES), mode="edge").astype(np.int32)
         self.keys = keys[self.ids]
         pairs = rows.view(np.int32)[self.ids].reshape(-1, _LANES, rows.shape[1] // 2).transpose(0, 2, 1)
-        self.values = np.ascontiguousarray(pairs)[..., None].view(np.int16)
+        values = aligned_empty(pairs.size, np.int32).reshape(pairs.shape)
+        values[...] = pairs
+        self.values = values[..., None].view(np.int16)
 
     def nearest(self, rows: I16) -> tuple[I32, I32]:
         """For each row, the nearest of ours (the lowest of a tie) and its distance."""

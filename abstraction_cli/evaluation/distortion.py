@@ -90,5 +90,5 @@ def potential_emds(features: Features, round_: int, pairs: tuple[I64, I64], runn
         return exact_costs(vectors, left, right)
 
     label = f"{game.round_names[round_]}: exact EMDs"
-    costs = np.concatenate(list(runner.map(work, len(pairs[0]), _BLOCK_CELLS // game.deals(round_) ** 2, label)))
+    costs: I64 = np.concatenate(list(runner.map(work, len(pairs[0]), _BLOCK_CELLS // game.deals(round_) ** 2, label)))
     return costs / (one * game.deals(round_))

@@ -21,3 +21,10 @@ Array = NDArray[Any]
 def narrowest(largest: int) -> np.dtype[Any]:
     """The narrowest unsigned type that holds `largest`."""
     return np.min_scalar_type(int(largest))
+
+
+def aligned_empty(count: int, dtype: type[np.generic]) -> Array:
+    """An array that starts on a cache line, so that no 64-byte vector of it straddles two."""
+    size = count * np.dtype(dtype).itemsize
+    raw = np.empty(size + 64, np.uint8)
+    return raw[-raw.ctypes.data % 64 :][:size].view(dtype)

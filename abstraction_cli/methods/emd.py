@@ -10,7 +10,7 @@ from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I16, Ints, narrowest
+from abstraction_cli.kernels.arrays import I16, Array, Ints, narrowest
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
@@ -46,7 +46,7 @@ def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:
         row_of_class = merged[row_of_class]
     space = VectorSpace(rows, weights, False, job.runner)
     found = cluster_vectors(space, count, job.request.settings.schedule, game.round_names[round_])
-    centres = np.diff(found.centres[:, : bins - 1].astype(np.int64), axis=1, prepend=0, append=one) / one
+    centres: Array = np.diff(found.centres[:, : bins - 1].astype(np.int64), axis=1, prepend=0, append=one) / one
     labels = found.labels.astype(narrowest(len(centres) - 1))[row_of_class]
     return Bucketing(labels, len(centres), "histogram", centres, costs=tuple(cost / one for cost in found.costs))
 

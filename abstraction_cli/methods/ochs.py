@@ -64,7 +64,8 @@ def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I6
     def work(boards: slice) -> I16:
         rows = groups.equities(boards)[1]
         places = ((np.arange(taken) + shifts[boards]) * (live / taken)).astype(np.int64).clip(max=live - 1)
-        return rows.take((places + live * np.arange(len(places))[:, None]).ravel(), axis=0)
+        chosen: I64 = places + live * np.arange(len(places))[:, None]
+        return rows.take(chosen.ravel(), axis=0)
 
     table = DistinctRows(groups.width, np.dtype(np.int16))
     blocks = job.runner.map(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")

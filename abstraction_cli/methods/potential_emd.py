@@ -6,8 +6,6 @@ mean whole; k-means++ and the restarts run on an embedding that bounds the dista
 the one of least mean distance, not of least squares.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
@@ -59,8 +57,7 @@ def _run(job: Job) -> Bucketing:
     atoms = atoms_of(job, request.round + 1)
     points, weights, row_of_class = next_round_histograms(job, atoms)
     space = MixtureSpace(points, weights, atoms.ground, settings.distance == "exact", job.runner, request.round_name)
-    refining = replace(settings.schedule, passes=settings.emd_passes)
-    found = cluster_mixtures(space, settings.buckets, settings.schedule, refining)
+    found = cluster_mixtures(space, settings.buckets, settings.schedule, settings.emd_schedule)
     count = len(found.centres)
     labels = found.labels.astype(narrowest(count - 1))[row_of_class]
     costs = tuple(cost * atoms.ground.unit / points.total for cost in found.costs)

@@ -29,6 +29,10 @@ class Settings:
     def schedule(self) -> Schedule:
         return Schedule(self.restarts, self.passes, self.tolerance, self.seed)
 
+    @property
+    def emd_schedule(self) -> Schedule:
+        return Schedule(1, self.emd_passes, self.tolerance, self.seed)
+
 
 K_MEANS_KEYS = ("buckets", "restarts", "passes", "tolerance", "seed")
 

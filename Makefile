@@ -1,0 +1,71 @@
+# make                                  set up .venv and build the holdem config into out/holdem
+# make CONFIG=my.toml OUT=out/mine      the same for a config of your own
+# make turn                             one round, and what it is built from
+# make test | test-full | lint | bench
+
+CONFIG ?= holdem
+OUT ?= out/$(basename $(notdir $(CONFIG)))
+FLAGS ?=
+PYTHON ?= python3
+VENV ?= .venv
+
+BIN := $(VENV)/bin
+quote = '$(subst ','\'',$(1))'
+BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) $(FLAGS)
+
+.PHONY: all preflop flop turn river install test test-full lint bench clean
+# Each stage already uses every core.
+.NOTPARALLEL:
+
+all: install
+	$(BUILD)
+
+# `build` knows what is stale from the files' own digests, which make's timestamps cannot, so these always ask it.
+river: install
+	$(BUILD) --round river
+
+turn: install
+	$(BUILD) --round turn
+
+flop: install
+	$(BUILD) --round flop
+
+preflop: install
+	$(BUILD) --round preflop
+
+install: $(VENV)/.installed
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml setup.py $(wildcard cext/*) | $(BIN)/python
+	@echo "Installing and compiling the kernels, which takes a minute or two"
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+# An extra's packages, without compiling the kernels again.
+$(VENV)/.extra-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	mv $@.txt $@
+
+test: install $(VENV)/.extra-test
+	$(BIN)/python -m pytest -q
+
+test-full: install $(VENV)/.extra-test $(VENV)/.extra-dev
+	$(BIN)/python -m pytest -q -m full
+
+lint: install $(VENV)/.extra-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint cext/*.pyx cext/*.pxd
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: install $(VENV)/.extra-bench
+	$(BIN)/python -m benchmarks out/bench $(ONLY)
+
+# Builds under out/ are left alone.
+clean:
+	rm -rf build dist *.egg-info abstraction_cli/kernels/*.so $(VENV)/.installed

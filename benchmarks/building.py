@@ -1,0 +1,166 @@
+"""The cold builds, their quality, and each hot pass on one core beside a peer."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+
+import eval7
+import faiss
+import numpy as np
+import ot
+
+from abstraction_cli.clustering.distinct import distinct_rows
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, cluster_mixtures, pair_costs
+from abstraction_cli.clustering.tiles import Tiled, as_rows
+from abstraction_cli.clustering.vectors import VectorSpace
+from abstraction_cli.evaluation import distortion
+from abstraction_cli.features.files import DEFAULT_BINS, Features
+from abstraction_cli.features.ochs import OpponentGroups, published_groups
+from abstraction_cli.features.rollout import last_round_outcomes
+from abstraction_cli.games.cards import card_name
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels import nearest, transport
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.methods.atoms import atoms_of
+from abstraction_cli.methods.emd import cumulative_rows
+from abstraction_cli.methods.method import Job, Request
+from abstraction_cli.methods.potential_emd import next_round_histograms
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.resources import usable_cores
+from benchmarks.measure import race, report, report_ratio, run_command, seconds
+
+HOLDEM = load_game("holdem")
+FLOP, TURN, RIVER = 1, 2, 3
+
+
+def _job(out: Path) -> Job:
+    """On the holdem-5000 build, with one thread."""
+    folder = out / "holdem-5000"
+    run_command("build", "holdem-5000", "--out", folder, "--quiet")
+    request = Request(HOLDEM, FLOP, Settings(), DEFAULT_BINS)
+    return Job(request, Features(folder, HOLDEM, DEFAULT_BINS), MapFolder(folder), Runner())
+
+
+def _centres(job: Job, round_: int) -> F64:
+    return job.maps.require(round_).file.read("centres", "f", (None, None))
+
+
+def _faiss_search(rows: I16, centres: I16) -> Callable[[], object]:
+    faiss.omp_set_num_threads(1)
+    index, floats = faiss.IndexFlatL2(rows.shape[1]), rows.astype(np.float32)
+    index.add(centres.astype(np.float32))
+    return lambda: index.search(floats, 1)
+
+
+def builds(out: Path) -> None:
+    for name, guide in (("holdem", 60), ("holdem-5000", 300)):
+        shutil.rmtree(out / name, ignore_errors=True)
+        usage = run_command("build", name, "--out", out / name, "--quiet")
+        measured = f"{usage.wall:.0f} s, {usage.cpu:.0f} core-seconds, {usage.peak_bytes / 1e9:.2f} GB"
+        report(f"cold `{name}`", measured, f"{guide} s, 4 GB", usage.wall <= guide and usage.peak_bytes <= 4e9)
+
+
+def quality(out: Path) -> None:
+    job = _job(out)
+    turn = distortion.emd_to_centre(job.features, TURN, job.maps.require(TURN).buckets)
+    report("turn, mean EMD to the centre", f"{turn:.4f} bins", "0.40", turn <= 0.40)
+    pairs = distortion.pairs_within_buckets(
+        job.maps.require(FLOP).buckets, job.features.multiplicities(FLOP), 400_000, 0
+    )
+    with Runner(usable_cores()) as runner:
+        flop = distortion.Estimate.of(distortion.potential_emds(job.features, FLOP, pairs, runner))
+    report("flop, exact EMD within a bucket", f"{flop.mean:.4f} +- {flop.margin:.4f} bins", "0.79", flop.mean <= 0.79)
+
+
+def equity(out: Path) -> None:
+    indexer = round_indexer(HOLDEM, RIVER)
+    classes = np.random.default_rng(0).integers(indexer.size, size=5000)
+    hands = [[eval7.Card(card_name(HOLDEM, card)) for card in hand] for hand in indexer.unindex(classes).tolist()]
+    deck = eval7.Deck().cards
+    everyone = [((a, b), 1.0) for i, a in enumerate(deck) for b in deck[:i]]
+    found: dict[str, object] = {}
+    ours, peer = race(
+        lambda: found.update(ours=last_round_outcomes(HOLDEM, Runner())[classes]),
+        lambda: found.update(peer=[eval7.py_hand_vs_range_exact(hand[:2], everyone, hand[2:]) for hand in hands]),
+    )
+    np.testing.assert_allclose(found["ours"] @ np.array([1, 0.5]) / HOLDEM.opponent_holes, found["peer"], atol=1e-6)
+    report_ratio("equity of a river hand, indexed", ours / indexer.size, peer / len(hands), "eval7", 2000)
+
+
+def river(out: Path) -> None:
+    groups = OpponentGroups(HOLDEM, published_groups(HOLDEM))
+    rows = distinct_rows(groups.equities(slice(None, None, 40))[1])[0]
+    centres = as_rows(np.rint(_centres(_job(out), RIVER) * groups.scale))
+    ours, peer = race(lambda: Tiled(centres, squared=True).nearest(rows), _faiss_search(rows, centres))
+    report_ratio("river OCHS assignment, a row", ours / len(rows), peer / len(rows), "faiss", 4)
+
+
+def turn(out: Path) -> None:
+    job = _job(out)
+    histograms = job.features.histograms(TURN)
+    rows, one = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))
+    centres = as_rows(np.rint(np.cumsum(_centres(job, TURN)[:, :-1], axis=1) * one))
+    space = VectorSpace(rows, histograms.weights, False, job.runner)
+    ours, peer = race(lambda: space.move(centres, space.assign(centres)[0]), _faiss_search(rows, centres))
+    report_ratio("turn pass", ours, peer, "faiss, assignment alone,", 10)
+
+
+class _TimedSpace(MixtureSpace):
+    times: list[float]
+
+    def assign(self, centres: Mixtures) -> tuple[I32, I64]:
+        found = []
+        self.times.append(seconds(lambda: found.append(MixtureSpace.assign(self, centres))))
+        return found[0]
+
+
+def flop(out: Path) -> None:
+    job, settings = _job(out), Settings()
+    atoms = atoms_of(job, TURN)
+    points, weights, _ = next_round_histograms(job, atoms)
+    space = _TimedSpace(points, weights, atoms.ground, False, job.runner)
+    space.times = []
+    found = cluster_mixtures(space, 5000, settings.schedule, settings.emd_schedule)
+    moving = seconds(lambda: space.move(found.centres, found.labels))
+
+    # Many points to a centre, so that its sorted tables cost as little a pair as in a whole unpruned pass.
+    random = np.random.default_rng(0)
+    sizes = np.zeros(5000, np.int64)
+    sizes[random.choice(5000, 100, replace=False)] = 50_000
+    rows = np.sort(random.integers(len(points), size=(100, 50_000))).ravel()
+    pairs = np.cumsum([0, *sizes]), rows, np.full(len(rows), NO_LIMIT)
+    sample = seconds(lambda: pair_costs(points, found.centres, atoms.ground, False, pairs, job.runner))
+    unpruned = sample / len(rows) * len(points) * 5000
+    report_ratio("flop pass, mean of a build's", float(np.mean(space.times)) + moving, unpruned, "unpruned", 1000)
+
+
+def exact_emd(out: Path) -> None:
+    job, count = _job(out), 3000
+    histograms = job.features.histograms(TURN)
+    vectors = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))[0]
+    near = distortion.pairs_within_buckets(job.maps.require(FLOP).buckets, job.features.multiplicities(FLOP), count, 0)
+    anywhere = near[0], np.random.default_rng(0).permutation(near[1])
+    for name, pairs in (("of one bucket", near), ("at random", anywhere)):
+        left, right = (np.sort(histograms.row_of_class[distortion.children_of(HOLDEM, FLOP, side)]) for side in pairs)
+        costs = np.empty((count, 47, 47), np.int32)
+        nearest.cross_distances(vectors, left, right, costs)
+        _race_pot(name, costs, distortion.merged_atoms(left)[1], distortion.merged_atoms(right)[1])
+
+
+def _race_pot(name: str, costs: I32, supplies: I32, demands: I32) -> None:
+    """Both get the same 47 by 47 costs, and the same masses, with those of equal atoms merged."""
+    ours, theirs = np.empty(len(costs), np.int64), []
+    problems = list(zip(supplies.astype(float), demands.astype(float), costs.astype(float), strict=True))
+    times = race(
+        lambda: transport.solve_matrices(costs, supplies, demands, ours),
+        lambda: theirs.append([ot.emd2(*problem, check_marginals=False) for problem in problems]),
+    )
+    np.testing.assert_allclose(ours, theirs[0])
+    report_ratio(f"exact EMD of two flop hands {name}", times[0] / len(costs), times[1] / len(costs), "POT", 15)
+
+
+BENCHMARKS = (builds, quality, equity, river, turn, flop, exact_emd)

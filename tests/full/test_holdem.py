@@ -1,0 +1,125 @@
+"""The whole 52-card deck. Minutes, and about 3 GB of disk."""
+
+import h5py
+import numpy as np
+import pytest
+
+import abstraction_cli
+from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, pair_costs
+from abstraction_cli.evaluation import distortion
+from abstraction_cli.features.files import Features
+from abstraction_cli.features.ochs import OpponentGroups, published_groups
+from abstraction_cli.features.rollout import collect_distinct, map_children, scores_of
+from abstraction_cli.games.cards import card_sets, combinations, parse_hand, round_of_count
+from abstraction_cli.games.deck import canonical_boards, deck_of
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.ranking import build_ranking
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.methods.atoms import atoms_of
+from abstraction_cli.methods.method import Job, Request
+from abstraction_cli.methods.potential_emd import next_round_histograms
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.runtime.blocks import Runner
+from tests.support import data_rows
+
+pytestmark = pytest.mark.full
+HOLDEM = load_game("holdem")
+
+
+@pytest.fixture(scope="module")
+def job(holdem5000):
+    with Runner(2) as runner:
+        yield Job(Request(HOLDEM, 1, Settings(), 50), Features(holdem5000, HOLDEM, 50), MapFolder(holdem5000), runner)
+
+
+def class_of(text):
+    hand = parse_hand(HOLDEM, text)
+    round_ = round_of_count(HOLDEM, len(hand))
+    return round_, round_indexer(HOLDEM, round_).index(np.array([hand]))
+
+
+def test_every_seven_card_hand():
+    ranking, deck = build_ranking(HOLDEM), deck_of(HOLDEM)
+    boards, weights = canonical_boards(HOLDEM, 3)
+    counts = np.zeros(len(ranking.categories), np.int64)
+    for board, weight in zip(card_sets(boards), weights.tolist(), strict=True):
+        counts += weight * np.bincount(
+            ranking.strengths(deck.holes[deck.holes & board == 0] | board), minlength=len(counts)
+        )
+    totals = [counts[np.array(ranking.categories) == name].sum() // 21 for name in HOLDEM.ranking]
+    assert totals == [41584, 224848, 3473184, 4047644, 6180020, 6461620, 31433400, 58627800, 23294460]
+
+
+def test_stored_features_of_the_reference_hands(job):
+    for row in data_rows("holdem-hands.csv"):
+        round_, [class_] = class_of(row["hand"])
+        assert job.features.outcomes(round_)[class_].tolist() == [int(row["wins"]), int(row["ties"])]
+        if round_ < 3:
+            stored = job.features.histograms(round_)
+            assert stored.counts[stored.row_of_class[class_]].tolist() == list(map(int, row["histogram"].split()))
+
+
+def test_counts_of_distinct_rows(job):
+    assert len(np.unique(scores_of(HOLDEM, 3, job.features.outcomes(3)))) == 1_950
+    turn = job.features.histograms(2)
+    assert len(turn.counts) == 1_317_777
+    blocks = map_children(HOLDEM, 1, lambda children: np.sort(turn.row_of_class[children]), job.runner, "")
+    assert len(collect_distinct(blocks, job.features.multiplicities(1))[0]) == 1_061_185
+
+
+@pytest.mark.parametrize(
+    ("hand", "published"),
+    [("4s4h", [0.702, 0.635, 0.496, 0.614, 0.482, 0.558, 0.476, 0.180]),
+     ("6s6h", [0.799, 0.691, 0.576, 0.669, 0.498, 0.639, 0.498, 0.183])],
+)  # fmt: skip
+def test_preflop_equities_against_johansons_groups(job, hand, published):
+    groups, deck = published_groups(HOLDEM), deck_of(HOLDEM)
+    own = card_sets(np.array([parse_hand(HOLDEM, hand)]))[0]
+    classes = round_indexer(HOLDEM, 0).index(deck.hole_cards)
+    live = deck.holes & own == 0
+    boards = card_sets(combinations(sorted(set(range(52)) - set(parse_hand(HOLDEM, hand))), 5))
+    boards = np.random.default_rng(0).choice(boards, 200_000)
+    ours, equities = deck.ranking.strengths(boards | own), []
+    for hole in deck.holes[live]:
+        free = boards & hole == 0
+        equities.append((np.sign(ours[free].astype(int) - deck.ranking.strengths(boards[free] | hole)).mean() + 1) / 2)
+    members = groups[classes[live]]
+    assert np.bincount(members, equities) / np.bincount(members) == pytest.approx(published, abs=0.004)
+
+
+def test_the_sizes_and_quality_of_holdem_5000(job):
+    assert [len(np.unique(job.maps.require(round_).checked_buckets)) for round_ in range(4)] == [169, 5000, 5000, 5000]
+    assert distortion.emd_to_centre(job.features, 2, job.maps.require(2).buckets) <= 0.40
+    pairs = distortion.pairs_within_buckets(job.maps.require(1).buckets, job.features.multiplicities(1), 200_000, 0)
+    assert distortion.potential_emds(job.features, 1, pairs, job.runner).mean() <= 0.79
+
+
+def test_river_hands_are_at_their_nearest_centres(job):
+    groups = OpponentGroups(HOLDEM, published_groups(HOLDEM))
+    classes, rows = groups.equities(slice(None, None, 1000))
+    with h5py.File(job.maps.folder / "river.h5") as file:
+        centres = np.rint(file["centres"][()] * groups.scale)
+    for class_, row in zip(classes[::50], rows[::50], strict=True):
+        distances = np.square(centres - row).sum(axis=1)
+        assert distances[job.maps.require(3).buckets[class_]] == distances.min()
+
+
+def test_the_papers_flop_example_and_pruning_at_full_size(job):
+    atoms = atoms_of(job, 2)
+    points, weights, row_of_class = next_round_histograms(job, atoms)
+    texts = "TcQd-7h9hQh", "5c9d-3d5d7d"
+    first, second = (int(row_of_class[class_of(text)[1][0]]) for text in texts)
+    pair = (np.arange(len(points) + 1) > second).astype(np.int64), np.array([first]), np.array([NO_LIMIT])
+    [cost] = pair_costs(points, points, atoms.ground, True, pair, job.runner)
+    assert cost * atoms.ground.unit / points.total == pytest.approx(4.519, rel=0.1)  # theirs, over other turn buckets
+    assert len({abstraction_cli.load(job.maps.folder).bucket(text) for text in texts}) == 2
+
+    labels = np.empty(len(points), np.int32)
+    labels[row_of_class] = job.maps.require(1).buckets
+    space = MixtureSpace(points, weights, atoms.ground, False, job.runner)
+    centres = space.start(labels, 5000)
+    sample = np.random.default_rng(0).integers(len(points), size=500)
+    pairs = np.arange(5001) * 500, np.tile(sample, 5000), np.full(5000 * 500, NO_LIMIT)
+    brute = pair_costs(points, centres, atoms.ground, False, pairs, job.runner).reshape(5000, 500)
+    assert np.array_equal(space.assign(centres)[0][sample], brute.argmin(axis=0))
