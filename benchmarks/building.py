@@ -68,9 +68,7 @@ def quality(out: Path) -> None:
     job = _job(out)
     turn = distortion.emd_to_centre(job.features, TURN, job.maps.require(TURN).buckets)
     report("turn, mean EMD to the centre", f"{turn:.4f} bins", "0.40", turn <= 0.40)
-    pairs = distortion.pairs_within_buckets(
-        job.maps.require(FLOP).buckets, job.features.multiplicities(FLOP), 400_000, 0
-    )
+    pairs = distortion.pairs_within_buckets(job.maps.require(FLOP), 400_000, 0, job.runner)
     with Runner(usable_cores()) as runner:
         flop = distortion.Estimate.of(distortion.potential_emds(job.features, FLOP, pairs, runner))
     report("flop, exact EMD within a bucket", f"{flop.mean:.4f} +- {flop.margin:.4f} bins", "0.79", flop.mean <= 0.79)
@@ -142,7 +140,7 @@ def exact_emd(out: Path) -> None:
     job, count = _job(out), 3000
     histograms = job.features.histograms(TURN)
     vectors = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))[0]
-    near = distortion.pairs_within_buckets(job.maps.require(FLOP).buckets, job.features.multiplicities(FLOP), count, 0)
+    near = distortion.pairs_within_buckets(job.maps.require(FLOP), count, 0, job.runner)
     anywhere = near[0], np.random.default_rng(0).permutation(near[1])
     for name, pairs in (("of one bucket", near), ("at random", anywhere)):
         left, right = (np.sort(histograms.row_of_class[distortion.children_of(HOLDEM, FLOP, side)]) for side in pairs)

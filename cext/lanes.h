@@ -1,7 +1,7 @@
-/* Sixteen 32-bit lanes, in three instruction sets. vector.h includes this file once for each.
+/* Sixteen 32-bit lanes, in three instruction sets. paths.h includes this file once for each.
  *
- * Every operation is exact integer arithmetic, which is why all three give the same bytes.
- * The "pair" operations see a lane as two 16-bit halves.
+ * Every operation is exact, or rounded as IEEE 754 says, which is why all three give the same bytes. The "pair"
+ * operations see a lane as two 16-bit halves; plus, minus, times, over and larger see it as a float.
  */
 
 #if PATH == PATH_AVX512
@@ -30,6 +30,13 @@ OP lanes NAME(count_less)(lanes count, lanes a, lanes b) {
     return _mm512_mask_sub_epi32(count, _mm512_cmplt_epi32_mask(a, b), count, _mm512_set1_epi32(-1));
 }
 OP int32_t NAME(least_lane)(lanes a) { return _mm512_reduce_min_epi32(a); }
+#define REAL(op) _mm512_castps_si512(op(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)))
+OP lanes NAME(plus)(lanes a, lanes b) { return REAL(_mm512_add_ps); }
+OP lanes NAME(minus)(lanes a, lanes b) { return REAL(_mm512_sub_ps); }
+OP lanes NAME(times)(lanes a, lanes b) { return REAL(_mm512_mul_ps); }
+OP lanes NAME(over)(lanes a, lanes b) { return REAL(_mm512_div_ps); }
+OP lanes NAME(larger)(lanes a, lanes b) { return REAL(_mm512_max_ps); }
+#undef REAL
 
 #elif PATH == PATH_AVX2
 
@@ -72,6 +79,13 @@ OP int32_t NAME(least_lane)(lanes a) {
     __m128i two = _mm_min_epi32(four, _mm_shuffle_epi32(four, 0x4e));
     return _mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 0xb1)));
 }
+#define HALF(op, half) _mm256_castps_si256(op(_mm256_castsi256_ps(a.half), _mm256_castsi256_ps(b.half)))
+OP lanes NAME(plus)(lanes a, lanes b) { return (lanes){HALF(_mm256_add_ps, low), HALF(_mm256_add_ps, high)}; }
+OP lanes NAME(minus)(lanes a, lanes b) { return (lanes){HALF(_mm256_sub_ps, low), HALF(_mm256_sub_ps, high)}; }
+OP lanes NAME(times)(lanes a, lanes b) { return (lanes){HALF(_mm256_mul_ps, low), HALF(_mm256_mul_ps, high)}; }
+OP lanes NAME(over)(lanes a, lanes b) { return (lanes){HALF(_mm256_div_ps, low), HALF(_mm256_div_ps, high)}; }
+OP lanes NAME(larger)(lanes a, lanes b) { return (lanes){HALF(_mm256_max_ps, low), HALF(_mm256_max_ps, high)}; }
+#undef HALF
 #undef BOTH
 
 #else
@@ -79,7 +93,7 @@ OP int32_t NAME(least_lane)(lanes a) {
 #define NAME(name) name##_baseline
 #define TARGET
 #define OP static inline __attribute__((always_inline))
-typedef union { int32_t whole[16]; int16_t half[32]; } lanes_baseline;
+typedef union { int32_t whole[16]; int16_t half[32]; float real[16]; } lanes_baseline;
 #define lanes lanes_baseline
 #define EACH(field, count, value) lanes out; for (int i = 0; i < count; i++) out.field[i] = (value); return out
 
@@ -112,11 +126,22 @@ OP int32_t NAME(least_lane)(lanes a) {
     for (int i = 1; i < 16; i++) least = a.whole[i] < least ? a.whole[i] : least;
     return least;
 }
+OP lanes NAME(plus)(lanes a, lanes b) { EACH(real, 16, a.real[i] + b.real[i]); }
+OP lanes NAME(minus)(lanes a, lanes b) { EACH(real, 16, a.real[i] - b.real[i]); }
+OP lanes NAME(times)(lanes a, lanes b) { EACH(real, 16, a.real[i] * b.real[i]); }
+OP lanes NAME(over)(lanes a, lanes b) { EACH(real, 16, a.real[i] / b.real[i]); }
+OP lanes NAME(larger)(lanes a, lanes b) { EACH(real, 16, a.real[i] > b.real[i] ? a.real[i] : b.real[i]); }
 #undef EACH
 
 #endif
 
-#include "lanes_loops.h"
+OP lanes NAME(repeat_real)(float value) {
+    int32_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return NAME(repeat)(bits);
+}
+
+#include LOOPS_FILE
 
 #undef NAME
 #undef TARGET

@@ -59,3 +59,21 @@ def group_by_label(const int32_t[::1] labels, int64_t[::1] starts, int64_t[::1] 
         for row in range(labels.shape[0] - 1, -1, -1):
             starts[labels[row]] -= 1
             order[starts[labels[row]]] = row
+
+
+def pick_by_weight(const label_t[::1] labels, const uint8_t[::1] weights, int64_t first, int64_t[:, ::1] progress,
+                   const int64_t[::1] marks, int64_t[::1] picked):
+    """Find the rows in which each label's running weight passes its marks, over consecutive blocks from row `first`.
+
+    progress[label] is (its running weight, the place of its next mark). A label's marks rise, and end with one that
+    is never passed. picked[place] becomes the row.
+    """
+    cdef int64_t row
+    cdef int64_t *own
+    with nogil:
+        for row in range(labels.shape[0]):
+            own = &progress[labels[row], 0]
+            own[0] += weights[row]
+            while marks[own[1]] < own[0]:
+                picked[own[1]] = first + row
+                own[1] += 1

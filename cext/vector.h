@@ -1,13 +1,9 @@
-/* The vector loops for each instruction set, and the choice between them at run time. */
+/* The vector loops of clustering. */
 #ifndef ABSTRACTION_VECTOR_H
 #define ABSTRACTION_VECTOR_H
 
 #include <stdint.h>
 #include <string.h>
-
-#define PATH_BASELINE 0
-#define PATH_AVX2 1
-#define PATH_AVX512 2
 
 /* Rows sorted by key (the sum of their coordinates), sixteen to a tile. No coordinate exceeds 8191 in size. */
 typedef struct {
@@ -59,29 +55,8 @@ static inline int32_t gap_bound(int64_t gap, int64_t pairs, int squared) {
     return (int32_t)(squared ? (uint64_t)(gap * gap) / (uint64_t)(2 * pairs) : (uint64_t)gap);
 }
 
-#define PATH PATH_BASELINE
-#include "lanes.h"
-
-#if defined(__x86_64__)
-#include <immintrin.h>
-#define PATH PATH_AVX2
-#include "lanes.h"
-#define PATH PATH_AVX512
-#include "lanes.h"
-
-static inline int widest_path(void) {
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("bmi2")) return PATH_BASELINE;
-    int wide = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")
-               && __builtin_cpu_supports("avx512dq");
-    return wide ? PATH_AVX512 : PATH_AVX2;
-}
-
-static inline const VectorLoops *loops_of_path(int path) {
-    return path == PATH_AVX512 ? &loops_avx512 : path == PATH_AVX2 ? &loops_avx2 : &loops_baseline;
-}
-#else
-static inline int widest_path(void) { return PATH_BASELINE; }
-static inline const VectorLoops *loops_of_path(int path) { return &loops_baseline; }
-#endif
+#define LOOPS_TYPE VectorLoops
+#define LOOPS_FILE "lanes_loops.h"
+#include "paths.h"
 
 #endif

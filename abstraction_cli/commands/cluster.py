@@ -27,6 +27,9 @@ def _command(round_name: str) -> click.Command:
     @out_option(required=True)
     @click.option("--method", required=True, metavar="M", help=f"One of {', '.join(METHODS)}.")
     @click.option("--buckets", type=int, metavar="K", help="Number of buckets, for every method but lossless.")
+    @click.option(
+        "--history/--no-history", default=None, help="lossless: keep the board's order.  [default: if it fits]"
+    )
     @click.option("--power", type=float, help=f"ehs: 2 gives E[HS^2].  [default: {usual.power:g}]")
     @click.option("--distance", metavar="D", help=f"potential-emd: greedy or exact.  [default: {usual.distance}]")
     @click.option(

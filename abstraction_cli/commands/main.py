@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from abstraction_cli import __version__
-from abstraction_cli.commands import build, cluster, histograms, index, info, lookup
+from abstraction_cli.commands import build, cluster, evaluate, histograms, index, info, lookup
 from abstraction_cli.runtime.errors import InputError, RunError
 from abstraction_cli.runtime.resources import apply_vector_path
 
@@ -47,7 +47,15 @@ def cli() -> None:
     apply_vector_path()
 
 
-for command in (build.build, lookup.lookup, info.info, index.index, histograms.histograms, *cluster.COMMANDS):
+for command in (
+    build.build,
+    evaluate.evaluate,
+    lookup.lookup,
+    info.info,
+    index.index,
+    histograms.histograms,
+    *cluster.COMMANDS,
+):
     cli.add_command(command)
 
 

@@ -10,7 +10,7 @@ from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.runtime.resources import describe_bytes
 
 
-def print_records(records: Iterable[Mapping[str, object]], as_json: bool) -> None:
+def print_records(records: Iterable[Mapping[str, object]], as_json: bool, flush: bool = False) -> None:
     """One record a line, as JSON or as values between tabs."""
 
     def plain(value: object) -> str:
@@ -20,6 +20,8 @@ def print_records(records: Iterable[Mapping[str, object]], as_json: bool) -> Non
 
     for record in records:
         sys.stdout.write((json.dumps(record) if as_json else "\t".join(map(plain, record.values()))) + "\n")
+        if flush:
+            sys.stdout.flush()
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.features.files import Features
+from abstraction_cli.features.rollout import scores_of
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.indexer import round_indexer, without_history
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels import nearest, transport
-from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U8, U32, Ints
+from abstraction_cli.kernels import nearest, tally, transport
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U32, Ints
+from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 
@@ -41,17 +42,40 @@ def emd_to_centre(features: Features, round_: int, buckets: Ints) -> float:
     return total / float(weights.sum()) / features.game.final_boards(round_)
 
 
-def pairs_within_buckets(buckets: Ints, multiplicities: U8, count: int, seed: int) -> tuple[I64, I64]:
-    """The classes of random hands, and for each that of a random hand of the same bucket."""
-    random = np.random.default_rng(seed)
-    starts, classes = group_by_label(buckets.astype(np.int32), int(buckets.max()) + 1)
-    edges = np.concatenate([[0], np.cumsum(multiplicities[classes], dtype=np.int64)])
-    first = classes[np.searchsorted(edges, np.sort(random.integers(edges[-1], size=count)), side="right") - 1]
-    own = buckets[first].astype(np.int64)
-    second = classes[
-        np.searchsorted(edges, random.integers(edges[starts[own]], edges[starts[own + 1]]), side="right") - 1
-    ]
-    return first, second
+def pairs_within_buckets(bucket_map: BucketMap, count: int, seed: int, runner: Runner) -> tuple[I64, I64]:
+    """The classes, without history, of random hands, and for each that of a random hand of the same bucket.
+
+    One pass over the map finds them all, in memory that does not grow with it.
+    """
+    random, indexer, buckets = np.random.default_rng(seed), bucket_map.indexer, bucket_map.checked_buckets
+    sizes = np.rint(bucket_map.probabilities * indexer.hands).astype(np.int64)
+    drawn = np.tile(np.searchsorted(np.cumsum(sizes), random.integers(sizes.sum(), size=count), side="right"), 2)
+    # Each bucket's marks, in order, and then one that its running weight never passes.
+    labels = np.concatenate([drawn, np.arange(len(sizes))])
+    marks = np.concatenate([random.integers(sizes[drawn]), np.full(len(sizes), np.iinfo(np.int64).max)])
+    order = np.lexsort([marks, labels])
+    marks, picked = marks[order], np.zeros(len(order), np.int64)
+    progress = np.stack([np.zeros_like(sizes), np.searchsorted(labels[order], np.arange(len(sizes)))], axis=1)
+    label = f"{bucket_map.game.round_names[bucket_map.round]}: drawing hands"
+    for rows, weights in runner.map(
+        lambda rows: (rows, indexer.multiplicities(rows)), indexer.size, _BLOCK_CELLS, label
+    ):
+        tally.pick_by_weight(buckets[rows], weights, rows.start, progress, marks, picked)
+    classes = without_history(bucket_map.game, indexer.groups, picked[np.argsort(order)[: 2 * count]])
+    return classes[:count], classes[count:]
+
+
+def equities_of(features: Features, round_: int, classes: I64) -> F64:
+    scores: F64 = scores_of(features.game, round_, features.outcomes(round_)[classes.ravel()]).astype(np.float64)
+    return scores.reshape(classes.shape) / (2 * features.game.showdowns(round_))
+
+
+def last_round_emds(features: Features, round_: int, pairs: tuple[I64, I64]) -> F64:
+    """The EMD between the histograms of final equity of each pair of classes, in a round before the last."""
+    histograms = features.histograms(round_)
+    first, second = (histograms.counts[histograms.row_of_class[side]].astype(np.int32) for side in pairs)
+    gaps: F64 = np.abs(np.cumsum(first - second, axis=1)).sum(axis=1, dtype=np.float64)
+    return gaps / features.game.final_boards(round_)
 
 
 def children_of(game: Game, round_: int, classes: I64) -> I64:
@@ -81,14 +105,30 @@ def exact_costs(vectors: I16, left: U32, right: U32) -> I64:
 
 
 def potential_emds(features: Features, round_: int, pairs: tuple[I64, I64], runner: Runner) -> F64:
-    """The exact EMD between each pair of classes, with the next round's unbucketed histograms as atoms."""
-    game, histograms = features.game, features.histograms(round_ + 1)
-    vectors, one = cumulative_rows(histograms.counts, game.final_boards(round_ + 1))
+    """The exact EMD between each pair of classes, with the next round's unbucketed hands as atoms.
 
-    def work(rows: slice) -> I64:
-        left, right = (histograms.row_of_class[children_of(game, round_, side[rows])] for side in pairs)
-        return exact_costs(vectors, left, right)
+    The ground distance is the EMD between their histograms, or in the last round the gap between their equities.
+    """
+    game = features.game
+    distinct, places = np.unique(np.sort(np.stack(pairs, axis=1)), axis=0, return_inverse=True)
 
+    def on_a_line(left: I64, right: I64) -> F64:
+        first, second = (np.sort(equities_of(features, round_ + 1, side)) for side in (left, right))
+        gaps: F64 = np.abs(first - second).mean(axis=1)
+        return gaps * features.bins
+
+    def between_histograms(left: I64, right: I64) -> F64:
+        return exact_costs(vectors, row_of_class[left], row_of_class[right]) / (one * game.deals(round_))
+
+    def work(rows: slice) -> F64:
+        return measure(children_of(game, round_, distinct[rows, 0]), children_of(game, round_, distinct[rows, 1]))
+
+    features.outcomes(round_ + 1)  # checked once here, and not by every thread
+    measure = on_a_line if round_ + 1 == game.last_round else between_histograms
+    if measure is between_histograms:
+        histograms = features.histograms(round_ + 1)
+        row_of_class = histograms.row_of_class
+        vectors, one = cumulative_rows(histograms.counts, game.final_boards(round_ + 1))
     label = f"{game.round_names[round_]}: exact EMDs"
-    costs: I64 = np.concatenate(list(runner.map(work, len(pairs[0]), _BLOCK_CELLS // game.deals(round_) ** 2, label)))
-    return costs / (one * game.deals(round_))
+    blocks = runner.map(work, len(distinct), _BLOCK_CELLS // game.deals(round_) ** 2, label)
+    return np.concatenate(list(blocks))[places.ravel()]

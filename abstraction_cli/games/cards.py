@@ -16,6 +16,7 @@ _PLAIN = str.maketrans(
     "sshhddcc------",
     " \t\xa0,;:/|[](){}'\"\ufe0e\ufe0f",
 )
+_SET_OF_CARD = np.array([1 << (16 * (card % 4) + card // 4) for card in range(52)], np.uint64)
 _CARD = re.compile(".{1,2}", re.DOTALL)
 
 
@@ -34,8 +35,9 @@ def _cards_by_name(game: Game) -> dict[str, int]:
 
 def card_sets(hands: Ints) -> U64:
     """One card set for each row of hands[n, cards]."""
-    cards = hands.astype(np.uint64)
-    sets: U64 = np.bitwise_or.reduce(np.uint64(1) << (16 * (cards % 4) + cards // 4), axis=1)
+    sets = np.zeros(len(hands), np.uint64)
+    for column in hands.T:
+        sets |= _SET_OF_CARD.take(column)
     return sets
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.games.indexer import indexer_of
-from abstraction_cli.games.ranking import build_ranking
+from abstraction_cli.games.ranking import Ranking, build_ranking
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U8, U64
 from abstraction_cli.runtime.errors import InputError
@@ -32,12 +32,23 @@ def _hole_cards(game: Game) -> U8:
     return np.array(suited + offsuit, np.uint8)
 
 
+def part_places(game: Game) -> list[list[int]]:
+    """A hole's *parts* are its proper subsets. List their cards' places, for those of odd size first."""
+    sizes = sorted(range(1, game.hole_cards), key=lambda size: size % 2 == 0)
+    return [list(places) for size in sizes for places in itertools.combinations(range(game.hole_cards), size)]
+
+
+@functools.cache
+def ranking_of(game: Game) -> Ranking:
+    return build_ranking(game)
+
+
 class Deck:
-    """A hole's number is its row in `hole_cards`. Its *parts* are its proper subsets, those of odd size first."""
+    """A hole's number is its row in `hole_cards`."""
 
     def __init__(self, game: Game) -> None:
         check_holes(game)
-        self.ranking = build_ranking(game)
+        self.ranking = ranking_of(game)
         self.hole_cards = _hole_cards(game)
         self.holes = card_sets(self.hole_cards)
         self._holes_by_set = np.argsort(self.holes)
@@ -45,8 +56,7 @@ class Deck:
         self.rank_sets, inverse = np.unique(np.sort(self.hole_cards // 4, axis=1), axis=0, return_inverse=True)
         self.rank_set_of_hole = inverse.ravel().astype(np.uint16)
 
-        sizes = sorted(range(1, game.hole_cards), key=lambda size: size % 2 == 0)
-        subsets = [list(places) for size in sizes for places in itertools.combinations(range(game.hole_cards), size)]
+        subsets = part_places(game)
         part_sets = np.array([card_sets(self.hole_cards[:, places]) for places in subsets], np.uint64)
         distinct, inverse = np.unique(part_sets, return_inverse=True)
         self.parts = np.ascontiguousarray(inverse.reshape(len(subsets), len(self.holes)).T, np.uint16)

@@ -66,6 +66,11 @@ class Indexer:
                 raise too_large
         self.tables = indexing.pack_tables(ranks, suits, groups, units, np.array(rows, np.uint64))
 
+    @property
+    def hands(self) -> int:
+        """The sum of all multiplicities."""
+        return _capacity(self.groups, self.ranks * self.suits)
+
     def _configuration_row(self, shapes: tuple[_Shape, ...], units: list[int]) -> tuple[list[int], int]:
         """The fields of a Configuration of cext/hand_index.pxd, and the size of its block."""
         key, block = 0, 1
@@ -125,3 +130,10 @@ def indexer_of(game: Game, groups: tuple[int, ...]) -> Indexer:
 def round_indexer(game: Game, round_: int) -> Indexer:
     """The index of a round's hands without history."""
     return indexer_of(game, game.groups(round_))
+
+
+def without_history(game: Game, groups: tuple[int, ...], classes: I64) -> I64:
+    """For classes of a round's groups, with history or without: their classes without it."""
+    if len(groups) <= 2:
+        return classes
+    return indexer_of(game, (groups[0], sum(groups[1:]))).index(indexer_of(game, groups).unindex(classes))

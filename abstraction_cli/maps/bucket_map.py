@@ -12,9 +12,9 @@ import numpy as np
 
 from abstraction_cli.features.files import game_attributes
 from abstraction_cli.games.game_file import game_of_table
-from abstraction_cli.games.indexer import Indexer, indexer_of
+from abstraction_cli.games.indexer import Indexer, indexer_of, without_history
 from abstraction_cli.games.rules import Game, digest_of
-from abstraction_cli.kernels.arrays import Array, Ints
+from abstraction_cli.kernels.arrays import F64, I64, Array, Ints
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
@@ -53,6 +53,7 @@ class Recipe:
 
     game: Game
     round: int
+    groups: tuple[int, ...]
     method: str
     parameters: dict[str, Any]
     inputs: dict[str, str]  # digests by file name
@@ -67,7 +68,7 @@ def write_map(path: Path, recipe: Recipe, centre_kind: str, datasets: Mapping[st
         "format_version": FORMAT_VERSION,
         **game_attributes(game),
         "round": game.round_names[recipe.round],
-        "groups": np.array(game.groups(recipe.round)),
+        "groups": np.array(recipe.groups),
         "method": recipe.method,
         "n_buckets": len(datasets["probability"]),
         "sha256": sha256,
@@ -94,10 +95,23 @@ class BucketMap:
             raise file.damaged(f"its groups are not those of the {name}")
         self.n_buckets, self.digest = file.attribute("n_buckets", int), file.attribute("digest", str)
         parameters, inputs = file.json_attribute("parameters"), file.json_attribute("inputs")
-        self.recipe = Recipe(self.game, self.round, file.attribute("method", str), parameters, inputs)
+        self.recipe = Recipe(self.game, self.round, self.groups, file.attribute("method", str), parameters, inputs)
         self.indexer: Indexer = indexer_of(self.game, tuple(map(int, self.groups)))
         self.buckets: Ints = file.mapped("buckets", "u", (self.indexer.size,))
         file.mapped("probability", "f", (self.n_buckets,))
+
+    @cached_property
+    def probabilities(self) -> F64:
+        probabilities = self.file.read("probability", "f", (self.n_buckets,)).astype(np.float64, copy=False)
+        if not (probabilities.min(initial=1) > 0 and abs(probabilities.sum() - 1) < 1e-6):
+            raise self.file.damaged("/probability does not add up to 1")
+        return probabilities
+
+    def plain_classes(self) -> I64 | slice:
+        """What picks, from a table by class without history, the entry for each of this map's classes."""
+        if self.groups == self.game.groups(self.round):
+            return slice(None)
+        return without_history(self.game, self.groups, np.arange(self.indexer.size))
 
     @cached_property
     def checked_buckets(self) -> Ints:

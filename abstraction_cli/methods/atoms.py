@@ -44,7 +44,7 @@ def _lossless_rows(job: Job, bucket_map: BucketMap) -> tuple[I16, float, Ints]:
         rows, one = cumulative_rows(histograms.counts, game.final_boards(round_))
         row_of_class, unit = histograms.row_of_class, 1 / one
     row_of_bucket = np.zeros(bucket_map.n_buckets, row_of_class.dtype)
-    row_of_bucket[bucket_map.checked_buckets] = row_of_class
+    row_of_bucket[bucket_map.checked_buckets] = row_of_class[bucket_map.plain_classes()]
     return rows, unit, row_of_bucket
 
 

@@ -1,22 +1,35 @@
 """`lossless`: one bucket for each class of hands that differ only in the names of their suits.
 
-Like every map without history, it forgets the order in which the board came.
+It keeps the order in which the board came, without which play is far from lossless. Where that map would be huge, or
+with `history = false`, it forgets the order, like the other methods.
 """
 
 import numpy as np
 
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 
+MAX_CLASSES_WITH_HISTORY = 1 << 26  # unless history is asked for
+
+
+def _groups(request: Request) -> tuple[int, ...]:
+    ordered, history = request.game.ordered_groups(request.round), request.settings.history
+    if history is None:
+        history = indexer_of(request.game, ordered).size <= MAX_CLASSES_WITH_HISTORY
+    return ordered if history else request.game.groups(request.round)
+
 
 def _needs(request: Request) -> Needs:
-    return Needs(memory=64 * round_indexer(request.game, request.round).size)
+    return Needs(memory=72 * indexer_of(request.game, _groups(request)).size, groups=_groups(request))
 
 
 def _run(job: Job) -> Bucketing:
-    size = round_indexer(job.request.game, job.request.round).size
+    request, groups = job.request, _groups(job.request)
+    if request.settings.history is None and groups != request.game.ordered_groups(request.round):
+        job.runner.progress.say(f"notice: the {request.round_name} is too large to keep the order of its board")
+    size = indexer_of(request.game, groups).size
     return Bucketing(np.arange(size, dtype=narrowest(size - 1)), size)
 
 
-METHOD = Method((), _needs, _run)
+METHOD = Method(("history",), _needs, _run)

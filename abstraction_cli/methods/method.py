@@ -34,6 +34,7 @@ class Needs:
     memory: int
     features: tuple[int, ...] = ()
     next_map: bool = False
+    groups: tuple[int, ...] = ()  # of the map, if they may not be the round's groups without history
 
 
 @dataclass(frozen=True)

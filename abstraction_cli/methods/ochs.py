@@ -47,7 +47,7 @@ def _group_of_class(job: Job) -> Ints:
         values, places = np.unique(scores_of(game, 0, job.features.outcomes(0)), return_inverse=True)
         return places * min(count, len(values)) // len(values)
     groups = cluster_histograms(job, 0, count)
-    order = equity_order(groups.labels, groups.count, job.features, 0, job.runner)[0]
+    order = equity_order(groups, 0, game.groups(0), job.features, job.runner)[0]
     return np.argsort(order)[groups.labels]
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.features.files import Features
+from abstraction_cli.games.indexer import indexer_of, without_history
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import F64, I64, Array, Ints, narrowest
 from abstraction_cli.methods.method import Bucketing, Job
@@ -12,13 +13,20 @@ from abstraction_cli.runtime.blocks import Runner
 _BLOCK_CLASSES = 1 << 21
 
 
-def equity_order(labels: Ints, count: int, features: Features, round_: int, runner: Runner) -> tuple[I64, F64, F64]:
+def equity_order(
+    found: Bucketing, round_: int, groups: tuple[int, ...], features: Features, runner: Runner
+) -> tuple[I64, F64, F64]:
     """The labels by rising mean equity, and in that order their probabilities and mean equities."""
+    game, labels, count = features.game, found.labels, found.count
     multiplicities, outcomes = features.multiplicities(round_), features.outcomes(round_)
 
     def add(classes: slice) -> I64:
         sums = np.zeros((count, 2), np.int64)
-        tally.add_scores(labels[classes], multiplicities[classes], outcomes[classes], sums)
+        if groups == game.groups(round_):
+            tally.add_scores(labels[classes], multiplicities[classes], outcomes[classes], sums)
+        else:
+            own = outcomes.take(without_history(game, groups, np.arange(classes.start, classes.stop)), axis=0)
+            tally.add_scores(labels[classes], indexer_of(game, groups).multiplicities(classes), own, sums)
         return sums
 
     blocks = runner.map(add, len(labels), max(_BLOCK_CLASSES, 16 * count))
@@ -41,10 +49,8 @@ def _mixture_datasets(centres: Mixtures, bucket_of_atom: Ints, order: I64) -> di
     }
 
 
-def map_datasets(job: Job, found: Bucketing) -> dict[str, Array]:
-    order, probabilities, equities = equity_order(
-        found.labels, found.count, job.features, job.request.round, job.runner
-    )
+def map_datasets(job: Job, groups: tuple[int, ...], found: Bucketing) -> dict[str, Array]:
+    order, probabilities, equities = equity_order(found, job.request.round, groups, job.features, job.runner)
     numbers = np.empty(found.count, narrowest(found.count - 1))
     numbers[order] = np.arange(found.count, dtype=numbers.dtype)
     buckets = np.empty(len(found.labels), numbers.dtype)

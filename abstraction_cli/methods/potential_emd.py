@@ -42,7 +42,10 @@ def _needs(request: Request) -> Needs:
 def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:
     """The round's distinct histograms over atoms, their weights, and each class's histogram."""
     game, round_ = job.request.game, job.request.round
-    atom_of_class = atoms.of_bucket[job.maps.require(round_ + 1).checked_buckets]
+    following = job.maps.require(round_ + 1)
+    # A lossless map may have history, but its atoms are features, which do not.
+    atom_of_class = np.empty(round_indexer(game, round_ + 1).size, np.uint16)
+    atom_of_class[following.plain_classes()] = atoms.of_bucket[following.checked_buckets]
 
     def sorted_atoms(children: I64) -> U16:
         return np.sort(atom_of_class.take(children).astype(np.uint32), axis=1).astype(np.uint16)

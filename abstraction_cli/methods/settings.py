@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from abstraction_cli.clustering.lloyd import Schedule
-from abstraction_cli.runtime.tables import choice, number, whole_number
+from abstraction_cli.runtime.tables import choice, flag, number, whole_number
 
 MAX_BUCKETS = 2**31 - 1
 MAX_SEED = 2**63 - 1
@@ -16,6 +16,7 @@ DISTANCES = ("greedy", "exact")
 class Settings:
     method: str = "lossless"
     buckets: int = 0
+    history: bool | None = None
     power: float = 1.0
     distance: str = "greedy"
     opponent_clusters: int = 8
@@ -39,6 +40,7 @@ K_MEANS_KEYS = ("buckets", "restarts", "passes", "tolerance", "seed")
 # Each takes a key's name and value, and gives the checked value.
 CHECKS: dict[str, Callable[[str, object], object]] = {
     "buckets": partial(whole_number, low=1, high=MAX_BUCKETS),
+    "history": flag,
     "power": partial(number, low=0.1, high=10),
     "distance": partial(choice, names=DISTANCES),
     "opponent_clusters": partial(whole_number, low=1, high=256),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from abstraction_cli.features.files import Features
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.maps.abstraction import MapFolder
 from abstraction_cli.maps.bucket_map import Recipe, map_file, write_map
@@ -54,18 +54,25 @@ def histograms_stage(features: Features, round_: int) -> Stage:
     )
 
 
+def _groups(request: Request, needs: Needs) -> tuple[int, ...]:
+    return needs.groups or request.game.groups(request.round)
+
+
 def recipe_of(request: Request, needs: Needs, features: Features, maps: MapFolder) -> Recipe:
     """What the request's map would be built from, with the next round's map as it stands in `maps`."""
     inputs = {features.file_name(round_): features.digest(round_) for round_ in (request.round, *needs.features)}
     if needs.next_map:
         following = maps.maps[request.round + 1]
         inputs[following.file.path.name] = following.digest
-    return Recipe(request.game, request.round, request.settings.method, parameters_of(request.settings), inputs)
+    settings = request.settings
+    return Recipe(
+        request.game, request.round, _groups(request, needs), settings.method, parameters_of(settings), inputs
+    )
 
 
 def map_stage(request: Request, needs: Needs, features: Features) -> Stage:
     settings, name = request.settings, request.round_name
-    classes = round_indexer(request.game, request.round).size
+    classes = indexer_of(request.game, _groups(request, needs)).size
     buckets = min(settings.buckets or classes, classes)
 
     def run(runner: Runner) -> None:
@@ -77,7 +84,7 @@ def map_stage(request: Request, needs: Needs, features: Features) -> Stage:
                 f"{found.count:,} buckets, one each, and not {settings.buckets:,}"
             )
         recipe = recipe_of(request, needs, features, job.maps)
-        write_map(features.folder / map_file(name), recipe, found.centre_kind, map_datasets(job, found))
+        write_map(features.folder / map_file(name), recipe, found.centre_kind, map_datasets(job, recipe.groups, found))
 
     summary = f"{settings.method}, {classes:,} classes into {settings.buckets or classes:,} buckets"
     disk = classes * narrowest(buckets - 1).itemsize + buckets * (416 if settings.buckets else 16)

@@ -15,6 +15,7 @@ class Progress:
     def __init__(self, quiet: bool = True) -> None:
         self.quiet = quiet or sys.stderr is None
         self.on_terminal = not self.quiet and sys.stderr.isatty()
+        self._last_note = time.monotonic()
 
     def say(self, message: str) -> None:
         if self.on_terminal:
@@ -23,6 +24,12 @@ class Progress:
             tqdm.write(message, file=sys.stderr)
         elif not self.quiet:
             print(time.strftime("%Y-%m-%d %H:%M:%S"), message, file=sys.stderr, flush=True)
+
+    def note(self, message: str) -> None:
+        """Say something that may come too often to show each time."""
+        if time.monotonic() - self._last_note >= SECONDS_BETWEEN_LINES:
+            self._last_note = time.monotonic()
+            self.say(message)
 
     @contextmanager
     def task(self, label: str, total: int) -> Iterator[Advance]:

@@ -45,6 +45,12 @@ def number(name: str, value: object, low: float, high: float) -> float:
     return float(value)
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {shown(value)}")
+    return value
+
+
 def choice(kind: str, value: object, names: Collection[str]) -> str:
     """One of `names`, whatever the letter case, and with spaces, hyphens and underscores alike."""
 
@@ -85,10 +91,7 @@ class Table:
         return value.strip()
 
     def flag(self, key: str, default: bool) -> bool:
-        value = self.get(key, default)
-        if not isinstance(value, bool):
-            raise InputError(f"{key} must be true or false, not {shown(value)}")
-        return value
+        return flag(key, self.get(key, default))
 
     def whole(self, key: str, low: int, high: int, default: int | None = None) -> int:
         return whole_number(key, self.get(key, default), low, high)

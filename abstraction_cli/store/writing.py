@@ -1,5 +1,6 @@
 """Write an HDF5 file so that its path holds the old file or the whole new one, never anything else."""
 
+import contextlib
 import os
 import zlib
 from collections.abc import Mapping
@@ -60,5 +61,6 @@ def write_file(path: Path, attributes: Mapping[str, object], datasets: Mapping[s
         cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
         raise RunError(f"cannot write {path}: {cause}") from None
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
     return checksums

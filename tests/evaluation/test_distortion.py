@@ -2,10 +2,12 @@ import numpy as np
 import ot
 import pytest
 
+from abstraction_cli.evaluation import distortion
 from abstraction_cli.evaluation.distortion import children_of, emd_to_centre, pairs_within_buckets, potential_emds
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.maps.bucket_map import BucketMap
+from tests.support import build
 
 GAME = load_game("holdem-20")
 
@@ -23,10 +25,27 @@ def test_emd_to_the_centre(holdem20):
     assert emd_to_centre(features, 1, buckets) == pytest.approx(expected)
 
 
-def test_pairs_are_drawn_by_weight_inside_a_bucket():
-    first, second = pairs_within_buckets(np.array([1, 0, 1], np.uint8), np.array([1, 4, 3], np.uint8), 80_000, 0)
-    shares = np.bincount(3 * first + second, minlength=9).reshape(3, 3) / 80_000
-    assert shares == pytest.approx(np.array([[1, 0, 3], [0, 16, 0], [3, 0, 9]]) / 32, abs=0.006)
+def test_pairs_are_drawn_by_weight_inside_a_bucket(tmp_path, runner, monkeypatch):
+    monkeypatch.setattr(distortion, "_BLOCK_CELLS", 4)
+    build(tmp_path / "out", "leduc", river={"method": "ehs", "buckets": 3})
+    bucket_map = BucketMap(tmp_path / "out" / "river.h5")
+    first, second = pairs_within_buckets(bucket_map, 200_000, 0, runner)
+    buckets, chances = bucket_map.buckets, bucket_map.indexer.multiplicities() / 30
+    expected = (buckets[:, None] == buckets) * np.outer(chances, chances) / np.bincount(buckets, chances)[buckets]
+    assert np.bincount(15 * first + second, minlength=225) / 200_000 == pytest.approx(expected.ravel(), abs=0.002)
+
+
+def test_line_distances_agree_with_pot(holdem20, runner):
+    features = Features(holdem20, GAME, 50)
+    pairs = tuple(np.random.default_rng(0).integers(27290, size=(2, 40)))
+    left, right = (np.diff(cumulative(features, 2, side), prepend=0) for side in pairs)
+    bins = np.arange(50.0)
+    expected = [ot.wasserstein_1d(bins, bins, a, b) for a, b in zip(left, right, strict=True)]
+    assert distortion.last_round_emds(features, 2, pairs) == pytest.approx(expected)
+    equities = features.outcomes(3) @ np.array([1, 0.5]) / GAME.opponent_holes
+    left, right = (50 * equities[children_of(GAME, 2, side)] for side in pairs)
+    expected = [ot.wasserstein_1d(a, b) for a, b in zip(left, right, strict=True)]
+    assert potential_emds(features, 2, pairs, runner) == pytest.approx(expected)
 
 
 def test_potential_emds_agree_with_pot(holdem20, runner):

@@ -91,7 +91,7 @@ def test_preflop_equities_against_johansons_groups(job, hand, published):
 def test_the_sizes_and_quality_of_holdem_5000(job):
     assert [len(np.unique(job.maps.require(round_).checked_buckets)) for round_ in range(4)] == [169, 5000, 5000, 5000]
     assert distortion.emd_to_centre(job.features, 2, job.maps.require(2).buckets) <= 0.40
-    pairs = distortion.pairs_within_buckets(job.maps.require(1).buckets, job.features.multiplicities(1), 200_000, 0)
+    pairs = distortion.pairs_within_buckets(job.maps.require(1), 200_000, 0, job.runner)
     assert distortion.potential_emds(job.features, 1, pairs, job.runner).mean() <= 0.79
 
 

@@ -6,13 +6,14 @@ import h5py
 import numpy as np
 import pytest
 
+import abstraction_cli
 from abstraction_cli.evaluation.distortion import children_of
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.ochs import OpponentGroups
 from abstraction_cli.games.game_file import load_game
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.indexer import indexer_of, round_indexer, without_history
 from abstraction_cli.kernels import cpu
-from abstraction_cli.methods import ochs
+from abstraction_cli.methods import lossless, ochs
 from tests.support import build, contents
 
 TINY = 'ranks = "9TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
@@ -29,12 +30,14 @@ def read(folder, name):
 
 def assert_good_map(folder, game, round_):
     stored, features = read(folder, game.round_names[round_]), Features(folder, game, 50)
-    buckets, weights = stored["buckets"], features.multiplicities(round_).astype(float)
+    groups = game.ordered_groups(round_) if stored["method"] == "lossless" else game.groups(round_)
+    buckets, weights = stored["buckets"], indexer_of(game, groups).multiplicities().astype(float)
     assert np.array_equal(np.unique(buckets), np.arange(stored["n_buckets"]))
     assert buckets.dtype == np.min_scalar_type(stored["n_buckets"] - 1)
     assert stored["sha256"] == hashlib.sha256(buckets.tobytes()).hexdigest()
-    assert tuple(stored["groups"]) == game.groups(round_)
-    equities = features.outcomes(round_) @ np.array([1, 0.5]) / game.showdowns(round_)
+    assert tuple(stored["groups"]) == groups
+    outcomes = features.outcomes(round_)[without_history(game, groups, np.arange(len(buckets)))]
+    equities = outcomes @ np.array([1, 0.5]) / game.showdowns(round_)
     means = np.bincount(buckets, weights * equities) / np.bincount(buckets, weights)
     assert stored["probability"] == pytest.approx(np.bincount(buckets, weights) / weights.sum())
     assert stored["equity"] == pytest.approx(means)
@@ -63,6 +66,18 @@ def test_potential_emd_in_every_round_over_every_method(tmp_path, tiny, river, t
     for round_ in game.rounds:
         assert_good_map(folder, game, round_)
     assert [read(folder, name)["n_buckets"] for name in ("preflop", "flop")] == [5, 15]
+
+
+@pytest.mark.parametrize(
+    ("more", "limit", "size"),
+    [({}, 9997, 9997), ({}, 9996, 5083), ({"history": False}, 9997, 5083), ({"history": True}, 1, 9997)],
+)
+def test_lossless_keeps_the_order_of_the_board_unless_told_or_too_large(tmp_path, monkeypatch, more, limit, size):
+    monkeypatch.setattr(lossless, "MAX_CLASSES_WITH_HISTORY", limit)
+    build(tmp_path / "out", "rhode-island", river=method("lossless", **more))
+    loaded = abstraction_cli.load(tmp_path / "out")
+    assert read(tmp_path / "out", "river")["n_buckets"] == size
+    assert (loaded.bucket("As-7h-2d") != loaded.bucket("As-2d-7h")) == (size == 9997)
 
 
 def test_the_shipped_small_build(holdem20):

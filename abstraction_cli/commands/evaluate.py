@@ -1,0 +1,99 @@
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from abstraction_cli.commands.comparison import Record, print_comparison
+from abstraction_cli.commands.options import PATH, Work, work_options
+from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.evaluation.contest import NAMED_OPPONENTS, Contest, Questions
+from abstraction_cli.evaluation.sampled import DEFAULT_DEALS
+from abstraction_cli.evaluation.strategy_file import Effort
+from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, plan_survey, survey
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.resources import describe_bytes
+from abstraction_cli.runtime.tables import number
+
+
+def _show(records: Iterable[Record], work: Work) -> None:
+    if work.as_json:
+        print_records(records, as_json=True, flush=True)
+    else:
+        print_comparison(list(records))
+
+
+def _survey(folders: list[Path], samples: int, work: Work) -> None:
+    plans = plan_survey(folders)
+    if work.dry_run:
+        for plan in plans:
+            carry_out(plan, work)
+        return
+    with work.runner() as runner:
+        _show(survey(plans, samples, work.seed or 0, runner), work)
+
+
+def _play(contest: Contest, work: Work) -> None:
+    plan = contest.plan()
+    length = f"{plan['iterations']:,} iterations" if plan["iterations"] else "to the target"
+    memory = describe_bytes(plan["memory"])
+    summary = f"{plan['game']}: {plan['solves']} x {plan['solver']}, {length}, in up to {memory} of memory"
+    if work.dry_run:
+        print_records([plan if work.as_json else {"summary": summary}], work.as_json)
+        return
+    with work.runner() as runner:
+        runner.progress.say(summary)
+        _show(contest.records(runner), work)
+
+
+@click.command()
+@click.argument("folders", nargs=-1, required=True, type=PATH, metavar="DIR...")
+@click.option("--exploitability", is_flag=True, help="Solve, and measure what a best response wins in the real game.")
+@click.option(
+    "--asymmetric", is_flag=True, help="Solve each seat against an unabstracted opponent, not a bucketed one."
+)
+@click.option(
+    "--against", multiple=True, metavar="WHO", help=f"Play another build's DIR, or {', '.join(NAMED_OPPONENTS)}."
+)
+@click.option(
+    "--iterations", type=click.IntRange(1, 10**12), metavar="N", help="Stop there.  [default: by the game's size]"
+)
+@click.option("--target", type=float, metavar="X", help="Stop at a gap of X mbb or milli-antes.")
+@click.option("--sampled", is_flag=True, help="Use Monte Carlo CFR and duplicate matches even in a small game.")
+@click.option(
+    "--deals", type=click.IntRange(100, 10**12), metavar="N", help=f"Of a sampled match.  [default: {DEFAULT_DEALS}]"
+)
+@click.option("--no-store", is_flag=True, help="Do not write solved strategies into the folders.")
+@click.option(
+    "--samples",
+    type=click.IntRange(100, 10**7),
+    metavar="N",
+    help=f"Pairs of hands, with no solver.  [default: {DEFAULT_SAMPLES}]",
+)
+@work_options
+def evaluate(
+    folders: tuple[Path, ...], exploitability: bool, asymmetric: bool, against: tuple[str, ...], iterations: int | None,
+    target: float | None, sampled: bool, deals: int | None, no_store: bool, samples: int | None, work: Work,
+) -> None:  # fmt: skip
+    """Say how good builds are, in one table.
+
+    With no flags, measure how alike the hands of a bucket are. With --exploitability, --asymmetric or --against, solve
+    the game on the buckets and measure the strategy in chips: exactly in a small game, by sampling in a large one.
+
+    \b
+    Examples:
+      abstraction evaluate out/holdem
+      abstraction evaluate out/a out/b --asymmetric --iterations 200
+      abstraction evaluate out/a --against out/b
+    """
+    if not (exploitability or asymmetric or against):
+        if iterations or target is not None or sampled or deals:
+            raise InputError(
+                "--iterations, --target, --sampled and --deals need --exploitability, --asymmetric or --against"
+            )
+        _survey(list(folders), samples or DEFAULT_SAMPLES, work)
+        return
+    if samples:
+        raise InputError("--samples is for the measures with no solver; a sampled match takes --deals")
+    target = None if target is None else number("--target", target, 1e-6, 1e9)
+    effort = Effort(iterations, target, work.seed or 0, reuse=not work.force, store=not no_store)
+    _play(Contest(list(folders), Questions(exploitability, asymmetric, against, sampled, deals, effort)), work)

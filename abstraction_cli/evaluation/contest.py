@@ -1,0 +1,166 @@
+"""Solve several builds, and measure each against a best response and against named opponents."""
+
+import functools
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from abstraction_cli.evaluation import exact, sampled
+from abstraction_cli.evaluation.builds import check_comparable, playable, unit_of
+from abstraction_cli.evaluation.strategy_file import Effort
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.errors import InputError, unknown
+from abstraction_cli.runtime.resources import describe_bytes, usable_memory
+from abstraction_cli.solving.duplicate import play_duplicate
+from abstraction_cli.solving.flat import MAX_TABLE_CELLS, table_cells
+from abstraction_cli.solving.policy import FIXED_POLICIES
+
+EQUILIBRIUM = "equilibrium"
+NAMED_OPPONENTS = (EQUILIBRIUM, *FIXED_POLICIES)
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Questions:
+    exploitability: bool
+    asymmetric: bool
+    opponents: tuple[str, ...]  # folders, or NAMED_OPPONENTS
+    sampled: bool
+    deals: int | None
+    effort: Effort  # its target is in the game's usual unit
+
+
+class Contest:
+    """Checks everything when it is made, so that `records` fails on no input."""
+
+    def __init__(self, folders: list[Path], questions: Questions) -> None:
+        self.folders, self.questions = folders, questions
+        others = [name for name in questions.opponents if name not in NAMED_OPPONENTS]
+        for name in others:
+            if "/" not in name and not Path(name).is_dir():
+                raise unknown("opponent or folder", name, NAMED_OPPONENTS)
+        maps = {folder.resolve(): MapFolder(folder) for folder in [*folders, *map(Path, others)]}
+        check_comparable(list(maps.values()), betting_too=True)
+        self.game = next(iter(maps.values())).game
+        self.unit, self._chips = unit_of(self.game)
+        target = questions.effort.target
+        self.effort = replace(questions.effort, target=target and target * self._chips)
+        self.is_exact = self._choose_solver()
+        self._builds = {place: playable(each) for place, each in maps.items()}
+        self.memory = exact.memory_needed(self.game) if self.is_exact else self._sampled_memory()
+
+    def _choose_solver(self) -> bool:
+        asked, game = self.questions, self.game
+        needs_exact = asked.exploitability or asked.asymmetric or EQUILIBRIUM in asked.opponents or asked.effort.target
+        if needs_exact and (asked.sampled or asked.deals):
+            raise InputError(
+                "--sampled and --deals are for matches against builds and fixed strategies. They do not go with "
+                "--exploitability, --asymmetric, --target or --against equilibrium"
+            )
+        if asked.sampled or asked.deals:
+            return False
+        needed, fits = exact.memory_needed(game), exact.memory_needed(game) <= usable_memory()
+        if needs_exact and not fits:
+            raise InputError(
+                f"{game.name} is too large for exact evaluation, which would need about {describe_bytes(needed)} of "
+                f"memory where there is {describe_bytes(usable_memory())}. Play a sampled match instead: "
+                f"abstraction evaluate {shlex.quote(str(self.folders[0]))} --against OTHER_DIR"
+            )
+        if fits and (asked.effort.iterations or 0) > exact.MAX_ITERATIONS:
+            raise InputError(
+                f"the exact solver takes up to {exact.MAX_ITERATIONS:,} iterations; add --sampled for more"
+            )
+        return fits
+
+    def _sampled_memory(self) -> int:
+        needed = sampled.memory_needed(list(self._builds.values()))
+        cells = max(table_cells(self.game, build.view) for build in self._builds.values())
+        if needed > usable_memory() or cells > MAX_TABLE_CELLS:
+            raise InputError(
+                f"Monte Carlo CFR on these builds needs about {describe_bytes(needed)} of memory, for tables of up to "
+                f"{cells:,} actions; there is {describe_bytes(usable_memory())}, and the limit is {MAX_TABLE_CELLS:,} "
+                "actions. Use fewer buckets or bet sizes"
+            )
+        return needed
+
+    def _record(self, folder: Path, measure: str, facts: Record, amounts: dict[str, float]) -> Record:
+        """Each amount comes in chips a hand, and under NAME_milli in the usual unit."""
+        record = {"build": str(folder), "game": self.game.name, "measure": measure, **facts, "unit": self.unit}
+        for name, chips in amounts.items():
+            record |= {name: chips, f"{name}_milli": chips / self._chips}
+        return record
+
+    def plan(self) -> Record:
+        default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
+        return {
+            "game": self.game.name,
+            "solver": exact.SOLVER if self.is_exact else sampled.SOLVER,
+            "solves": len(self._builds) * (1 + self.questions.asymmetric) + (EQUILIBRIUM in self.questions.opponents),
+            "iterations": self.effort.iterations or (None if self.effort.target else default),
+            "memory": self.memory,
+        }
+
+    def records(self, runner: Runner) -> Iterator[Record]:
+        return self._exact_records(runner) if self.is_exact else self._sampled_records(runner)
+
+    def _exact_records(self, runner: Runner) -> Iterator[Record]:
+        asked = self.questions
+
+        @functools.cache
+        def solved(place: Path) -> exact.Profile:
+            return exact.solve_build(self._builds[place], asked.asymmetric, self.effort, runner)
+
+        def opponent(name: str) -> exact.Profile:
+            if name == EQUILIBRIUM:
+                return exact.solve_equilibrium(self.game, self.folders, self.effort, runner)
+            return exact.fixed_profile(self.game, name) if name in FIXED_POLICIES else solved(Path(name).resolve())
+
+        opponents = {name: opponent(name) for name in asked.opponents}
+        kept = {Path(name).resolve() for name in asked.opponents if name not in NAMED_OPPONENTS}
+        for folder in self.folders:
+            ours = (solved if folder.resolve() in kept else solved.__wrapped__)(folder.resolve())
+            facts = {"solver": exact.SOLVER, "asymmetric": asked.asymmetric, "iterations": ours.iterations}
+            common = {"game_value": exact.game_value(ours, runner), "gap": ours.gap}
+            if asked.exploitability or not opponents:
+                yield self._record(
+                    folder, "exploitability", facts, {"exploitability": exact.exploitability(ours, runner), **common}
+                )
+            for name, theirs in opponents.items():
+                amounts = {"winnings": exact.head_to_head(ours, theirs, runner), **common, "opponent_gap": theirs.gap}
+                yield self._record(folder, "match", {"opponent": name, **facts}, amounts)
+
+    def _sampled_records(self, runner: Runner) -> Iterator[Record]:
+        deals = self.questions.deals or sampled.DEFAULT_DEALS
+
+        @functools.cache
+        def solved(place: Path) -> sampled.SampledProfile:
+            return sampled.solve_build(self._builds[place], self.effort, deals, runner)
+
+        for folder in self.folders:
+            ours = solved(folder.resolve())
+            for name in self.questions.opponents:
+                theirs = (
+                    sampled.fixed_profile(self.game, name) if name in FIXED_POLICIES else solved(Path(name).resolve())
+                )
+                label = f"{folder} against {name}"
+                winnings, margin = play_duplicate(ours.average, theirs.average, deals, self.effort.seed, runner, label)
+                facts = {
+                    "opponent": name,
+                    "solver": sampled.SOLVER,
+                    "iterations": ours.iterations,
+                    "earlier_iterations": ours.earlier_iterations,
+                    "deals": deals,
+                    "significant": abs(winnings) > margin,
+                }
+                amounts = {
+                    "winnings": winnings,
+                    "margin": margin,
+                    "progress": ours.progress.mean,
+                    "progress_margin": ours.progress.margin,
+                    "opponent_progress": theirs.progress.mean,
+                    "opponent_progress_margin": theirs.progress.margin,
+                }
+                yield self._record(folder, "match", facts, amounts)

@@ -1,0 +1,144 @@
+"""Exact measures: solve a build's game, and play the result against a best response or another strategy."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from abstraction_cli.evaluation.builds import Build, unit_of
+from abstraction_cli.evaluation.strategy_file import Effort, StrategyFile
+from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.rules import Game
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.discounted import DiscountedCfr, unabstracted_cells
+from abstraction_cli.solving.policy import View, blind, fixed_weights, unabstracted
+from abstraction_cli.solving.tables import Tables, rows_of
+from abstraction_cli.solving.walk import best_response_value, value_against
+
+SOLVER = "discounted-cfr"
+EQUILIBRIUM_FILE = "strategy-equilibrium.h5"
+MAX_ITERATIONS = 1_000_000  # past this, a 32-bit average stops taking in new iterations
+_CHECK_GROWTH = 1.1
+_STALL_GROWTH = 4
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A strategy for each seat."""
+
+    seats: tuple[Tables, Tables]
+    iterations: int = 0
+    gap: float = 0.0  # chips a hand that a seat could still gain in the game that was solved
+
+
+def memory_needed(game: Game) -> int:
+    """Bytes to solve the unabstracted game: regrets and averages, a copy of both for the file, and the hands."""
+    return 16 * unabstracted_cells(game) + 400 * indexer_of(game, game.ordered_groups(game.last_round)).size + 10**8
+
+
+def default_iterations(game: Game) -> int:
+    return max(300, min(5000, 10**10 // unabstracted_cells(game)))
+
+
+def _gap(solver: DiscountedCfr, runner: Runner) -> float:
+    return (solver.gain(0, runner) + solver.gain(1, runner)) / 2
+
+
+def _run_until(solver: DiscountedCfr, iterations: int, runner: Runner, label: str) -> None:
+    with runner.progress.task(label, iterations - solver.iterations) as advance:
+        while solver.iterations < iterations:
+            solver.iterate(runner)
+            advance(1)
+
+
+def _run_to_target(solver: DiscountedCfr, target: float, most: int, runner: Runner, label: str) -> float:
+    """Check at growing intervals. Under imperfect recall the gap may have a floor, so stop when it has stalled."""
+    unit, chips = unit_of(solver.game)
+    mark, mark_iterations = math.inf, 0
+    while True:
+        gap = _gap(solver, runner) if solver.iterations else math.inf
+        if gap < 0.9 * mark:
+            mark, mark_iterations = gap, solver.iterations
+        if gap <= target:
+            return gap
+        if solver.iterations >= most or solver.iterations > _STALL_GROWTH * max(100, mark_iterations):
+            runner.progress.say(f"notice: {label} stopped at a gap of {gap / chips:.3g} {unit}, short of the target")
+            return gap
+        if solver.iterations:
+            runner.progress.note(f"{label}: gap {gap / chips:.3g} {unit} after {solver.iterations:,} iterations")
+        _run_until(
+            solver, min(most, max(solver.iterations + 20, int(solver.iterations * _CHECK_GROWTH))), runner, label
+        )
+
+
+def _solve(path: Path, game: Game, views: tuple[View, View], inputs: object, effort: Effort, runner: Runner) -> Profile:
+    file = StrategyFile(path, game, views, SOLVER, inputs, effort)
+    wanted = effort.iterations or (MAX_ITERATIONS if effort.target else max(file.iterations, default_iterations(game)))
+    if file.stored and file.iterations <= wanted:
+        gap = file.stored.attribute("gap", float)
+        if file.iterations == wanted or (effort.target and gap <= effort.target):
+            runner.progress.say(f"{path}: reusing {file.iterations:,} iterations")
+            first, second = (Tables(game, s, rows_of(game, views[s])).fill(file.read("average", s)) for s in (0, 1))
+            return Profile((first, second), file.iterations, gap)
+    solver = DiscountedCfr(game, views)
+    if file.stored and file.iterations <= wanted:
+        solver.iterations = file.iterations
+        for seat in (0, 1):
+            solver.regrets[seat].fill(file.read("regrets", seat))
+            solver.averages[seat].fill(file.read("average", seat))
+    file.stored = None  # lets its pages go
+    runner.progress.say(f"{path}: solving, from iteration {solver.iterations:,}")
+    if effort.target:
+        gap = _run_to_target(solver, effort.target, wanted, runner, str(path))
+    else:
+        _run_until(solver, wanted, runner, str(path))
+        gap = _gap(solver, runner)
+    if file.is_behind(solver.iterations):
+        tables = {"regrets": solver.regrets, "average": solver.averages}
+        plain = {kind: [seat.to_plain() for seat in seats] for kind, seats in tables.items()}
+        file.write(plain, {"iterations": solver.iterations, "gap": gap}, runner.progress)
+    return Profile((solver.averages[0], solver.averages[1]), solver.iterations, gap)
+
+
+def solve_build(build: Build, asymmetric: bool, effort: Effort, runner: Runner) -> Profile:
+    """Both seats abstracted, or each seat's strategy from a game in which the other sees its real cards."""
+    game, own = build.game, build.view
+    if not asymmetric:
+        return _solve(build.folder / "strategy.h5", game, (own, own), build.digests, effort, runner)
+
+    def one_seat(seat: int, views: tuple[View, View]) -> tuple[Tables, int, float]:
+        found = _solve(build.folder / f"strategy-seat{seat + 1}.h5", game, views, build.digests, effort, runner)
+        return found.seats[seat], found.iterations, found.gap
+
+    first, second = one_seat(0, (own, unabstracted(game))), one_seat(1, (unabstracted(game), own))
+    return Profile((first[0], second[0]), max(first[1], second[1]), (first[2] + second[2]) / 2)
+
+
+def solve_equilibrium(game: Game, folders: list[Path], effort: Effort, runner: Runner) -> Profile:
+    """The unabstracted game. It is kept in the first of the folders that has it, or else in the first."""
+    path = next(
+        (f / EQUILIBRIUM_FILE for f in folders if (f / EQUILIBRIUM_FILE).exists()), folders[0] / EQUILIBRIUM_FILE
+    )
+    return _solve(path, game, (unabstracted(game), unabstracted(game)), None, effort, runner)
+
+
+def fixed_profile(game: Game, name: str) -> Profile:
+    first, second = (
+        Tables(game, seat, rows_of(game, blind(game))).fill(fixed_weights(game, seat, name)) for seat in (0, 1)
+    )
+    return Profile((first, second))
+
+
+def exploitability(profile: Profile, runner: Runner) -> float:
+    """The mean over seats of what a best response wins. Only rounding could make it negative."""
+    return max(0.0, sum(best_response_value(seat, runner) for seat in profile.seats) / 2)
+
+
+def game_value(profile: Profile, runner: Runner) -> float:
+    return value_against(*profile.seats, runner)
+
+
+def head_to_head(ours: Profile, theirs: Profile, runner: Runner) -> float:
+    """Our mean winnings over both seats. Both games are valued for the first seat, so equal profiles give exactly 0."""
+    return (
+        value_against(ours.seats[0], theirs.seats[1], runner) - value_against(theirs.seats[0], ours.seats[1], runner)
+    ) / 2

@@ -1,0 +1,73 @@
+"""A solver's state as a file in a build's folder. docs/file-format.md gives its layout."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from abstraction_cli.features.files import game_attributes
+from abstraction_cli.games.rules import Game, digest_of
+from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.runtime.errors import RunError
+from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.solving.betting import column_counts, column_names
+from abstraction_cli.solving.policy import View
+from abstraction_cli.store.reading import StoredFile
+from abstraction_cli.store.writing import write_file
+
+STRATEGY_FORMAT = "abstraction-strategy"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How far to solve, and what to do with stored strategies."""
+
+    iterations: int | None = None
+    target: float | None = None  # chips a hand
+    seed: int = 0
+    reuse: bool = True
+    store: bool = True
+
+
+class StrategyFile:
+    """The place of one solve. `inputs` is whatever decides its result besides the rules and the iterations."""
+
+    def __init__(
+        self, path: Path, game: Game, views: tuple[View, View], solver: str, inputs: object, effort: Effort
+    ) -> None:
+        self.path, self.game, self.views, self.solver, self.effort = path, game, views, solver, effort
+        self.digest = digest_of([game.to_table(), solver, [[each.groups for each in view] for view in views], inputs])
+        found = StoredFile(path, STRATEGY_FORMAT, FORMAT_VERSION) if effort.reuse and path.exists() else None
+        self.stored = found if found and found.attribute("digest", str) == self.digest else None
+        self.iterations = self.stored.attribute("iterations", int) if self.stored else 0
+
+    def _name(self, seat: int, round_: int, kind: str) -> str:
+        return f"seat{seat + 1}_{self.game.round_names[round_]}_{kind}"
+
+    def read(self, kind: str, seat: int) -> list[Array]:
+        """Each round's `regrets` or `average`."""
+        assert self.stored
+        shapes = zip((each.count for each in self.views[seat]), column_counts(self.game, seat), strict=True)
+        return [self.stored.read(self._name(seat, round_, kind), "f", shape) for round_, shape in enumerate(shapes)]
+
+    def is_behind(self, iterations: int) -> bool:
+        """Whether a solve of that length should replace what is stored. A shorter one never does."""
+        return self.effort.store and iterations > self.iterations
+
+    def write(
+        self, tables: Mapping[str, Sequence[Sequence[Array]]], results: Mapping[str, object], progress: Progress
+    ) -> None:
+        """`tables` are by kind, seat and round. A failure costs only the reuse, so it is a notice."""
+        datasets: dict[str, Array] = {}
+        for seat in (0, 1):
+            for round_ in self.game.rounds:
+                datasets |= {self._name(seat, round_, kind): seats[seat][round_] for kind, seats in tables.items()}
+                names = "".join(f"{name}\n" for name in column_names(self.game, seat, round_))
+                datasets[self._name(seat, round_, "actions")] = np.frombuffer(names.encode(), np.uint8)
+        attributes = {"format": STRATEGY_FORMAT, "format_version": FORMAT_VERSION, **game_attributes(self.game)}
+        try:
+            write_file(self.path, attributes | {"solver": self.solver, "digest": self.digest, **results}, datasets)
+        except RunError as error:
+            progress.say(f"notice: the strategy is not kept: {error}")

@@ -1,0 +1,1 @@
+"""Betting trees, CFR and best responses. Takes plain bucket arrays."""

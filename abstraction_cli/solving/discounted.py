@@ -1,0 +1,66 @@
+"""Discounted CFR (Brown and Sandholm 2019) with alternating updates, and their factors: 3/2, 0 and 2.
+
+Each seat has its own view. Under imperfect recall nothing promises an equilibrium of the abstract game, but each
+decision's regret still falls to zero.
+"""
+
+import math
+
+import numpy as np
+
+from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.rules import Game
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.hands import hands_of
+from abstraction_cli.solving.lanes import chunks_of, padded_columns
+from abstraction_cli.solving.policy import View
+from abstraction_cli.solving.tables import Tables, rows_of
+from abstraction_cli.solving.walk import Mode, Walk, best_response_value, value_against
+
+
+def unabstracted_cells(game: Game) -> int:
+    """The floats in both seats' regrets with no abstraction. An iteration takes time in proportion, under any view."""
+    sizes = (indexer_of(game, game.ordered_groups(round_)).size for round_ in game.rounds)
+    return sum(size * width for size, width in zip(sizes, padded_columns(game), strict=True))
+
+
+class DiscountedCfr:
+    def __init__(self, game: Game, views: tuple[View, View]) -> None:
+        self.game, self.iterations = game, 0
+        rows = [rows_of(game, view) for view in views]
+        self.regrets = [Tables(game, seat, rows[seat]) for seat in (0, 1)]
+        self.averages = [Tables(game, seat, rows[seat]) for seat in (0, 1)]
+        self._walks = [
+            Walk(Mode.UPDATE, self.regrets[seat], self.regrets[1 - seat], self.averages[1 - seat]) for seat in (0, 1)
+        ]
+
+    def iterate(self, runner: Runner) -> None:
+        self.iterations += 1
+        power = self.iterations * math.sqrt(self.iterations)
+        for walk in self._walks:
+            walk.run(runner, (float(self.iterations * self.iterations), power / (power + 1), 0.5))
+
+    def gain(self, seat: int, runner: Runner) -> float:
+        """What the seat could still win a hand, within its own view, by leaving its average strategy.
+
+        With no abstraction that is a best response's gain. With one, where a best response is NP-hard to find, it is
+        the sum over decisions of the best single change, each weighted by how often the seat plays to it.
+        """
+        mine, theirs = self.averages[seat], self.averages[1 - seat]
+        if not any(rows.shared for rows in mine.rows):
+            return max(0.0, best_response_value(theirs, runner) - value_against(mine, theirs, runner))
+        walk = Walk(Mode.MEASURE, mine, theirs)
+        walk.run(runner)
+        all_weight = self.iterations * (self.iterations + 1) * (2 * self.iterations + 1) / 6
+        total = 0.0
+        for round_, hands in enumerate(hands_of(self.game)):
+            chances = np.bincount(mine.rows[round_].of_hand, hands.probabilities)[:, None] * all_weight
+            for chunk, weights, regrets in zip(
+                chunks_of(self.game)[round_], mine.weights[round_], walk.changes[round_], strict=True
+            ):
+                for _, own, actions, column, _ in chunk.programs[seat].decisions.tolist():
+                    if own:
+                        columns = slice(column, column + actions)
+                        reaches = weights[:, columns].sum(axis=1) / chances
+                        total += float((reaches * regrets[:, columns].max(axis=1, initial=0)).sum())
+        return total

@@ -1,0 +1,81 @@
+"""A seat's weights of actions, laid out for the exact walks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import F32, I32, Array, aligned_empty
+from abstraction_cli.solving.betting import column_counts
+from abstraction_cli.solving.hands import hands_of
+from abstraction_cli.solving.lanes import LANES, chunks_of
+from abstraction_cli.solving.policy import View
+
+_BLOCK_ROWS = 256
+
+
+def zeros(*shape: int) -> F32:
+    array: F32 = aligned_empty(int(np.prod(shape)), np.float32).reshape(shape)
+    array.fill(0)
+    return array
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A round's buckets as rows, in the order in which a walk first meets them, so that it reads memory in order."""
+
+    of_hand: I32
+    buckets: Array  # the bucket of each row
+    count: int  # of buckets
+
+    @property
+    def shared(self) -> bool:
+        return len(self.buckets) < len(self.of_hand)
+
+
+def rows_of(game: Game, view: View) -> list[Rows]:
+    rounds = []
+    for hands, buckets in zip(hands_of(game), view, strict=True):
+        used, firsts, places = np.unique(buckets.of(game, hands.cards), return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        rounds.append(Rows(np.argsort(order)[places].astype(np.int32), used[order], buckets.count))
+    return rounds
+
+
+class Tables:
+    """For each round and chunk, weights [rows, columns, LANES]. All zero is the uniform strategy."""
+
+    def __init__(self, game: Game, seat: int, rows: list[Rows]) -> None:
+        self.game, self.seat, self.rows = game, seat, rows
+        self.weights = [
+            [zeros(len(round_rows.buckets), chunk.columns[seat], LANES) for chunk in chunks]
+            for round_rows, chunks in zip(rows, chunks_of(game), strict=True)
+        ]
+
+    def _pieces(self, round_: int) -> Iterator[tuple[Array, Array, F32]]:
+        """Blocks of (buckets, columns of the plain layout, the weights for them as [rows, histories, columns])."""
+        buckets = self.rows[round_].buckets
+        for start in range(0, len(buckets), _BLOCK_ROWS):
+            block = slice(start, start + _BLOCK_ROWS)
+            for chunk, weights in zip(chunks_of(self.game)[round_], self.weights[round_], strict=True):
+                firsts = np.array([history.columns[self.seat] for history in chunk.histories])
+                columns = firsts[:, None] + np.arange(weights.shape[1])
+                yield buckets[block, None, None], columns, weights[block, :, : len(firsts)].transpose(0, 2, 1)
+
+    def to_plain(self) -> list[F32]:
+        """For each round, [buckets, columns], with the columns of betting.column_names."""
+        tables = []
+        for round_, width in enumerate(column_counts(self.game, self.seat)):
+            tables.append(np.zeros((self.rows[round_].count, width), np.float32))
+            for buckets, columns, weights in self._pieces(round_):
+                tables[-1][buckets, columns] = weights
+        return tables
+
+    def fill(self, plain: Iterable[Array]) -> Tables:
+        for round_, table in enumerate(plain):
+            for buckets, columns, weights in self._pieces(round_):
+                weights[...] = table[buckets, columns]
+        return self

@@ -1,0 +1,105 @@
+"""One seat's pass over the whole game, against all of the opponent's hands at once."""
+
+import enum
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from abstraction_cli.kernels.arrays import F32
+from abstraction_cli.kernels.walking import Walker
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.hands import RoundHands, hands_of
+from abstraction_cli.solving.lanes import LANES, chunks_of
+from abstraction_cli.solving.policy import blind
+from abstraction_cli.solving.tables import Tables, rows_of, zeros
+
+_BLOCK_HANDS = 8192
+_Piece = tuple[Walker, int, int]
+
+
+class Mode(enum.IntEnum):
+    """What the seat does at its own decisions, as in cext/walk.h."""
+
+    FOLLOW = 0
+    RESPOND = 1
+    UPDATE = 2
+    MEASURE = 3
+
+
+def _board_ranges(hands: RoundHands) -> list[tuple[int, int]]:
+    """Boards with one parent add to the same values, so they stay together."""
+    blocks = hands.board_starts[hands.family_starts[:-1]] // _BLOCK_HANDS
+    cuts = [*hands.family_starts[np.unique(blocks, return_index=True)[1]].tolist(), len(hands.board_starts) - 1]
+    return list(itertools.pairwise(cuts))
+
+
+class Walk:
+    """Set up once and run often. An update also needs the opponent's average, which it adds their play to."""
+
+    def __init__(self, mode: Mode, mine: Tables, theirs: Tables, their_average: Tables | None = None) -> None:
+        game = mine.game
+        hands, chunks = hands_of(game), chunks_of(game)
+        shapes = [(len(chunks[r]), len(hands[r - 1].cards) if r else 1, LANES) for r in game.rounds]
+        reaches: list[F32] = [zeros(*shape) for shape in shapes]
+        self._values: list[F32] = [zeros(*shape) for shape in shapes]
+        reaches[0][0, 0, 0] = 1
+        self.changes: list[list[F32]] = [[] for _ in game.rounds]
+        self._rounds: list[tuple[list[_Piece], int]] = []
+        for r in game.rounds:
+            following = (reaches[r + 1], self._values[r + 1]) if r < game.last_round else (None, None)
+            # Hands that share a row add to it in a fixed order, so one thread takes all boards of their chunk.
+            pending = mode == Mode.MEASURE or (mode == Mode.UPDATE and mine.rows[r].shared)
+            whole = pending or (their_average is not None and theirs.rows[r].shared)
+            ranges = [(0, len(hands[r].board_starts) - 1)] if whole else _board_ranges(hands[r])
+            pieces: list[_Piece] = []
+            for number, chunk in enumerate(chunks[r]):
+                weights = mine.weights[r][number]
+                if pending:
+                    self.changes[r].append(zeros(*weights.shape))
+                walker = Walker(
+                    chunk.programs[mine.seat],
+                    hands[r],
+                    (reaches[r][number], self._values[r][number], *following),
+                    mode,
+                    (mine.rows[r].of_hand, weights, self.changes[r][-1] if pending else None),
+                    (
+                        theirs.rows[r].of_hand,
+                        theirs.weights[r][number],
+                        their_average.weights[r][number] if their_average else None,
+                    ),
+                )
+                pieces += [(walker, first, end) for first, end in ranges]
+            self._rounds.append((pieces, _BLOCK_HANDS * len(ranges) // (4 * len(hands[r].cards))))
+
+    def _each(self, round_: int, step: Callable[[Walker, int, int], None], runner: Runner) -> None:
+        pieces, block = self._rounds[round_]
+
+        def work(numbers: slice) -> None:
+            for piece in pieces[numbers]:
+                step(*piece)
+
+        if block >= len(pieces):  # a small game takes microseconds, which the runner's bookkeeping would double
+            work(slice(None))
+        else:
+            runner.run(work, len(pieces), block)
+
+    def run(self, runner: Runner, factors: tuple[float, float, float] = (0, 1, 1)) -> float:
+        """The seat's value in chips. `factors` are the average's weight and what positive and negative regrets keep."""
+        for round_ in range(len(self._rounds) - 1):
+            self._each(round_, Walker.descend, runner)
+        for round_ in reversed(range(len(self._rounds))):
+            self._values[round_].fill(0)
+            self._each(round_, lambda walker, first, end: walker.ascend(first, end, *factors), runner)
+        return float(self._values[0][0, 0, 0])
+
+
+def value_against(mine: Tables, theirs: Tables, runner: Runner) -> float:
+    """What one seat's strategy wins a hand from the other's."""
+    return Walk(Mode.FOLLOW, mine, theirs).run(runner)
+
+
+def best_response_value(theirs: Tables, runner: Runner) -> float:
+    """What the other seat, seeing its real cards, can win a hand from a strategy."""
+    unused = Tables(theirs.game, 1 - theirs.seat, rows_of(theirs.game, blind(theirs.game)))
+    return Walk(Mode.RESPOND, unused, theirs).run(runner)

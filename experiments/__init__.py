@@ -1,0 +1,1 @@
+"""The comparisons that the docs publish. Each drives the `abstraction` command, and prints a Markdown table."""
