@@ -1,7 +1,7 @@
 # make                                  set up .venv and build the holdem config into out/holdem
 # make CONFIG=my.toml OUT=out/mine      the same for a config of your own
 # make turn                             one round, and what it is built from
-# make test | test-full | lint | bench
+# make test | test-full | lint | bench | experiment-numeral211 | experiment-no-limit
 
 CONFIG ?= holdem
 OUT ?= out/$(basename $(notdir $(CONFIG)))
@@ -13,7 +13,7 @@ BIN := $(VENV)/bin
 quote = '$(subst ','\'',$(1))'
 BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) $(FLAGS)
 
-.PHONY: all preflop flop turn river install test test-full lint bench clean
+.PHONY: all preflop flop turn river install test test-full lint bench experiment-numeral211 experiment-no-limit clean
 # Each stage already uses every core.
 .NOTPARALLEL:
 
@@ -65,6 +65,12 @@ lint: install $(VENV)/.extra-dev
 
 bench: install $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks out/bench $(ONLY)
+
+experiment-numeral211: install
+	$(BIN)/python -m experiments.numeral211 out/experiments/numeral211
+
+experiment-no-limit: install
+	$(BIN)/python -m experiments.no_limit_match out/experiments/no-limit
 
 # Builds under out/ are left alone.
 clean:

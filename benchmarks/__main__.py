@@ -7,9 +7,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.resources import apply_vector_path, usable_cores
-from benchmarks import building
+from benchmarks import building, solving
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in building.BENCHMARKS}
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*building.BENCHMARKS, *solving.BENCHMARKS)}
 
 
 def main() -> None:

@@ -46,10 +46,8 @@ cdef inline uint64_t slot_of(uint64_t key) noexcept nogil:
 
 cdef inline int64_t multisets(int64_t value, int64_t order) noexcept nogil:
     """C(value + order - 1, order)."""
-    if order == 1:
-        return value
-    if order == 2:
-        return value * (value + 1) >> 1
+    if order <= 2:  # one formula for both, because a branch between them would be a coin toss
+        return value * (value * (order - 1) + 1) >> (order - 1)
     if order == 3:
         return <uint64_t>(value * (value + 1) * (value + 2)) // 6
     return <uint64_t>(value * (value + 1) * (value + 2) * (value + 3)) // 24

@@ -183,18 +183,20 @@ cdef inline int64_t play_out(const Node *nodes, const double **tables, const uin
     return node.amount if node.actor == FOLD else node.amount * result
 
 
-def duplicate(const int32_t[:, ::1] tree, uint64_t seed, int64_t first, const int8_t[::1] results,
+def duplicate(const int32_t[:, ::1] tree, uint64_t seed, int64_t first, int64_t plays, const int8_t[::1] results,
               const double[::1] ours, const uint32_t[:, :, ::1] our_rows,
               const double[::1] theirs, const uint32_t[:, :, ::1] their_rows, int64_t[::1] winnings):
-    """Play each deal twice, with the seats swapped and the same random numbers, and write our total winnings[n]."""
+    """Play each deal `plays` times from each seat, both seatings with the same random numbers, and write our total
+    winnings[n]."""
     cdef const Node *nodes = <const Node *>&tree[0, 0]
     cdef const double *tables[2]
     cdef const uint32_t *rows[2]
-    cdef int64_t n, seat
+    cdef int64_t n, seat, play
     with nogil:
         for n in range(results.shape[0]):
             winnings[n] = 0
             for seat in range(2):
                 tables[seat], rows[seat] = &ours[0], &our_rows[n, seat, 0]
                 tables[1 - seat], rows[1 - seat] = &theirs[0], &their_rows[n, 1 - seat, 0]
-                winnings[n] += (1 - 2 * seat) * play_out(nodes, tables, rows, results[n], stream(seed, first + n))
+                for play in range((first + n) * plays, (first + n + 1) * plays):
+                    winnings[n] += (1 - 2 * seat) * play_out(nodes, tables, rows, results[n], stream(seed, play))

@@ -11,5 +11,14 @@ class Traversal:
 
 def apply(changes: U64, weight: float, table: F64) -> None: ...
 def duplicate(
-    tree: I32, seed: int, first: int, results: I8, ours: F64, our_rows: U32, theirs: F64, their_rows: U32, winnings: I64
+    tree: I32,
+    seed: int,
+    first: int,
+    plays: int,
+    results: I8,
+    ours: F64,
+    our_rows: U32,
+    theirs: F64,
+    their_rows: U32,
+    winnings: I64,
 ) -> None: ...

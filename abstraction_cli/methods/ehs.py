@@ -1,7 +1,7 @@
-"""`ehs`: expected hand strength (Billings et al. 2003; with a power, Zinkevich et al. 2007).
+"""`ehs`: expected hand strength, the early method that Ganzfried and Sandholm 2014 describe in their first section.
 
 A hand is one number: the mean over final boards of its equity, raised to `power`. Departure: the buckets are the
-exact optimum of weighted k-means on that line, where the papers cut it at even steps or percentiles.
+exact optimum of weighted k-means on that line, not even steps or percentiles.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Duplicate matches: each deal is played twice, with the seats swapped, so that the luck of the cards cancels."""
+"""Duplicate matches: each deal is played from both seats, so that the luck of the cards cancels."""
 
 import math
 
@@ -8,6 +8,7 @@ from abstraction_cli.kernels import sampling
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.flat import Deals, FlatTable, flat_tree
 
+PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and evens out the luck of the actions
 _BLOCK_DEALS = 1 << 15
 
 
@@ -24,10 +25,19 @@ def play_duplicate(
         their_rows = our_rows if theirs.view is ours.view else theirs.rows(dealt)
         winnings = np.empty(len(our_rows), np.int64)
         sampling.duplicate(
-            nodes, action_seed, dealt.first, dealt.results, ours.cells, our_rows, theirs.cells, their_rows, winnings
+            nodes,
+            action_seed,
+            dealt.first,
+            PLAYS,
+            dealt.results,
+            ours.cells,
+            our_rows,
+            theirs.cells,
+            their_rows,
+            winnings,
         )
         return int(winnings.sum()), float(np.square(winnings.astype(np.float64)).sum())
 
     total, squares = map(sum, zip(*runner.map(play, deals, _BLOCK_DEALS, label), strict=True))
     variance = max(0.0, squares - total * total / deals) / (deals - 1)
-    return total / deals / 2, 1.96 * math.sqrt(variance / deals) / 2
+    return total / deals / (2 * PLAYS), 1.96 * math.sqrt(variance / deals) / (2 * PLAYS)

@@ -1,0 +1,119 @@
+import h5py
+import pytest
+
+from abstraction_cli.runtime.shipped import GAMES
+from tests.support import assert_refused, build, contents, records, run
+
+COARSE = {"river": {"method": "ehs", "buckets": 2}}
+
+
+@pytest.fixture
+def fine(tmp_path):
+    build(tmp_path / "fine", "leduc")
+    return tmp_path / "fine"
+
+
+@pytest.fixture
+def coarse(tmp_path):
+    build(tmp_path / "coarse", "leduc", **COARSE)
+    return tmp_path / "coarse"
+
+
+def test_exploitability_of_several_builds(fine, coarse):
+    lossless, lossy = records("evaluate", fine, coarse, "--exploitability")
+    assert lossless["game_value"] == pytest.approx(-0.0856, abs=1e-4)
+    assert lossless["exploitability"] < 1e-4
+    assert lossy["exploitability"] > 0.05
+    assert lossy["exploitability_milli"] == pytest.approx(1000 * lossy["exploitability"])
+    [asymmetric] = records("evaluate", coarse, "--asymmetric")
+    assert 0.01 < asymmetric["exploitability"] < lossy["exploitability"]
+    table = run("evaluate", fine, coarse, "--exploitability").stdout
+    assert all(text in table for text in (str(fine), str(coarse), "milli-antes", f"{lossy['exploitability']:.5f}"))
+
+
+def test_head_to_head(fine, coarse):
+    opponents = [word for name in (fine, coarse, "equilibrium") for word in ("--against", name)]
+    wins = [record["winnings"] for record in records("evaluate", fine, coarse, *opponents)]
+    assert wins[0] == wins[4] == 0
+    assert wins[1] == -wins[3] > 0
+    assert wins[5] == pytest.approx(wins[3])
+
+
+def test_kuhn_against_the_fixed_strategies(tmp_path):
+    # Every equilibrium wins 1/9 from always-raise; from always-call, that depends on its bluffs with the jack.
+    build(tmp_path / "kuhn", "kuhn")
+    calling, raising = records("evaluate", tmp_path / "kuhn", "--against", "always-call", "--against", "always-raise")
+    with h5py.File(tmp_path / "kuhn" / "strategy.h5") as file:
+        assert file["seat1_preflop_actions"][()].tobytes().split() == [b"c", b"r", b"crf", b"crc"]
+        check, bet = file["seat1_preflop_average"][0, :2]
+    assert raising["winnings"] == pytest.approx(1 / 9, abs=1e-3)
+    assert calling["winnings"] == pytest.approx(bet / (check + bet) / 3 + 1 / 9, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("flags", "first", "second"), [(["--exploitability"], 50, 120), (["--asymmetric"], 50, 120), (["--against", "always-call", "--deals", 1000], 8192, 16384)]
+)  # fmt: skip
+def test_strategies_are_continued_and_reused(coarse, flags, first, second):
+    def evaluate(iterations, *more):
+        result = run("evaluate", coarse, *flags, "--iterations", iterations, "--json", *more)
+        return result.stdout, result.stderr
+
+    before = contents(coarse)
+    fresh, short = evaluate(second, "--no-store")[0], evaluate(first)[0]
+    continued, log = evaluate(second)
+    assert f"from iteration {first:,}" in log
+    stored = contents(coarse)
+    assert stored.items() > before.items()
+    reused, log = evaluate(second)
+    assert "reusing" in log
+    assert fresh == continued == reused != short == evaluate(first)[0]
+    assert contents(coarse) == stored
+    build(coarse, "leduc", river={"method": "ehs", "buckets": 3})
+    assert "from iteration 0" in evaluate(second)[1]
+
+
+def test_stopping_at_a_target(fine):
+    [record] = records("evaluate", fine, "--exploitability", "--target", 2)
+    assert 0.5 < record["gap_milli"] <= 2
+    assert record["exploitability"] == pytest.approx(record["gap"], abs=1e-6)
+    result = run("evaluate", fine, "--exploitability", "--target", 0.001, "--iterations", 300)
+    assert (result.returncode, "short of the target" in result.stderr) == (0, True)
+
+
+def test_a_large_game_is_sampled_and_a_draw_is_called_one(holdem20_copy):
+    flags = "--against", holdem20_copy, "--against", "always-raise", "--iterations", 20_000, "--deals", 20_000
+    itself, raising = records("evaluate", holdem20_copy, *flags)
+    assert (itself["solver"], itself["unit"], itself["winnings"], itself["significant"]) == (
+        "monte-carlo-cfr",
+        "mbb",
+        0,
+        False,
+    )
+    assert raising["significant"]
+    assert raising["winnings_milli"] == pytest.approx(500 * raising["winnings"])
+    assert "not significant" in run("evaluate", holdem20_copy, *flags).stdout
+
+
+def test_no_solver_makes_missing_features_and_prints_one_table(holdem20, holdem20_copy):
+    (holdem20_copy / "histograms-turn.h5").unlink()
+    found = records("evaluate", holdem20, holdem20_copy, "--samples", 2000)
+    assert [record | {"build": ""} for record in found[:4]] == [record | {"build": ""} for record in found[4:]]
+    lines = run("evaluate", holdem20, holdem20_copy, "--samples", 2000).stdout.splitlines()
+    assert [line.split()[0] for line in lines[2:10:2]] == ["preflop", "flop", "turn", "river"]
+
+
+def test_refusals(fine, coarse, holdem20, tmp_path):
+    assert_refused(run("evaluate", holdem20, "--exploitability"), "too large", "GB of memory", "--against OTHER_DIR")
+    assert_refused(run("evaluate", holdem20, "--against", "equilibrium"), "too large")
+    assert_refused(run("evaluate", fine, holdem20), "of leduc", "of holdem-20")
+    assert_refused(run("evaluate", fine, "--against", holdem20), "of leduc", "of holdem-20")
+    assert_refused(run("evaluate", fine, "--against", "always-cal"), "Did you mean 'always-call'")
+    assert_refused(run("evaluate", fine, "--iterations", 5), "need --exploitability")
+    assert_refused(run("evaluate", fine, "--exploitability", "--sampled"), "do not go with")
+    assert_refused(run("evaluate", fine, "--exploitability", "--target", "nan"), "--target must be")
+    (tmp_path / "game.toml").write_text((GAMES / "leduc.toml").read_text().replace("ante = 1", "ante = 2"))
+    build(tmp_path / "other", "game.toml")
+    assert_refused(run("evaluate", fine, "--against", tmp_path / "other"), "different rules")
+    (coarse / "river.h5").unlink()
+    assert_refused(run("evaluate", coarse, "--exploitability"), "abstraction cluster-river")
+    assert not list(tmp_path.glob("*/strategy*"))

@@ -1,0 +1,55 @@
+import pytest
+
+from abstraction_cli.games.game_file import game_of_table, load_game
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.solving.betting import CALLED, FOLD, column_names, histories, tree_counts
+
+
+def with_betting(name, **betting):
+    table = load_game(name).to_table()
+    return game_of_table(table | {"betting": table["betting"] | betting})
+
+
+def test_kuhn():
+    game = load_game("kuhn")
+    assert [column_names(game, seat, 0) for seat in (0, 1)] == [["c", "r", "crf", "crc"], ["cc", "cr", "rf", "rc"]]
+    ends = {node.sequence: (node.actor, node.amount) for node in histories(game)[0][0].tree.nodes if not node.actions}
+    assert ends == {"cc": (CALLED, 1), "rf": (FOLD, 1), "rc": (CALLED, 2), "crf": (FOLD, -1), "crc": (CALLED, 2)}
+
+
+def test_limit_holdem_has_its_number_of_decisions():
+    # Three raises leave 7 ways on from the preflop; four bets give each later round 10 decisions and 9 ways on.
+    rounds = histories(load_game("holdem"))
+    assert [sum(node.actions > 0 for each in found for node in each.tree.nodes) for found in rounds] == [
+        8,
+        70,
+        630,
+        5670,
+    ]
+
+
+def test_the_big_blind_may_raise_a_call_and_acts_first_after_the_flop():
+    game = load_game("holdem")
+    assert column_names(game, 1, 0)[:3] == ["f", "c", "r"]
+    assert column_names(game, 0, 0)[:2] == ["cc", "cr"]
+    assert column_names(game, 0, 1)[:2] == ["cc/c", "cc/r"]
+
+
+def test_no_limit_sizes_are_fractions_of_the_pot_after_calling():
+    game = with_betting("holdem-nolimit", pot_fractions=[0.25, 1, 50], stack=20)
+    assert column_names(game, 1, 0)[:5] == ["f", "c", "r4", "r6", "r20"]
+    answers = [name[2:] for name in column_names(game, 0, 0) if name.startswith("r6") and name.count("r") <= 2]
+    assert answers == ["f", "c", "r10", "r18", "r20"]  # a quarter of the pot is below the last raise, of 4
+    all_in = next(history for history in histories(game)[3] if history.sequence == "r20c///")
+    assert [(node.actor, node.amount) for node in all_in.tree.nodes] == [(CALLED, 20)]
+
+
+@pytest.mark.parametrize(
+    ("game", "cause"),
+    [(with_betting("holdem", max_bets=[255] * 4), "betting tree has over"), (with_betting("kuhn", blinds=[0, 0, 0]), "3 players"),
+     (with_betting("holdem-nolimit", pot_fractions=list(range(1, 45))), "limit is 32"),
+     (game_of_table({key: value for key, value in load_game("kuhn").to_table().items() if key != "betting"}), r"no \[betting\]")],
+)  # fmt: skip
+def test_what_cannot_be_played_is_refused(game, cause):
+    with pytest.raises(InputError, match=cause):
+        tree_counts(game)

@@ -1,0 +1,168 @@
+import numpy as np
+import pyspiel
+import pytest
+from open_spiel.python import policy as spiel_policy
+from open_spiel.python.algorithms import expected_game_score
+from open_spiel.python.algorithms import exploitability as spiel_exploitability
+
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.kernels import cpu
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving import walk
+from abstraction_cli.solving.betting import column_names
+from abstraction_cli.solving.discounted import DiscountedCfr
+from abstraction_cli.solving.duplicate import play_duplicate
+from abstraction_cli.solving.flat import FlatTable
+from abstraction_cli.solving.policy import Buckets, unabstracted
+from abstraction_cli.solving.walk import best_response_value, value_against
+from tests import plain_play
+from tests.plain_play import as_tables, random_weights
+from tests.support import make_game
+
+
+def limit(rounds, **more):
+    return {"ante": 1, "bet_sizes": [2] * rounds, "max_bets": [1] * rounds} | more
+
+
+GAMES = {
+    "one hole card, many histories": make_game("QKA", 2, 1, [0, 1, 1], hand_size=3, betting=limit(3, max_bets=[2, 2, 1])),
+    "two hole cards": make_game("QKA", 4, 2, [0, 2], hand_size=3, betting=limit(2, max_bets=[2, 2])),
+    "four rounds, blinds": make_game("KA", 4, 2, [0, 1, 1, 1], betting=limit(4, ante=0, blinds=[2, 1], first_player=[2, 1, 1, 1], max_bets=[0, 1, 0, 1])),
+    "three hole cards": make_game("QKA", 3, 3, [0, 1], hand_size=3, betting=limit(2)),
+    "four hole cards": make_game("TJQKA", 2, 4, [0, 1], betting=limit(2)),
+    "no-limit": make_game("JQKA", 2, 2, [0, 1], hand_size=3, betting={"blinds": [2, 1], "stack": 12, "pot_fractions": [0.5, 1], "first_player": [2, 1]}),
+}  # fmt: skip
+
+
+def random_view(game, history, seed):
+    views = []
+    for groups in map(game.ordered_groups if history else game.groups, game.rounds):
+        views.append(Buckets(groups, 4, np.random.default_rng(seed).integers(4, size=indexer_of(game, groups).size)))
+    return tuple(views)
+
+
+@pytest.mark.parametrize("name", GAMES)
+def test_values_and_best_responses_match_plain_enumeration(name, runner):
+    game = GAMES[name]
+    views = unabstracted(game), random_view(game, False, 0)
+    weights = [random_weights(game, seat, views[seat], 0) for seat in (0, 1)]
+    tables = [as_tables(game, seat, views[seat], weights[seat]) for seat in (0, 1)]
+    expected = plain_play.value(game, 0, views, weights)
+    assert value_against(tables[0], tables[1], runner) == pytest.approx(expected, abs=1e-5)
+    assert value_against(tables[1], tables[0], runner) == pytest.approx(-expected, abs=1e-5)
+    for seat in (0, 1):
+        expected = plain_play.value(game, seat, views, weights, respond=True)
+        assert best_response_value(tables[1 - seat], runner) == pytest.approx(expected, abs=1e-5)
+        assert all(
+            map(
+                np.array_equal,
+                as_tables(game, seat, views[seat], tables[seat].to_plain()).to_plain(),
+                tables[seat].to_plain(),
+            )
+        )
+
+
+@pytest.mark.parametrize("name", GAMES)
+def test_sampled_matches_agree_with_the_exact_ones(name, runner):
+    game = GAMES[name]
+    sampled, walked = [], []
+    for seed, view in enumerate([unabstracted(game), random_view(game, True, 1)]):
+        weights = [random_weights(game, seat, view, seed) for seat in (0, 1)]
+        walked.append([as_tables(game, seat, view, weights[seat]) for seat in (0, 1)])
+        sampled.append(FlatTable(game, view))
+        sampled[-1].cells[:] = np.concatenate([table.ravel() for seat in weights for table in seat])
+    exact = (value_against(walked[0][0], walked[1][1], runner) + value_against(walked[0][1], walked[1][0], runner)) / 2
+    # Of forty 95% intervals, fewer than 34 hold the truth once in 300 tries, and they must not be needlessly wide.
+    means, margins = np.array([play_duplicate(*sampled, 4000, seed, runner) for seed in range(40)]).T
+    assert (np.abs(means - exact) <= margins).sum() >= 34
+    assert 0.7 < 1.96 * means.std(ddof=1) / margins.mean() < 1.4
+    assert abs(means.mean() - exact) < margins.mean() / 4
+    assert play_duplicate(sampled[0], sampled[0], 1000, 0, runner) == (0, 0)
+
+
+def spiel_policy_of(game, spiel_game, weights):
+    policy, view = spiel_policy.TabularPolicy(spiel_game), unabstracted(game)
+
+    def visit(state, cards, sequence):
+        if state.is_chance_node():
+            for card in state.legal_actions():
+                ours = 4 * (card // game.suits) + card % game.suits
+                visit(state.child(card), [*cards, ours], sequence + "/" * (len(cards) >= 2))
+        elif not state.is_terminal():
+            seat, round_ = state.current_player(), len(cards) - 2
+            letters = "fcr" if game.name == "leduc" else "fc" if sequence.endswith("r") else "cr"
+            row = weights[seat][round_][view[round_].of(game, np.array([[cards[seat], *cards[2:]]]))[0]]
+            odds = policy.policy_for_key(state.information_state_string())
+            for action in state.legal_actions():
+                odds[action] = row[column_names(game, seat, round_).index(sequence + letters[action])]
+            odds /= odds.sum()
+            for action in state.legal_actions():
+                visit(state.child(action), cards, sequence + letters[action])
+
+    visit(spiel_game.new_initial_state(), [], "")
+    return policy
+
+
+@pytest.mark.parametrize("name", ["kuhn", "leduc"])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_exploitability_and_value_equal_openspiels(name, seed, runner):
+    game, spiel_game = load_game(name), pyspiel.load_game(f"{name}_poker")
+    weights = [random_weights(game, seat, unabstracted(game), seed) for seat in (0, 1)]
+    tables = [as_tables(game, seat, unabstracted(game), weights[seat]) for seat in (0, 1)]
+    policy = spiel_policy_of(game, spiel_game, weights)
+    ours = sum(best_response_value(table, runner) for table in tables) / 2
+    assert ours == pytest.approx(spiel_exploitability.exploitability(spiel_game, policy), abs=2e-6)
+    theirs = expected_game_score.policy_value(spiel_game.new_initial_state(), [policy] * 2)[0]
+    assert value_against(*tables, runner) == pytest.approx(theirs, abs=2e-6)
+
+
+def solve(game, views, iterations, runner):
+    solver = DiscountedCfr(game, views)
+    for _ in range(iterations):
+        solver.iterate(runner)
+    return solver
+
+
+@pytest.mark.parametrize(
+    ("game", "iterations", "low", "high"),
+    [(load_game("kuhn"), 2000, -1 / 18 - 1e-5, -1 / 18 + 1e-5), (load_game("leduc"), 2000, -0.08565, -0.08555),
+     (make_game("JQKA", 1, 1, [0], betting=limit(1, bet_sizes=[1])), 2000, -0.04168, -0.04166),
+     (make_game("KA", 2, 1, [0, 1], betting=limit(2, bet_sizes=[1, 2])), 2000, -5e-5, 5e-5),
+     (load_game("rhode-island"), 400, -0.6562, -0.6555)],
+)  # fmt: skip
+def test_known_game_values(game, iterations, low, high, runner):
+    solver = solve(game, (unabstracted(game),) * 2, iterations, runner)
+    assert low < value_against(*solver.averages, runner) < high
+    assert solver.gain(0, runner) + solver.gain(1, runner) < 0.004 * game.betting.ante
+
+
+def test_shared_rows_learn_as_the_lossless_game_does(runner):
+    # Suits never matter in Leduc, so buckets by rank lose nothing.
+    game = load_game("leduc")
+    ranks = indexer_of(game, (1, 1)).unindex(np.arange(15)) // 4
+    view = (unabstracted(game)[0], Buckets((1, 1), 9, ranks @ np.array([3, 1])))
+    solver = solve(game, (view, view), 20, runner)
+    early = solver.gain(0, runner)
+    assert 0.2 < early / (best_response_value(solver.averages[1], runner) - value_against(*solver.averages, runner)) < 5
+    solver = solve(game, (view, view), 2000, runner)
+    assert sum(best_response_value(seat, runner) for seat in solver.averages) < 3e-4
+    assert solver.gain(0, runner) < early / 100
+
+
+def test_the_same_bytes_for_any_threads_and_vector_path(monkeypatch):
+    monkeypatch.setattr(walk, "_BLOCK_HANDS", 500)
+    game, found = load_game("rhode-island"), set()
+    for threads, path in enumerate(cpu.supported_paths(), 1):
+        cpu.choose_path(path)
+        with Runner(threads) as runner:
+            solvers = [
+                solve(game, (view, unabstracted(game)), 4, runner)
+                for view in (unabstracted(game), random_view(game, False, 0))
+            ]
+        found.add(
+            b"".join(
+                table.tobytes() for s in solvers for seat in (*s.regrets, *s.averages) for table in seat.to_plain()
+            )
+        )
+    assert len(found) == 1
