@@ -59,13 +59,17 @@ cdef inline void order_two(uint64_t *keys, int first, int second) noexcept nogil
     keys[second] = min(a, b)
 
 
-cdef inline const Configuration *configure(const IndexTables *tables, uint64_t *keys) noexcept nogil:
-    """Sort four suit keys into their positions, and find their configuration."""
+cdef inline void sort_keys(uint64_t *keys) noexcept nogil:
     order_two(keys, 0, 1)
     order_two(keys, 2, 3)
     order_two(keys, 0, 2)
     order_two(keys, 1, 3)
     order_two(keys, 1, 2)
+
+
+cdef inline const Configuration *configure(const IndexTables *tables, uint64_t *keys) noexcept nogil:
+    """Sort four suit keys into their positions, and find their configuration."""
+    sort_keys(keys)
     cdef uint64_t key = 0
     cdef int position
     for position in range(4):

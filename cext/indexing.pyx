@@ -1,7 +1,6 @@
 """Hands to indices and back, and the number of hands in each class."""
-from hand_index cimport (
-    RANK_MASKS, SLOTS, Configuration, IndexTables, index_cards, multisets, slot_of, view_tables,
-)
+from hand_index cimport RANK_MASKS, SLOTS, Configuration, IndexTables, index_cards, slot_of, view_tables
+from hand_unindex cimport advance, ranks_of_digit, split
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
@@ -60,53 +59,6 @@ def index(const uint64_t[::1] packed, const uint8_t[:, ::1] hands, int64_t[::1] 
     return bad
 
 
-cdef const Configuration *split(const IndexTables *tables, int64_t index, int64_t *values) noexcept nogil:
-    """Find an index's configuration and the value of the suit at each position."""
-    cdef const Configuration *configuration = &tables.configurations[0]
-    cdef int64_t span = tables.n_configurations, position, run_value = 0, low, high, middle, order
-    cdef int64_t run_values[4]
-    while span > 1:
-        if configuration[span // 2].offset <= index:
-            configuration += span // 2
-        span -= span // 2
-    index -= configuration.offset
-    for position in range(3, -1, -1):
-        if configuration.order[position] == 1:
-            run_value = index // configuration.stride[position]
-            index %= configuration.stride[position]
-        run_values[position] = run_value
-    for position in range(4):
-        order = configuration.order[position]
-        if position == 0 or configuration.order[position - 1] == 1:
-            run_value = run_values[position]
-        low = run_value if order == 1 else 0
-        high = run_value if order == 1 else configuration.capacity[position] - 1
-        while low < high:
-            middle = (low + high + 1) // 2
-            if multisets(middle, order) <= run_value:
-                low = middle
-            else:
-                high = middle - 1
-        values[position] = low
-        run_value -= multisets(low, order)
-    return configuration
-
-
-cdef uint64_t ranks_of_digit(const IndexTables *tables, int64_t digit, int64_t count, uint64_t used) noexcept nogil:
-    """The `count` ranks outside `used` whose colex number among the free ranks is `digit`."""
-    cdef int64_t rank = tables.ranks, place = tables.ranks - tables.size[used]
-    cdef uint64_t mask = 0
-    while count:
-        rank -= 1
-        if not used >> rank & 1:
-            place -= 1
-            if tables.choose[place][count] <= digit:
-                digit -= tables.choose[place][count]
-                count -= 1
-                mask |= 1ULL << rank
-    return mask
-
-
 def unindex(const uint64_t[::1] packed, const int64_t[::1] indices, uint8_t[:, ::1] hands):
     """Fill hands[n, cards] with one hand of each class in indices[n]."""
     cdef const IndexTables *tables = view_tables(packed)
@@ -134,19 +86,6 @@ def unindex(const uint64_t[::1] packed, const int64_t[::1] indices, uint8_t[:, :
                         if mask >> rank & 1:
                             hands[row, column] = 4 * rank + suit
                             column += 1
-
-
-cdef inline bint advance(const Configuration *configuration, int64_t *values) noexcept nogil:
-    """Step to the next index of the configuration; false after its last."""
-    cdef int64_t first = 0, position
-    while first < 4:
-        for position in range(first + configuration.order[first] - 1, first - 1, -1):
-            if values[position] < (values[position - 1] if position > first else configuration.capacity[first] - 1):
-                values[position] += 1
-                return True
-            values[position] = 0
-        first += configuration.order[first]
-    return False
 
 
 def multiplicities(const uint64_t[::1] packed, int64_t start, uint8_t[::1] counts):

@@ -69,7 +69,8 @@ OP void NAME(nearest_of_shape)(const Tiles *shared, const int16_t *rows, int64_t
 
 static TARGET void NAME(nearest)(const Tiles *tiles, const int16_t *rows, int64_t count, int32_t *labels,
                                  int32_t *costs) {
-    if (!tiles->squared) NAME(nearest_of_shape)(tiles, rows, count, labels, costs, tiles->pairs, 0);
+    if (!tiles->squared && tiles->pairs == 4) NAME(nearest_of_shape)(tiles, rows, count, labels, costs, 4, 0);
+    else if (!tiles->squared) NAME(nearest_of_shape)(tiles, rows, count, labels, costs, tiles->pairs, 0);
     else if (tiles->pairs == 4) NAME(nearest_of_shape)(tiles, rows, count, labels, costs, 4, 1);
     else NAME(nearest_of_shape)(tiles, rows, count, labels, costs, tiles->pairs, 1);
 }

@@ -8,6 +8,8 @@ from typing import Any
 
 Record = dict[str, Any]
 
+ITERATIONS = 200  # of each exact solve
+
 
 def call(*arguments: object) -> list[Record]:
     command = [sys.executable, "-m", "abstraction_cli", *map(str, arguments), "--json"]
@@ -27,6 +29,18 @@ def build(folder: Path, game: str, seed: int, rounds: dict[str, Record]) -> Path
     config.write_text("\n".join(lines) + "\n")
     call("build", config, "--out", folder, "--quiet")
     return folder
+
+
+def exploitabilities(folder: Path) -> list[Record]:
+    """The symmetric and the asymmetric result. They are kept beside the folder, by the digests of its buckets, so
+    equal builds are solved once, and a stopped experiment goes on where it was."""
+    digests = "".join(record["sha256"][:8] for record in call("info", folder) if "sha256" in record)
+    kept = folder.with_name(f"result-{digests}-{ITERATIONS}.json")
+    if not kept.exists():
+        flags = "--exploitability", "--asymmetric"
+        found = [call("evaluate", folder, flag, "--iterations", ITERATIONS, "--no-store")[0] for flag in flags]
+        kept.write_text(json.dumps(found))
+    return json.loads(kept.read_text())
 
 
 def print_row(*cells: object) -> None:

@@ -14,7 +14,7 @@ def interval(record: Record, mean: str, margin: str) -> str:
     return f"{record[f'{mean}_milli']:+.2f} +- {record[f'{margin}_milli']:.2f}"
 
 
-def main(out: Path, buckets: int = 200, iterations: int = 120_000_000, deals: int = 30_000_000) -> None:
+def main(out: Path, buckets: int = 200, iterations: int = 80_000_000, deals: int = 30_000_000) -> None:
     def rounds(flop: str) -> dict[str, Record]:
         methods = {"flop": flop, "turn": "emd", "river": "ochs"}
         return {name: {"method": method, "buckets": buckets} for name, method in methods.items()}

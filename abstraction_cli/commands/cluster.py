@@ -2,7 +2,7 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import Work, bins_option, game_option, out_option, work_options
+from abstraction_cli.commands.options import Work, bins_option, game_option, out_option, weights_option, work_options
 from abstraction_cli.commands.output import carry_out
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES
@@ -26,10 +26,12 @@ def _command(round_name: str) -> click.Command:
     @game_option
     @out_option(required=True)
     @click.option("--method", required=True, metavar="M", help=f"One of {', '.join(METHODS)}.")
-    @click.option("--buckets", type=int, metavar="K", help="Number of buckets, for every method but lossless.")
+    @click.option("--buckets", type=int, metavar="K", help="Number of buckets, for the methods that cluster.")
     @click.option(
         "--history/--no-history", default=None, help="lossless: keep the board's order.  [default: if it fits]"
     )
+    @click.option("--recall", type=int, help="krwi, kroi, krwemd: earlier rounds remembered.  [default: all]")
+    @weights_option
     @click.option("--power", type=float, help=f"ehs: 2 gives E[HS^2].  [default: {usual.power:g}]")
     @click.option("--distance", metavar="D", help=f"potential-emd: greedy or exact.  [default: {usual.distance}]")
     @click.option(

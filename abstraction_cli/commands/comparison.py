@@ -68,6 +68,7 @@ def _print_play(records: list[Record]) -> None:
             (unit, _interval("winnings", "margin", 2, "_milli")),
             ("verdict", _verdict),
             ("iterations", _text("iterations", ",")),
+            ("since", _text("earlier_iterations", ",")),
             ("progress", _interval("progress", "progress_margin", 2, "_milli")),
         ]
         _table(
@@ -75,7 +76,8 @@ def _print_play(records: list[Record]) -> None:
             records,
             pair + columns,
         )
-        print(f"Progress is what a strategy wins, in {unit}, from its earlier self: near 0 once it has converged.")
+        print(f"Progress is what a strategy wins, in {unit}, from itself at the `since` iteration.")
+        print("Near 0 since half way, it has converged; since a later point, it shows less.")
         return
     how = "each seat solved against an unabstracted opponent" if records[0]["asymmetric"] else "both seats abstracted"
     solve: list[Column] = [

@@ -43,7 +43,7 @@ def histograms(
       abstraction histograms --game holdem KcQc 6c6d --json
     """
     game = load_game(game_name)
-    if hands or hands_file:
+    if hands or hands_file is not None:
         if rounds:
             raise InputError("--round is for --out: a hand's round follows from its number of cards")
         with work.runner() as runner:

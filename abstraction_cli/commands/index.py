@@ -36,10 +36,10 @@ def index(
     if bool(indices) != bool(round_name) or (ordered and not indices):
         raise InputError("--unindex needs --round, and --round and --ordered are only for --unindex")
     if round_name:
-        if hands or hands_file:
+        if hands or hands_file is not None:
             raise InputError("give hands or --unindex, not both")
         print_records(describe_classes(game, game.round_named(round_name), indices, ordered), work.as_json)
-    elif hands or hands_file:
+    elif hands or hands_file is not None:
         print_records(describe_hands(game, given_hands(game, hands, hands_file)), work.as_json)
     elif out:
         carry_out(plan_features(game, out, [None], None, work.force), work)

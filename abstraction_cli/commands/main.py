@@ -9,7 +9,7 @@ from typing import NoReturn
 import click
 
 from abstraction_cli import __version__
-from abstraction_cli.commands import build, cluster, evaluate, histograms, index, info, lookup
+from abstraction_cli.commands import build, cluster, evaluate, histograms, index, info, krwi, lookup
 from abstraction_cli.runtime.errors import InputError, RunError
 from abstraction_cli.runtime.resources import apply_vector_path
 
@@ -55,6 +55,7 @@ for command in (
     index.index,
     histograms.histograms,
     *cluster.COMMANDS,
+    krwi.krwi,
 ):
     cli.add_command(command)
 

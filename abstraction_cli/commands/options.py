@@ -14,7 +14,7 @@ from abstraction_cli.features.files import DEFAULT_BINS, MAX_BINS
 from abstraction_cli.games.cards import parse_hand
 from abstraction_cli.games.hand_lists import Hand, hands_of_lines
 from abstraction_cli.games.rules import Game
-from abstraction_cli.methods.settings import MAX_SEED
+from abstraction_cli.methods.settings import MAX_SEED, WEIGHT_SCHEDULES
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.progress import Progress
@@ -36,6 +36,11 @@ bins_option = click.option(
     metavar="N",
     help=f"Bins of equity.  [default: the folder's, or {DEFAULT_BINS}]",
 )
+weights_option = click.option(
+    "--weights",
+    metavar="W",
+    help=f"krwemd: such as 16,4,1, this round's first, or {', '.join(WEIGHT_SCHEDULES)}.  [default: exponential]",
+)
 
 
 def out_option(required: bool) -> Callable[[F], F]:
@@ -52,6 +57,8 @@ def given_hands(game: Game, hands: Sequence[str], hands_file: str | None) -> Ite
         return [parse_hand(game, hand) for hand in hands]
     if hands:
         raise InputError("give hands as arguments or with --hands, not both")
+    if not hands_file:
+        raise InputError("--hands needs a file name")
     if hands_file != "-":
         return hands_of_lines(game, read_lines(Path(hands_file)), hands_file)
     if sys.stdin is None:

@@ -1,6 +1,7 @@
 """Solve several builds, and measure each against a best response and against named opponents."""
 
 import functools
+import os
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -40,9 +41,9 @@ class Contest:
         self.folders, self.questions = folders, questions
         others = [name for name in questions.opponents if name not in NAMED_OPPONENTS]
         for name in others:
-            if "/" not in name and not Path(name).is_dir():
+            if "/" not in name and not os.path.isdir(name):
                 raise unknown("opponent or folder", name, NAMED_OPPONENTS)
-        maps = {folder.resolve(): MapFolder(folder) for folder in [*folders, *map(Path, others)]}
+        maps = {each.folder.resolve(): each for each in map(MapFolder, [*folders, *map(Path, others)])}
         check_comparable(list(maps.values()), betting_too=True)
         self.game = next(iter(maps.values())).game
         self.unit, self._chips = unit_of(self.game)

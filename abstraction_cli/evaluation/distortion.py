@@ -9,8 +9,8 @@ from abstraction_cli.features.rollout import scores_of
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.games.indexer import round_indexer, without_history
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels import nearest, tally, transport
-from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U32, Ints
+from abstraction_cli.kernels import nearest, sampling, tally, transport
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U8, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
@@ -45,24 +45,33 @@ def emd_to_centre(features: Features, round_: int, buckets: Ints) -> float:
 def pairs_within_buckets(bucket_map: BucketMap, count: int, seed: int, runner: Runner) -> tuple[I64, I64]:
     """The classes, without history, of random hands, and for each that of a random hand of the same bucket.
 
-    One pass over the map finds them all, in memory that does not grow with it.
+    One pass over the map finds them all.
     """
-    random, indexer, buckets = np.random.default_rng(seed), bucket_map.indexer, bucket_map.checked_buckets
-    sizes = np.rint(bucket_map.probabilities * indexer.hands).astype(np.int64)
-    drawn = np.tile(np.searchsorted(np.cumsum(sizes), random.integers(sizes.sum(), size=count), side="right"), 2)
-    # Each bucket's marks, in order, and then one that its running weight never passes.
-    labels = np.concatenate([drawn, np.arange(len(sizes))])
-    marks = np.concatenate([random.integers(sizes[drawn]), np.full(len(sizes), np.iinfo(np.int64).max)])
+    game, indexer, buckets = bucket_map.game, bucket_map.indexer, bucket_map.checked_buckets
+    hands = np.empty((count, indexer.cards), np.uint8)
+    sampling.deal(np.array(deck_cards(game), np.uint8), seed, 0, hands)
+    first = indexer.index(hands)
+    wanted, labels = np.unique(buckets[first], return_inverse=True)
+    label_of_bucket = np.full(bucket_map.n_buckets, len(wanted), narrowest(len(wanted)))  # the last is for the rest
+    label_of_bucket[wanted] = np.arange(len(wanted))
+    sizes = np.rint(bucket_map.probabilities[wanted].astype(np.float64) * indexer.hands).astype(np.int64).clip(min=1)
+    # Each label's marks, in order, and then one that its running weight never passes.
+    ends = np.arange(len(wanted) + 1)
+    marks = np.concatenate([np.random.default_rng(seed).integers(sizes[labels]), np.full(len(ends), 1 << 62)])
+    labels = np.concatenate([labels, ends])
     order = np.lexsort([marks, labels])
-    marks, picked = marks[order], np.zeros(len(order), np.int64)
-    progress = np.stack([np.zeros_like(sizes), np.searchsorted(labels[order], np.arange(len(sizes)))], axis=1)
-    label = f"{bucket_map.game.round_names[bucket_map.round]}: drawing hands"
-    for rows, weights in runner.map(
-        lambda rows: (rows, indexer.multiplicities(rows)), indexer.size, _BLOCK_CELLS, label
+    marks, picked = marks[order], np.concatenate([first, ends])[order]
+    progress = np.stack([np.zeros_like(ends), np.searchsorted(labels[order], ends)], axis=1)
+
+    def prepare(rows: slice) -> tuple[Ints, U8, int]:
+        return label_of_bucket.take(buckets[rows]), indexer.multiplicities(rows), rows.start
+
+    for block in runner.map(
+        prepare, indexer.size, _BLOCK_CELLS // 8, f"{game.round_names[bucket_map.round]}: drawing hands"
     ):
-        tally.pick_by_weight(buckets[rows], weights, rows.start, progress, marks, picked)
-    classes = without_history(bucket_map.game, indexer.groups, picked[np.argsort(order)[: 2 * count]])
-    return classes[:count], classes[count:]
+        tally.pick_by_weight(*block, progress, marks, picked)
+    second = picked[np.argsort(order)[:count]]
+    return without_history(game, indexer.groups, first), without_history(game, indexer.groups, second)
 
 
 def equities_of(features: Features, round_: int, classes: I64) -> F64:

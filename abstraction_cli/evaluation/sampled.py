@@ -10,7 +10,7 @@ from abstraction_cli.evaluation.strategy_file import Effort, StrategyFile
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.duplicate import play_duplicate
-from abstraction_cli.solving.flat import FlatTable, table_cells
+from abstraction_cli.solving.flat import FlatTable, flat_tree, table_cells
 from abstraction_cli.solving.monte_carlo import BATCH, MonteCarloCfr
 from abstraction_cli.solving.policy import blind, fixed_weights
 
@@ -33,7 +33,8 @@ def memory_needed(builds: list[Build]) -> int:
     """Regrets, the average and an earlier copy of it for one build, beside an average and the maps of each."""
     cells = [table_cells(build.game, build.view) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.view if each.table is not None)
-    return 8 * (2 * max(cells) + sum(cells)) + maps + 2 * 10**8
+    changes = 2 * BATCH * flat_tree(builds[0].game).most_changes
+    return 8 * (2 * max(cells) + sum(cells) + changes) + maps + 2 * 10**8
 
 
 def _fill(table: FlatTable, file: StrategyFile, kind: str) -> None:
@@ -43,7 +44,7 @@ def _fill(table: FlatTable, file: StrategyFile, kind: str) -> None:
 
 
 def solve_build(build: Build, effort: Effort, deals: int, runner: Runner) -> SampledProfile:
-    path, views = build.folder / "strategy-sampled.h5", (build.view, build.view)
+    path, views = build.folder / f"strategy-sampled-{effort.seed}.h5", (build.view, build.view)
     file = StrategyFile(path, build.game, views, SOLVER, [build.digests, effort.seed], effort)
     wanted = -(-(effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)) // BATCH) * BATCH
     solver = MonteCarloCfr(build.game, build.view, effort.seed)

@@ -68,6 +68,8 @@ class StrategyFile:
                 datasets[self._name(seat, round_, "actions")] = np.frombuffer(names.encode(), np.uint8)
         attributes = {"format": STRATEGY_FORMAT, "format_version": FORMAT_VERSION, **game_attributes(self.game)}
         try:
-            write_file(self.path, attributes | {"solver": self.solver, "digest": self.digest, **results}, datasets)
+            write_file(
+                self.path, lambda: attributes | {"solver": self.solver, "digest": self.digest, **results}, datasets
+            )
         except RunError as error:
             progress.say(f"notice: the strategy is not kept: {error}")

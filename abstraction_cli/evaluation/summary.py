@@ -48,11 +48,13 @@ def summarise_round(job: Job, samples: int, seed: int) -> dict[str, Any]:
     game, round_ = job.request.game, job.request.round
     bucket_map = job.maps.require(round_)
     probabilities = bucket_map.probabilities
+    blocks = np.array_split(probabilities, 1 + len(probabilities) // (1 << 22))
+    entropy = -sum(float((block * np.log(block)).sum(dtype=np.float64)) for block in blocks)
     record: dict[str, Any] = {
         "round": job.request.round_name,
         "method": bucket_map.recipe.method,
         "n_buckets": bucket_map.n_buckets,
-        "effective_buckets": math.exp(-(probabilities * np.log(probabilities)).sum()),
+        "effective_buckets": math.exp(entropy),
         "least_probability": float(probabilities.min()),
         "median_probability": float(np.median(probabilities)),
         "greatest_probability": float(probabilities.max()),
@@ -62,8 +64,12 @@ def summarise_round(job: Job, samples: int, seed: int) -> dict[str, Any]:
     ):
         record |= _with_margin(name, estimate)
     following = job.maps.maps.get(round_ + 1)
-    applies = following and following.recipe.method == "emd" and game.deals(round_) <= MAX_APPROXIMATION_DEALS
-    if applies and (found := measure_approximation(job, samples // 2 * 2, seed)):
+    applies = following and (following.recipe.method, following.recipe.bins) == ("emd", job.request.bins)
+    if (
+        applies
+        and game.deals(round_) <= MAX_APPROXIMATION_DEALS
+        and (found := measure_approximation(job, samples // 2 * 2, seed))
+    ):
         record["near_pairs"] = found.pairs
         record |= _with_margin("greedy_error", found.greedy)
         record |= _with_margin("distribution_aware_error", found.distribution_aware)

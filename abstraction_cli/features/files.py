@@ -72,7 +72,7 @@ class Features:
 
     def _write(self, round_: int | None, attributes: dict[str, object], datasets: dict[str, Array]) -> None:
         common = {"format_version": FORMAT_VERSION, **game_attributes(self.game), "digest": self.digest(round_)}
-        checksums = write_file(self.folder / self.file_name(round_), attributes | common, datasets)
+        checksums = write_file(self.folder / self.file_name(round_), lambda: attributes | common, datasets)
         self._checked.update((self.file_name(round_), name, checksum) for name, checksum in checksums.items())
 
     def multiplicities(self, round_: int) -> U8:

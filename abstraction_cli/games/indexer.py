@@ -57,6 +57,7 @@ class Indexer:
             raise too_large
         units = [math.prod(size + 1 for size in groups[group + 1 :]) for group in range(len(groups))]
         rows: list[list[int]] = []
+        self.capacities: dict[int, int] = {}  # by shape code
         self.size = 0
         for shapes in _configurations(groups, suits, ranks, groups):
             row, block = self._configuration_row(shapes + ((0,) * len(groups),) * (4 - suits), units)
@@ -77,8 +78,10 @@ class Indexer:
         strides, capacities, orders = [], [], []
         for shape, run in itertools.groupby(shapes):
             length, capacity = len(list(run)), _capacity(shape, self.ranks)
+            code = sum(count * unit for count, unit in zip(shape, units, strict=True))
+            self.capacities[code] = capacity
             for order in range(length, 0, -1):
-                key = key << 16 | sum(count * unit for count, unit in zip(shape, units, strict=True))
+                key = key << 16 | code
                 strides.append(block)
                 capacities.append(capacity)
                 orders.append(order)

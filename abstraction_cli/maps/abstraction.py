@@ -22,7 +22,10 @@ class MapFolder:
     def __init__(self, folder: Path, game: Game | None = None) -> None:
         """With no game given, the folder must hold a map to take it from."""
         self.folder = folder
-        found = [BucketMap(path) for name in ROUND_NAMES if (path := folder / map_file(name)).exists()]
+        try:
+            found = [BucketMap(path) for name in ROUND_NAMES if (path := folder / map_file(name)).exists()]
+        except OSError as error:
+            raise InputError(f"cannot read the folder {shown(str(folder))}: {error.strerror}") from None
         if game is None and not found:
             cause = "holds no bucket maps" if folder.is_dir() else "is not a folder"
             raise InputError(f"{folder} {cause}. Make some with: abstraction build CONFIG --out {self._quoted}")
@@ -81,7 +84,10 @@ def look_up(maps: MapFolder, hands: ArrayLike) -> Ints:
     if cards.ndim != 2:
         raise InputError(f"expected an array of shape (n, cards), not {cards.shape}")
     bucket_map = maps.require(round_of_count(maps.game, cards.shape[1]))
-    return bucket_map.buckets.take(bucket_map.indexer.index(cards))
+    buckets = bucket_map.buckets.take(bucket_map.indexer.index(cards))
+    if int(buckets.max(initial=0)) >= bucket_map.n_buckets:
+        raise bucket_map.file.damaged("/buckets holds a number past n_buckets")
+    return buckets
 
 
 def describe_buckets(maps: MapFolder, hands: Iterable[Hand]) -> Iterator[dict[str, object]]:

@@ -2,22 +2,23 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from abstraction_cli.features.files import game_attributes
+from abstraction_cli.features.files import MAX_BINS, game_attributes
 from abstraction_cli.games.game_file import game_of_table
-from abstraction_cli.games.indexer import Indexer, indexer_of, without_history
+from abstraction_cli.games.indexer import Indexer, indexer_of
+from abstraction_cli.games.projection import projection_of
 from abstraction_cli.games.rules import Game, digest_of
-from abstraction_cli.kernels.arrays import F64, I64, Array, Ints
+from abstraction_cli.kernels.arrays import I64, Array, Ints
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.reading import StoredFile
-from abstraction_cli.store.writing import write_file
+from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
 
 MAP_FORMAT = "abstraction-buckets"
 FORMAT_VERSION = 1
@@ -57,27 +58,50 @@ class Recipe:
     method: str
     parameters: dict[str, Any]
     inputs: dict[str, str]  # digests by file name
+    bins: int = field(compare=False)  # of the folder's histograms, which `inputs` cover where they matter
 
 
-def write_map(path: Path, recipe: Recipe, centre_kind: str, datasets: Mapping[str, Array]) -> None:
+@dataclass(frozen=True)
+class MapData:
     """`datasets` holds at least buckets, probability and equity."""
-    game = recipe.game
-    sha256 = hashlib.sha256(datasets["buckets"].data).hexdigest()
-    attributes = {
-        "format": MAP_FORMAT,
-        "format_version": FORMAT_VERSION,
-        **game_attributes(game),
-        "round": game.round_names[recipe.round],
-        "groups": np.array(recipe.groups),
-        "method": recipe.method,
-        "n_buckets": len(datasets["probability"]),
-        "sha256": sha256,
-        "centre_kind": centre_kind,
-        "parameters": json.dumps(recipe.parameters),
-        "inputs": json.dumps(recipe.inputs),
-        "digest": digest_of([sha256, game.cards_digest, recipe.method, recipe.parameters, recipe.inputs]),
-    }
-    write_file(path, attributes, datasets)
+
+    centre_kind: str
+    datasets: Mapping[str, Dataset]
+
+    @property
+    def count(self) -> int:
+        return len(self.datasets["probability"])
+
+
+def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
+    game, buckets, sha256 = recipe.game, data.datasets["buckets"], hashlib.sha256()
+
+    def hashed() -> Iterator[Array]:
+        for block in blocks_of(buckets):
+            sha256.update(block.data)
+            yield block
+
+    def attributes() -> dict[str, object]:
+        return {
+            "format": MAP_FORMAT,
+            "format_version": FORMAT_VERSION,
+            **game_attributes(game),
+            "round": game.round_names[recipe.round],
+            "groups": np.array(recipe.groups),
+            "method": recipe.method,
+            "n_buckets": data.count,
+            "sha256": sha256.hexdigest(),
+            "bins": recipe.bins,
+            "centre_kind": data.centre_kind,
+            "parameters": json.dumps(recipe.parameters),
+            "inputs": json.dumps(recipe.inputs),
+            "digest": digest_of(
+                [sha256.hexdigest(), game.cards_digest, recipe.method, recipe.parameters, recipe.inputs]
+            ),
+        }
+
+    datasets = {**data.datasets, "buckets": Stream(len(buckets), buckets.dtype, hashed())}
+    write_file(path, attributes, dict(sorted(datasets.items())))
 
 
 class BucketMap:
@@ -95,23 +119,30 @@ class BucketMap:
             raise file.damaged(f"its groups are not those of the {name}")
         self.n_buckets, self.digest = file.attribute("n_buckets", int), file.attribute("digest", str)
         parameters, inputs = file.json_attribute("parameters"), file.json_attribute("inputs")
-        self.recipe = Recipe(self.game, self.round, self.groups, file.attribute("method", str), parameters, inputs)
+        method, bins = file.attribute("method", str), file.attribute("bins", int)
+        if not 2 <= bins <= MAX_BINS:
+            raise file.damaged("its bins are out of range")
+        self.recipe = Recipe(self.game, self.round, self.groups, method, parameters, inputs, bins)
         self.indexer: Indexer = indexer_of(self.game, tuple(map(int, self.groups)))
         self.buckets: Ints = file.mapped("buckets", "u", (self.indexer.size,))
         file.mapped("probability", "f", (self.n_buckets,))
 
     @cached_property
-    def probabilities(self) -> F64:
-        probabilities = self.file.read("probability", "f", (self.n_buckets,)).astype(np.float64, copy=False)
-        if not (probabilities.min(initial=1) > 0 and abs(probabilities.sum() - 1) < 1e-6):
+    def probabilities(self) -> Array:
+        probabilities = self.file.read("probability", "f", (self.n_buckets,))
+        if not (probabilities.min(initial=1) > 0 and abs(probabilities.sum(dtype=np.float64) - 1) < 1e-6):
             raise self.file.damaged("/probability does not add up to 1")
         return probabilities
+
+    def data(self) -> MapData:
+        """Everything that the file holds, checked, to be written again."""
+        return MapData(self.file.attribute("centre_kind", str), self.file.read_all())
 
     def plain_classes(self) -> I64 | slice:
         """What picks, from a table by class without history, the entry for each of this map's classes."""
         if self.groups == self.game.groups(self.round):
             return slice(None)
-        return without_history(self.game, self.groups, np.arange(self.indexer.size))
+        return projection_of(self.game, self.groups, self.game.groups(self.round))(slice(0, self.indexer.size))
 
     @cached_property
     def checked_buckets(self) -> Ints:

@@ -8,6 +8,7 @@ from abstraction_cli.features.files import Features
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, Array, Ints
 from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.runtime.blocks import Runner
 
@@ -34,6 +35,7 @@ class Needs:
     memory: int
     features: tuple[int, ...] = ()
     next_map: bool = False
+    buckets: int = 0  # about how many there will be, if the settings do not say
     groups: tuple[int, ...] = ()  # of the map, if they may not be the round's groups without history
 
 
@@ -62,4 +64,4 @@ class Bucketing:
 class Method:
     keys: tuple[str, ...]  # the settings that it reads
     needs: Callable[[Request], Needs]  # raises InputError for what the method cannot do
-    run: Callable[[Job], Bucketing]
+    run: Callable[[Job], Bucketing | MapData]  # the second if it numbers its own buckets

@@ -4,9 +4,11 @@ import numpy as np
 
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.features.files import Features
-from abstraction_cli.games.indexer import indexer_of, without_history
+from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.projection import projection_of
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import F64, I64, Array, Ints, narrowest
+from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.method import Bucketing, Job
 from abstraction_cli.runtime.blocks import Runner
 
@@ -25,7 +27,7 @@ def equity_order(
         if groups == game.groups(round_):
             tally.add_scores(labels[classes], multiplicities[classes], outcomes[classes], sums)
         else:
-            own = outcomes.take(without_history(game, groups, np.arange(classes.start, classes.stop)), axis=0)
+            own = outcomes.take(projection_of(game, groups, game.groups(round_))(classes), axis=0)
             tally.add_scores(labels[classes], indexer_of(game, groups).multiplicities(classes), own, sums)
         return sums
 
@@ -49,7 +51,7 @@ def _mixture_datasets(centres: Mixtures, bucket_of_atom: Ints, order: I64) -> di
     }
 
 
-def map_datasets(job: Job, groups: tuple[int, ...], found: Bucketing) -> dict[str, Array]:
+def numbered(job: Job, groups: tuple[int, ...], found: Bucketing) -> MapData:
     order, probabilities, equities = equity_order(found, job.request.round, groups, job.features, job.runner)
     numbers = np.empty(found.count, narrowest(found.count - 1))
     numbers[order] = np.arange(found.count, dtype=numbers.dtype)
@@ -63,4 +65,4 @@ def map_datasets(job: Job, groups: tuple[int, ...], found: Bucketing) -> dict[st
         datasets |= _mixture_datasets(found.centres, found.bucket_of_atom, order)
     elif found.centres is not None:
         datasets["centres"] = found.centres[order]
-    return datasets
+    return MapData(found.centre_kind, datasets)

@@ -18,6 +18,8 @@ from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Reques
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
 
+_METHODS_WITH_A_GROUND = ("lossless", "ehs", "emd", "ochs", "potential-emd")
+
 
 def _needs(request: Request) -> Needs:
     game, round_ = request.game, request.round
@@ -26,11 +28,18 @@ def _needs(request: Request) -> Needs:
     if game.deals(round_) > MAX_MASS:
         raise InputError(f"a hand has {game.deals(round_):,} next deals, and potential-emd takes up to {MAX_MASS:,}")
     method, atoms = request.next_map or ("", 0)
+    if method not in ("", *_METHODS_WITH_A_GROUND):
+        raise InputError(
+            f"potential-emd needs distances between the {game.round_names[round_ + 1]}'s buckets that depend on the "
+            f"cards alone, and {method} has none. Give that round one of {', '.join(_METHODS_WITH_A_GROUND)}"
+        )
     next_size = round_indexer(game, round_ + 1).size
     atoms = min(atoms, next_size)
     if method == "lossless":
-        atoms = 2 * game.opponent_holes + 1 if round_ + 1 == game.last_round else next_size
-    if min(atoms, next_size) > MAX_ATOMS:
+        atoms = next_size
+    if method in ("lossless", "ehs") and round_ + 1 == game.last_round:
+        atoms = min(atoms, 2 * game.opponent_holes + 1)  # the equities that there can be
+    if atoms > MAX_ATOMS:
         raise InputError(
             f"potential-emd takes up to {MAX_ATOMS:,} buckets in the next round, and the "
             f"{game.round_names[round_ + 1]} has {atoms:,}. Give that round a method and fewer buckets"

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from abstraction_cli.methods import ehs, emd, lossless, ochs, potential_emd
+from abstraction_cli.methods import ehs, emd, isomorphism, krwemd, lossless, ochs, potential_emd
 from abstraction_cli.methods.method import Method
 from abstraction_cli.methods.settings import CHECKS, Settings
 from abstraction_cli.runtime.errors import InputError
@@ -14,6 +14,11 @@ METHODS: dict[str, Method] = {
     "emd": emd.METHOD,
     "ochs": ochs.METHOD,
     "potential-emd": potential_emd.METHOD,
+    "pwi": isomorphism.PWI,
+    "poi": isomorphism.POI,
+    "krwi": isomorphism.KRWI,
+    "kroi": isomorphism.KROI,
+    "krwemd": krwemd.METHOD,
 }
 
 # Scripts pass these to every round alike, so a method that makes no random choice lets them by.
@@ -37,4 +42,5 @@ def settings_of(values: object, seed: int) -> Settings:
 
 def parameters_of(settings: Settings) -> dict[str, Any]:
     """The settings that the method reads, which are all that decide its result."""
-    return {key: getattr(settings, key) for key in METHODS[settings.method].keys}
+    values = {key: getattr(settings, key) for key in METHODS[settings.method].keys}
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}

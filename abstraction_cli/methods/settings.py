@@ -5,11 +5,19 @@ from dataclasses import dataclass
 from functools import partial
 
 from abstraction_cli.clustering.lloyd import Schedule
+from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.tables import choice, flag, number, whole_number
 
 MAX_BUCKETS = 2**31 - 1
 MAX_SEED = 2**63 - 1
 DISTANCES = ("greedy", "exact")
+# The weight of the round `back` rounds ago, of `recall`. With 1 and 2 rounds of recall these are the KrwEmd paper's.
+WEIGHT_SCHEDULES: dict[str, Callable[[int, int], float]] = {
+    "exponential": lambda back, recall: 4.0 ** (recall - back),
+    "linear": lambda back, recall: 3.0 + 2 * (recall - back),
+    "constant": lambda back, recall: 1.0,
+    "increasing": lambda back, recall: 7.0 - 2 * (recall - back),
+}
 
 
 @dataclass(frozen=True)
@@ -17,6 +25,8 @@ class Settings:
     method: str = "lossless"
     buckets: int = 0
     history: bool | None = None
+    recall: int | None = None  # every round played
+    weights: str | tuple[float, ...] = "exponential"
     power: float = 1.0
     distance: str = "greedy"
     opponent_clusters: int = 8
@@ -35,12 +45,27 @@ class Settings:
         return Schedule(1, self.emd_passes, self.tolerance, self.seed)
 
 
+def _weights(name: str, value: object) -> str | tuple[float, ...]:
+    """A schedule's name, or numbers as a list or between commas."""
+    if isinstance(value, str):
+        try:
+            value = [float(word) for word in value.split(",")]
+        except ValueError:
+            return choice(f"schedule of {name}", value, WEIGHT_SCHEDULES)
+    weights = tuple(number(f"each of {name}", each, 0, 1e9) for each in (value if isinstance(value, list) else [value]))
+    if not any(weights):
+        raise InputError(f"{name} needs a number above 0")
+    return weights
+
+
 K_MEANS_KEYS = ("buckets", "restarts", "passes", "tolerance", "seed")
 
 # Each takes a key's name and value, and gives the checked value.
 CHECKS: dict[str, Callable[[str, object], object]] = {
     "buckets": partial(whole_number, low=1, high=MAX_BUCKETS),
     "history": flag,
+    "recall": partial(whole_number, low=0, high=1000),
+    "weights": _weights,
     "power": partial(number, low=0.1, high=10),
     "distance": partial(choice, names=DISTANCES),
     "opponent_clusters": partial(whole_number, low=1, high=256),

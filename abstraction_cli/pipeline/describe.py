@@ -1,5 +1,6 @@
 """Describe the files of a folder."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from abstraction_cli.maps.bucket_map import stored_game
 def describe_folder(folder: Path) -> list[dict[str, Any]]:
     """One record for each map, first round first, then one for each file of features."""
     names = (INDEX_FILE, *map(histograms_file, ROUND_NAMES))
-    features = [open_features(folder / name) for name in names if (folder / name).exists()]
+    features = [open_features(folder / name) for name in names if os.path.exists(folder / name)]
     maps = MapFolder(folder, stored_game(features[0]) if features else None)
     records: list[dict[str, Any]] = []
     for round_, bucket_map in maps.maps.items():

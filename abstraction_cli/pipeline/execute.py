@@ -9,13 +9,16 @@ from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.resources import describe_bytes, free_disk, usable_memory
 
 
+def check_memory(work: str, needed: int) -> None:
+    if needed > usable_memory():
+        raise InputError(
+            f"{work} needs about {describe_bytes(needed)} of memory, and there is {describe_bytes(usable_memory())}"
+        )
+
+
 def check_resources(plan: Plan) -> None:
     for stage in plan.stages:
-        if stage.memory > usable_memory():
-            raise InputError(
-                f"{stage.file} needs about {describe_bytes(stage.memory)} of memory, "
-                f"and there is {describe_bytes(usable_memory())}"
-            )
+        check_memory(stage.file, stage.memory)
     disk, free = sum(stage.disk for stage in plan.stages), free_disk(plan.folder)
     if disk > free:
         raise InputError(

@@ -1,6 +1,7 @@
 """Work out which stages a request needs, refusing what cannot be done before any of them runs."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from abstraction_cli.features.files import DEFAULT_BINS, INDEX_FILE, Features, histograms_file, open_features
@@ -8,38 +9,44 @@ from abstraction_cli.games.deck import check_holes
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.maps.abstraction import MapFolder
-from abstraction_cli.maps.bucket_map import check_same_game, map_file
+from abstraction_cli.maps.bucket_map import check_same_game
 from abstraction_cli.methods.method import Needs, Request
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.pipeline.config import Config
-from abstraction_cli.pipeline.stages import Stage, histograms_stage, index_stage, map_stage, recipe_of
+from abstraction_cli.pipeline.stages import Stage, histograms_stage, index_stage, map_stage, recipe_of, restamp_stage
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.tables import located
 
 MAX_CLASSES = 2**31 - 1
 
 
+def check_size(game: Game) -> None:
+    for round_, name in enumerate(game.round_names):
+        if (size := round_indexer(game, round_).size) > MAX_CLASSES:
+            raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}")
+
+
 class Plan:
     """The stages to run in a folder, in order, and the files that were asked for and are up to date."""
 
     def __init__(self, folder: Path, game: Game, bins: int | None) -> None:
-        """Without `bins`, the folder's histograms decide them."""
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is not a folder")
-        for round_, name in enumerate(game.round_names):
-            if (size := round_indexer(game, round_).size) > MAX_CLASSES:
-                raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}")
+        """Without `bins`, the folder's histograms decide them, or else its maps."""
+        check_size(game)
         self.folder, self.game = folder, game
         self.maps = MapFolder(folder, game)
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is not a folder")
         names = (INDEX_FILE, *map(histograms_file, reversed(ROUND_NAMES)))
         for file in (open_features(folder / name) for name in names if (folder / name).exists()):
             check_same_game(file, game)
             if bins is None and "histograms" in file:
                 bins = file.mapped("histograms", "u", (None, None)).shape[1]
-        self.features = Features(folder, game, bins or DEFAULT_BINS)
+        stored_bins = (bucket_map.recipe.bins for bucket_map in self.maps.maps.values())
+        self.features = Features(folder, game, bins or next(stored_bins, DEFAULT_BINS))
         self.stages: list[Stage] = []
         self.current: list[str] = []
+        self._clustered: set[int] = set()
 
     def will_write(self, name: str) -> bool:
         return any(stage.file == name for stage in self.stages)
@@ -67,15 +74,16 @@ class Plan:
     def add_map(self, request: Request, force: bool, force_features: bool = False) -> None:
         needs, round_ = self.needs_of(request), request.round
         stage = map_stage(request, needs, self.features)
-        follows_change = needs.next_map and self.will_write(map_file(self.game.round_names[round_ + 1]))
-        stored = self.maps.maps.get(round_)
-        if (
-            not (force or follows_change)
-            and stored
-            and stored.recipe == recipe_of(request, needs, self.features, self.maps)
-        ):
-            self.current.append(stage.file)
-            return
+        follows_change = needs.next_map and round_ + 1 in self._clustered
+        if (stored := self.maps.maps.get(round_)) and not (force or follows_change):
+            recipe = recipe_of(request, needs, self.features, self.maps)
+            if stored.recipe == recipe:
+                self.current.append(stage.file)
+                return
+            if replace(stored.recipe, game=self.game) == recipe:
+                self.stages.append(restamp_stage(stored, recipe))
+                return
+        self._clustered.add(round_)
         # A chain of potential-aware rounds reads the features of a lossless round at its end.
         later = range(round_ + 1, self.game.last_round + 1) if needs.next_map else ()
         self.add_features(None, force_features)

@@ -7,9 +7,9 @@ from abstraction_cli.features.files import Features
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.maps.abstraction import MapFolder
-from abstraction_cli.maps.bucket_map import Recipe, map_file, write_map
+from abstraction_cli.maps.bucket_map import BucketMap, MapData, Recipe, map_file, write_map
 from abstraction_cli.methods.method import Job, Needs, Request
-from abstraction_cli.methods.ordering import map_datasets
+from abstraction_cli.methods.ordering import numbered
 from abstraction_cli.methods.registry import METHODS, parameters_of
 from abstraction_cli.runtime.blocks import Runner
 
@@ -66,14 +66,20 @@ def recipe_of(request: Request, needs: Needs, features: Features, maps: MapFolde
         inputs[following.file.path.name] = following.digest
     settings = request.settings
     return Recipe(
-        request.game, request.round, _groups(request, needs), settings.method, parameters_of(settings), inputs
+        request.game,
+        request.round,
+        _groups(request, needs),
+        settings.method,
+        parameters_of(settings),
+        inputs,
+        request.bins,
     )
 
 
 def map_stage(request: Request, needs: Needs, features: Features) -> Stage:
     settings, name = request.settings, request.round_name
     classes = indexer_of(request.game, _groups(request, needs)).size
-    buckets = min(settings.buckets or classes, classes)
+    buckets = min(settings.buckets or needs.buckets or classes, classes)
 
     def run(runner: Runner) -> None:
         job = Job(request, features, MapFolder(features.folder, request.game), runner)
@@ -84,8 +90,21 @@ def map_stage(request: Request, needs: Needs, features: Features) -> Stage:
                 f"{found.count:,} buckets, one each, and not {settings.buckets:,}"
             )
         recipe = recipe_of(request, needs, features, job.maps)
-        write_map(features.folder / map_file(name), recipe, found.centre_kind, map_datasets(job, recipe.groups, found))
+        write_map(
+            features.folder / map_file(name),
+            recipe,
+            found if isinstance(found, MapData) else numbered(job, recipe.groups, found),
+        )
 
-    summary = f"{settings.method}, {classes:,} classes into {settings.buckets or classes:,} buckets"
+    summary = f"{settings.method}, {classes:,} classes" + f" into {settings.buckets:,} buckets" * bool(settings.buckets)
     disk = classes * narrowest(buckets - 1).itemsize + buckets * (416 if settings.buckets else 16)
     return Stage(map_file(name), summary, _BASE_MEMORY + needs.memory, disk, run)
+
+
+def restamp_stage(stored: BucketMap, recipe: Recipe) -> Stage:
+    """Betting changes no bucket, so a map whose game differs only in that is copied under the new rules."""
+    path = stored.file.path
+    summary = "new betting rules, the same buckets"
+    return Stage(
+        path.name, summary, _BASE_MEMORY, path.stat().st_size, lambda _: write_map(path, recipe, stored.data())
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,6 +12,10 @@ from typing import Any
 
 from abstraction_cli.runtime.errors import InputError, shown, unknown
 from abstraction_cli.runtime.text import read_settings_text
+
+_NOT_TEXT = re.compile(
+    "[\\x00-\\x1f\\x7f-\\x9f\\u2028\\u2029\\ufffd]"
+)  # control characters, and bytes that did not decode
 
 
 @contextmanager
@@ -35,7 +40,8 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
-        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {shown(value)}")
+        hint = " (write it without quotes)" if isinstance(value, str) else ""
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {shown(value)}{hint}")
     return value
 
 
@@ -86,7 +92,7 @@ class Table:
 
     def text(self, key: str, default: str | None = None) -> str:
         value = self.get(key, default)
-        if not isinstance(value, str) or not value.strip() or not value.isprintable() or "\ufffd" in value:
+        if not isinstance(value, str) or not value.strip() or _NOT_TEXT.search(value):
             raise InputError(f"{key} must be one line of text in quotes (in UTF-8 or UTF-16), not {shown(value)}")
         return value.strip()
 

@@ -12,6 +12,7 @@ from abstraction_cli.games.rules import Betting, Game
 from abstraction_cli.runtime.errors import InputError
 
 MAX_ACTIONS = 32
+MAX_STAKE = 2**31 - 1
 MAX_NODES = 2_000_000
 _MAX_ROUND_NODES = 100_000
 
@@ -96,7 +97,8 @@ def round_tree(betting: Betting, round_: int, spent: tuple[int, int]) -> RoundTr
             continue
         me, level = node.actor, max(node.spent)
         options = [(FOLD, "f", node.spent[me])] if node.spent[me] < level else []
-        options.append((CALLED if node.sequence or level == betting.stack else 1 - me, "c", level))
+        closes = bool(node.sequence) or node.spent[me] < level == betting.stack  # the other has acted, or cannot
+        options.append((CALLED if closes else 1 - me, "c", level))
         if bets < betting.max_bets[round_]:
             totals = _raises(betting, round_, level, last_raise)
             options += [(1 - me, "r" if betting.bet_sizes else f"r{total}", total) for total in totals]
@@ -108,7 +110,9 @@ def round_tree(betting: Betting, round_: int, spent: tuple[int, int]) -> RoundTr
             after = (total, node.spent[1]) if me == 0 else (node.spent[0], total)
             nodes.append(Node(actor, node.sequence + name, after, folder=me if actor == FOLD else 0))
             states.append((bets + 1, total - level) if total > level else (bets, last_raise))
-        if len(nodes) > _MAX_ROUND_NODES or max(nodes[-1].spent) >= 1 << 31:
+        if max(nodes[-1].spent) > MAX_STAKE:
+            raise InputError(f"a player can put in over {MAX_STAKE:,} chips, which is the limit: scale the bets down")
+        if len(nodes) > _MAX_ROUND_NODES:
             raise _too_large()
     return RoundTree(tuple(nodes), (columns[0], columns[1]))
 

@@ -39,7 +39,9 @@ class StoredFile:
         except InputError:
             raise
         except (OSError, RuntimeError, KeyError, TypeError, ValueError, AttributeError, OverflowError):
-            raise InputError(f"{path} is damaged, cut short, or not a file of this program") from None
+            raise InputError(
+                f"{path} is damaged, cut short, or not a file of this program. Delete or move it"
+            ) from None
 
     def _check_format(self, file_format: str, newest_version: int) -> None:
         if self._attributes.get("format") != file_format:
@@ -85,6 +87,9 @@ class StoredFile:
         if not fits or array.dtype.kind not in kinds or not array.dtype.isnative:
             raise self.damaged(f"/{name} has the wrong shape or type")
         return array
+
+    def read_all(self) -> dict[str, Array]:
+        return {name: self.read(name, "uf", array.shape) for name, (array, _) in self._arrays.items()}
 
     def read(self, name: str, kinds: str, shape: tuple[int | None, ...]) -> Array:
         """As mapped, after checking the dataset's checksum."""

@@ -3,8 +3,10 @@
 import contextlib
 import os
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -24,36 +26,72 @@ def _sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def _lay_out(
-    path: Path, attributes: Mapping[str, object], arrays: Mapping[str, Array], checksums: Mapping[str, int]
-) -> dict[str, int]:
-    """Write everything but the arrays' bytes, and return the offset at which each belongs."""
+@dataclass(frozen=True)
+class Stream:
+    """A one-dimensional dataset that is made block by block as it is written."""
+
+    length: int
+    dtype: np.dtype[Any]
+    blocks: Iterable[Array]
+
+    def __len__(self) -> int:
+        return self.length
+
+
+Dataset = Array | Stream
+
+
+def blocks_of(dataset: Dataset) -> Iterator[Array]:
+    """A dataset's bytes as the file holds them."""
+    for block in dataset.blocks if isinstance(dataset, Stream) else [dataset]:
+        yield np.ascontiguousarray(block, dataset.dtype.newbyteorder("<"))
+
+
+def _open(path: Path, mode: str) -> Any:
+    return h5py.File(path, mode, libver=_LIBRARY_VERSIONS, locking=False, alignment_interval=64)
+
+
+def _lay_out(path: Path, datasets: Mapping[str, Dataset]) -> dict[str, int | None]:
+    """Make room for each dataset, and return the offset of its bytes; an empty one has none."""
     offsets = {}
-    with h5py.File(path, "w", libver=_LIBRARY_VERSIONS, locking=False, alignment_interval=64) as file:
-        file.attrs.update(attributes)
-        for name, array in arrays.items():
+    with _open(path, "w") as file:
+        for name, dataset in datasets.items():
             creation = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             creation.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
             creation.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
-            dataset = file.create_dataset(name, array.shape, array.dtype, dcpl=creation, track_times=False)
-            dataset.attrs["crc32"] = np.uint32(checksums[name])
-            offsets[name] = dataset.id.get_offset()
+            shape = (len(dataset),) if isinstance(dataset, Stream) else dataset.shape
+            made = file.create_dataset(name, shape, dataset.dtype.newbyteorder("<"), dcpl=creation, track_times=False)
+            offsets[name] = made.id.get_offset()
     return offsets
 
 
-def write_file(path: Path, attributes: Mapping[str, object], datasets: Mapping[str, Array]) -> dict[str, int]:
-    """Write contiguous little-endian datasets, each with a `crc32` attribute, and root attributes. Return the CRCs."""
-    arrays = {name: np.ascontiguousarray(array, array.dtype.newbyteorder("<")) for name, array in datasets.items()}
-    checksums = {name: zlib.crc32(array.data) for name, array in arrays.items()}
+def _fill(path: Path, datasets: Mapping[str, Dataset], offsets: Mapping[str, int | None]) -> dict[str, int]:
+    """Plain writes fail at once and by name on a full disk, where HDF5 may fail only while closing."""
+    checksums = dict.fromkeys(datasets, 0)
+    with path.open("r+b") as stream:
+        for name, dataset in datasets.items():
+            if offset := offsets[name]:
+                stream.seek(offset)
+                for block in blocks_of(dataset):
+                    stream.write(block.data)
+                    checksums[name] = zlib.crc32(block.data, checksums[name])
+    return checksums
+
+
+def write_file(
+    path: Path, attributes: Callable[[], Mapping[str, object]], datasets: Mapping[str, Dataset]
+) -> dict[str, int]:
+    """Write contiguous little-endian datasets in order, each with a `crc32` attribute, and return the CRCs.
+
+    The root attributes are asked for last, so they may depend on what was streamed.
+    """
     temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        offsets = _lay_out(temporary, attributes, arrays, checksums)
-        # Plain writes fail at once and by name on a full disk, where HDF5 may fail only while closing.
-        with temporary.open("r+b") as stream:
-            for name, array in arrays.items():
-                if array.size:
-                    stream.seek(offsets[name])
-                    stream.write(array.data)
+        checksums = _fill(temporary, datasets, _lay_out(temporary, datasets))
+        with _open(temporary, "r+") as file:
+            file.attrs.update(attributes())
+            for name, checksum in checksums.items():
+                file[name].attrs["crc32"] = np.uint32(checksum)
         _sync(temporary)
         temporary.replace(path)
         _sync(path.parent)

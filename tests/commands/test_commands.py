@@ -104,6 +104,9 @@ def test_too_many_buckets_gives_a_notice(tmp_path):
      ("lookup DIR --hands DIR/none.txt", "cannot read"),
      ("lookup DIR --hands DIR/flop.h5", "line 1"),
      ("lookup DIR/none AsKd", "is not a folder"),
+     ("histograms --game holdem-20 --out DIR --hands=", "needs a file name"),
+     ("info DIR/" + "x" * 300, "too long"),
+     ("build kuhn --out DIR/" + "x" * 300, "too long"),
      ("info DIR/none", "is not a folder")],
 )  # fmt: skip
 def test_bad_input_exits_2_and_touches_nothing(holdem20_copy, arguments, cause):

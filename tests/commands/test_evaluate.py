@@ -72,6 +72,12 @@ def test_strategies_are_continued_and_reused(coarse, flags, first, second):
     assert "from iteration 0" in evaluate(second)[1]
 
 
+def test_each_seed_keeps_its_own_sampled_strategy(fine):
+    for seed in (0, 1):
+        records("evaluate", fine, "--against", "always-call", "--deals", 100, "--iterations", 1, "--seed", seed)
+    assert sorted(path.name for path in fine.glob("strategy*")) == ["strategy-sampled-0.h5", "strategy-sampled-1.h5"]
+
+
 def test_stopping_at_a_target(fine):
     [record] = records("evaluate", fine, "--exploitability", "--target", 2)
     assert 0.5 < record["gap_milli"] <= 2

@@ -112,3 +112,27 @@ def test_too_small_a_machine_is_refused(tmp_path, monkeypatch, resource, cause):
     with pytest.raises(InputError, match=cause):
         build_config("holdem", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_new_betting_keeps_the_buckets(holdem20_copy, tmp_path):
+    (tmp_path / "game.toml").write_text((GAMES / "holdem-20.toml").read_text().replace("[3, 4, 4, 4]", "[1, 1, 1, 1]"))
+    plan = build(holdem20_copy, "game.toml", **ROUNDS)
+    assert [stage.summary for stage in plan.stages] == ["new betting rules, the same buckets"] * 4
+    build(tmp_path / "fresh", "game.toml", **ROUNDS)
+    for name in written(plan):
+        assert (holdem20_copy / name).read_bytes() == (tmp_path / "fresh" / name).read_bytes()
+
+
+def test_deleted_features_come_back_with_the_bins_of_the_maps(tmp_path):
+    build(tmp_path / "out", "leduc", "bins = 10")
+    for path in (tmp_path / "out").glob("histograms-*"):
+        path.unlink()
+    assert (
+        plan_round(load_game("leduc"), "leduc", tmp_path / "out", 0, Settings("emd", 2), None, False).features.bins
+        == 10
+    )
+
+
+def test_potential_emd_counts_the_buckets_that_ehs_can_have(tmp_path):
+    rounds = {"river": {"method": "ehs", "buckets": 40_000}, "turn": {"method": "potential-emd", "buckets": 5}}
+    assert "turn.h5" in written(build(tmp_path / "out", "holdem-20", **rounds))

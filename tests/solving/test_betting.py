@@ -35,6 +35,11 @@ def test_the_big_blind_may_raise_a_call_and_acts_first_after_the_flop():
     assert column_names(game, 0, 1)[:2] == ["cc/c", "cc/r"]
 
 
+@pytest.mark.parametrize(("first", "names"), [(1, ["cf", "cc"]), (2, ["f", "c"])])
+def test_a_blind_that_is_all_in_must_be_answered(first, names):
+    assert column_names(with_betting("kuhn", ante=0, blinds=[2, 1], stack=2, first_player=[first]), 1, 0) == names
+
+
 def test_no_limit_sizes_are_fractions_of_the_pot_after_calling():
     game = with_betting("holdem-nolimit", pot_fractions=[0.25, 1, 50], stack=20)
     assert column_names(game, 1, 0)[:5] == ["f", "c", "r4", "r6", "r20"]
@@ -47,6 +52,7 @@ def test_no_limit_sizes_are_fractions_of_the_pot_after_calling():
 @pytest.mark.parametrize(
     ("game", "cause"),
     [(with_betting("holdem", max_bets=[255] * 4), "betting tree has over"), (with_betting("kuhn", blinds=[0, 0, 0]), "3 players"),
+     (with_betting("leduc", bet_sizes=[10**9] * 2), "scale the bets down"),
      (with_betting("holdem-nolimit", pot_fractions=list(range(1, 45))), "limit is 32"),
      (game_of_table({key: value for key, value in load_game("kuhn").to_table().items() if key != "betting"}), r"no \[betting\]")],
 )  # fmt: skip

@@ -7,14 +7,16 @@ import pytest
 
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.reading import StoredFile
-from abstraction_cli.store.writing import write_file
+from abstraction_cli.store.writing import Stream, write_file
 from tests.support import COMMAND, contents, environment
 
 VALUES = np.arange(5000, dtype=np.uint16)
 
 
 def write(path, version=1, values=VALUES):
-    write_file(path, {"format": "f", "format_version": version}, {"a": values, "empty": np.zeros((1, 0), np.uint8)})
+    write_file(
+        path, lambda: {"format": "f", "format_version": version}, {"a": values, "empty": np.zeros((1, 0), np.uint8)}
+    )
     return path
 
 
@@ -24,6 +26,11 @@ def test_datasets_are_contiguous_and_little_endian(tmp_path):
         assert np.array_equal(np.fromfile(path, "<u2", 5000, offset=file["a"].id.get_offset()), VALUES)
         assert np.array_equal(file["a"], VALUES)
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_stream_gives_the_bytes_of_an_array(tmp_path):
+    streamed = write(tmp_path / "s.h5", values=Stream(5000, VALUES.dtype, iter(np.split(VALUES, [7, 7, 900]))))
+    assert streamed.read_bytes() == write(tmp_path / "f.h5").read_bytes()
 
 
 def test_an_open_file_outlives_its_replacement(tmp_path):

@@ -1,0 +1,93 @@
+"""`pwi`, `krwi`, `poi` and `kroi`: one bucket for each distinct feature (KrwEmd, 2024, section 4).
+
+`pwi` groups hands with equal (lose, tie, win), and `poi` hands whose futures are alike deal for deal. `krwi` and `kroi`
+add the same classes of `recall` earlier rounds. Buckets follow the features' lexicographic order, so 0 loses least.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
+from abstraction_cli.features.recall import PairBlock, Recall, groups_of
+from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.maps.bucket_map import MapData
+from abstraction_cli.methods.method import Job, Method, Needs, Request
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.store.writing import Stream
+
+MAX_CLASSES_WITH_HISTORY = 2**32 - 1
+_MOST_BUCKETS_IN_DOUBLES = 1 << 26
+_BLOCK_PRESENTS = 64
+
+
+def recall_of(request: Request) -> int:
+    """The earlier rounds that a request remembers."""
+    recall = 0 if request.settings.method in ("pwi", "poi") else request.settings.recall
+    if recall is not None and recall > request.round:
+        raise InputError(
+            f"a recall of {recall} is too long: {request.round} round{'s' * (request.round != 1)} came before"
+        )
+    return request.round if recall is None else recall
+
+
+def recall_needs(request: Request, bytes_a_tuple: int) -> Needs:
+    game, round_, recall = request.game, request.round, recall_of(request)
+    groups = groups_of(game, round_, recall)
+    size = indexer_of(game, groups).size
+    if size > MAX_CLASSES_WITH_HISTORY:
+        raise InputError(f"with history it has {size:,} classes, and the limit is {MAX_CLASSES_WITH_HISTORY:,}")
+    # The last round has few different presents, so a large game's tuples are about a quarter of its classes.
+    tuples = size if round_ < game.last_round else min(size, max(size * 3 // 10, 10**7))
+    pasts = indexer_of(game, groups_of(game, round_ - 1, recall - 1)).size if recall else 0
+    memory = 14 * round_indexer(game, game.last_round).size + 30 * pasts + bytes_a_tuple * tuples
+    return Needs(memory, tuple(range(round_ - recall, game.last_round + 1)), buckets=tuples, groups=groups)
+
+
+def count_classes(game: Game, round_: int, recall: int, by_outcome: bool, runner: Runner) -> int:
+    """The buckets that a map would have, with no files."""
+    return Recall(PotentialClasses(game, unstored_outcomes(game, runner), by_outcome, runner), round_, recall).count()
+
+
+def _run(job: Job, by_outcome: bool) -> MapData:
+    game, round_ = job.request.game, job.request.round
+    tuples = Recall(
+        PotentialClasses(game, job.features.outcomes, by_outcome, job.runner), round_, recall_of(job.request)
+    )
+    pairs = tuples.pairs()
+    numbers, counts = tuples.numbers(pairs)
+    real = np.dtype(np.float64 if len(numbers) <= _MOST_BUCKETS_IN_DOUBLES else np.float32)
+
+    def probabilities() -> Iterator[Array]:
+        table = np.empty(len(numbers), real)
+
+        def weigh(block: PairBlock) -> None:
+            start = pairs.starts[block.pasts.start]
+            table[numbers[start : start + len(block.weights)]] = block.weights / tuples.indexer.hands
+
+        list(tuples.map_pairs(weigh, "probabilities"))
+        yield table
+
+    def equities() -> Iterator[Array]:
+        wins, ties = tuples.present.outcomes.T
+        values = ((2 * wins + ties) / (2 * game.showdowns(round_))).astype(real)
+        step = max(_BLOCK_PRESENTS, len(counts) >> 10)
+        return (np.repeat(values[at : at + step], counts[at : at + step]) for at in range(0, len(counts), step))
+
+    datasets = {
+        "buckets": Stream(tuples.indexer.size, numbers.dtype, tuples.label_classes(pairs, numbers)),
+        "probability": Stream(len(numbers), real, probabilities()),
+        "equity": Stream(len(numbers), real, equities()),
+    }
+    return MapData("none", datasets)
+
+
+_needs = partial(recall_needs, bytes_a_tuple=10)
+PWI = Method((), _needs, partial(_run, by_outcome=False))
+POI = Method((), _needs, partial(_run, by_outcome=True))
+KRWI = Method(("recall",), _needs, partial(_run, by_outcome=False))
+KROI = Method(("recall",), _needs, partial(_run, by_outcome=True))

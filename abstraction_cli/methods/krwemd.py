@@ -1,0 +1,134 @@
+"""`krwemd`: k-means of `krwi` classes under a weighted sum of each round's EMD (KrwEmd, 2024, section 5).
+
+With lose, tie and win one step apart, a round's EMD is |difference in lose| + |difference in win|, so the whole
+distance is L1 over two weighted coordinates a round, and each round's two are looked up by its class (appendix A.3).
+Departures: classes weigh as many hands as they hold; in a large game the centres are fitted to a weighted sample, and
+every class then goes to its nearest.
+"""
+
+import math
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import merge_equal_rows
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows
+from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.features.potential_classes import PotentialClasses
+from abstraction_cli.features.recall import PairBlock, PairList, Recall
+from abstraction_cli.kernels.arrays import F64, I16, I64, Array, Ints, narrowest
+from abstraction_cli.maps.bucket_map import MapData
+from abstraction_cli.methods.isomorphism import recall_needs, recall_of
+from abstraction_cli.methods.method import Job, Method, Needs, Request
+from abstraction_cli.methods.settings import K_MEANS_KEYS, WEIGHT_SCHEDULES
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.store.writing import Stream
+
+SAMPLE_CLASSES_PER_BUCKET = 250
+LEAST_SAMPLE_CLASSES = 2_000_000
+
+
+def weights_of(request: Request) -> F64:
+    """This round's weight, then each earlier one's."""
+    recall, weights = recall_of(request), request.settings.weights
+    if isinstance(weights, str):
+        return np.array([WEIGHT_SCHEDULES[weights](back, recall) for back in range(recall + 1)])
+    if len(weights) != recall + 1:
+        raise InputError(
+            f"a recall of {recall} needs {recall + 1} weight{'s' * bool(recall)}, one a round, not {len(weights)}"
+        )
+    return np.array(weights)
+
+
+def _needs(request: Request) -> Needs:
+    weights_of(request)
+    return recall_needs(request, bytes_a_tuple=8)
+
+
+class Points:
+    """The `krwi` classes of a request as rows. The heaviest round's coordinates span the whole range."""
+
+    def __init__(self, job: Job) -> None:
+        request, weights = job.request, weights_of(job.request)
+        potential = PotentialClasses(request.game, job.features.outcomes, False, job.runner)
+        self.tuples = Recall(potential, request.round, len(weights) - 1)
+        self.scale = 2 * LARGEST_COORDINATE / weights.max()
+        self.spans = self.scale * weights
+        self._coordinates = []  # for each round back: each class's (lose, lose + tie), as one 32-bit word
+        for back, span in enumerate(self.spans):
+            wins, ties = potential.classes(request.round - back).outcomes.T / request.game.showdowns(
+                request.round - back
+            )
+            self._coordinates.append(
+                as_rows(np.rint((0.5 - np.stack([wins + ties, wins], 1)) * span)).view(np.int32).ravel()
+            )
+
+    def rows(self, block: PairBlock) -> I16:
+        words = np.empty((len(block.presents), len(self.spans)), np.int32)
+        words[:, 0] = self._coordinates[0].take(block.presents)
+        for back, part in enumerate(self.tuples.past.parts if self.tuples.past else [], 1):
+            words[:, back] = np.repeat(self._coordinates[back].take(part[block.pasts]), block.sizes)
+        return words.view(np.int16)
+
+    def sample(self, share: float, seed: int) -> tuple[I16, I64]:
+        """Distinct rows and weights, from even steps along the hands that draw `share` of them; at 1, every class."""
+
+        def draw(block: PairBlock) -> tuple[I16, I64]:
+            shift = np.random.default_rng([seed, 1 << 32, block.pasts.start]).random()
+            times: Array = np.diff((np.cumsum(block.weights) * share + shift).astype(np.int64), prepend=0)
+            return self.rows(block)[times > 0], times[times > 0]
+
+        rows, weights = map(np.concatenate, zip(*self.tuples.map_pairs(draw, "sample"), strict=True))
+        return merge_equal_rows(rows, weights)[:2]
+
+    def winrates(self, centres: I16) -> F64:
+        """[centres, rounds, (lose, tie, win)]; not a number for a round of no weight."""
+        spans = np.where(self.spans > 0, self.spans, math.nan)[:, None]
+        running = (centres.reshape(len(centres), -1, 2) / spans + 0.5).clip(0, 1)
+        rates: F64 = np.diff(running, axis=2, prepend=0, append=1)
+        return rates
+
+
+def assign(points: Points, pairs: PairList, centres: I16) -> tuple[Ints, F64]:
+    """Each class's nearest centre, and each centre's (hands, sum of their scores)."""
+    tiled, labels = Tiled(centres, squared=False), np.empty(len(pairs.presents), narrowest(len(centres) - 1))
+    scores = (points.tuples.present.outcomes @ np.array([2, 1])).astype(np.float64)
+
+    def work(block: PairBlock) -> F64:
+        nearest, start = tiled.nearest(points.rows(block))[0], pairs.starts[block.pasts.start]
+        labels[start : start + len(nearest)] = nearest
+        weighted = block.weights, block.weights * scores.take(block.presents)
+        return np.stack([np.bincount(nearest, each, len(centres)) for each in weighted]).astype(np.float64)
+
+    return labels, sum(points.tuples.map_pairs(work, "nearest centres"), start=np.zeros((2, len(centres))))
+
+
+def _run(job: Job) -> MapData:
+    request, settings, points = job.request, job.request.settings, Points(job)
+    tuples = points.tuples
+    pairs = tuples.pairs()
+    size = max(LEAST_SAMPLE_CLASSES, SAMPLE_CLASSES_PER_BUCKET * settings.buckets)
+    share = 1.0 if len(pairs.presents) <= size else size / tuples.indexer.hands
+    rows, weights = points.sample(share, settings.seed)
+    if len(rows) < settings.buckets and share < 1:
+        rows, weights = points.sample(1.0, settings.seed)
+    space = VectorSpace(rows, weights, False, job.runner)
+    found = cluster_vectors(space, settings.buckets, settings.schedule, request.round_name)
+    centres = space.settle(found.centres)
+
+    labels, (hands, scores) = assign(points, pairs, centres)
+    equities = scores / (hands * 2.0 * request.game.showdowns(request.round))
+    order = np.argsort(equities, kind="stable")
+    numbers = np.argsort(order).astype(labels.dtype)
+    job.runner.run(lambda rows: numbers.take(labels[rows], out=labels[rows]), len(labels), 1 << 17)
+    datasets: dict[str, Array | Stream] = {
+        "buckets": Stream(tuples.indexer.size, labels.dtype, tuples.label_classes(pairs, labels)),
+        "probability": hands[order] / hands.sum(),
+        "equity": equities[order],
+        "centres": points.winrates(centres)[order],
+        "pass_costs": np.array(found.costs) / points.scale,
+        "feature_classes": np.array([len(labels)], np.uint64),
+    }
+    return MapData("winrates", datasets)
+
+
+METHOD = Method((*K_MEANS_KEYS, "recall", "weights"), _needs, _run)

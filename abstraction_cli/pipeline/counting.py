@@ -1,0 +1,30 @@
+"""The number of feature classes of a round: worked out with no files, or read from its map."""
+
+from pathlib import Path
+
+from abstraction_cli.features.files import DEFAULT_BINS
+from abstraction_cli.games.rules import Game
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.methods.isomorphism import recall_needs
+from abstraction_cli.methods.method import Request
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.pipeline.execute import check_memory
+from abstraction_cli.pipeline.plan import check_size
+from abstraction_cli.runtime.tables import located
+
+
+def check_count(game: Game, round_: int, settings: Settings) -> int:
+    """Refuse a count that cannot be made, or return roughly the memory that it takes."""
+    check_size(game)
+    with located(game.round_names[round_]):
+        memory = recall_needs(Request(game, round_, settings, DEFAULT_BINS), bytes_a_tuple=0).memory
+    check_memory("counting", memory)
+    return memory
+
+
+def stored_count(folder: Path, round_: int) -> tuple[int, int]:
+    """A map's feature classes and its buckets, which differ only for krwemd."""
+    bucket_map = MapFolder(folder).require(round_)
+    if "feature_classes" in bucket_map.file:
+        return int(bucket_map.file.read("feature_classes", "u", (1,))[0]), bucket_map.n_buckets
+    return bucket_map.n_buckets, bucket_map.n_buckets
