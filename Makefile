@@ -1,7 +1,8 @@
 # make                                  set up .venv and build the holdem config into out/holdem
 # make CONFIG=my.toml OUT=out/mine      the same for a config of your own
 # make turn                             one round, and what it is built from
-# make test | test-full | lint | bench | experiment-numeral211 | experiment-no-limit
+# make test | test-full | lint | bench
+# make experiment-numeral211 | experiment-no-limit | experiment-krwemd
 
 CONFIG ?= holdem
 OUT ?= out/$(basename $(notdir $(CONFIG)))
@@ -13,7 +14,7 @@ BIN := $(VENV)/bin
 quote = '$(subst ','\'',$(1))'
 BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) $(FLAGS)
 
-.PHONY: all preflop flop turn river install test test-full lint bench experiment-numeral211 experiment-no-limit clean
+.PHONY: all preflop flop turn river install test test-full lint bench experiment-numeral211 experiment-no-limit experiment-krwemd clean
 # Each stage already uses every core.
 .NOTPARALLEL:
 
@@ -71,6 +72,9 @@ experiment-numeral211: install
 
 experiment-no-limit: install
 	$(BIN)/python -m experiments.no_limit_match out/experiments/no-limit
+
+experiment-krwemd: install $(VENV)/.extra-plot
+	$(BIN)/python -m experiments.krwemd out/experiments/numeral211
 
 # Builds under out/ are left alone.
 clean:

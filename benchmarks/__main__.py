@@ -7,9 +7,11 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.resources import apply_vector_path, usable_cores
-from benchmarks import building, solving
+from benchmarks import building, recalling, solving
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*building.BENCHMARKS, *solving.BENCHMARKS)}
+BENCHMARKS = {
+    benchmark.__name__: benchmark for benchmark in (*building.BENCHMARKS, *solving.BENCHMARKS, *recalling.BENCHMARKS)
+}
 
 
 def main() -> None:

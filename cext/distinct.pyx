@@ -1,10 +1,7 @@
 """Number the distinct rows of a stream, in the order of their first appearance."""
+from compiler cimport prefetch
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void *address) nogil
 
 
 cdef enum:

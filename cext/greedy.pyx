@@ -3,9 +3,10 @@
 In round i, each atom of the point that still has mass sends what it can to its i-th nearest atom of the centre.
 """
 cimport cython
+from compiler cimport prefetch
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
-from mixture cimport Entry, Mixtures, prefetch, prefetch_rows, view_mixtures
+from mixture cimport Entry, Mixtures, prefetch_rows, view_mixtures
 from vector cimport VectorLoops, chosen_loops
 
 import numpy as np

@@ -1,16 +1,13 @@
 # The index of every hole on one board, for the groups [hole] or [hole, board]. A blocked hole gets a negative one.
+from compiler cimport lowest_bit
 from hand_index cimport SHAPE_SHIFT, Configuration, IndexTables, configure, index_cards, index_in, suit_mask
 from libc.stdint cimport int64_t, uint8_t, uint64_t
-
-
-cdef extern from *:
-    int lowest_card "__builtin_ctzll"(unsigned long long bits) nogil
 
 
 cdef inline uint8_t *list_cards(uint64_t cards, uint8_t *out) noexcept nogil:
     cdef int bit
     while cards:
-        bit = lowest_card(cards)
+        bit = lowest_bit(cards)
         out[0] = 4 * (bit & 15) + (bit >> 4)
         out += 1
         cards &= cards - 1

@@ -1,12 +1,9 @@
 """The cheapest way to cut weighted points on a line into segments, when each segment has a price."""
 cimport cython
+from compiler cimport wide
 from libc.stdint cimport int64_t, uint64_t
 
 import numpy as np
-
-
-cdef extern from *:
-    ctypedef long long wide "__int128"
 
 
 ctypedef struct Prefix:

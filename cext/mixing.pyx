@@ -1,13 +1,10 @@
 """Make mixtures (sparse histograms over atoms), average them, and embed them in L1."""
+from compiler cimport wide
 from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t
 from mixture cimport Entry, Mixtures, prefetch_rows, view_mixtures
 from vector cimport VectorLoops, chosen_loops
 
 import numpy as np
-
-
-cdef extern from *:
-    ctypedef long long wide "__int128"
 
 
 def run_lengths(const uint16_t[:, ::1] rows, int64_t unit, int64_t[::1] sizes, uint16_t[:, ::1] entries):

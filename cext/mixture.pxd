@@ -1,4 +1,5 @@
 # A view of a clustering.mixtures.Mixtures object, which must outlive it.
+from compiler cimport prefetch
 from libc.stdint cimport int64_t, uint16_t
 
 
@@ -10,10 +11,6 @@ ctypedef struct Mixtures:
     const int64_t *starts
     const Entry *entries
     int64_t longest
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void *address) nogil
 
 
 cdef inline Mixtures view_mixtures(object mixtures) except *:

@@ -1,7 +1,8 @@
 """Searches from rows[n, width] to the rows of a clustering.tiles.Tiled of the same width."""
+from compiler cimport lowest_bit
 from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t
 from tiles cimport view_tiles
-from vector cimport Tiles, VectorLoops, chosen_loops, lowest_bit, row_key, tile_of_key
+from vector cimport Tiles, VectorLoops, chosen_loops, row_key, tile_of_key
 
 
 def nearest(tiled, const int16_t[:, ::1] rows, int32_t[::1] labels, int32_t[::1] costs):

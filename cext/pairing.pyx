@@ -1,4 +1,5 @@
 """The distinct pairs of a hand's past (a class of the round before) and its present (a class of this round)."""
+from compiler cimport prefetch
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport qsort
 
@@ -11,10 +12,6 @@ ctypedef fused label_t:
     uint8_t
     uint16_t
     uint32_t
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void *address) nogil
 
 
 cdef enum:

@@ -1,5 +1,6 @@
 """From the classes of one round to those of the next: the children of every hand, one canonical board at a time."""
 cimport cython
+from compiler cimport prefetch
 from hand_index cimport IndexTables, view_tables
 from hole_classes cimport hole_classes
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
@@ -134,10 +135,6 @@ cdef class Family:
                                 sums[row + i] += value_of_score[2 * fetched[2 * i] + fetched[2 * i + 1]]
                 row += self.n_kept
         return row
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void *address) nogil
 
 
 def sum_rows(const count_t[:, ::1] table, const uint32_t[:, ::1] rows, uint64_t[:, ::1] sums):

@@ -3,12 +3,9 @@
 Every random number follows from a seed and the deal's number, so no result depends on how deals are cut into blocks.
 """
 cimport cython
+from compiler cimport prefetch
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void *address) nogil
 
 
 cdef enum:

@@ -1,8 +1,9 @@
 """Weighted k-means++ (Arthur and Vassilvitskii 2007): draw each centre with odds of weight times cost."""
 cimport cython
+from compiler cimport lowest_bit
 from libc.stdint cimport INT32_MAX, int16_t, int32_t, int64_t, uint32_t
 from tiles cimport view_tiles
-from vector cimport Tiles, VectorLoops, chosen_loops, gap_bound, lowest_bit
+from vector cimport Tiles, VectorLoops, chosen_loops, gap_bound
 
 import numpy as np
 

@@ -4,11 +4,12 @@ The holes are sorted by strength and swept upwards. The weaker holes that share 
 inclusion and exclusion, from a counter for each part (proper subset) of a hole.
 """
 cimport cython
+from compiler cimport count_bits, lowest_bit
 from hand_index cimport IndexTables, suit_mask, view_tables
 from hole_classes cimport hole_classes
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memset
-from strength cimport Ranking, count_bits, lowest_rank, strength, view_ranking
+from strength cimport Ranking, strength, view_ranking
 
 import numpy as np
 
@@ -167,7 +168,7 @@ cdef class Sweep:
             bits = self.present[word]
             self.present[word] = 0
             while bits:
-                value = 64 * word + lowest_rank(bits)
+                value = 64 * word + lowest_bit(bits)
                 bits &= bits - 1
                 places[value], start = start, start + places[value]
                 self.level_ends[level] = start

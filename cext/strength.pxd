@@ -1,11 +1,7 @@
 # Hand strength, from the tables of games/ranking.py. Hands are card sets.
+from compiler cimport lowest_bit
 from hand_index cimport suit_mask
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
-
-
-cdef extern from * nogil:
-    int lowest_rank "__builtin_ctzll"(unsigned long long bits)
-    int count_bits "__builtin_popcountll"(unsigned long long bits)
 
 
 ctypedef struct Ranking:
@@ -28,7 +24,7 @@ cdef inline uint16_t plain_strength(const Ranking *ranking, uint64_t cards) noex
     cdef const int32_t *steps = ranking.steps
     cdef int64_t number = 0, rank
     while ranks:
-        rank = lowest_rank(ranks)
+        rank = lowest_bit(ranks)
         ranks &= ranks - 1
         copies = cards >> rank & 0x0001000100010001ULL
         while copies:

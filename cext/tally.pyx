@@ -1,4 +1,5 @@
 """Weighted integer sums by label. Integers add in any order, so blocks may be split freely."""
+from compiler cimport prefetch
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 ctypedef fused label_t:
@@ -50,13 +51,16 @@ def add_scores(const label_t[::1] labels, const uint8_t[::1] weights, const coun
 
 def group_by_label(const int32_t[::1] labels, int64_t[::1] starts, int64_t[::1] order):
     """Counting sort: order[starts[k]:starts[k + 1]] becomes the rows of label k, rising. `starts` starts as zeros."""
-    cdef int64_t row, label
+    cdef int64_t row, label, last = labels.shape[0] - 1
     with nogil:
         for row in range(labels.shape[0]):
+            prefetch(&starts[labels[min(row + 32, last)]])
             starts[labels[row]] += 1
         for label in range(1, starts.shape[0]):
             starts[label] += starts[label - 1]
-        for row in range(labels.shape[0] - 1, -1, -1):
+        for row in range(last, -1, -1):
+            prefetch(&starts[labels[max(row - 32, 0)]])
+            prefetch(&order[starts[labels[max(row - 16, 0)]] - 1])
             starts[labels[row]] -= 1
             order[starts[labels[row]]] = row
 

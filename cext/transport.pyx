@@ -4,10 +4,11 @@ Each column has a price, and a row sends mass only where cost - price is least. 
 nearest column with room, passing through full columns to the rows that fill them.
 """
 cimport cython
+from compiler cimport lowest_bit
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 from mixture cimport Entry, Mixtures, prefetch_rows, view_mixtures
-from vector cimport FRONTIER_CLOSED, Frontier, VectorLoops, chosen_loops, lowest_bit
+from vector cimport FRONTIER_CLOSED, Frontier, VectorLoops, chosen_loops
 
 import numpy as np
 

@@ -35,10 +35,6 @@ cdef extern from "vector.h" nogil:
     const VectorLoops *loops_of_path(int path)
 
 
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll"(unsigned long long bits) nogil
-
-
 cdef inline const VectorLoops *chosen_loops() except NULL:
     from abstraction_cli.kernels.cpu import chosen_path
     return loops_of_path(chosen_path())

@@ -1,4 +1,4 @@
-"""python -m experiments.krwemd DIR: both experiments of the KrwEmd paper on Numeral211, as tables and DIR/krwemd.png."""
+"""python -m experiments.krwemd DIR: the KrwEmd paper's two experiments on Numeral211, as tables and DIR/krwemd.png."""
 
 import sys
 from pathlib import Path

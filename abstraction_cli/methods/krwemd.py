@@ -49,7 +49,7 @@ class Points:
 
     def __init__(self, job: Job) -> None:
         request, weights = job.request, weights_of(job.request)
-        potential = PotentialClasses(request.game, job.features.outcomes, False, job.runner)
+        self.potential = potential = PotentialClasses(request.game, job.features.outcomes, False, job.runner)
         self.tuples = Recall(potential, request.round, len(weights) - 1)
         self.scale = 2 * LARGEST_COORDINATE / weights.max()
         self.spans = self.scale * weights

@@ -1,0 +1,102 @@
+"""The methods that remember, on the whole deck."""
+
+import shutil
+import time
+from pathlib import Path
+
+import numpy as np
+
+from abstraction_cli.clustering.tiles import as_rows
+from abstraction_cli.features.files import DEFAULT_BINS, Features
+from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
+from abstraction_cli.features.recall import PairList, Recall
+from abstraction_cli.kernels.arrays import F64
+from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.methods.krwemd import Points, assign, weights_of
+from abstraction_cli.methods.method import Job, Request
+from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.resources import usable_cores
+from benchmarks.measure import report, report_ratio, run_command, seconds
+
+CONFIG = load_config("holdem-krwemd")
+HOLDEM, RIVER = CONFIG.game, 3
+
+
+def class_counts(out: Path) -> None:
+    def count_all() -> None:
+        outcomes = unstored_outcomes(HOLDEM, runner)
+        for by_outcome in (False, True):
+            potential = PotentialClasses(HOLDEM, outcomes, by_outcome, runner)
+            for round_ in HOLDEM.rounds:
+                for recall in range(round_ + 1):
+                    Recall(potential, round_, recall).count()
+
+    with Runner(usable_cores()) as runner:
+        wall = seconds(count_all)
+    report("all twenty class counts of hold'em", f"{wall:.0f} s", "900 s", wall <= 900)
+
+
+def krwemd_builds(out: Path) -> None:
+    shutil.rmtree(out / "holdem-krwemd", ignore_errors=True)
+    usage = run_command("build", "holdem-krwemd", "--out", out / "holdem-krwemd")
+    measured = f"{usage.wall:.0f} s, {usage.cpu:.0f} core-seconds, {usage.peak_bytes / 1e9:.2f} GB"
+    report("cold `holdem-krwemd`", measured, "12 GB", usage.peak_bytes <= 12e9)
+
+    config = out / "numeral211-krwemd.toml"
+    config.write_text(
+        'game = "numeral211"\nflop = {method = "krwemd", buckets = 225}\nriver = {method = "krwemd", buckets = 396}\n'
+    )
+    usage = run_command("build", config, "--out", out / "numeral211-krwemd", "--force", "--quiet")
+    report("cold `krwemd` on Numeral211 at 100/225/396", f"{usage.wall:.1f} s")
+
+
+def _plain_scan(points: Points, pairs: PairList, centres: F64, weights: F64) -> float:
+    """Seconds for one class and one centre in the paper's Algorithm A3: four lookups in the centre's tables of EMDs.
+
+    The tables are not timed, and the classes are runs of neighbours, small enough for the cache.
+    """
+    runs = np.linspace(0, len(pairs.presents) - 20_000, 50).astype(int)[:, None] + np.arange(20_000)
+    pasts, potential = np.searchsorted(pairs.starts, runs, "right") - 1, points.potential
+    ids = [each.astype(np.intp) for each in (pairs.presents[runs], *(part[pasts] for part in points.tuples.past.parts))]
+    rates = [potential.classes(RIVER - back).outcomes / HOLDEM.showdowns(RIVER - back) for back in range(len(weights))]
+    least, nearest, total = np.full(runs.shape, np.inf, np.float32), np.zeros(runs.shape, np.int32), 0.0
+    for number, centre in enumerate(centres[:: len(centres) // 100]):
+        tables = [
+            (weight * (np.abs(rate[:, 0] - win) + np.abs(1 - rate.sum(axis=1) - lose))).astype(np.float32)
+            for weight, rate, (lose, _, win) in zip(weights, rates, centre, strict=True)
+        ]
+        started = time.perf_counter()
+        for run in range(len(runs)):
+            distances = tables[0].take(ids[0][run], mode="wrap")
+            for table, own in zip(tables[1:], ids[1:], strict=True):
+                distances += table.take(own[run], mode="wrap")
+            np.putmask(nearest[run], distances < least[run], number)
+            np.minimum(least[run], distances, out=least[run])
+        total += time.perf_counter() - started
+    return total / (100 * runs.size)
+
+
+def krwemd_river(out: Path) -> None:
+    folder = out / "holdem-krwemd"
+    run_command("build", "holdem-krwemd", "--out", folder, "--quiet")
+    maps, request = MapFolder(folder), Request(HOLDEM, RIVER, CONFIG.rounds[RIVER], DEFAULT_BINS)
+    winrates = maps.require(RIVER).file.read("centres", "f", (None, None, 3))
+    with Runner(usable_cores()) as runner:
+        points = Points(Job(request, Features(folder, HOLDEM, DEFAULT_BINS), maps, runner))
+        pairs = points.tuples.pairs()
+        coordinates = (np.cumsum(winrates, axis=2)[:, :, :2] - 0.5) * points.spans[:, None]
+        started = time.process_time()
+        assign(points, pairs, as_rows(np.rint(coordinates).reshape(len(winrates), -1)))
+        ours = time.process_time() - started
+    plain = _plain_scan(points, pairs, winrates, weights_of(request))
+    report_ratio(
+        "`krwemd` assignment of the whole river, core time",
+        ours,
+        plain * len(pairs.presents) * len(winrates),
+        "plain scan",
+        1000,
+    )
+
+
+BENCHMARKS = (class_counts, krwemd_builds, krwemd_river)
