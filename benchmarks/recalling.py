@@ -82,12 +82,13 @@ def krwemd_river(out: Path) -> None:
     run_command("build", "holdem-krwemd", "--out", folder, "--quiet")
     maps, request = MapFolder(folder), Request(HOLDEM, RIVER, CONFIG.rounds[RIVER], DEFAULT_BINS)
     winrates = maps.require(RIVER).file.read("centres", "f", (None, None, 3))
+    cost = float(maps.require(RIVER).file.read("pass_costs", "f", (None,)).min())
     with Runner(usable_cores()) as runner:
         points = Points(Job(request, Features(folder, HOLDEM, DEFAULT_BINS), maps, runner))
         pairs = points.tuples.pairs()
         coordinates = (np.cumsum(winrates, axis=2)[:, :, :2] - 0.5) * points.spans[:, None]
         started = time.process_time()
-        assign(points, pairs, as_rows(np.rint(coordinates).reshape(len(winrates), -1)))
+        assign(points, pairs, as_rows(np.rint(coordinates).reshape(len(winrates), -1)), cost * points.scale, runner)
         ours = time.process_time() - started
     plain = _plain_scan(points, pairs, winrates, weights_of(request))
     report_ratio(

@@ -30,7 +30,7 @@ class Tiled:
     """
 
     def __init__(self, rows: I16, squared: bool) -> None:
-        self.size, self.squared = len(rows), squared
+        self._rows, self.size, self.squared = rows, len(rows), squared
         keys = rows.sum(axis=1, dtype=np.int32)
         self.ids = np.pad(np.argsort(keys, kind="stable"), (0, -len(rows) % _LANES), mode="edge").astype(np.int32)
         self.keys = keys[self.ids]
@@ -44,6 +44,18 @@ class Tiled:
         labels, costs = np.empty((2, len(rows)), np.int32)
         nearest.nearest(self, rows, labels, costs)
         return labels, costs
+
+    def nearest_among(self, rows: I16, bounds: Array, reach: int) -> I32:
+        """The labels of `nearest`, faster, given for each of our rows a distance that it is at least from all `rows`.
+
+        Ours beyond `reach` are left out, and only a row that finds nothing within it searches again with them.
+        """
+        kept = np.flatnonzero(bounds <= max(reach, bounds.min())).astype(np.int32)
+        labels, costs = Tiled(self._rows[kept], self.squared).nearest(rows)
+        labels = kept.take(labels)
+        missed = np.flatnonzero(costs > reach)
+        labels[missed] = self.nearest(rows.take(missed, axis=0))[0]
+        return labels
 
     def distances(self, rows: I16) -> I32:
         out = np.empty((len(rows), self.size), np.int32)

@@ -15,16 +15,19 @@ from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import PairBlock, PairList, Recall
-from abstraction_cli.kernels.arrays import F64, I16, I64, Array, Ints, narrowest
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Array, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.isomorphism import recall_needs, recall_of
 from abstraction_cli.methods.method import Job, Method, Needs, Request
 from abstraction_cli.methods.settings import K_MEANS_KEYS, WEIGHT_SCHEDULES
+from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.writing import Stream
 
 SAMPLE_CLASSES_PER_BUCKET = 250
 LEAST_SAMPLE_CLASSES = 2_000_000
+_REACH = 2.2  # times the mean cost: most classes have a centre that near. It changes the speed, never the result
+_BLOCK_CLASSES = 1 << 18
 
 
 def weights_of(request: Request) -> F64:
@@ -62,12 +65,24 @@ class Points:
                 as_rows(np.rint((0.5 - np.stack([wins + ties, wins], 1)) * span)).view(np.int32).ravel()
             )
 
-    def rows(self, block: PairBlock) -> I16:
-        words = np.empty((len(block.presents), len(self.spans)), np.int32)
-        words[:, 0] = self._coordinates[0].take(block.presents)
-        for back, part in enumerate(self.tuples.past.parts if self.tuples.past else [], 1):
-            words[:, back] = np.repeat(self._coordinates[back].take(part[block.pasts]), block.sizes)
+    def rows(self, pasts: slice, sizes: I64, presents: Ints) -> I16:
+        words = np.empty((len(presents), len(self.spans)), np.int32)
+        words[:, 0] = self._coordinates[0].take(presents)
+        for back, past_words in enumerate(self._past_words(pasts), 1):
+            words[:, back] = np.repeat(past_words, sizes)
         return words.view(np.int16)
+
+    def _past_words(self, pasts: slice) -> list[I32]:
+        parts = self.tuples.past.parts if self.tuples.past else []
+        return [table.take(part[pasts]) for table, part in zip(self._coordinates[1:], parts, strict=True)]
+
+    def past_bounds(self, pasts: slice, centres: I16) -> I32:
+        """Each centre's least distance to some pasts. Neighbouring pasts differ little in their latest round."""
+        bounds = np.zeros(len(centres), np.int32)
+        for back, words in enumerate(self._past_words(pasts), 1):
+            for column, values in enumerate(words.view(np.int16).reshape(-1, 2).T, 2 * back):
+                bounds += np.abs(centres[:, column] - centres[:, column].clip(values.min(), values.max()))
+        return bounds
 
     def sample(self, share: float, seed: int) -> tuple[I16, I64]:
         """Distinct rows and weights, from even steps along the hands that draw `share` of them; at 1, every class."""
@@ -75,7 +90,7 @@ class Points:
         def draw(block: PairBlock) -> tuple[I16, I64]:
             shift = np.random.default_rng([seed, 1 << 32, block.pasts.start]).random()
             times: Array = np.diff((np.cumsum(block.weights) * share + shift).astype(np.int64), prepend=0)
-            return self.rows(block)[times > 0], times[times > 0]
+            return self.rows(block.pasts, block.sizes, block.presents).compress(times > 0, axis=0), times[times > 0]
 
         rows, weights = map(np.concatenate, zip(*self.tuples.map_pairs(draw, "sample"), strict=True))
         return merge_equal_rows(rows, weights)[:2]
@@ -88,18 +103,31 @@ class Points:
         return rates
 
 
-def assign(points: Points, pairs: PairList, centres: I16) -> tuple[Ints, F64]:
-    """Each class's nearest centre, and each centre's (hands, sum of their scores)."""
+def assign(points: Points, pairs: PairList, centres: I16, mean_cost: float, runner: Runner) -> Ints:
+    """Each class's nearest centre."""
     tiled, labels = Tiled(centres, squared=False), np.empty(len(pairs.presents), narrowest(len(centres) - 1))
-    scores = (points.tuples.present.outcomes @ np.array([2, 1])).astype(np.float64)
+
+    def work(pasts: slice) -> None:
+        starts = pairs.starts[pasts.start : pasts.stop + 1]
+        rows = points.rows(pasts, np.diff(starts), pairs.presents[starts[0] : starts[-1]])
+        bounds = points.past_bounds(pasts, centres)
+        labels[starts[0] : starts[-1]] = tiled.nearest_among(rows, bounds, int(_REACH * mean_cost))
+
+    count, name = len(pairs.starts) - 1, points.tuples.game.round_names[points.tuples.round]
+    runner.run(work, count, _BLOCK_CLASSES * count // len(labels), f"{name}: nearest centres")
+    return labels
+
+
+def _weigh(tuples: Recall, pairs: PairList, labels: Ints, count: int) -> F64:
+    """Each bucket's hands, and the sum of their scores."""
+    scores = (tuples.present.outcomes @ np.array([2, 1])).astype(np.float64)
 
     def work(block: PairBlock) -> F64:
-        nearest, start = tiled.nearest(points.rows(block))[0], pairs.starts[block.pasts.start]
-        labels[start : start + len(nearest)] = nearest
-        weighted = block.weights, block.weights * scores.take(block.presents)
-        return np.stack([np.bincount(nearest, each, len(centres)) for each in weighted]).astype(np.float64)
+        own = labels[pairs.starts[block.pasts.start] : pairs.starts[block.pasts.stop]].astype(np.int64)
+        weights = block.weights.astype(np.float64)
+        return np.array([np.bincount(own, each, count) for each in (weights, weights * scores.take(block.presents))])
 
-    return labels, sum(points.tuples.map_pairs(work, "nearest centres"), start=np.zeros((2, len(centres))))
+    return sum(tuples.map_pairs(work, "probabilities"), start=np.zeros((2, count)))
 
 
 def _run(job: Job) -> MapData:
@@ -115,7 +143,8 @@ def _run(job: Job) -> MapData:
     found = cluster_vectors(space, settings.buckets, settings.schedule, request.round_name)
     centres = space.settle(found.centres)
 
-    labels, (hands, scores) = assign(points, pairs, centres)
+    labels = assign(points, pairs, centres, min(found.costs), job.runner)
+    hands, scores = _weigh(tuples, pairs, labels, len(centres))
     equities = scores / (hands * 2.0 * request.game.showdowns(request.round))
     order = np.argsort(equities, kind="stable")
     numbers = np.argsort(order).astype(labels.dtype)

@@ -32,6 +32,8 @@ def test_pruned_search_equals_brute_force(vector_path, squared, coarse, width, c
     assert np.array_equal(labels, expected.argmin(axis=1))
     assert np.array_equal(costs, expected.min(axis=1))
     assert np.array_equal(tiled.distances(rows), expected)
+    for reach in (0, int(np.median(costs)), 2**31 - 1):
+        assert np.array_equal(tiled.nearest_among(rows[:9], expected[:9].min(axis=0), reach), labels[:9])
     if not squared:
         radii = np.sort(expected)[:, len(centres) // 4].astype(np.int32)
         inside = (expected <= radii[:, None]) & (np.arange(len(centres)) != labels[:, None])

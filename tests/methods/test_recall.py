@@ -91,6 +91,7 @@ def test_classes_are_the_distinct_tuples_in_lexicographic_order(tmp_path, tiny, 
     [(3, [64, 16, 4, 1], False), (3, [1, 3, 5, 7], True), (3, [2, 1], False), (2, [1, 0, 1], False), (1, [1], True)],
 )
 def test_krwemd_puts_every_hand_at_its_nearest_centre(tmp_path, tiny, monkeypatch, round_, weights, sampled):
+    monkeypatch.setattr(krwemd, "_BLOCK_CLASSES", 200)
     if sampled:
         monkeypatch.setattr(krwemd, "LEAST_SAMPLE_CLASSES", 10)
         monkeypatch.setattr(krwemd, "SAMPLE_CLASSES_PER_BUCKET", 5)
