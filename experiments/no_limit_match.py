@@ -1,13 +1,19 @@
 """python -m experiments.no_limit_match DIR [BUCKETS [ITERATIONS [DEALS]]]: the match of Ganzfried and Sandholm 2014.
 
 Two builds of no-limit hold'em differ only on the flop: potential-aware in one, distribution-aware in the other.
+Figures are in mbb a hand, with 95% intervals.
 """
 
+import os
+import re
 import shutil
 import sys
 from pathlib import Path
 
+from abstraction_cli.runtime.shipped import GAMES
 from experiments.driving import Record, build, call, print_head, print_row
+
+STACKS = (20, 100)  # big blinds
 
 
 def interval(record: Record, mean: str, margin: str) -> str:
@@ -15,20 +21,30 @@ def interval(record: Record, mean: str, margin: str) -> str:
 
 
 def main(out: Path, buckets: int = 200, iterations: int = 80_000_000, deals: int = 30_000_000) -> None:
-    def rounds(flop: str) -> dict[str, Record]:
-        methods = {"flop": flop, "turn": "emd", "river": "ochs"}
-        return {name: {"method": method, "buckets": buckets} for name, method in methods.items()}
-
-    plain = build(out / f"emd-{buckets}", "holdem-nolimit", 0, rounds("emd"))
-    aware = out / f"potential-emd-{buckets}"
-    if not aware.exists():  # starting from a copy leaves only the flop to build
-        shutil.copytree(plain, aware, ignore=shutil.ignore_patterns("strategy*"))
-    build(aware, "holdem-nolimit", 0, rounds("potential-emd"))
-    [match] = call("evaluate", aware, "--against", plain, "--iterations", iterations, "--deals", deals)
-    print_head("match", "mbb a hand, with 95% interval")
-    print_row("`potential-emd` against `emd`", interval(match, "winnings", "margin"))
-    print_row("`potential-emd` against its earlier self", interval(match, "progress", "progress_margin"))
-    print_row("`emd` against its earlier self", interval(match, "opponent_progress", "opponent_progress_margin"))
+    print_head("stack", "`potential-emd` against `emd`", "its progress", "`emd`'s progress")
+    out.mkdir(parents=True, exist_ok=True)
+    latest = None
+    for big_blinds in STACKS:
+        game = out / f"game-{big_blinds}.toml"
+        game.write_text(
+            re.sub(r"stack = \d+", f"stack = {2 * big_blinds}", (GAMES / "holdem-nolimit.toml").read_text())
+        )
+        folders = {}
+        for flop in ("emd", "potential-emd"):
+            folder = out / f"{flop}-{buckets}-{big_blinds}"
+            if latest and not folder.exists():  # files never change in place, so builds can share them
+                shutil.copytree(latest, folder, ignore=shutil.ignore_patterns("strategy*"), copy_function=os.link)
+            methods = {"flop": flop, "turn": "emd", "river": "ochs"}
+            rounds = {name: {"method": method, "buckets": buckets} for name, method in methods.items()}
+            latest = folders[flop] = build(folder, game.name, 0, rounds)
+        flags = "--against", folders["emd"], "--iterations", iterations, "--deals", deals
+        [match] = call("evaluate", folders["potential-emd"], *flags)
+        figures = (
+            ("winnings", "margin"),
+            ("progress", "progress_margin"),
+            ("opponent_progress", "opponent_progress_margin"),
+        )
+        print_row(f"{big_blinds} big blinds", *(interval(match, *keys) for keys in figures))
 
 
 if __name__ == "__main__":
