@@ -52,7 +52,7 @@ $(VENV)/.extra-%: pyproject.toml | $(BIN)/python
 	mv $@.txt $@
 
 test: install $(VENV)/.extra-test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n 2
 
 test-full: install $(VENV)/.extra-test $(VENV)/.extra-dev
 	$(BIN)/python -m pytest -q -m full
