@@ -73,19 +73,18 @@ def test_counts_of_distinct_rows(job):
     [("4s4h", [0.702, 0.635, 0.496, 0.614, 0.482, 0.558, 0.476, 0.180]),
      ("6s6h", [0.799, 0.691, 0.576, 0.669, 0.498, 0.639, 0.498, 0.183])],
 )  # fmt: skip
-def test_preflop_equities_against_johansons_groups(job, hand, published):
-    groups, deck = published_groups(HOLDEM), deck_of(HOLDEM)
-    own = card_sets(np.array([parse_hand(HOLDEM, hand)]))[0]
-    classes = round_indexer(HOLDEM, 0).index(deck.hole_cards)
-    live = deck.holes & own == 0
-    boards = card_sets(combinations(sorted(set(range(52)) - set(parse_hand(HOLDEM, hand))), 5))
-    boards = np.random.default_rng(0).choice(boards, 200_000)
-    ours, equities = deck.ranking.strengths(boards | own), []
-    for hole in deck.holes[live]:
-        free = boards & hole == 0
-        equities.append((np.sign(ours[free].astype(int) - deck.ranking.strengths(boards[free] | hole)).mean() + 1) / 2)
-    members = groups[classes[live]]
-    assert np.bincount(members, equities) / np.bincount(members) == pytest.approx(published, abs=0.004)
+def test_mean_ochs_rows_are_johansons_preflop_figures(hand, published):
+    # His figures weigh every final board alike, however many of a group's holes it blocks.
+    groups, hole = OpponentGroups(HOLDEM, published_groups(HOLDEM)), parse_hand(HOLDEM, hand)
+    boards = np.random.default_rng(0).choice(combinations(sorted(set(range(52)) - set(hole)), 5), 200_000)
+    groups.boards = card_sets(boards)
+    own = round_indexer(HOLDEM, 3).index(np.hstack([np.tile(hole, (len(boards), 1)), boards]))
+    found = []
+    for start in range(0, len(boards), 200):
+        classes, rows = groups.equities(slice(start, start + 200))
+        places = (classes.reshape(200, -1) == own[start : start + 200, None]).argmax(axis=1)
+        found.append(rows.reshape(200, -1, 8)[np.arange(200), places])
+    assert np.mean(found, axis=(0, 1)) / groups.scale == pytest.approx(published, abs=0.003)
 
 
 def test_the_sizes_and_quality_of_holdem_5000(job):

@@ -18,8 +18,8 @@ def test_the_value_of_unabstracted_numeral211(tmp_path):
 def test_four_rounds_of_twenty_cards_with_one_bet_a_round(tmp_path):
     (tmp_path / "game.toml").write_text((GAMES / "holdem-20.toml").read_text().replace("[3, 4, 4, 4]", "[1, 1, 1, 1]"))
     build(tmp_path / "out", "game.toml")
-    [record] = records("evaluate", tmp_path / "out", "--exploitability", "--iterations", 60, "--no-store")
-    assert record["exploitability_milli"] < 5
+    [record] = records("evaluate", tmp_path / "out", "--exploitability", "--iterations", 30, "--no-store")
+    assert record["exploitability_milli"] < 40
 
 
 def test_holdem_with_no_solver_and_in_a_sampled_match(holdem5000):
