@@ -60,7 +60,7 @@ test-full: install $(VENV)/.extra-test $(VENV)/.extra-dev
 lint: install $(VENV)/.extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint cext/*.pyx cext/*.pxd
+	PATH="$(abspath $(BIN)):$$PATH" cython-lint cext/*.pyx cext/*.pxd
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
