@@ -8,8 +8,9 @@ import numpy as np
 
 from abstraction_cli.clustering.tiles import as_rows
 from abstraction_cli.features.files import DEFAULT_BINS, Features
+from abstraction_cli.features.pairs import PairList
 from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
-from abstraction_cli.features.recall import PairList, Recall
+from abstraction_cli.features.recall import Recall
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.maps.abstraction import MapFolder
 from abstraction_cli.methods.krwemd import Points, assign, weights_of
@@ -58,7 +59,7 @@ def _plain_scan(points: Points, pairs: PairList, centres: F64, weights: F64) -> 
     """
     runs = np.linspace(0, len(pairs.presents) - 20_000, 50).astype(int)[:, None] + np.arange(20_000)
     pasts, potential = np.searchsorted(pairs.starts, runs, "right") - 1, points.potential
-    ids = [each.astype(np.intp) for each in (pairs.presents[runs], *(part[pasts] for part in points.tuples.past.parts))]
+    ids = [each.astype(np.intp) for each in (pairs.presents[runs], *(part[pasts] for part in points.tuples.past_parts))]
     rates = [potential.classes(RIVER - back).outcomes / HOLDEM.showdowns(RIVER - back) for back in range(len(weights))]
     least, nearest, total = np.full(runs.shape, np.inf, np.float32), np.zeros(runs.shape, np.int32), 0.0
     for number, centre in enumerate(centres[:: len(centres) // 100]):

@@ -79,6 +79,27 @@ cdef class Line:
             total += self.error(cuts[i], cuts[i + 1])
         return total
 
+    cdef void extend(self, const double *before, double *after, int64_t first, int64_t last, int64_t low,
+                     int64_t high) noexcept nogil:
+        """Fill after[first:last + 1], whose last segments start from `low` to `high`. A later end starts no earlier."""
+        cdef int64_t end = (first + last) // 2, start, chosen = low
+        cdef double least = before[low] + self.error(low, end), error
+        for start in range(low + 1, min(high, end - 1) + 1):
+            error = before[start] + self.error(start, end)
+            if error < least:
+                least, chosen = error, start
+        after[end] = least
+        if first < end:
+            self.extend(before, after, first, end - 1, low, chosen)
+        if end < last:
+            self.extend(before, after, end + 1, last, chosen, high)
+
+    def add_segment(self, int64_t segments, const double[::1] before, double[::1] after):
+        """Fill after[end] with the least error of the first `end` values in `segments` segments, for every end from
+        `segments` to n. `before` holds the same for one segment fewer."""
+        with nogil:
+            self.extend(&before[0], &after[0], segments, self.count, segments - 1, self.count if segments > 1 else 0)
+
     def cut(self, double price):
         """Return the cuts, from 0 to n, of least squared error + price * segments."""
         cdef int64_t end, start, head = 0, tail = 0, at, segments = 0

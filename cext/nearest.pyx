@@ -81,3 +81,21 @@ def cross_distances(const int16_t[:, ::1] rows, const uint32_t[:, ::1] left, con
                     for column in range(width):
                         total += <int16_t>(max(a[column], b[column]) - min(a[column], b[column]))
                     out[n, i, j] = total
+
+
+def squared_gaps(const int16_t[:, ::1] rows, const int16_t[:, ::1] others, const int32_t[:, ::1] pairs, int64_t cells,
+                 int64_t[::1] out):
+    """For each of pairs[n] = (row, other row, ...): sum the squares of the L1 distances of each run of `cells`."""
+    cdef int64_t n, line, column, total, lines = rows.shape[1] // cells
+    cdef const int16_t *a
+    cdef const int16_t *b
+    cdef int32_t gap
+    with nogil:
+        for n in range(pairs.shape[0]):
+            a, b, total = &rows[pairs[n, 0], 0], &others[pairs[n, 1], 0], 0
+            for line in range(lines):
+                gap = 0
+                for column in range(line * cells, (line + 1) * cells):
+                    gap += <int16_t>(max(a[column], b[column]) - min(a[column], b[column]))
+                total += <int64_t>gap * gap
+            out[n] = total

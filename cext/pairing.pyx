@@ -1,6 +1,6 @@
 """The distinct pairs of a hand's past (a class of the round before) and its present (a class of this round)."""
 from compiler cimport prefetch
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport qsort
 
 ctypedef fused present_t:
@@ -88,3 +88,27 @@ def label_hands(const int64_t[::1] starts, const present_t[::1] presents, const 
                 at += (span >> 1) * (presents[at + (span >> 1)] <= hand_presents[n])
                 span -= span >> 1
             out[n] = labels[at]
+
+
+def spread_weights(const present_t[:, ::1] families, const int64_t[::1] rows, const int64_t[::1] weights,
+                   int64_t[::1] sums):
+    """Add weights[n] to sums[child] for each child in families[rows[n]]."""
+    cdef int64_t n, i, last = rows.shape[0] - 1, width = families.shape[1]
+    with nogil:
+        for n in range(rows.shape[0]):
+            prefetch(&families[rows[min(n + AHEAD, last)], 0])
+            prefetch(&families[rows[min(n + AHEAD, last)], width - 1])
+            for i in range(width):
+                sums[families[rows[n], i]] += weights[n]
+
+
+def count_labels(const present_t[:, ::1] families, const int64_t[::1] rows, const uint8_t[::1] labels,
+                 int32_t[:, ::1] counts):
+    """Add 1 to counts[n, labels[child]] for each child in families[rows[n]]."""
+    cdef int64_t n, i, last = rows.shape[0] - 1, width = families.shape[1]
+    with nogil:
+        for n in range(rows.shape[0]):
+            prefetch(&families[rows[min(n + AHEAD, last)], 0])
+            prefetch(&families[rows[min(n + AHEAD, last)], width - 1])
+            for i in range(width):
+                counts[n, labels[families[rows[n], i]]] += 1

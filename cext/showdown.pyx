@@ -283,6 +283,16 @@ cdef class Sweep:
                 out[row, 0] = self.outcomes[holes[row], 0]
                 out[row, 1] = self.outcomes[holes[row], 1]
 
+    def sorted_holes(self, const uint64_t[::1] boards, uint16_t[:, ::1] holes, uint16_t[:, ::1] levels):
+        """Fill holes[n, live holes] with those on each of boards[n], weakest first, and `levels` with their levels."""
+        cdef int64_t b, level, i
+        with nogil:
+            for b in range(boards.shape[0]):
+                self.sort(boards[b])
+                for level in range(self.n_levels):
+                    for i in range(self.level_ends[level - 1] if level else 0, self.level_ends[level]):
+                        holes[b, i], levels[b, i] = self.order[i], level
+
     def group_equities(self, const uint64_t[::1] packed, const uint64_t[::1] boards, const uint16_t[:, :, ::1] members,
                        int64_t groups, int64_t opponents, int64_t scale, int16_t[:, ::1] rows, int64_t[::1] classes):
         """For each live hole on each of boards[n], write its class and its equity against each opponent group.

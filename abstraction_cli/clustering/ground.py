@@ -3,6 +3,9 @@
 Give each atom a point on several lines, such that the gaps on all lines add up to at most the ground distance. Any
 transport plan then costs at least the sum of the one-dimensional EMDs, and each of those is at least the L1 distance
 between the means of equal slices of the two quantile functions.
+
+Under an L2 ground the lines are orthogonal axes. The mean length of a plan's moves is at least the length of their mean
+absolute value (Minkowski), so the EMD is also at least the L2 norm of the lines' one-dimensional EMDs.
 """
 
 from __future__ import annotations
@@ -14,7 +17,7 @@ import numpy as np
 
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
-from abstraction_cli.kernels import mixing
+from abstraction_cli.kernels import mixing, nearest
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U16, Array
 from abstraction_cli.runtime.blocks import Runner
 
@@ -37,6 +40,7 @@ class Ground:
     points: F64  # [atoms, width]: their L1 distance is at most the ground distance + slack
     slack: float
     unit: float  # what a distance of 1 stands for
+    euclidean: bool = False  # so is their L2 distance, times the root of their width
 
     @staticmethod
     def of_vectors(vectors: I16, squared: bool, unit: float, runner: Runner) -> Ground:
@@ -54,7 +58,7 @@ class Ground:
         # L1 is at most sqrt(width) times L2, counting only the columns that vary.
         varying = vectors[:, spans > 0] if spans.any() else vectors
         points: F64 = varying.astype(np.float64) * (factor / math.sqrt(varying.shape[1]) if squared else factor)
-        return Ground(distances, points, 0.0, unit / factor)
+        return Ground(distances, points, 0.0, unit / factor, squared)
 
 
 class Embedding:
@@ -69,6 +73,9 @@ class Embedding:
         self.stretch = scale * self.cells
         # Each coordinate of each side is rounded by a half, after its points were by a half of 1 / _FINE.
         self.slack = self.width * (1 + 2 / _FINE) + ground.slack * self.stretch
+        # The sum of a run of columns, over the root of its length, is a projection on one more orthogonal axis.
+        axes = ground.points.shape[1]
+        self._gain = axes / -(-axes // points.shape[1]) if ground.euclidean else 0.0
         order = np.argsort(points, axis=0, kind="stable")
         self._places = np.ascontiguousarray(np.argsort(order, axis=0), np.uint16)
         self._values = np.ascontiguousarray(np.rint(np.take_along_axis(points, order, 0).T * (scale * _FINE)), np.int32)
@@ -82,6 +89,14 @@ class Embedding:
             label,
         )
         return out
+
+    def narrowed(self, rows: I16, others: I16, radii: I32, pairs: I32) -> I32:
+        """Of pairs[n] = (row, other row, ...) within their row's radius, those that the L2 bound leaves within it."""
+        if not self._gain:
+            return pairs
+        gaps = np.empty(len(pairs), np.int64)
+        nearest.squared_gaps(rows, others, pairs, self.cells, gaps)
+        return pairs[gaps * self._gain <= np.square(radii.astype(np.float64))[pairs[:, 0]]]
 
     def radii(self, costs: I64, total: int) -> I32:
         """How far apart the vectors of two mixtures of mass `total` can be, if their cost is at most `costs`."""

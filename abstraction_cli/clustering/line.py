@@ -8,6 +8,7 @@ import numpy as np
 
 from abstraction_cli.kernels.arrays import I64
 from abstraction_cli.kernels.line import Line
+from abstraction_cli.runtime.blocks import Runner
 
 
 def _splice(few: I64, many: I64, count: int) -> I64:
@@ -42,3 +43,14 @@ def optimal_cuts(values: I64, weights: I64, count: int) -> I64:
             guess = None
         else:
             return _splice(few, many, count)
+
+
+def least_errors(values: I64, weights: I64, count: int, runner: Runner) -> list[float]:
+    """The least squared error of rising distinct values[n] in 1, 2, ... `count` segments, for a count up to n."""
+    line, layers = Line(values, weights), np.zeros((2, len(values) + 1))
+
+    def add_segment(done: slice) -> float:
+        line.add_segment(done.stop, layers[done.start % 2], layers[done.stop % 2])
+        return float(layers[done.stop % 2, -1])
+
+    return list(runner.inside_block().map(add_segment, count, 1))

@@ -48,6 +48,26 @@ class Mixtures:
 
         return Mixtures.join(runner.map(count, len(rows), _BLOCK_CELLS // rows.shape[1]), unit * rows.shape[1])
 
+    def take(self, rows: I64) -> Mixtures:
+        sizes = self.starts[rows + 1] - self.starts[rows]
+        starts = np.concatenate([[0], np.cumsum(sizes)])
+        places = np.arange(starts[-1]) + np.repeat(self.starts[rows] - starts[:-1], sizes)
+        return Mixtures(starts, self.entries[places], self.total)
+
+    def coarsened(self, most: int, distances: U16) -> Mixtures:
+        """Each mixture cut to its `most` heaviest atoms, each other atom's mass going to the nearest of them."""
+
+        def coarsen(entries: U16) -> tuple[I64, U16]:
+            if len(entries) > most:
+                atoms, masses = entries.T
+                kept = atoms[np.sort(np.argsort(~masses, kind="stable")[:most])]
+                nearest = distances[np.ix_(atoms, kept)].argmin(axis=1)
+                entries = np.stack([kept, np.bincount(nearest, masses, most).astype(np.uint16)], axis=1)
+                entries = entries[entries[:, 1] > 0]
+            return np.array([len(entries)]), entries
+
+        return Mixtures.join(map(coarsen, np.split(self.entries, self.starts[1:-1])), self.total)
+
     def means(self, weights: I64, groups: tuple[I64, I64], n_atoms: int, total: int, runner: Runner) -> Mixtures:
         """The weighted mean of each group of lloyd.group_by_label, rounded to whole masses that add up to `total`."""
         starts, members = groups

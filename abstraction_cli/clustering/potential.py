@@ -56,7 +56,7 @@ class MixtureSpace:
         self.vectors = self.embedding.of(points, runner, label and f"{label}: embedding")
         self.labels = np.zeros(len(points), np.int32)
 
-    def _costs(self, centres: Mixtures, pairs: tuple[I64, I64, I64], step: str) -> I64:
+    def costs(self, centres: Mixtures, pairs: tuple[I64, I64, I64], step: str) -> I64:
         label = self.label and f"{self.label}: {step}"
         return pair_costs(self.points, centres, self.ground, self.exact, pairs, self.runner, label)
 
@@ -64,20 +64,22 @@ class MixtureSpace:
         """The same as trying every centre: the greedy cost is never below the exact one, nor that below the bound."""
         starts, members = group_by_label(self.labels, len(centres))
         own = np.empty(len(members), np.int64)
-        own[members] = self._costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), "own centres")
+        own[members] = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), "own centres")
         best = own << 32 | self.labels
-        tiled = Tiled(self.embedding.of(centres, self.runner), squared=False)
+        images = self.embedding.of(centres, self.runner)
+        tiled = Tiled(images, squared=False)
         radii = self.embedding.radii(own, self.points.total)
 
         def rivals(rows: slice) -> I32:
             found = tiled.within(self.vectors[rows], radii[rows], self.labels[rows])
+            found = self.embedding.narrowed(self.vectors[rows], images, radii[rows], found)
             found[:, 0] += rows.start
             return found
 
         def challenge(found: I32) -> None:
             starts, order = group_by_label(np.ascontiguousarray(found[:, 1]), len(centres))
             rows = found[order, 0].astype(np.int64)
-            costs = self._costs(centres, (starts, rows, best[rows] >> 32), "rival centres")
+            costs = self.costs(centres, (starts, rows, best[rows] >> 32), "rival centres")
             np.minimum.at(best, rows, costs << 32 | found[order, 1])
 
         waiting: list[I32] = []

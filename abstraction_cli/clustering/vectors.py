@@ -89,8 +89,10 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
             sample, sample.seed(count, np.random.default_rng([schedule.seed, numbers.stop])), count, trial
         )
 
-    best = min(runner.map(restart, schedule.restarts, 1, f"{label}: restarts"), key=lambda found: min(found.costs))
+    best = min(
+        runner.map(restart, schedule.restarts, 1, label and f"{label}: restarts"), key=lambda found: min(found.costs)
+    )
     if rows is space.rows:
         return best
-    with runner.progress.task(f"{label}: passes", schedule.passes) as advance:
+    with runner.progress.task(label and f"{label}: passes", schedule.passes) as advance:
         return run_passes(space, best.centres, count, schedule, lambda cost: advance(1))

@@ -34,6 +34,13 @@ def _command(round_name: str) -> click.Command:
     @weights_option
     @click.option("--power", type=float, help=f"ehs: 2 gives E[HS^2].  [default: {usual.power:g}]")
     @click.option("--distance", metavar="D", help=f"potential-emd: greedy or exact.  [default: {usual.distance}]")
+    @click.option("--centres", metavar="C", help=f"potential-emd: means or medoids.  [default: {usual.centres}]")
+    @click.option(
+        "--showdown", metavar="S", help=f"potential-l2: win-lose-draw or equity.  [default: {usual.showdown}]"
+    )
+    @click.option(
+        "--temporary-clusters", type=int, help="potential-l2: of the next round.  [default: buckets a parent]"
+    )
     @click.option(
         "--emd-passes", type=int, help=f"potential-emd: most passes under the EMD.  [default: {usual.emd_passes}]"
     )

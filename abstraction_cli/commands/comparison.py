@@ -85,6 +85,8 @@ def _print_play(records: list[Record]) -> None:
         ("iterations", _text("iterations", ",")),
         ("gap", _text("gap_milli", ".2f")),
     ]
+    if "duality_gap" in records[0]:
+        solve.append(("duality gap", _text("duality_gap_milli", ".2f")))
     columns = [("chips", _text("exploitability", ".5f")), (unit, _text("exploitability_milli", ".2f"))]
     own = [record for record in records if record["measure"] == "exploitability"]
     _table(f"Exploitability a hand, {how}; lower is better.", own, build + columns + solve)

@@ -12,7 +12,7 @@ from abstraction_cli.evaluation.strategy_file import Effort
 from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, plan_survey, survey
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.resources import describe_bytes
-from abstraction_cli.runtime.tables import number
+from abstraction_cli.runtime.tables import choice, number
 
 
 def _show(records: Iterable[Record], work: Work) -> None:
@@ -58,6 +58,9 @@ def _play(contest: Contest, work: Work) -> None:
     "--iterations", type=click.IntRange(1, 10**12), metavar="N", help="Stop there.  [default: by the game's size]"
 )
 @click.option("--target", type=float, metavar="X", help="Stop at a gap of X mbb or milli-antes.")
+@click.option(
+    "--solver", metavar="S", help="cfr, or egt: the excessive gap technique, for perfect recall.  [default: cfr]"
+)
 @click.option("--sampled", is_flag=True, help="Use Monte Carlo CFR and duplicate matches even in a small game.")
 @click.option(
     "--deals", type=click.IntRange(100, 10**12), metavar="N", help=f"Of a sampled match.  [default: {DEFAULT_DEALS}]"
@@ -72,7 +75,8 @@ def _play(contest: Contest, work: Work) -> None:
 @work_options
 def evaluate(
     folders: tuple[Path, ...], exploitability: bool, asymmetric: bool, against: tuple[str, ...], iterations: int | None,
-    target: float | None, sampled: bool, deals: int | None, no_store: bool, samples: int | None, work: Work,
+    target: float | None, solver: str | None, sampled: bool, deals: int | None, no_store: bool, samples: int | None,
+    work: Work,
 ) -> None:  # fmt: skip
     """Say how good builds are, in one table.
 
@@ -86,9 +90,9 @@ def evaluate(
       abstraction evaluate out/a --against out/b
     """
     if not (exploitability or asymmetric or against):
-        if iterations or target is not None or sampled or deals:
+        if iterations or target is not None or solver or sampled or deals:
             raise InputError(
-                "--iterations, --target, --sampled and --deals need --exploitability, --asymmetric or --against"
+                "--iterations, --target, --solver, --sampled and --deals need --exploitability, --asymmetric or --against"
             )
         _survey(list(folders), samples or DEFAULT_SAMPLES, work)
         return
@@ -96,4 +100,5 @@ def evaluate(
         raise InputError("--samples is for the measures with no solver; a sampled match takes --deals")
     target = None if target is None else number("--target", target, 1e-6, 1e9)
     effort = Effort(iterations, target, work.seed or 0, reuse=not work.force, store=not no_store)
-    _play(Contest(list(folders), Questions(exploitability, asymmetric, against, sampled, deals, effort)), work)
+    egt = choice("solver", solver or "cfr", ("cfr", "egt")) == "egt"
+    _play(Contest(list(folders), Questions(exploitability, asymmetric, against, sampled, deals, egt, effort)), work)

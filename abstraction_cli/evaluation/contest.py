@@ -17,7 +17,7 @@ from abstraction_cli.runtime.errors import InputError, unknown
 from abstraction_cli.runtime.resources import describe_bytes, usable_memory
 from abstraction_cli.solving.duplicate import play_duplicate
 from abstraction_cli.solving.flat import MAX_TABLE_CELLS, table_cells
-from abstraction_cli.solving.policy import FIXED_POLICIES
+from abstraction_cli.solving.policy import FIXED_POLICIES, unabstracted
 
 EQUILIBRIUM = "equilibrium"
 NAMED_OPPONENTS = (EQUILIBRIUM, *FIXED_POLICIES)
@@ -31,6 +31,7 @@ class Questions:
     opponents: tuple[str, ...]  # folders, or NAMED_OPPONENTS
     sampled: bool
     deals: int | None
+    egt: bool
     effort: Effort  # its target is in the game's usual unit
 
 
@@ -52,14 +53,30 @@ class Contest:
         self.is_exact = self._choose_solver()
         self._builds = {place: playable(each) for place, each in maps.items()}
         self.memory = exact.memory_needed(self.game) if self.is_exact else self._sampled_memory()
+        self.solver = sampled.SOLVER if not self.is_exact else exact.EGT if questions.egt else exact.CFR
+        if questions.egt:
+            self._check_egt()
+
+    def _check_egt(self) -> None:
+        builds = self._builds.values()
+        views = [unabstracted(self.game)] if self.questions.asymmetric else [build.view for build in builds]
+        self.memory += max(exact.egt_memory_needed(self.game, view) for view in views)
+        if self.memory > usable_memory():
+            raise InputError(
+                f"the excessive gap technique needs about {describe_bytes(self.memory)} of memory here, and there is "
+                f"{describe_bytes(usable_memory())}. Use --solver cfr"
+            )
+        for build in builds:
+            exact.check_perfect_recall(build)
 
     def _choose_solver(self) -> bool:
         asked, game = self.questions, self.game
-        needs_exact = asked.exploitability or asked.asymmetric or EQUILIBRIUM in asked.opponents or asked.effort.target
+        needs_exact = asked.exploitability or asked.asymmetric or EQUILIBRIUM in asked.opponents
+        needs_exact = needs_exact or asked.egt or bool(asked.effort.target)
         if needs_exact and (asked.sampled or asked.deals):
             raise InputError(
                 "--sampled and --deals are for matches against builds and fixed strategies. They do not go with "
-                "--exploitability, --asymmetric, --target or --against equilibrium"
+                "--exploitability, --asymmetric, --target, --solver egt or --against equilibrium"
             )
         if asked.sampled or asked.deals:
             return False
@@ -98,7 +115,7 @@ class Contest:
         default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
         return {
             "game": self.game.name,
-            "solver": exact.SOLVER if self.is_exact else sampled.SOLVER,
+            "solver": self.solver,
             "solves": len(self._builds) * (1 + self.questions.asymmetric) + (EQUILIBRIUM in self.questions.opponents),
             "iterations": self.effort.iterations or (None if self.effort.target else default),
             "memory": self.memory,
@@ -112,7 +129,7 @@ class Contest:
 
         @functools.cache
         def solved(place: Path) -> exact.Profile:
-            return exact.solve_build(self._builds[place], asked.asymmetric, self.effort, runner)
+            return exact.solve_build(self._builds[place], self.solver, asked.asymmetric, self.effort, runner)
 
         def opponent(name: str) -> exact.Profile:
             if name == EQUILIBRIUM:
@@ -123,8 +140,10 @@ class Contest:
         kept = {Path(name).resolve() for name in asked.opponents if name not in NAMED_OPPONENTS}
         for folder in self.folders:
             ours = (solved if folder.resolve() in kept else solved.__wrapped__)(folder.resolve())
-            facts = {"solver": exact.SOLVER, "asymmetric": asked.asymmetric, "iterations": ours.iterations}
+            facts = {"solver": self.solver, "asymmetric": asked.asymmetric, "iterations": ours.iterations}
             common = {"game_value": exact.game_value(ours, runner), "gap": ours.gap}
+            if asked.egt:
+                common["duality_gap"] = 2 * ours.gap
             if asked.exploitability or not opponents:
                 yield self._record(
                     folder, "exploitability", facts, {"exploitability": exact.exploitability(ours, runner), **common}

@@ -9,16 +9,22 @@ from abstraction_cli.evaluation.strategy_file import Effort, StrategyFile
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.solving.discounted import DiscountedCfr, unabstracted_cells
+from abstraction_cli.solving.excessive_gap import ExcessiveGap
+from abstraction_cli.solving.lanes import padded_columns
 from abstraction_cli.solving.policy import View, blind, fixed_weights, unabstracted
 from abstraction_cli.solving.tables import Tables, rows_of
+from abstraction_cli.solving.treeplex import parent_rows
 from abstraction_cli.solving.walk import best_response_value, value_against
 
-SOLVER = "discounted-cfr"
+CFR, EGT = "discounted-cfr", "excessive-gap"
 EQUILIBRIUM_FILE = "strategy-equilibrium.h5"
 MAX_ITERATIONS = 1_000_000  # past this, a 32-bit average stops taking in new iterations
 _CHECK_GROWTH = 1.1
 _STALL_GROWTH = 4
+
+Solver = DiscountedCfr | ExcessiveGap
 
 
 @dataclass(frozen=True)
@@ -30,32 +36,55 @@ class Profile:
     gap: float = 0.0  # chips a hand that a seat could still gain in the game that was solved
 
 
+@dataclass(frozen=True)
+class Problem:
+    """One game to solve, and where its solution is kept."""
+
+    path: Path
+    game: Game
+    views: tuple[View, View]
+    solver: str
+    inputs: object
+
+
 def memory_needed(game: Game) -> int:
     """Bytes to solve the unabstracted game: regrets and averages, a copy of both for the file, and the hands."""
     return 16 * unabstracted_cells(game) + 400 * indexer_of(game, game.ordered_groups(game.last_round)).size + 10**8
+
+
+def egt_memory_needed(game: Game, view: View) -> int:
+    """On top of `memory_needed`: plans and payoffs in doubles, with those of a trial step, and the decisions."""
+    return 64 * sum(each.count * width for each, width in zip(view, padded_columns(game), strict=True))
+
+
+def check_perfect_recall(build: Build) -> None:
+    rows, names = rows_of(build.game, build.view), build.game.round_names
+    for round_ in build.game.rounds[1:]:
+        if parent_rows(build.game, rows, round_) is None:
+            raise InputError(
+                f"the excessive gap technique needs perfect recall, and {build.folder} forgets: one of its "
+                f"{names[round_]} buckets holds hands of two {names[round_ - 1]} buckets. Use --solver cfr, or build "
+                "with expectation or potential-l2"
+            )
 
 
 def default_iterations(game: Game) -> int:
     return max(300, min(5000, 10**10 // unabstracted_cells(game)))
 
 
-def _gap(solver: DiscountedCfr, runner: Runner) -> float:
-    return (solver.gain(0, runner) + solver.gain(1, runner)) / 2
-
-
-def _run_until(solver: DiscountedCfr, iterations: int, runner: Runner, label: str) -> None:
+def _run_until(solver: Solver, iterations: int, runner: Runner, label: str) -> None:
     with runner.progress.task(label, iterations - solver.iterations) as advance:
         while solver.iterations < iterations:
             solver.iterate(runner)
             advance(1)
 
 
-def _run_to_target(solver: DiscountedCfr, target: float, most: int, runner: Runner, label: str) -> float:
+def _run_to_target(solver: Solver, target: float, most: int, runner: Runner, label: str) -> float:
     """Check at growing intervals. Under imperfect recall the gap may have a floor, so stop when it has stalled."""
     unit, chips = unit_of(solver.game)
     mark, mark_iterations = math.inf, 0
     while True:
-        gap = _gap(solver, runner) if solver.iterations else math.inf
+        gap = solver.gap(runner) if solver.iterations else math.inf
         if gap < 0.9 * mark:
             mark, mark_iterations = gap, solver.iterations
         if gap <= target:
@@ -70,55 +99,60 @@ def _run_to_target(solver: DiscountedCfr, target: float, most: int, runner: Runn
         )
 
 
-def _solve(path: Path, game: Game, views: tuple[View, View], inputs: object, effort: Effort, runner: Runner) -> Profile:
-    file = StrategyFile(path, game, views, SOLVER, inputs, effort)
+def _solve(problem: Problem, effort: Effort, runner: Runner) -> Profile:
+    path, game, views = problem.path, problem.game, problem.views
+    file = StrategyFile(path, game, views, problem.solver, problem.inputs, effort)
     wanted = effort.iterations or (MAX_ITERATIONS if effort.target else max(file.iterations, default_iterations(game)))
-    if file.stored and file.iterations <= wanted:
-        gap = file.stored.attribute("gap", float)
+    stored = file.usable(wanted)
+    if stored:
+        gap = stored.attribute("gap", float)
         if file.iterations == wanted or (effort.target and gap <= effort.target):
             runner.progress.say(f"{path}: reusing {file.iterations:,} iterations")
             first, second = (Tables(game, s, rows_of(game, views[s])).fill(file.read("average", s)) for s in (0, 1))
             return Profile((first, second), file.iterations, gap)
-    solver = DiscountedCfr(game, views)
-    if file.stored and file.iterations <= wanted:
+    solver = DiscountedCfr(game, views) if problem.solver == CFR else ExcessiveGap(game, views)
+    if stored:
         solver.iterations = file.iterations
-        for seat in (0, 1):
-            solver.regrets[seat].fill(file.read("regrets", seat))
-            solver.averages[seat].fill(file.read("average", seat))
-    file.stored = None  # lets its pages go
+        solver.restore({name: stored.attribute(name, float) for name in solver.numbers()})
+        for kind, seats in solver.tables().items():
+            for seat, tables in enumerate(seats):
+                tables.fill(file.read(kind, seat))
+    stored = file.stored = None  # lets its pages go
     runner.progress.say(f"{path}: solving, from iteration {solver.iterations:,}")
     if effort.target:
         gap = _run_to_target(solver, effort.target, wanted, runner, str(path))
     else:
         _run_until(solver, wanted, runner, str(path))
-        gap = _gap(solver, runner)
+        gap = solver.gap(runner)
     if file.is_behind(solver.iterations):
-        tables = {"regrets": solver.regrets, "average": solver.averages}
-        plain = {kind: [seat.to_plain() for seat in seats] for kind, seats in tables.items()}
-        file.write(plain, {"iterations": solver.iterations, "gap": gap}, runner.progress)
-    return Profile((solver.averages[0], solver.averages[1]), solver.iterations, gap)
+        plain = {kind: [seat.to_plain() for seat in seats] for kind, seats in solver.tables().items()}
+        file.write(plain, {"iterations": solver.iterations, "gap": gap, **solver.numbers()}, runner.progress)
+    return Profile((solver.strategy(0), solver.strategy(1)), solver.iterations, gap)
 
 
-def solve_build(build: Build, asymmetric: bool, effort: Effort, runner: Runner) -> Profile:
+def solve_build(build: Build, solver: str, asymmetric: bool, effort: Effort, runner: Runner) -> Profile:
     """Both seats abstracted, or each seat's strategy from a game in which the other sees its real cards."""
-    game, own = build.game, build.view
-    if not asymmetric:
-        return _solve(build.folder / "strategy.h5", game, (own, own), build.digests, effort, runner)
+    game, own, stem = build.game, build.view, "strategy" if solver == CFR else "strategy-egt"
+
+    def solve(name: str, views: tuple[View, View]) -> Profile:
+        return _solve(Problem(build.folder / name, game, views, solver, build.digests), effort, runner)
 
     def one_seat(seat: int, views: tuple[View, View]) -> tuple[Tables, int, float]:
-        found = _solve(build.folder / f"strategy-seat{seat + 1}.h5", game, views, build.digests, effort, runner)
+        found = solve(f"{stem}-seat{seat + 1}.h5", views)
         return found.seats[seat], found.iterations, found.gap
 
+    if not asymmetric:
+        return solve(f"{stem}.h5", (own, own))
     first, second = one_seat(0, (own, unabstracted(game))), one_seat(1, (unabstracted(game), own))
     return Profile((first[0], second[0]), max(first[1], second[1]), (first[2] + second[2]) / 2)
 
 
 def solve_equilibrium(game: Game, folders: list[Path], effort: Effort, runner: Runner) -> Profile:
-    """The unabstracted game. It is kept in the first of the folders that has it, or else in the first."""
+    """The unabstracted game, by CFR. It is kept in the first of the folders that has it, or else in the first."""
     path = next(
         (f / EQUILIBRIUM_FILE for f in folders if (f / EQUILIBRIUM_FILE).exists()), folders[0] / EQUILIBRIUM_FILE
     )
-    return _solve(path, game, (unabstracted(game), unabstracted(game)), None, effort, runner)
+    return _solve(Problem(path, game, (unabstracted(game), unabstracted(game)), CFR, None), effort, runner)
 
 
 def fixed_profile(game: Game, name: str) -> Profile:

@@ -48,17 +48,15 @@ def solve_build(build: Build, effort: Effort, deals: int, runner: Runner) -> Sam
     file = StrategyFile(path, build.game, views, SOLVER, [build.digests, effort.seed], effort)
     wanted = -(-(effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)) // BATCH) * BATCH
     solver = MonteCarloCfr(build.game, build.view, effort.seed)
-    if file.stored and file.iterations <= wanted:
+    if stored := file.usable(wanted):
         _fill(solver.average, file, "average")
         if file.iterations == wanted:
             runner.progress.say(f"{path}: reusing {wanted:,} iterations")
-            progress = Estimate(
-                file.stored.attribute("progress", float), file.stored.attribute("progress_margin", float)
-            )
-            return SampledProfile(solver.average, wanted, file.stored.attribute("earlier_iterations", int), progress)
+            progress = Estimate(stored.attribute("progress", float), stored.attribute("progress_margin", float))
+            return SampledProfile(solver.average, wanted, stored.attribute("earlier_iterations", int), progress)
         _fill(solver.regrets, file, "regrets")
         solver.iterations = file.iterations
-    file.stored = None  # lets its pages go
+    stored = file.stored = None  # lets its pages go
     runner.progress.say(f"{path}: solving, from iteration {solver.iterations:,}")
     solver.run_until(wanted // (2 * BATCH) * BATCH, runner, f"{path}: first half")
     earlier, earlier_iterations = FlatTable(build.game, build.view), solver.iterations

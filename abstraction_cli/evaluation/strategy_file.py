@@ -43,11 +43,15 @@ class StrategyFile:
         self.stored = found if found and found.attribute("digest", str) == self.digest else None
         self.iterations = self.stored.attribute("iterations", int) if self.stored else 0
 
+    def usable(self, wanted: int) -> StoredFile | None:
+        """The stored solve, if a solve of that length can end there or go on from it."""
+        return self.stored if self.iterations <= wanted else None
+
     def _name(self, seat: int, round_: int, kind: str) -> str:
         return f"seat{seat + 1}_{self.game.round_names[round_]}_{kind}"
 
     def read(self, kind: str, seat: int) -> list[Array]:
-        """Each round's `regrets` or `average`."""
+        """Each round's table of one kind, such as `average`."""
         assert self.stored
         shapes = zip((each.count for each in self.views[seat]), column_counts(self.game, seat), strict=True)
         return [self.stored.read(self._name(seat, round_, kind), "f", shape) for round_, shape in enumerate(shapes)]

@@ -23,6 +23,7 @@ _BLOCK_CLASSES = 1 << 18
 class Classes:
     of_class: Ints  # by index without history, in the narrowest type
     outcomes: I64  # [count, 2]: wins and ties, which the hands of either kind of class share
+    families: I64  # of each outcome class before the last round: its row of `Families.children`
 
     @property
     def count(self) -> int:
@@ -69,13 +70,8 @@ class PotentialClasses:
         self.families = functools.cache(self._families)
 
     def _families(self, round_: int) -> Families:
-        following = self.classes(round_ + 1).of_class
-
-        def sorted_children(children: I64) -> Array:
-            return np.sort(following.take(children).astype(np.uint32), axis=1).astype(following.dtype)
-
-        blocks = rollout.map_children(self.game, round_, sorted_children, self.runner, "families")
-        children, _, of_class = rollout.collect_distinct(blocks, round_indexer(self.game, round_).multiplicities())
+        following, multiplicities = self.classes(round_ + 1).of_class, round_indexer(self.game, round_).multiplicities()
+        children, _, of_class = rollout.distinct_families(self.game, round_, following, multiplicities, self.runner)
         return Families(children, of_class)
 
     def _classes(self, round_: int) -> Classes:
@@ -93,4 +89,4 @@ class PotentialClasses:
             distinct, _, row_of_class = rollout.collect_distinct(blocks, round_indexer(game, round_).multiplicities())
             outcomes = distinct.astype(np.int64)
             order = np.lexsort([outcomes[:, 1], -outcomes.sum(axis=1)])  # by losses, then ties
-        return Classes(np.argsort(order).astype(narrowest(len(order) - 1))[row_of_class], outcomes[order])
+        return Classes(np.argsort(order).astype(narrowest(len(order) - 1))[row_of_class], outcomes[order], order)

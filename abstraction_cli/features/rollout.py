@@ -118,6 +118,18 @@ def collect_distinct(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) ->
     return table.rows, weigh_rows(row_of_class, multiplicities, len(table.rows)), row_of_class
 
 
+def distinct_families(
+    game: Game, round_: int, label_of_child: Ints, multiplicities: U8, runner: Runner
+) -> tuple[Array, I64, U32]:
+    """As collect_distinct, where a class's row is the sorted labels of its children."""
+
+    def sorted_labels(children: I64) -> Array:
+        # numpy sorts 32 bits with vector code on more CPUs than it does 16.
+        return np.sort(label_of_child.take(children).astype(np.uint32), axis=1).astype(label_of_child.dtype)
+
+    return collect_distinct(map_children(game, round_, sorted_labels, runner, "next-round histograms"), multiplicities)
+
+
 def _histograms(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) -> Histograms:
     counts, weights, row_of_class = collect_distinct(blocks, multiplicities)
     order = np.argsort(np.einsum("rb,b->r", counts, np.arange(counts.shape[1])), kind="stable")

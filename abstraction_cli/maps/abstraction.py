@@ -40,11 +40,14 @@ class MapFolder:
 
     def outdated_input(self, round_: int) -> str | None:
         """The name of a map that this round's was built from, directly or not, and that has since been replaced."""
-        inputs = self.maps[round_].recipe.inputs
-        for other in (other for other in self.maps.values() if other.round > round_):
-            name = other.file.path.name
-            if name in inputs and (cause := name if inputs[name] != other.digest else self.outdated_input(other.round)):
-                return cause
+        rounds = [round_]
+        for built in rounds:  # the list grows as the loop runs
+            inputs = self.maps[built].recipe.inputs
+            for other in self.maps.values():
+                name = other.file.path.name
+                if inputs.get(name, other.digest) != other.digest:
+                    return name
+                rounds += [other.round] * (name in inputs and other.round not in rounds)
         return None
 
     def require(self, round_: int, game_argument: str = "GAME") -> BucketMap:

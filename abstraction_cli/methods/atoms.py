@@ -16,6 +16,7 @@ from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.methods.method import Job
 from abstraction_cli.runtime.errors import InputError
 
+MAX_CENTRE_ATOMS = 64
 _PAIRS_AT_ONCE = 1 << 22
 
 
@@ -84,9 +85,13 @@ def _stored_mixtures(bucket_map: BucketMap, below: Atoms) -> Mixtures:
 
 
 def _mixture_atoms(job: Job, bucket_map: BucketMap) -> Atoms:
-    """The greedy distance is not symmetric: between two centres, the higher bucket is taken as the point."""
+    """The greedy distance is not symmetric: between two centres, the higher bucket is taken as the point.
+
+    Its time grows as the product of their sizes, and a mean has a long tail of light atoms, so the tails are folded in.
+    """
     below = atoms_of(job, bucket_map.round + 1)
-    centres, count = _stored_mixtures(bucket_map, below), bucket_map.n_buckets
+    centres = _stored_mixtures(bucket_map, below).coarsened(MAX_CENTRE_ATOMS, below.ground.distances)
+    count = bucket_map.n_buckets
     exact = bucket_map.recipe.parameters.get("distance") == "exact"
     distances = np.zeros((count, count), np.uint16)
     step = max(1, _PAIRS_AT_ONCE // count)

@@ -5,12 +5,14 @@ add the same classes of `recall` earlier rounds. Buckets follow the features' le
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from abstraction_cli.features.pairs import PairBlock
 from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
-from abstraction_cli.features.recall import PairBlock, Recall, groups_of
+from abstraction_cli.features.recall import Recall, groups_of
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
@@ -35,12 +37,16 @@ def recall_of(request: Request) -> int:
     return request.round if recall is None else recall
 
 
+def check_history(size: int) -> None:
+    if size > MAX_CLASSES_WITH_HISTORY:
+        raise InputError(f"with history it has {size:,} classes, and the limit is {MAX_CLASSES_WITH_HISTORY:,}")
+
+
 def recall_needs(request: Request, bytes_a_tuple: int) -> Needs:
     game, round_, recall = request.game, request.round, recall_of(request)
     groups = groups_of(game, round_, recall)
     size = indexer_of(game, groups).size
-    if size > MAX_CLASSES_WITH_HISTORY:
-        raise InputError(f"with history it has {size:,} classes, and the limit is {MAX_CLASSES_WITH_HISTORY:,}")
+    check_history(size)
     # The last round has few different presents, so a large game's tuples are about a quarter of its classes.
     tuples = size if round_ < game.last_round else min(size, max(size * 3 // 10, 10**7))
     pasts = indexer_of(game, groups_of(game, round_ - 1, recall - 1)).size if recall else 0
@@ -86,8 +92,16 @@ def _run(job: Job, by_outcome: bool) -> MapData:
     return MapData("none", datasets)
 
 
-_needs = partial(recall_needs, bytes_a_tuple=10)
-PWI = Method((), _needs, partial(_run, by_outcome=False))
-POI = Method((), _needs, partial(_run, by_outcome=True))
-KRWI = Method(("recall",), _needs, partial(_run, by_outcome=False))
-KROI = Method(("recall",), _needs, partial(_run, by_outcome=True))
+def _needs(request: Request, by_outcome: bool) -> Needs:
+    # Full recall tells the classes of the round before apart, and outcome classes only split winrate classes.
+    told_apart = ("pwi", "krwi", "poi", "kroi") if by_outcome else ("pwi", "krwi")
+    remembers = recall_of(request) == request.round and all(each.method in told_apart for each in request.earlier[-1:])
+    return replace(recall_needs(request, bytes_a_tuple=10), remembers=remembers)
+
+
+def _method(keys: tuple[str, ...], by_outcome: bool) -> Method:
+    return Method(keys, partial(_needs, by_outcome=by_outcome), partial(_run, by_outcome=by_outcome))
+
+
+PWI, POI = _method((), False), _method((), True)
+KRWI, KROI = _method(("recall",), False), _method(("recall",), True)

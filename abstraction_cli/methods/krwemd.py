@@ -13,8 +13,9 @@ import numpy as np
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.features.pairs import PairBlock, PairList
 from abstraction_cli.features.potential_classes import PotentialClasses
-from abstraction_cli.features.recall import PairBlock, PairList, Recall
+from abstraction_cli.features.recall import Recall
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Array, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.isomorphism import recall_needs, recall_of
@@ -73,7 +74,7 @@ class Points:
         return words.view(np.int16)
 
     def _past_words(self, pasts: slice) -> list[I32]:
-        parts = self.tuples.past.parts if self.tuples.past else []
+        parts = self.tuples.past_parts
         return [table.take(part[pasts]) for table, part in zip(self._coordinates[1:], parts, strict=True)]
 
     def past_bounds(self, pasts: slice, centres: I16) -> I32:

@@ -21,7 +21,9 @@ def _groups(request: Request) -> tuple[int, ...]:
 
 
 def _needs(request: Request) -> Needs:
-    return Needs(memory=72 * indexer_of(request.game, _groups(request)).size, groups=_groups(request))
+    groups = _groups(request)
+    size = indexer_of(request.game, groups).size
+    return Needs(72 * size, groups=groups, remembers=groups == request.game.ordered_groups(request.round))
 
 
 def _run(job: Job) -> Bucketing:

@@ -14,6 +14,15 @@ from abstraction_cli.runtime.blocks import Runner
 
 
 @dataclass(frozen=True)
+class Outline:
+    """Another round's map, which may be still to build."""
+
+    method: str
+    buckets: int  # at most; 0 if only building it will tell
+    remembers: bool = False  # each of its buckets lies within one bucket of the round before
+
+
+@dataclass(frozen=True)
 class Request:
     """One round to cluster, before any work."""
 
@@ -21,7 +30,8 @@ class Request:
     round: int
     settings: Settings
     bins: int
-    next_map: tuple[str, int] | None = None  # the method and buckets of the next round, where they are known
+    following: Outline | None = None  # the next round, where it is known
+    earlier: tuple[Outline, ...] = ()  # every round before, first round first, where they are known
 
     @property
     def round_name(self) -> str:
@@ -34,9 +44,10 @@ class Needs:
 
     memory: int
     features: tuple[int, ...] = ()
-    next_map: bool = False
+    maps: tuple[int, ...] = ()  # the rounds whose buckets it is built from
     buckets: int = 0  # about how many there will be, if the settings do not say
     groups: tuple[int, ...] = ()  # of the map, if they may not be the round's groups without history
+    remembers: bool = False  # as in Outline
 
 
 @dataclass(frozen=True)

@@ -41,9 +41,8 @@ def equity_order(
 
 
 def _mixture_datasets(centres: Mixtures, bucket_of_atom: Ints, order: I64) -> dict[str, Array]:
-    sizes = np.diff(centres.starts)[order]
-    starts = np.concatenate([[0], np.cumsum(sizes)])
-    entries = centres.entries[np.arange(starts[-1]) + np.repeat(centres.starts[order] - starts[:-1], sizes)]
+    ordered = centres.take(order)
+    starts, entries = ordered.starts, ordered.entries
     return {
         "centre_starts": starts.astype(np.uint64),
         "centre_buckets": bucket_of_atom[entries[:, 0]].astype(np.uint32),

@@ -8,11 +8,12 @@ the one of least mean distance, not of least squares.
 
 import numpy as np
 
+from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
 from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
-from abstraction_cli.features.rollout import collect_distinct, map_children
+from abstraction_cli.features.rollout import distinct_families
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I64, U16, U32, narrowest
+from abstraction_cli.kernels.arrays import I64, U32, narrowest
 from abstraction_cli.methods.atoms import Atoms, atoms_of
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.settings import K_MEANS_KEYS
@@ -27,7 +28,7 @@ def _needs(request: Request) -> Needs:
         raise InputError("potential-emd needs a next round. In the last round, use ehs or ochs")
     if game.deals(round_) > MAX_MASS:
         raise InputError(f"a hand has {game.deals(round_):,} next deals, and potential-emd takes up to {MAX_MASS:,}")
-    method, atoms = request.next_map or ("", 0)
+    method, atoms = (request.following.method, request.following.buckets) if request.following else ("", 0)
     if method not in ("", *_METHODS_WITH_A_GROUND):
         raise InputError(
             f"potential-emd needs distances between the {game.round_names[round_ + 1]}'s buckets that depend on the "
@@ -45,7 +46,7 @@ def _needs(request: Request) -> Needs:
             f"{game.round_names[round_ + 1]} has {atoms:,}. Give that round a method and fewer buckets"
         )
     memory = 2 * atoms * atoms + 4 * next_size + round_indexer(game, round_).size * (500 + 8 * game.deals(round_))
-    return Needs(memory, (round_ + 1,), next_map=True)
+    return Needs(memory, (round_ + 1,), maps=(round_ + 1,))
 
 
 def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:
@@ -55,12 +56,8 @@ def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:
     # A lossless map may have history, but its atoms are features, which do not.
     atom_of_class = np.empty(round_indexer(game, round_ + 1).size, np.uint16)
     atom_of_class[following.plain_classes()] = atoms.of_bucket[following.checked_buckets]
-
-    def sorted_atoms(children: I64) -> U16:
-        return np.sort(atom_of_class.take(children).astype(np.uint32), axis=1).astype(np.uint16)
-
-    blocks = map_children(game, round_, sorted_atoms, job.runner, "next-round histograms")
-    rows, weights, row_of_class = collect_distinct(blocks, job.features.multiplicities(round_))
+    multiplicities = job.features.multiplicities(round_)
+    rows, weights, row_of_class = distinct_families(game, round_, atom_of_class, multiplicities, job.runner)
     return Mixtures.of_rows(rows, job.runner), weights, row_of_class
 
 
@@ -68,7 +65,8 @@ def _run(job: Job) -> Bucketing:
     request, settings = job.request, job.request.settings
     atoms = atoms_of(job, request.round + 1)
     points, weights, row_of_class = next_round_histograms(job, atoms)
-    space = MixtureSpace(points, weights, atoms.ground, settings.distance == "exact", job.runner, request.round_name)
+    kind = MedoidSpace if settings.centres == "medoids" else MixtureSpace
+    space = kind(points, weights, atoms.ground, settings.distance == "exact", job.runner, request.round_name)
     found = cluster_mixtures(space, settings.buckets, settings.schedule, settings.emd_schedule)
     count = len(found.centres)
     labels = found.labels.astype(narrowest(count - 1))[row_of_class]
@@ -76,4 +74,4 @@ def _run(job: Job) -> Bucketing:
     return Bucketing(labels, count, "mixture", found.centres, atoms.buckets, costs)
 
 
-METHOD = Method((*K_MEANS_KEYS, "distance", "emd_passes"), _needs, _run)
+METHOD = Method((*K_MEANS_KEYS, "distance", "centres", "emd_passes"), _needs, _run)

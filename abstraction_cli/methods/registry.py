@@ -2,7 +2,17 @@
 
 from typing import Any
 
-from abstraction_cli.methods import ehs, emd, isomorphism, krwemd, lossless, ochs, potential_emd
+from abstraction_cli.methods import (
+    ehs,
+    emd,
+    expectation,
+    isomorphism,
+    krwemd,
+    lossless,
+    ochs,
+    potential_emd,
+    potential_l2,
+)
 from abstraction_cli.methods.method import Method
 from abstraction_cli.methods.settings import CHECKS, Settings
 from abstraction_cli.runtime.errors import InputError
@@ -19,6 +29,8 @@ METHODS: dict[str, Method] = {
     "krwi": isomorphism.KRWI,
     "kroi": isomorphism.KROI,
     "krwemd": krwemd.METHOD,
+    "expectation": expectation.METHOD,
+    "potential-l2": potential_l2.METHOD,
 }
 
 # Scripts pass these to every round alike, so a method that makes no random choice lets them by.
@@ -38,6 +50,14 @@ def settings_of(values: object, seed: int) -> Settings:
     if "buckets" in keys and "buckets" not in given:
         raise InputError(f"{method} needs a number of buckets")
     return Settings(method=method, **{"seed": seed, **given})
+
+
+def stored_settings(method: str, parameters: dict[str, Any]) -> Settings | None:
+    """The settings that a map records, or None if no method here takes them."""
+    try:
+        return settings_of({"method": method} | {k: v for k, v in parameters.items() if v is not None}, 0)
+    except InputError:
+        return None
 
 
 def parameters_of(settings: Settings) -> dict[str, Any]:

@@ -10,7 +10,10 @@ from abstraction_cli.runtime.tables import choice, flag, number, whole_number
 
 MAX_BUCKETS = 2**31 - 1
 MAX_SEED = 2**63 - 1
+MAX_TEMPORARY_CLUSTERS = 256
 DISTANCES = ("greedy", "exact")
+CENTRES = ("means", "medoids")
+SHOWDOWNS = ("win-lose-draw", "equity")
 # The weight of the round `back` rounds ago, of `recall`. With 1 and 2 rounds of recall these are the KrwEmd paper's.
 WEIGHT_SCHEDULES: dict[str, Callable[[int, int], float]] = {
     "exponential": lambda back, recall: 4.0 ** (recall - back),
@@ -29,6 +32,9 @@ class Settings:
     weights: str | tuple[float, ...] = "exponential"
     power: float = 1.0
     distance: str = "greedy"
+    centres: str = "means"
+    showdown: str = "win-lose-draw"
+    temporary_clusters: int | None = None  # as many as a parent has children, on average
     opponent_clusters: int = 8
     restarts: int = 2
     passes: int = 50
@@ -68,6 +74,9 @@ CHECKS: dict[str, Callable[[str, object], object]] = {
     "weights": _weights,
     "power": partial(number, low=0.1, high=10),
     "distance": partial(choice, names=DISTANCES),
+    "centres": partial(choice, names=CENTRES),
+    "showdown": partial(choice, names=SHOWDOWNS),
+    "temporary_clusters": partial(whole_number, low=2, high=MAX_TEMPORARY_CLUSTERS),
     "opponent_clusters": partial(whole_number, low=1, high=256),
     "restarts": partial(whole_number, low=1, high=10_000),
     "passes": partial(whole_number, low=1, high=100_000),

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from abstraction_cli.features.files import DEFAULT_BINS, INDEX_FILE, Features, histograms_file, open_features
 from abstraction_cli.games.deck import check_holes
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.maps.abstraction import MapFolder
 from abstraction_cli.maps.bucket_map import check_same_game
-from abstraction_cli.methods.method import Needs, Request
-from abstraction_cli.methods.registry import METHODS
+from abstraction_cli.methods.method import Needs, Outline, Request
+from abstraction_cli.methods.registry import METHODS, stored_settings
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.pipeline.config import Config
 from abstraction_cli.pipeline.stages import Stage, histograms_stage, index_stage, map_stage, recipe_of, restamp_stage
@@ -71,10 +71,16 @@ class Plan:
         with located(request.round_name):
             return METHODS[request.settings.method].needs(request)
 
+    def outline_of(self, request: Request) -> Outline:
+        needs, settings = self.needs_of(request), request.settings
+        classes = indexer_of(self.game, needs.groups or self.game.groups(request.round)).size
+        buckets = classes if settings.method == "lossless" else min(settings.buckets, classes)
+        return Outline(settings.method, buckets, needs.remembers)
+
     def add_map(self, request: Request, force: bool, force_features: bool = False) -> None:
         needs, round_ = self.needs_of(request), request.round
         stage = map_stage(request, needs, self.features)
-        follows_change = needs.next_map and round_ + 1 in self._clustered
+        follows_change = not self._clustered.isdisjoint(needs.maps)
         if (stored := self.maps.maps.get(round_)) and not (force or follows_change):
             recipe = recipe_of(request, needs, self.features, self.maps)
             if stored.recipe == recipe:
@@ -85,7 +91,7 @@ class Plan:
                 return
         self._clustered.add(round_)
         # A chain of potential-aware rounds reads the features of a lossless round at its end.
-        later = range(round_ + 1, self.game.last_round + 1) if needs.next_map else ()
+        later = range(round_ + 1, self.game.last_round + 1) if round_ + 1 in needs.maps else ()
         self.add_features(None, force_features)
         for feature_round in range(self.game.last_round, -1, -1):
             if feature_round in (round_, *needs.features, *later) or (force_features and feature_round > round_):
@@ -97,18 +103,36 @@ def plan_build(config: Config, folder: Path, only: Iterable[str], force: bool) -
     """Every stale stage of a config, or of the named rounds and those that they are built from."""
     game = config.game
     plan = Plan(folder, game, config.bins)
-    wanted = {game.round_named(name) for name in only} or set(game.rounds)
-    requests = []
+    requests: list[Request] = []
     for round_ in game.rounds:
-        following = config.rounds.get(round_ + 1)
-        next_map = (following.method, following.buckets) if following else None
-        request = Request(game, round_, config.rounds[round_], config.bins, next_map)
-        if plan.needs_of(request).next_map and round_ in wanted:
-            wanted.add(round_ + 1)
-        requests.append(request)
-    for round_ in sorted(wanted, reverse=True):
-        plan.add_map(requests[round_], force, force)
+        after = config.rounds.get(round_ + 1)
+        following = Outline(after.method, after.buckets) if after else None
+        earlier = tuple(map(plan.outline_of, requests))
+        requests.append(Request(game, round_, config.rounds[round_], config.bins, following, earlier))
+    sources = [plan.needs_of(request).maps for request in requests]
+    added = set()
+
+    def add(round_: int) -> None:
+        if round_ not in added:
+            added.add(round_)
+            for source in sources[round_]:
+                add(source)
+            plan.add_map(requests[round_], force, force)
+
+    for round_ in sorted({game.round_named(name) for name in only} or game.rounds, reverse=True):
+        add(round_)
     return plan
+
+
+def _stored_outlines(plan: Plan, round_: int, game_argument: str) -> tuple[Outline, ...]:
+    """The maps of the rounds before one, which must all be there."""
+    earlier: tuple[Outline, ...] = ()
+    for stored in (plan.maps.require(before, game_argument) for before in range(round_)):
+        settings = stored_settings(stored.recipe.method, stored.recipe.parameters)
+        request = Request(plan.game, stored.round, settings, stored.recipe.bins, None, earlier) if settings else None
+        remembers = request is not None and plan.needs_of(request).remembers
+        earlier += (Outline(stored.recipe.method, stored.n_buckets, remembers),)
+    return earlier
 
 
 def plan_round(
@@ -117,7 +141,10 @@ def plan_round(
     """One round's map. It makes the features that it lacks, but never another round's map."""
     plan = Plan(folder, game, bins)
     request = Request(game, round_, settings, plan.features.bins)
-    if plan.needs_of(request).next_map:
+    sources = plan.needs_of(request).maps
+    if round_ - 1 in sources:
+        request = replace(request, earlier=_stored_outlines(plan, round_, game_argument))
+    if round_ + 1 in sources:
         following = plan.maps.require(round_ + 1, game_argument)
         for other in game.rounds:
             name = plan.features.file_name(other)
@@ -126,7 +153,7 @@ def plan_round(
                     f"{following.file.path} was built from another {name}, which did not have {request.bins} bins. "
                     "Cluster that round again, or give its --bins"
                 )
-        request = Request(game, round_, settings, request.bins, (following.recipe.method, following.n_buckets))
+        request = replace(request, following=Outline(following.recipe.method, following.n_buckets))
     plan.add_map(request, force)
     return plan
 

@@ -59,11 +59,9 @@ def _groups(request: Request, needs: Needs) -> tuple[int, ...]:
 
 
 def recipe_of(request: Request, needs: Needs, features: Features, maps: MapFolder) -> Recipe:
-    """What the request's map would be built from, with the next round's map as it stands in `maps`."""
+    """What the request's map would be built from, with the other rounds' maps as they stand in `maps`."""
     inputs = {features.file_name(round_): features.digest(round_) for round_ in (request.round, *needs.features)}
-    if needs.next_map:
-        following = maps.maps[request.round + 1]
-        inputs[following.file.path.name] = following.digest
+    inputs |= {maps.maps[round_].file.path.name: maps.maps[round_].digest for round_ in needs.maps}
     settings = request.settings
     return Recipe(
         request.game,

@@ -5,6 +5,7 @@ decision's regret still falls to zero.
 """
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -40,6 +41,21 @@ class DiscountedCfr:
         for walk in self._walks:
             walk.run(runner, (float(self.iterations * self.iterations), power / (power + 1), 0.5))
 
+    def strategy(self, seat: int) -> Tables:
+        return self.averages[seat]
+
+    def tables(self) -> dict[str, list[Tables]]:
+        return {"regrets": self.regrets, "average": self.averages}
+
+    def numbers(self) -> dict[str, float]:
+        return {}
+
+    def restore(self, numbers: Mapping[str, float]) -> None:
+        """The tables and the iterations are the whole state."""
+
+    def gap(self, runner: Runner) -> float:
+        return (self.gain(0, runner) + self.gain(1, runner)) / 2
+
     def gain(self, seat: int, runner: Runner) -> float:
         """What the seat could still win a hand, within its own view, by leaving its average strategy.
 
@@ -56,7 +72,7 @@ class DiscountedCfr:
         for round_, hands in enumerate(hands_of(self.game)):
             chances = np.bincount(mine.rows[round_].of_hand, hands.probabilities)[:, None] * all_weight
             for chunk, weights, regrets in zip(
-                chunks_of(self.game)[round_], mine.weights[round_], walk.changes[round_], strict=True
+                chunks_of(self.game)[round_], mine.weights[round_], walk.changes.weights[round_], strict=True
             ):
                 for _, own, actions, column, _ in chunk.programs[seat].decisions.tolist():
                     if own:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -46,14 +47,21 @@ def rows_of(game: Game, view: View) -> list[Rows]:
 
 
 class Tables:
-    """For each round and chunk, weights [rows, columns, LANES]. All zero is the uniform strategy."""
+    """For each round and chunk, weights [rows, columns, LANES], which lie in that order in `cells`.
 
-    def __init__(self, game: Game, seat: int, rows: list[Rows]) -> None:
+    All zero is the uniform strategy. The walks take 32-bit cells, which are made if none are given.
+    """
+
+    def __init__(self, game: Game, seat: int, rows: list[Rows], cells: Array | None = None) -> None:
         self.game, self.seat, self.rows = game, seat, rows
-        self.weights = [
-            [zeros(len(round_rows.buckets), chunk.columns[seat], LANES) for chunk in chunks]
+        shapes = [
+            [(len(round_rows.buckets), chunk.columns[seat], LANES) for chunk in chunks]
             for round_rows, chunks in zip(rows, chunks_of(game), strict=True)
         ]
+        sizes = [math.prod(shape) for each in shapes for shape in each]
+        self.cells = zeros(sum(sizes)) if cells is None else cells
+        pieces = iter(np.split(self.cells, np.cumsum(sizes)))
+        self.weights = [[next(pieces).reshape(shape) for shape in each] for each in shapes]
 
     def _pieces(self, round_: int) -> Iterator[tuple[Array, Array, F32]]:
         """Blocks of (buckets, columns of the plain layout, the weights for them as [rows, histories, columns])."""
@@ -65,11 +73,11 @@ class Tables:
                 columns = firsts[:, None] + np.arange(weights.shape[1])
                 yield buckets[block, None, None], columns, weights[block, :, : len(firsts)].transpose(0, 2, 1)
 
-    def to_plain(self) -> list[F32]:
+    def to_plain(self) -> list[Array]:
         """For each round, [buckets, columns], with the columns of betting.column_names."""
         tables = []
         for round_, width in enumerate(column_counts(self.game, self.seat)):
-            tables.append(np.zeros((self.rows[round_].count, width), np.float32))
+            tables.append(np.zeros((self.rows[round_].count, width), self.cells.dtype))
             for buckets, columns, weights in self._pieces(round_):
                 tables[-1][buckets, columns] = weights
         return tables

@@ -3,6 +3,7 @@
 import enum
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,25 +45,30 @@ class Walk:
         reaches: list[F32] = [zeros(*shape) for shape in shapes]
         self._values: list[F32] = [zeros(*shape) for shape in shapes]
         reaches[0][0, 0, 0] = 1
-        self.changes: list[list[F32]] = [[] for _ in game.rounds]
+        self._mode = mode
+        waits = [mode == Mode.MEASURE or (mode == Mode.UPDATE and rows.shared) for rows in mine.rows]
+        rows = [
+            own if wait else replace(own, buckets=own.buckets[:0]) for own, wait in zip(mine.rows, waits, strict=True)
+        ]
+        self.changes = Tables(game, mine.seat, rows)  # after a measuring walk, each action's regret
         self._rounds: list[tuple[list[_Piece], int]] = []
         for r in game.rounds:
             following = (reaches[r + 1], self._values[r + 1]) if r < game.last_round else (None, None)
             # Hands that share a row add to it in a fixed order, so one thread takes all boards of their chunk.
-            pending = mode == Mode.MEASURE or (mode == Mode.UPDATE and mine.rows[r].shared)
-            whole = pending or (their_average is not None and theirs.rows[r].shared)
+            whole = waits[r] or (their_average is not None and theirs.rows[r].shared)
             ranges = [(0, len(hands[r].board_starts) - 1)] if whole else _board_ranges(hands[r])
             pieces: list[_Piece] = []
             for number, chunk in enumerate(chunks[r]):
-                weights = mine.weights[r][number]
-                if pending:
-                    self.changes[r].append(zeros(*weights.shape))
                 walker = Walker(
                     chunk.programs[mine.seat],
                     hands[r],
                     (reaches[r][number], self._values[r][number], *following),
                     mode,
-                    (mine.rows[r].of_hand, weights, self.changes[r][-1] if pending else None),
+                    (
+                        mine.rows[r].of_hand,
+                        mine.weights[r][number],
+                        self.changes.weights[r][number] if waits[r] else None,
+                    ),
                     (
                         theirs.rows[r].of_hand,
                         theirs.weights[r][number],
@@ -86,6 +92,8 @@ class Walk:
 
     def run(self, runner: Runner, factors: tuple[float, float, float] = (0, 1, 1)) -> float:
         """The seat's value in chips. `factors` are the average's weight and what positive and negative regrets keep."""
+        if self._mode == Mode.MEASURE:
+            self.changes.cells.fill(0)
         for round_ in range(len(self._rounds) - 1):
             self._each(round_, Walker.descend, runner)
         for round_ in reversed(range(len(self._rounds))):

@@ -5,6 +5,7 @@ import pytest
 from abstraction_cli.clustering import potential
 from abstraction_cli.clustering.ground import Embedding, Ground
 from abstraction_cli.clustering.lloyd import Schedule, group_by_label
+from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, cluster_mixtures, pair_costs
 from abstraction_cli.clustering.tiles import as_rows
@@ -139,3 +140,40 @@ def test_barycentre_passes_only_lower_the_cost(runner, width):
     assert list(found.costs) == sorted(found.costs, reverse=True)
     assert found.costs[-1] < found.costs[0]
     assert sorted(set(found.labels)) == list(range(12))
+
+
+@pytest.mark.parametrize("dimensions", [2, 3, 8, 13, 24])
+def test_the_l2_bound_keeps_every_pair_within_its_exact_cost_and_drops_others(dimensions):
+    random = np.random.default_rng(dimensions)
+    ground = Ground.of_vectors(as_rows(random.integers(0, 8000, (40, dimensions))), True, 1, Runner())
+    points = Mixtures.of_rows(np.sort(random.integers(0, 40, (120, 1 + dimensions % 3), np.uint16)), Runner())
+    embedding = Embedding(ground)
+    vectors, exact = embedding.of(points, Runner()), every_cost(points, points, ground, True)
+    pairs = np.stack(np.divmod(np.arange(exact.size), 120), axis=1).astype(np.int32)
+    own = np.stack([np.arange(exact.size), pairs[:, 1]], axis=1).astype(np.int32)  # each pair as a row of its own
+    radii = embedding.radii(exact.ravel(), points.total)
+    assert len(embedding.narrowed(vectors[pairs[:, 0]], vectors, radii, own)) == len(own)
+    gaps = np.abs(vectors[pairs[:, 0]].astype(int) - vectors[pairs[:, 1]]).sum(axis=1).astype(np.int32)
+    assert len(embedding.narrowed(vectors[pairs[:, 0]], vectors, gaps, own)) < len(own) / 2
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_medoids_are_members_and_only_lower_the_cost(runner, exact):
+    points, weights, ground = problem(400)
+    found = cluster_mixtures(
+        MedoidSpace(points, weights, ground, exact, runner), 12, Schedule(1, 1, 0, 0), Schedule(1, 6, 0, 0)
+    )
+    assert list(found.costs) == sorted(found.costs, reverse=True)
+    assert found.costs[-1] < found.costs[0]
+    for label in range(12):
+        members = np.flatnonzero(found.labels == label)
+        totals = weights[members] @ every_cost(points.take(members), points.take(members), ground, exact)
+        own = [plain.entries(points, row) for row in members].index(plain.entries(found.centres, label))
+        assert totals[own] <= 1.1 * totals.min()
+
+
+def test_coarsening_moves_light_atoms_to_their_nearest():
+    ground = Ground.of_vectors(as_rows(np.array([[0], [10], [100], [110], [500]])), False, 1, Runner())
+    mixtures = Mixtures(np.array([0, 5, 6]), np.array([[0, 9], [1, 1], [2, 2], [3, 7], [4, 1], [4, 20]], np.uint16), 20)
+    coarse = mixtures.coarsened(2, ground.distances)
+    assert [plain.entries(coarse, row) for row in (0, 1)] == [[[0, 10], [3, 10]], [[4, 20]]]

@@ -5,7 +5,7 @@ import pytest
 
 import abstraction_cli
 from abstraction_cli.evaluation.distortion import children_of
-from abstraction_cli.features import recall as recall_module
+from abstraction_cli.features import pairs as pairs_module
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer
@@ -74,8 +74,8 @@ def test_published_class_counts(runner, name, round_, by_winrate, by_outcome):
 @pytest.mark.parametrize("method", ["krwi", "kroi"])
 @pytest.mark.parametrize(("round_", "recall"), [(r, k) for r in range(4) for k in range(r + 1)])
 def test_classes_are_the_distinct_tuples_in_lexicographic_order(tmp_path, tiny, monkeypatch, method, round_, recall):
-    monkeypatch.setattr(recall_module, "_BLOCK_CHILDREN", 5000)
-    monkeypatch.setattr(recall_module, "_BLOCK_CLASSES", 3000)
+    monkeypatch.setattr(pairs_module, "BLOCK_CHILDREN", 5000)
+    monkeypatch.setattr(pairs_module, "_BLOCK_CLASSES", 3000)
     name = tiny.round_names[round_]
     build(tmp_path / "out", "tiny.toml", **{name: {"method": method, "recall": recall}})
     stored, features = read(tmp_path / "out" / f"{name}.h5"), Features(tmp_path / "out", tiny, 50)

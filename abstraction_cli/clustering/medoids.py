@@ -1,0 +1,47 @@
+"""K-medoids of mixtures: a centre is the member that its bucket is cheapest to move to.
+
+Trying every member is quadratic in a bucket's size. The few that lie nearest to the bucket's mean in the embedding are
+tried instead, against every member, beside the medoid that the bucket had. So a move never raises the cost.
+"""
+
+import numpy as np
+
+from abstraction_cli.clustering.lloyd import group_by_label
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace
+from abstraction_cli.clustering.vectors import VectorSpace
+from abstraction_cli.kernels.arrays import F64, I32, I64
+
+CANDIDATES = 4
+_BLOCK_ROWS = 1 << 15
+
+
+class MedoidSpace(MixtureSpace):
+    def start(self, labels: I32, count: int) -> Mixtures:
+        return self._best([], labels, count)
+
+    def move(self, centres: Mixtures, labels: I32) -> Mixtures:
+        return self._best([centres], labels, len(centres))
+
+    def _nearest_to_means(self, labels: I32, starts: I64) -> I64:
+        """[CANDIDATES, buckets]: members. A small bucket repeats its last."""
+        vectors, count = self.vectors, len(starts) - 1
+        means = VectorSpace(vectors, self.weights, False, self.runner).move(vectors[:count], labels)
+        gaps = self.runner.map(
+            lambda rows: np.abs(vectors[rows] - means[labels[rows]]).sum(axis=1), len(labels), _BLOCK_ROWS
+        )
+        order = np.lexsort([np.concatenate(list(gaps)), labels])
+        return order[np.minimum(starts[:-1] + np.arange(CANDIDATES)[:, None], starts[1:] - 1)]
+
+    def _best(self, held: list[Mixtures], labels: I32, count: int) -> Mixtures:
+        self.labels = labels
+        starts, members = group_by_label(labels, count)
+
+        def totals(centres: Mixtures) -> F64:
+            costs = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), "medoids")
+            return np.add.reduceat(costs * self.weights[members].astype(np.float64), starts[:-1])
+
+        options = [*held, *map(self.points.take, self._nearest_to_means(labels, starts))]
+        chosen = np.argmin([totals(centres) for centres in options], axis=0)
+        every = Mixtures.join(((np.diff(each.starts), each.entries) for each in options), self.points.total)
+        return every.take(chosen * count + np.arange(count))

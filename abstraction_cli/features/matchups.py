@@ -1,0 +1,78 @@
+"""The nine-card rollout (Gilpin, Sandholm and Sorensen 2007): wins and draws between every two last-round buckets.
+
+One board of each class under the renaming of suits is swept, with its class's weight. Losses are wins the other way.
+"""
+
+import queue
+from dataclasses import dataclass
+
+import numpy as np
+
+from abstraction_cli.games.cards import card_sets
+from abstraction_cli.games.deck import deck_of
+from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import U64, Ints
+from abstraction_cli.kernels.matchups import Matchups
+from abstraction_cli.kernels.showdown import Sweep
+from abstraction_cli.runtime.blocks import Runner
+
+BYTES_A_CELL = 16  # of each thread's sums
+_BLOCK_PAIRS = 1 << 27
+
+
+@dataclass(frozen=True)
+class LastRound:
+    """A map of the last round, with history or without."""
+
+    game: Game
+    groups: tuple[int, ...]
+    buckets: Ints
+    count: int
+
+    @property
+    def board_classes(self) -> int:
+        return indexer_of(self.game, self.groups[1:]).size if self.groups[1:] else 1
+
+    @property
+    def orders(self) -> int:
+        """The ways to deal, round by round, what the map takes as one board."""
+        dealt = indexer_of(self.game, self.game.ordered_groups(self.game.last_round))
+        return dealt.hands // indexer_of(self.game, self.groups).hands
+
+    def add_boards(self, sums: Matchups, classes: slice) -> None:
+        game, deck = self.game, deck_of(self.game)
+        boards, weights = np.zeros((1, 0), np.uint8), np.ones(1, np.uint8)
+        if self.groups[1:]:
+            indexer = indexer_of(game, self.groups[1:])
+            boards, weights = indexer.unindex(np.arange(classes.start, classes.stop)), indexer.multiplicities(classes)
+        holes, levels = np.empty((2, len(boards), game.live_holes(game.last_round)), np.uint16)
+        Sweep(deck).sorted_holes(card_sets(boards), holes, levels)
+        hands = np.empty((*holes.shape, sum(self.groups)), np.uint8)
+        hands[:, :, : game.hole_cards], hands[:, :, game.hole_cards :] = deck.hole_cards.take(holes, 0), boards[:, None]
+        indices = indexer_of(game, self.groups).index(hands.reshape(holes.size, -1))
+        sums.add(holes, levels, self.buckets.take(indices).astype(np.uint32).reshape(holes.shape), weights)
+
+
+def count_matchups(last: LastRound, rows: slice, boards: slice, runner: Runner, label: str = "") -> tuple[U64, U64]:
+    """(wins, draws) of some buckets against all, in deals, over a run of the classes of boards."""
+    game, live = last.game, last.game.live_holes(last.game.last_round)
+    tables: list[U64] = []
+    idle: queue.SimpleQueue[Matchups] = queue.SimpleQueue()
+
+    def work(block: slice) -> None:
+        # Integers add in any order, so a block may use whichever sums are idle.
+        try:
+            sums = idle.get_nowait()
+        except queue.Empty:
+            tables.append(table := np.zeros((2, rows.stop - rows.start, last.count), np.uint64))
+            sums = Matchups(deck_of(game), live, rows.start, *table)
+        last.add_boards(sums, slice(boards.start + block.start, boards.start + block.stop))
+        idle.put(sums)
+
+    runner.run(work, boards.stop - boards.start, _BLOCK_PAIRS // (live * max(live, 1000)), label)
+    total = tables.pop()
+    while tables:
+        total += tables.pop()
+    total *= np.uint64(last.orders)
+    return total[0], total[1]
