@@ -23,7 +23,7 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels import nearest, transport
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.atoms import atoms_of
 from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.methods.method import Job, Request
@@ -110,9 +110,9 @@ def turn(out: Path) -> None:
 class _TimedSpace(MixtureSpace):
     times: list[float]
 
-    def assign(self, centres: Mixtures) -> tuple[I32, I64]:
+    def assign(self, centres: Mixtures, guess: I32 | None = None) -> tuple[I32, I64]:
         found = []
-        self.times.append(seconds(lambda: found.append(MixtureSpace.assign(self, centres))))
+        self.times.append(seconds(lambda: found.append(MixtureSpace.assign(self, centres, guess))))
         return found[0]
 
 

@@ -12,9 +12,9 @@ from abstraction_cli.features.pairs import PairList
 from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
 from abstraction_cli.features.recall import Recall
 from abstraction_cli.kernels.arrays import F64
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.krwemd import Points, assign, weights_of
-from abstraction_cli.methods.method import Job, Request
+from abstraction_cli.methods.method import Request
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
@@ -52,14 +52,14 @@ def krwemd_builds(out: Path) -> None:
     report("cold `krwemd` on Numeral211 at 100/225/396", f"{usage.wall:.1f} s")
 
 
-def _plain_scan(points: Points, pairs: PairList, centres: F64, weights: F64) -> float:
+def _plain_scan(potential: PotentialClasses, tuples: Recall, pairs: PairList, centres: F64, weights: F64) -> float:
     """Seconds for one class and one centre in the paper's Algorithm A3: four lookups in the centre's tables of EMDs.
 
     The tables are not timed, and the classes are runs of neighbours, small enough for the cache.
     """
     runs = np.linspace(0, len(pairs.presents) - 20_000, 50).astype(int)[:, None] + np.arange(20_000)
-    pasts, potential = np.searchsorted(pairs.starts, runs, "right") - 1, points.potential
-    ids = [each.astype(np.intp) for each in (pairs.presents[runs], *(part[pasts] for part in points.tuples.past_parts))]
+    pasts = np.searchsorted(pairs.starts, runs, "right") - 1
+    ids = [each.astype(np.intp) for each in (pairs.presents[runs], *(part[pasts] for part in tuples.past_parts))]
     rates = [potential.classes(RIVER - back).outcomes / HOLDEM.showdowns(RIVER - back) for back in range(len(weights))]
     least, nearest, total = np.full(runs.shape, np.inf, np.float32), np.zeros(runs.shape, np.int32), 0.0
     for number, centre in enumerate(centres[:: len(centres) // 100]):
@@ -85,13 +85,14 @@ def krwemd_river(out: Path) -> None:
     winrates = maps.require(RIVER).file.read("centres", "f", (None, None, 3))
     cost = float(maps.require(RIVER).file.read("pass_costs", "f", (None,)).min())
     with Runner(usable_cores()) as runner:
-        points = Points(Job(request, Features(folder, HOLDEM, DEFAULT_BINS), maps, runner))
-        pairs = points.tuples.pairs()
+        potential = PotentialClasses(HOLDEM, Features(folder, HOLDEM, DEFAULT_BINS).outcomes, False, runner)
+        tuples = Recall(potential, RIVER, RIVER)
+        points, pairs = Points(request, potential, tuples), tuples.pairs()
         coordinates = (np.cumsum(winrates, axis=2)[:, :, :2] - 0.5) * points.spans[:, None]
         started = time.process_time()
         assign(points, pairs, as_rows(np.rint(coordinates).reshape(len(winrates), -1)), cost * points.scale, runner)
         ours = time.process_time() - started
-    plain = _plain_scan(points, pairs, winrates, weights_of(request))
+    plain = _plain_scan(potential, tuples, pairs, winrates, weights_of(request))
     report_ratio(
         "`krwemd` assignment of the whole river, core time",
         ours,

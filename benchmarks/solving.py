@@ -6,7 +6,7 @@ import pyspiel
 
 from abstraction_cli.evaluation.builds import playable
 from abstraction_cli.games.game_file import load_game
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
 from abstraction_cli.solving.discounted import DiscountedCfr

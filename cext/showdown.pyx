@@ -7,7 +7,7 @@ cimport cython
 from compiler cimport count_bits, lowest_bit
 from hand_index cimport IndexTables, suit_mask, view_tables
 from hole_classes cimport hole_classes
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 from strength cimport Ranking, strength, view_ranking
 
@@ -260,18 +260,20 @@ cdef class Sweep:
                 if rows[i * width + group] < 0:
                     rows[i * width + group] = (score * scale + opponents) // (2 * opponents) if group < groups else 0
 
-    def outcomes_by_class(self, const uint64_t[::1] packed, const uint64_t[::1] boards, uint16_t[:, ::1] table):
-        """Write (wins, ties) into table[classes, 2] for every hole on each of boards[n]."""
+    def outcomes_by_class(self, const uint64_t[::1] packed, const uint64_t[::1] boards, uint32_t[::1] classes,
+                          uint16_t[:, ::1] out):
+        """For each live hole on each of boards[n], write its class, and its (wins, ties) to out[n * live holes, 2]."""
         cdef const IndexTables *tables = view_tables(packed)
-        cdef int64_t b, i, hole
+        cdef int64_t b, i, hole, row = 0
         with nogil:
             for b in range(boards.shape[0]):
                 hole_classes(tables, boards[b], &self.holes[0], self.n_holes, &self.classes[0])
                 self.count(boards[b])
                 for i in range(self.n_live):
                     hole = self.live[i]
-                    table[self.classes[hole], 0] = self.outcomes[hole, 0]
-                    table[self.classes[hole], 1] = self.outcomes[hole, 1]
+                    classes[row + i] = self.classes[hole]
+                    out[row + i, 0], out[row + i, 1] = self.outcomes[hole, 0], self.outcomes[hole, 1]
+                row += self.n_live
 
     def outcomes_of(self, const uint64_t[::1] boards, const int64_t[::1] holes, uint16_t[:, ::1] out):
         """Fill out[n, 2] with (wins, ties) of hole number holes[n] on boards[n]. Runs of one board share a sweep."""

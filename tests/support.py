@@ -3,14 +3,16 @@
 import csv
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
-from abstraction_cli.pipeline.plan import plan_build
+from abstraction_cli.pipeline.plan import Place, plan_build
 from abstraction_cli.runtime.blocks import Runner
 
 ROOT = Path(__file__).parent.parent
@@ -36,7 +38,7 @@ def config_text(game, top="", **rounds):
 
 
 def build_config(config, folder, threads=2, only=(), force=False):
-    plan = plan_build(load_config(str(config)), folder, only, force)
+    plan = plan_build(load_config(str(config)), Place(folder, force=force), only)
     with Runner(threads) as runner:
         execute(plan, runner)
     return plan
@@ -54,7 +56,7 @@ def written(plan):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in sorted(folder.iterdir())}
+    return {path.name: path.read_bytes() if path.is_file() else None for path in sorted(folder.iterdir())}
 
 
 def environment(**more):
@@ -66,6 +68,27 @@ def run(*arguments, stdin=None, **variables):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], input=stdin, capture_output=True, text=True, env=environment(**variables)
     )
+
+
+def start(*arguments):
+    """The real command, running on, with its log in `.stderr`."""
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=environment(),
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )  # fmt: skip
+
+
+def wait_until(condition, process=None):
+    """The deadline only keeps a broken test from hanging."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        assert process is None or process.poll() is None, process.communicate()
+        time.sleep(0.002)
+
+
+def read_until(process, text):
+    assert any(text in line for line in iter(process.stderr.readline, "")), f"the log never said {text!r}"
 
 
 def records(*arguments, **more):

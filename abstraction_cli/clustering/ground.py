@@ -82,12 +82,13 @@ class Embedding:
 
     def of(self, mixtures: Mixtures, runner: Runner, label: str = "") -> I16:
         out = np.empty((len(mixtures), self.width), np.int16)
-        runner.run(
-            lambda rows: mixing.embed(mixtures, rows.start, self._places, self._values, self.cells, _FINE, out[rows]),
-            len(out),
-            _BLOCK_ROWS * 64 // mixtures.longest,
-            label,
-        )
+
+        def work(rows: slice) -> tuple[slice, I16]:
+            vectors = np.empty((rows.stop - rows.start, self.width), np.int16)
+            mixing.embed(mixtures, rows.start, self._places, self._values, self.cells, _FINE, vectors)
+            return rows, vectors
+
+        runner.fill([out], work, len(out), _BLOCK_ROWS * 64 // mixtures.longest, label)
         return out
 
     def narrowed(self, rows: I16, others: I16, radii: I32, pairs: I32) -> I32:

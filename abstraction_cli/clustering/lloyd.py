@@ -8,6 +8,7 @@ import numpy as np
 
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import I32, I64, Ints
+from abstraction_cli.runtime.blocks import Runner
 
 C = TypeVar("C")
 
@@ -16,9 +17,10 @@ class Space(Protocol[C]):
     """Distinct weighted points, with centres of type C."""
 
     weights: I64
+    runner: Runner
 
-    def assign(self, centres: C) -> tuple[I32, Ints]:
-        """Each point's nearest centre and its cost there."""
+    def assign(self, centres: C, guess: I32 | None = None) -> tuple[I32, Ints]:
+        """Each point's nearest centre and its cost there. A guess at the labels changes only the speed."""
 
     def move(self, centres: C, labels: I32) -> C:
         """Centres for buckets of which none is empty."""
@@ -63,21 +65,51 @@ def refill_empty(labels: I32, costs: Ints, weights: I64, count: int) -> I64:
     return np.array(moved, np.int64)
 
 
+@dataclass(frozen=True)
+class _State(Generic[C]):
+    """Between two passes. `best` has the costs of every pass so far."""
+
+    centres: C
+    labels: I32 | None
+    best: Clustering[C] | None = None
+
+    def is_last(self, schedule: Schedule) -> bool:
+        if self.best is None:
+            return False
+        *earlier, cost = self.best.costs
+        gained = cost < min(earlier, default=np.inf) * (1 - schedule.tolerance)
+        return len(earlier) + 1 >= schedule.passes or not gained or cost == 0
+
+
+def _one_pass(space: Space[C], state: _State[C], count: int) -> _State[C]:
+    labels, costs = space.assign(state.centres, state.labels)
+    cost = float((space.weights * costs.astype(np.float64)).sum() / space.weights.sum())
+    refill_empty(labels, costs, space.weights, count)
+    centres, best = space.move(state.centres, labels), state.best
+    history = (*best.costs, cost) if best else (cost,)
+    if best is None or cost < min(best.costs):
+        return _State(centres, labels, Clustering(labels, centres, history))
+    return _State(centres, labels, Clustering(best.labels, best.centres, history))
+
+
 def run_passes(
-    space: Space[C], centres: C, count: int, schedule: Schedule, on_pass: Callable[[float], object] | None = None
-) -> Clustering[C]:
-    """Means do not minimise an L1 or greedy cost, so a pass can be worse than the last: the best one is kept."""
-    history: list[float] = []
-    while True:
-        labels, costs = space.assign(centres)
-        cost = float((space.weights * costs.astype(np.float64)).sum() / space.weights.sum())
-        refill_empty(labels, costs, space.weights, count)
-        centres = space.move(centres, labels)
-        least = min(history, default=np.inf)
-        history.append(cost)
-        if cost < least:
-            best = labels, centres
-        if on_pass:
-            on_pass(cost)
-        if len(history) >= schedule.passes or cost >= least * (1 - schedule.tolerance) or cost == 0:
-            return Clustering(*best, tuple(history))
+    space: Space[C], start: Callable[[], tuple[C, I32 | None]], count: int, schedule: Schedule,
+    label: str = "", on_pass: Callable[[tuple[float, ...]], object] | None = None,
+) -> Clustering[C]:  # fmt: skip
+    """From the centres that `start` gives, perhaps with a guess at the labels. It is not called after a checkpoint.
+
+    Means do not minimise an L1 or greedy cost, so a pass can be worse than the last: the best one is kept.
+    """
+    checkpoints = space.runner.checkpoints
+    with checkpoints.saving(label, lambda: state) as saver:
+        state: _State[C] | None = checkpoints.load(label)
+        if state is None:
+            state = _State(*start())
+            saver.mark()
+        while not state.is_last(schedule):
+            state = _one_pass(space, state, count)
+            saver.mark()
+            if on_pass and state.best:
+                on_pass(state.best.costs)
+    assert state.best
+    return state.best

@@ -31,14 +31,14 @@ class MedoidSpace(MixtureSpace):
             lambda rows: np.abs(vectors[rows] - means[labels[rows]]).sum(axis=1), len(labels), _BLOCK_ROWS
         )
         order = np.lexsort([np.concatenate(list(gaps)), labels])
-        return order[np.minimum(starts[:-1] + np.arange(CANDIDATES)[:, None], starts[1:] - 1)]
+        members: I64 = order[np.minimum(starts[:-1] + np.arange(CANDIDATES)[:, None], starts[1:] - 1)]
+        return members
 
     def _best(self, held: list[Mixtures], labels: I32, count: int) -> Mixtures:
-        self.labels = labels
         starts, members = group_by_label(labels, count)
 
         def totals(centres: Mixtures) -> F64:
-            costs = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), "medoids")
+            costs = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), self.step("medoids"))
             return np.add.reduceat(costs * self.weights[members].astype(np.float64), starts[:-1])
 
         options = [*held, *map(self.points.take, self._nearest_to_means(labels, starts))]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -47,6 +48,10 @@ class LineGroup:
         return np.repeat(np.arange(count, dtype=np.int32), np.diff(optimal_cuts(self.values, self.weights, count)))
 
 
+def _with_centre(centres: I16, row: I16) -> tuple[I16, None]:
+    return np.vstack([centres, row]), None
+
+
 @dataclass(frozen=True)
 class VectorGroup:
     """Rows under squared L2. Each count starts from the centres of the one before, and one more drawn as k-means++
@@ -61,7 +66,7 @@ class VectorGroup:
         space, ladder = VectorSpace(self.rows, self.weights, True, runner), list(ladder)
 
         def losses(centres: I16) -> F64:
-            return space.assign(centres)[1] * self.weights.astype(np.float64)
+            return self.weights * space.assign(centres)[1].astype(np.float64)
 
         if not ladder:
             mean = space.move(self.rows[:1], np.zeros(len(self.rows), np.int32))
@@ -72,9 +77,10 @@ class VectorGroup:
             running = np.cumsum(losses(centres))
             marks = np.random.default_rng([self.schedule.seed, self.number, len(ladder)]).random(self.schedule.restarts)
             drawn = np.unique(np.searchsorted(running[:-1], marks * running[-1], side="right"))
-            starts = (np.vstack([centres, self.rows[row]]) for row in drawn)
+            starts = (partial(_with_centre, centres, self.rows[row]) for row in drawn)
             best = min(
-                (run_passes(space, start, len(start), self.schedule) for start in starts), key=lambda x: min(x.costs)
+                (run_passes(space, start, len(centres) + 1, self.schedule) for start in starts),
+                key=lambda x: min(x.costs),
             )
             ladder.append((float(losses(best.centres).sum()), best.centres))
         return ladder
@@ -106,7 +112,7 @@ def split_groups(groups: Sequence[Group], budget: int, runner: Runner, label: st
         def climb(rows: slice, short: I64 = short) -> list[Ladder]:
             return [groups[each].climb(ladders[each], int(heights[each]), inner) for each in short[rows]]
 
-        blocks = runner.map(climb, len(short), block, f"{label}: every count, sweep {sweep}")
+        blocks = runner.share(climb, len(short), block, f"{label}: every count, sweep {sweep}", kept=True)
         for each, ladder in zip(short, [ladder for found in blocks for ladder in found], strict=True):
             ladders[each] = ladder
         shares = allocate([np.array([error for error, _ in ladder]) for ladder in ladders], budget)
@@ -115,5 +121,5 @@ def split_groups(groups: Sequence[Group], budget: int, runner: Runner, label: st
     def finish(rows: slice) -> list[Ints]:
         return [groups[each].labels(int(shares[each]), chosen[each][1], inner) for each in range(len(groups))[rows]]
 
-    labels = [each for found in runner.map(finish, len(groups), block, f"{label}: splitting") for each in found]
+    labels = [each for found in runner.share(finish, len(groups), block, f"{label}: splitting") for each in found]
     return shares, labels, sum(error for error, _ in chosen)

@@ -6,10 +6,10 @@ import numpy as np
 
 from abstraction_cli.clustering.lloyd import Clustering, Schedule, refill_empty, run_passes
 from abstraction_cli.clustering.tiles import Tiled
-from abstraction_cli.kernels import nearest, tally
+from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import I16, I32, I64
 from abstraction_cli.kernels.seeding import Seeding
-from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.blocks import Runner, frozen
 
 SAMPLE_ROWS_PER_CENTRE = 40
 LEAST_SAMPLE_ROWS = 50_000
@@ -22,14 +22,12 @@ class VectorSpace:
     """Distinct rows[n, even width] with positive weights. A centre is its bucket's mean, rounded."""
 
     def __init__(self, rows: I16, weights: I64, squared: bool, runner: Runner) -> None:
-        self.rows, self.weights, self.squared, self.runner = rows, weights, squared, runner
+        self.rows, self.weights, self.squared, self.runner = frozen(rows), frozen(weights), squared, runner
 
-    def assign(self, centres: I16) -> tuple[I32, I32]:
-        tiled = Tiled(centres, self.squared)
-        labels, costs = np.empty((2, len(self.rows)), np.int32)
-        self.runner.run(
-            lambda rows: nearest.nearest(tiled, self.rows[rows], labels[rows], costs[rows]), len(labels), _BLOCK_ROWS
-        )
+    def assign(self, centres: I16, guess: I32 | None = None) -> tuple[I32, I32]:
+        tiled, rows = Tiled(centres, self.squared), self.rows
+        labels, costs = np.empty((2, len(rows)), np.int32)
+        self.runner.fill((labels, costs), lambda block: (block, *tiled.nearest(rows[block])), len(rows), _BLOCK_ROWS)
         return labels, costs
 
     def move(self, centres: I16, labels: I32) -> I16:
@@ -77,22 +75,30 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
     if count >= len(rows):
         return Clustering(np.arange(len(rows), dtype=np.int32), rows, (0.0,))
     size = max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_CENTRE * count)
-    trial = schedule
+    trial, squared = schedule, space.squared
     if len(rows) > 2 * size:
         drawn, times = _weighted_sample(weights, size, np.random.default_rng([schedule.seed, 0]))
         if len(drawn) > count:
             rows, weights, trial = rows[drawn], times, replace(schedule, passes=min(schedule.passes, SAMPLE_PASSES))
+    inner = runner.inside_block() if schedule.restarts > 1 else runner
 
     def restart(numbers: slice) -> Clustering[I16]:
-        sample = VectorSpace(rows, weights, space.squared, runner.inside_block() if schedule.restarts > 1 else runner)
-        return run_passes(
-            sample, sample.seed(count, np.random.default_rng([schedule.seed, numbers.stop])), count, trial
+        sample, random = (
+            VectorSpace(rows, weights, squared, inner),
+            np.random.default_rng([schedule.seed, numbers.stop]),
         )
+        return run_passes(sample, lambda: (sample.seed(count, random), None), count, trial, label and f"{label}: start")
 
-    best = min(
-        runner.map(restart, schedule.restarts, 1, label and f"{label}: restarts"), key=lambda found: min(found.costs)
-    )
+    def best_start() -> Clustering[I16]:
+        starts = runner.share(restart, schedule.restarts, 1, label and f"{label}: restarts", kept=True)
+        return min(starts, key=lambda found: min(found.costs))
+
     if rows is space.rows:
-        return best
-    with runner.progress.task(label and f"{label}: passes", schedule.passes) as advance:
-        return run_passes(space, best.centres, count, schedule, lambda cost: advance(1))
+        return best_start()
+    step = label and f"{label}: passes"
+
+    def report(costs: tuple[float, ...]) -> None:
+        if label:
+            runner.progress.note(f"{label}: pass {len(costs)} of at most {schedule.passes}")
+
+    return run_passes(space, lambda: (best_start().centres, None), count, schedule, step, report)

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import Work, out_option, work_options
-from abstraction_cli.commands.output import carry_out
+from abstraction_cli.commands.options import out_option
+from abstraction_cli.commands.work import Work, carry_out, stage_options
 from abstraction_cli.pipeline.config import load_config
-from abstraction_cli.pipeline.plan import plan_build
+from abstraction_cli.pipeline.plan import Place, plan_build
 
 
 @click.command()
@@ -15,7 +15,7 @@ from abstraction_cli.pipeline.plan import plan_build
 @click.option(
     "--restarts", type=click.IntRange(1, 10_000), metavar="N", help="Restarts in every round.  [default: the config's]"
 )
-@work_options
+@stage_options
 def build(config: str, out: Path, rounds: tuple[str, ...], restarts: int | None, work: Work) -> None:
     """Run every stale stage of CONFIG, a TOML file or a shipped name.
 
@@ -23,4 +23,5 @@ def build(config: str, out: Path, rounds: tuple[str, ...], restarts: int | None,
     Example:
       abstraction build holdem --out out/holdem
     """
-    carry_out(plan_build(load_config(config, work.seed, restarts), out, rounds, work.force), work)
+    loaded = load_config(config, work.seed, restarts)
+    carry_out(out, lambda: plan_build(loaded, Place(out, work.features, work.force), rounds), work)

@@ -2,13 +2,13 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import Work, bins_option, game_option, out_option, weights_option, work_options
-from abstraction_cli.commands.output import carry_out
+from abstraction_cli.commands.options import bins_option, game_option, out_option, weights_option
+from abstraction_cli.commands.work import Work, carry_out, stage_options
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES
 from abstraction_cli.methods.registry import METHODS, settings_of
 from abstraction_cli.methods.settings import Settings
-from abstraction_cli.pipeline.plan import plan_round
+from abstraction_cli.pipeline.plan import Place, plan_round
 
 _EXAMPLES = {"river": "ochs --buckets 200", "turn": "emd --buckets 200", "flop": "potential-emd --buckets 200"}
 
@@ -53,11 +53,12 @@ def _command(round_name: str) -> click.Command:
         "--tolerance", type=float, help=f"Stop when a pass gains less than this share.  [default: {usual.tolerance}]"
     )
     @bins_option
-    @work_options
+    @stage_options
     def cluster(game_name: str, out: Path, bins: int | None, work: Work, **flags: object) -> None:
         game = load_game(game_name)
         settings = settings_of({key: value for key, value in flags.items() if value is not None}, work.seed or 0)
-        carry_out(plan_round(game, game_name, out, game.round_named(round_name), settings, bins, work.force), work)
+        place, round_ = Place(out, work.features, work.force), game.round_named(round_name)
+        carry_out(out, lambda: plan_round(game, game_name, place, round_, settings, bins), work)
 
     return cluster
 

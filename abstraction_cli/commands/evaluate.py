@@ -1,17 +1,20 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import click
 
 from abstraction_cli.commands.comparison import Record, print_comparison
-from abstraction_cli.commands.options import PATH, Work, work_options
-from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.commands.options import PATH
+from abstraction_cli.commands.output import print_records
+from abstraction_cli.commands.work import Work, carry_out, features_option, with_features, work_options
 from abstraction_cli.evaluation.contest import NAMED_OPPONENTS, Contest, Questions
 from abstraction_cli.evaluation.sampled import DEFAULT_DEALS
 from abstraction_cli.evaluation.strategy_file import Effort
-from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, plan_survey, survey
+from abstraction_cli.pipeline.execute import holding
+from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, check_survey, plan_survey, survey
 from abstraction_cli.runtime.errors import InputError
-from abstraction_cli.runtime.resources import describe_bytes
+from abstraction_cli.runtime.resources import describe_bytes, describe_seconds
 from abstraction_cli.runtime.tables import choice, number
 
 
@@ -23,20 +26,26 @@ def _show(records: Iterable[Record], work: Work) -> None:
 
 
 def _survey(folders: list[Path], samples: int, work: Work) -> None:
-    plans = plan_survey(folders)
-    if work.dry_run:
-        for plan in plans:
-            carry_out(plan, work)
-        return
-    with work.runner() as runner:
-        _show(survey(plans, samples, work.seed or 0, runner), work)
+    def records() -> Iterator[Record]:
+        for folder in folders:
+            plan = with_features(folder, work)
+            with work.runner() as runner:
+                yield from survey(plan, samples, work.seed or 0, runner)
+
+    check_survey(folders)
+    if not work.dry_run:
+        _show(records(), work)
+    for folder in folders * work.dry_run:
+        carry_out(folder, partial(plan_survey, folder, work.features), work)
 
 
 def _play(contest: Contest, work: Work) -> None:
-    plan = contest.plan()
+    plan = contest.plan(work.threads)
     length = f"{plan['iterations']:,} iterations" if plan["iterations"] else "to the target"
     memory = describe_bytes(plan["memory"])
     summary = f"{plan['game']}: {plan['solves']} x {plan['solver']}, {length}, in up to {memory} of memory"
+    if plan["seconds"]:
+        summary += f" and about {describe_seconds(plan['seconds'])}"
     if work.dry_run:
         print_records([plan if work.as_json else {"summary": summary}], work.as_json)
         return
@@ -65,13 +74,14 @@ def _play(contest: Contest, work: Work) -> None:
 @click.option(
     "--deals", type=click.IntRange(100, 10**12), metavar="N", help=f"Of a sampled match.  [default: {DEFAULT_DEALS}]"
 )
-@click.option("--no-store", is_flag=True, help="Do not write solved strategies into the folders.")
+@click.option("--no-store", is_flag=True, help="Write no strategies or checkpoints into the folders.")
 @click.option(
     "--samples",
     type=click.IntRange(100, 10**7),
     metavar="N",
     help=f"Pairs of hands, with no solver.  [default: {DEFAULT_SAMPLES}]",
 )
+@features_option
 @work_options
 def evaluate(
     folders: tuple[Path, ...], exploitability: bool, asymmetric: bool, against: tuple[str, ...], iterations: int | None,
@@ -92,7 +102,8 @@ def evaluate(
     if not (exploitability or asymmetric or against):
         if iterations or target is not None or solver or sampled or deals:
             raise InputError(
-                "--iterations, --target, --solver, --sampled and --deals need --exploitability, --asymmetric or --against"
+                "--iterations, --target, --solver, --sampled and --deals need --exploitability, --asymmetric or "
+                "--against"
             )
         _survey(list(folders), samples or DEFAULT_SAMPLES, work)
         return
@@ -101,4 +112,9 @@ def evaluate(
     target = None if target is None else number("--target", target, 1e-6, 1e9)
     effort = Effort(iterations, target, work.seed or 0, reuse=not work.force, store=not no_store)
     egt = choice("solver", solver or "cfr", ("cfr", "egt")) == "egt"
-    _play(Contest(list(folders), Questions(exploitability, asymmetric, against, sampled, deals, egt, effort)), work)
+    written = (
+        [] if no_store or work.dry_run else [*folders, *(Path(name) for name in against if name not in NAMED_OPPONENTS)]
+    )
+    with holding(written, work.wait, work.progress):
+        questions = Questions(exploitability, asymmetric, against, sampled, deals, egt, effort)
+        _play(Contest(list(folders), questions, work.memory), work)

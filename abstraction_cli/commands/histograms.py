@@ -3,19 +3,18 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import (
-    Work,
     bins_option,
     game_option,
     given_hands,
     hand_options,
     out_option,
-    work_options,
 )
-from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.commands.output import print_records
+from abstraction_cli.commands.work import Work, carry_out, stage_options
 from abstraction_cli.features.files import DEFAULT_BINS
 from abstraction_cli.features.hands import describe_features
 from abstraction_cli.games.game_file import load_game
-from abstraction_cli.pipeline.plan import plan_features
+from abstraction_cli.pipeline.plan import Place, plan_features
 from abstraction_cli.runtime.errors import InputError
 
 
@@ -27,7 +26,7 @@ from abstraction_cli.runtime.errors import InputError
     "--round", "rounds", multiple=True, metavar="R", help="Only this round, and the later ones that it lacks."
 )
 @bins_option
-@work_options
+@stage_options
 def histograms(
     hands: tuple[str, ...], hands_file: str | None, game_name: str, out: Path | None,
     rounds: tuple[str, ...], bins: int | None, work: Work,
@@ -47,9 +46,12 @@ def histograms(
         if rounds:
             raise InputError("--round is for --out: a hand's round follows from its number of cards")
         with work.runner() as runner:
-            records = describe_features(game, given_hands(game, hands, hands_file), bins or DEFAULT_BINS, runner)
+            records = describe_features(
+                game, given_hands(game, hands, hands_file, work.quiet), bins or DEFAULT_BINS, runner
+            )
             print_records(records, work.as_json)
     elif out:
-        carry_out(plan_features(game, out, set(map(game.round_named, rounds)) or game.rounds, bins, work.force), work)
+        place, wanted = Place(out, work.features, work.force), set(map(game.round_named, rounds)) or game.rounds
+        carry_out(out, lambda: plan_features(game, place, wanted, bins), work)
     else:
         raise InputError("give hands, or --out DIR to write the histograms of every hand")

@@ -2,11 +2,12 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import Work, game_option, given_hands, hand_options, out_option, work_options
-from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.commands.options import game_option, given_hands, hand_options, out_option
+from abstraction_cli.commands.output import print_records
+from abstraction_cli.commands.work import Work, carry_out, stage_options
 from abstraction_cli.games.classes import describe_classes, describe_hands
 from abstraction_cli.games.game_file import load_game
-from abstraction_cli.pipeline.plan import plan_features
+from abstraction_cli.pipeline.plan import Place, plan_features
 from abstraction_cli.runtime.errors import InputError
 
 
@@ -17,7 +18,7 @@ from abstraction_cli.runtime.errors import InputError
 @click.option("--unindex", "indices", type=int, multiple=True, metavar="I", help="Print a hand of class I of --round.")
 @click.option("--round", "round_name", metavar="R", help="The round of --unindex.")
 @click.option("--ordered", is_flag=True, help="--unindex takes ordered indices, which keep the board's rounds apart.")
-@work_options
+@stage_options
 def index(
     hands: tuple[str, ...], hands_file: str | None, game_name: str, out: Path | None,
     indices: tuple[int, ...], round_name: str | None, ordered: bool, work: Work,
@@ -40,8 +41,8 @@ def index(
             raise InputError("give hands or --unindex, not both")
         print_records(describe_classes(game, game.round_named(round_name), indices, ordered), work.as_json)
     elif hands or hands_file is not None:
-        print_records(describe_hands(game, given_hands(game, hands, hands_file)), work.as_json)
+        print_records(describe_hands(game, given_hands(game, hands, hands_file, work.quiet)), work.as_json)
     elif out:
-        carry_out(plan_features(game, out, [None], None, work.force), work)
+        carry_out(out, lambda: plan_features(game, Place(out, work.features, work.force), [None], None), work)
     else:
         raise InputError("give hands to index, or --out DIR to write index.h5")

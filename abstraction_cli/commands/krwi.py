@@ -1,16 +1,18 @@
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import Work, game_option, out_option, weights_option, work_options
-from abstraction_cli.commands.output import carry_out, print_records
+from abstraction_cli.commands.options import game_option, out_option, weights_option
+from abstraction_cli.commands.output import print_records
+from abstraction_cli.commands.work import Work, carry_out, stage_options
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.methods.isomorphism import count_classes
 from abstraction_cli.methods.registry import settings_of
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.pipeline.counting import check_count, stored_count
-from abstraction_cli.pipeline.plan import plan_round
+from abstraction_cli.pipeline.plan import Place, plan_round
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.resources import describe_bytes
 
@@ -36,7 +38,7 @@ def _settings(recall: int, outcome: bool, flags: dict[str, object], seed: int) -
 @click.option("--buckets", type=int, metavar="K", help="Cluster the classes into K buckets (krwemd).")
 @weights_option
 @click.option("--restarts", type=int, help=f"krwemd: k-means starts; the best is kept.  [default: {Settings.restarts}]")
-@work_options
+@stage_options
 def krwi(
     game_name: str,
     out: Path | None,
@@ -60,7 +62,7 @@ def krwi(
     if count:
         if settings.buckets:
             raise InputError("--count counts classes before any clustering, so it takes no --buckets")
-        memory = check_count(game, round_, settings)
+        memory = check_count(game, round_, settings, work.memory)
         if work.dry_run:
             print_records(
                 [{"memory": memory if work.as_json else f"counting takes about {describe_bytes(memory)}"}], work.as_json
@@ -72,8 +74,8 @@ def krwi(
         return
     if out is None:
         raise InputError("give --out DIR to write the map, or --count")
-    plan = plan_round(game, game_name, out, round_, settings, None, work.force)
-    carry_out(plan, work if work.dry_run else replace(work, as_json=False))
+    plan = partial(plan_round, game, game_name, Place(out, work.features, work.force), round_, settings, None)
+    carry_out(out, plan, work if work.dry_run else replace(work, as_json=False))
     if work.as_json and not work.dry_run:
         classes, buckets = stored_count(out, round_)
         print_records([record | {"classes": classes, "n_buckets": buckets}], as_json=True)

@@ -3,8 +3,9 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import PATH, given_hands, hand_options, json_option
-from abstraction_cli.commands.output import print_records
-from abstraction_cli.maps.abstraction import MapFolder, describe_buckets
+from abstraction_cli.commands.output import print_lines
+from abstraction_cli.maps.abstraction import buckets_of_batches
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.errors import InputError
 
 
@@ -22,4 +23,6 @@ def lookup(folder: Path, hands: tuple[str, ...], hands_file: str | None, as_json
     maps = MapFolder(folder)
     if not hands and not hands_file:
         raise InputError("give hands, or --hands FILE")
-    print_records(describe_buckets(maps, given_hands(maps.game, hands, hands_file)), as_json)
+    # Hands and rounds need no escapes, and a template is several times as fast as the JSON encoder.
+    template = '{"hand": "%s", "round": "%s", "bucket": %d}\n' if as_json else "%s\t%s\t%d\n"
+    print_lines(map(template.__mod__, buckets_of_batches(maps, given_hands(maps.game, hands, hands_file))))

@@ -3,22 +3,17 @@
 import os
 import signal
 import sys
-from types import FrameType
 from typing import NoReturn
 
 import click
 
 from abstraction_cli import __version__
-from abstraction_cli.commands import build, cluster, evaluate, histograms, index, info, krwi, lookup
+from abstraction_cli.commands import build, cluster, evaluate, histograms, index, info, krwi, lookup, rollout, verify
+from abstraction_cli.commands.output import print_error
+from abstraction_cli.runtime import signals
 from abstraction_cli.runtime.errors import InputError, RunError
 from abstraction_cli.runtime.resources import apply_vector_path
-
-
-class _Stopped(BaseException):
-    """A signal, raised so that temporary files are removed on the way out."""
-
-    def __init__(self, number: int) -> None:
-        self.number = number
+from abstraction_cli.runtime.signals import Stopped
 
 
 class _Group(click.Group):
@@ -27,7 +22,7 @@ class _Group(click.Group):
             result = super().invoke(ctx)
             sys.stdout.flush()
         except BrokenPipeError:  # click would turn this into status 1
-            raise _Stopped(signal.SIGPIPE) from None
+            raise Stopped(signal.SIGPIPE) from None
         return result
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -52,39 +47,50 @@ for command in (
     evaluate.evaluate,
     lookup.lookup,
     info.info,
+    verify.verify,
     index.index,
     histograms.histograms,
     *cluster.COMMANDS,
     krwi.krwi,
+    rollout.rollout,
 ):
     cli.add_command(command)
 
 
-def _stop(number: int, frame: FrameType | None) -> NoReturn:
-    raise _Stopped(number)
-
-
 def _fail(message: object, status: int) -> NoReturn:
-    click.echo(f"error: {message}", err=True)
+    print_error(message)
     sys.exit(status)
 
 
+def _say_stopped(number: int) -> None:
+    print_error(f"stopped by {signal.Signals(number).name}. The same command goes on from here")
+
+
+def _drop_stdout() -> None:
+    """Python would try again to flush it on the way out, and print that failure."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) is not signal.SIG_IGN:  # nohup
-            signal.signal(number, _stop)
+    signals.install(_say_stopped)
+    if sys.stdout is None:
+        sys.stdout = open(os.devnull, "w")  # noqa: SIM115
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         cli(prog_name="abstraction")
     except InputError as error:
         _fail(error, 2)
-    except (RunError, OSError) as error:
+    except RunError as error:
+        _fail(error, 1)
+    except OSError as error:
+        _drop_stdout()
         _fail(error, 1)
     except MemoryError:
-        _fail("out of memory. Finished files are kept; --dry-run shows what each stage needs", 1)
-    except _Stopped as stopped:
+        _fail("out of memory. With more, the same command goes on from here; --dry-run shows what each stage needs", 1)
+    except Stopped as stopped:
         if stopped.number == signal.SIGPIPE:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(128 + stopped.number)
-        _fail(f"stopped by {signal.Signals(stopped.number).name}. Finished files are kept", 128 + stopped.number)
+            _drop_stdout()
+        else:
+            _say_stopped(stopped.number)
+        sys.exit(128 + stopped.number)

@@ -1,13 +1,32 @@
-"""Results on stdout."""
+"""Results on stdout, and errors on stderr."""
 
+import contextlib
+import itertools
 import json
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from abstraction_cli.commands.options import Work
-from abstraction_cli.pipeline.execute import check_resources, execute
-from abstraction_cli.pipeline.plan import Plan
-from abstraction_cli.runtime.resources import describe_bytes
+from abstraction_cli.runtime.progress import log_line
+
+_LINES_AT_ONCE = 4096
+_errors_as_json = False
+
+
+def log_errors_as_json(wanted: bool) -> None:
+    global _errors_as_json
+    _errors_as_json = wanted
+
+
+def print_error(message: object) -> None:
+    line = log_line(str(message), True, level="error") if _errors_as_json else f"error: {message}"
+    with contextlib.suppress(OSError, AttributeError):  # stderr may be closed
+        sys.stderr.write(line + "\n")
+        sys.stderr.flush()
+
+
+def print_lines(lines: Iterator[str]) -> None:
+    while text := "".join(itertools.islice(lines, _LINES_AT_ONCE)):
+        sys.stdout.write(text)
 
 
 def print_records(records: Iterable[Mapping[str, object]], as_json: bool, flush: bool = False) -> None:
@@ -28,21 +47,3 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(len(row[column]) for row in rows) for column in range(len(rows[0]))]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
-
-
-def carry_out(plan: Plan, work: Work) -> None:
-    """Run a plan, or with --dry-run print it."""
-    if not work.dry_run:
-        with work.runner() as runner:
-            execute(plan, runner)
-    if work.as_json:
-        status = "stale" if work.dry_run else "written"
-        records: list[dict[str, object]] = [{"file": name, "status": "current"} for name in plan.current]
-        records += [{"file": s.file, "status": status, "memory": s.memory, "disk": s.disk} for s in plan.stages]
-        print_records(records, as_json=True)
-    elif work.dry_run:
-        rows = [(name, "", "", "up to date") for name in plan.current]
-        rows += [(s.file, describe_bytes(s.memory), describe_bytes(s.disk), s.summary) for s in plan.stages]
-        print_table([("file", "memory", "disk", "work"), *rows])
-    if work.dry_run:
-        check_resources(plan)

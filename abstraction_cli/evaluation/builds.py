@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from abstraction_cli.games.rules import Game
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.solving.betting import betting_of
 from abstraction_cli.solving.policy import Buckets, View

@@ -11,10 +11,11 @@ from typing import Any
 from abstraction_cli.evaluation import exact, sampled
 from abstraction_cli.evaluation.builds import check_comparable, playable, unit_of
 from abstraction_cli.evaluation.strategy_file import Effort
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.games.rules import digest_of
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError, unknown
-from abstraction_cli.runtime.resources import describe_bytes, usable_memory
+from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes
 from abstraction_cli.solving.duplicate import play_duplicate
 from abstraction_cli.solving.flat import MAX_TABLE_CELLS, table_cells
 from abstraction_cli.solving.policy import FIXED_POLICIES, unabstracted
@@ -38,8 +39,8 @@ class Questions:
 class Contest:
     """Checks everything when it is made, so that `records` fails on no input."""
 
-    def __init__(self, folders: list[Path], questions: Questions) -> None:
-        self.folders, self.questions = folders, questions
+    def __init__(self, folders: list[Path], questions: Questions, limit: MemoryLimit) -> None:
+        self.folders, self.questions, self._limit = folders, questions, limit
         others = [name for name in questions.opponents if name not in NAMED_OPPONENTS]
         for name in others:
             if "/" not in name and not os.path.isdir(name):
@@ -61,11 +62,7 @@ class Contest:
         builds = self._builds.values()
         views = [unabstracted(self.game)] if self.questions.asymmetric else [build.view for build in builds]
         self.memory += max(exact.egt_memory_needed(self.game, view) for view in views)
-        if self.memory > usable_memory():
-            raise InputError(
-                f"the excessive gap technique needs about {describe_bytes(self.memory)} of memory here, and there is "
-                f"{describe_bytes(usable_memory())}. Use --solver cfr"
-            )
+        self._limit.require("the excessive gap technique", self.memory, ". Use --solver cfr")
         for build in builds:
             exact.check_perfect_recall(build)
 
@@ -80,11 +77,12 @@ class Contest:
             )
         if asked.sampled or asked.deals:
             return False
-        needed, fits = exact.memory_needed(game), exact.memory_needed(game) <= usable_memory()
+        needed = exact.memory_needed(game)
+        fits = needed <= self._limit.bytes
         if needs_exact and not fits:
             raise InputError(
                 f"{game.name} is too large for exact evaluation, which would need about {describe_bytes(needed)} of "
-                f"memory where there is {describe_bytes(usable_memory())}. Play a sampled match instead: "
+                f"memory where {self._limit.described}. Play a sampled match instead: "
                 f"abstraction evaluate {shlex.quote(str(self.folders[0]))} --against OTHER_DIR"
             )
         if fits and (asked.effort.iterations or 0) > exact.MAX_ITERATIONS:
@@ -96,10 +94,10 @@ class Contest:
     def _sampled_memory(self) -> int:
         needed = sampled.memory_needed(list(self._builds.values()))
         cells = max(table_cells(self.game, build.view) for build in self._builds.values())
-        if needed > usable_memory() or cells > MAX_TABLE_CELLS:
+        if needed > self._limit.bytes or cells > MAX_TABLE_CELLS:
             raise InputError(
                 f"Monte Carlo CFR on these builds needs about {describe_bytes(needed)} of memory, for tables of up to "
-                f"{cells:,} actions; there is {describe_bytes(usable_memory())}, and the limit is {MAX_TABLE_CELLS:,} "
+                f"{cells:,} actions; {self._limit.described}, and the limit is {MAX_TABLE_CELLS:,} "
                 "actions. Use fewer buckets or bet sizes"
             )
         return needed
@@ -111,14 +109,22 @@ class Contest:
             record |= {name: chips, f"{name}_milli": chips / self._chips}
         return record
 
-    def plan(self) -> Record:
+    def plan(self, threads: int) -> Record:
+        """The time is rough, and takes no credit for stored strategies."""
+        asked = self.questions
         default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
+        iterations = self.effort.iterations or (None if self.effort.target else default)
+        solves = len(self._builds) * (1 + asked.asymmetric) + (EQUILIBRIUM in asked.opponents)
+        each = (
+            exact.iteration_seconds(self.game, self.solver) if self.is_exact else sampled.iteration_seconds(self.game)
+        )
         return {
             "game": self.game.name,
             "solver": self.solver,
-            "solves": len(self._builds) * (1 + self.questions.asymmetric) + (EQUILIBRIUM in self.questions.opponents),
-            "iterations": self.effort.iterations or (None if self.effort.target else default),
+            "solves": solves,
+            "iterations": iterations,
             "memory": self.memory,
+            "seconds": iterations and round(solves * iterations * each / threads**0.7, 1),
         }
 
     def records(self, runner: Runner) -> Iterator[Record]:
@@ -166,7 +172,11 @@ class Contest:
                     sampled.fixed_profile(self.game, name) if name in FIXED_POLICIES else solved(Path(name).resolve())
                 )
                 label = f"{folder} against {name}"
-                winnings, margin = play_duplicate(ours.average, theirs.average, deals, self.effort.seed, runner, label)
+                key = digest_of([self.game.to_table(), ours.key, theirs.key or name, deals, self.effort.seed])
+                with runner.working_on(folder / "match" if self.effort.store else None, key):
+                    winnings, margin = play_duplicate(
+                        ours.average, theirs.average, deals, self.effort.seed, runner, label
+                    )
                 facts = {
                     "opponent": name,
                     "solver": sampled.SOLVER,

@@ -1,13 +1,14 @@
 """Exact measures: solve a build's game, and play the result against a best response or another strategy."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from abstraction_cli.evaluation.builds import Build, unit_of
 from abstraction_cli.evaluation.strategy_file import Effort, StrategyFile
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.solving.discounted import DiscountedCfr, unabstracted_cells
@@ -44,7 +45,7 @@ class Problem:
     game: Game
     views: tuple[View, View]
     solver: str
-    inputs: object
+    buckets: tuple[str, ...]  # the sha256 of each round's, or none for the unabstracted game
 
 
 def memory_needed(game: Game) -> int:
@@ -72,39 +73,77 @@ def default_iterations(game: Game) -> int:
     return max(300, min(5000, 10**10 // unabstracted_cells(game)))
 
 
-def _run_until(solver: Solver, iterations: int, runner: Runner, label: str) -> None:
-    with runner.progress.task(label, iterations - solver.iterations) as advance:
-        while solver.iterations < iterations:
-            solver.iterate(runner)
-            advance(1)
+def iteration_seconds(game: Game, solver: str) -> float:
+    """On one core, roughly."""
+    return (5e-5 + 4e-9 * unabstracted_cells(game)) * (1 if solver == CFR else 4)
 
 
-def _run_to_target(solver: Solver, target: float, most: int, runner: Runner, label: str) -> float:
-    """Check at growing intervals. Under imperfect recall the gap may have a floor, so stop when it has stalled."""
-    unit, chips = unit_of(solver.game)
-    mark, mark_iterations = math.inf, 0
-    while True:
-        gap = solver.gap(runner) if solver.iterations else math.inf
-        if gap < 0.9 * mark:
-            mark, mark_iterations = gap, solver.iterations
-        if gap <= target:
-            return gap
-        if solver.iterations >= most or solver.iterations > _STALL_GROWTH * max(100, mark_iterations):
-            runner.progress.say(f"notice: {label} stopped at a gap of {gap / chips:.3g} {unit}, short of the target")
-            return gap
-        if solver.iterations:
+@dataclass(frozen=True)
+class _Course:
+    """The way to a target: the gap is checked at growing intervals. Under imperfect recall it may have a floor."""
+
+    next_check: int
+    mark: float = math.inf  # the gap at its last fall by a tenth
+    mark_iterations: int = 0
+
+    def after(self, gap: float, iterations: int) -> "_Course":
+        following = max(iterations + 20, int(iterations * _CHECK_GROWTH))
+        return _Course(following, gap, iterations) if gap < 0.9 * self.mark else replace(self, next_check=following)
+
+    def has_stalled(self, iterations: int) -> bool:
+        return iterations > _STALL_GROWTH * max(100, self.mark_iterations)
+
+
+def _cells(solver: Solver) -> list[Array]:
+    return [each.cells for seats in solver.tables().values() for each in seats]
+
+
+def _resume(solver: Solver, most: int, target: float | None, runner: Runner) -> _Course:
+    """From a checkpoint, if it is further on than the solver and not too far."""
+    saved, fresh = runner.checkpoints.load("solver"), _Course(solver.iterations or 20)
+    if not saved or not solver.iterations < saved[0] <= most:
+        return fresh
+    solver.iterations, numbers, cells, courses = saved
+    solver.restore(numbers)
+    for own, stored in zip(_cells(solver), cells, strict=True):
+        own[:] = stored
+    course: _Course = courses.get(target, fresh)
+    return course
+
+
+def _run(solver: Solver, most: int, target: float | None, runner: Runner, label: str) -> float:
+    """Iterate to `most`, or to the target if there is one, and return the gap."""
+    course, (unit, chips) = _resume(solver, most, target, runner), unit_of(solver.game)
+    runner.progress.say(f"{label}: solving, from iteration {solver.iterations:,}")
+
+    def state() -> object:
+        return solver.iterations, solver.numbers(), _cells(solver), {target: course}
+
+    with runner.checkpoints.saving("solver", state) as saver:
+        while True:
+            stop = min(most, max(course.next_check, solver.iterations)) if target else most
+            with runner.progress.task(label, stop - solver.iterations) as advance:
+                while solver.iterations < stop:
+                    saver.step(lambda: solver.iterate(runner))
+                    advance(1)
+            gap = solver.gap(runner)
+            if not target or gap <= target:
+                return gap
+            following = course.after(gap, solver.iterations)
+            if solver.iterations >= most or following.has_stalled(solver.iterations):
+                runner.progress.say(
+                    f"notice: {label} stopped at a gap of {gap / chips:.3g} {unit}, short of the target"
+                )
+                return gap
             runner.progress.note(f"{label}: gap {gap / chips:.3g} {unit} after {solver.iterations:,} iterations")
-        _run_until(
-            solver, min(most, max(solver.iterations + 20, int(solver.iterations * _CHECK_GROWTH))), runner, label
-        )
+            course = following
 
 
 def _solve(problem: Problem, effort: Effort, runner: Runner) -> Profile:
     path, game, views = problem.path, problem.game, problem.views
-    file = StrategyFile(path, game, views, problem.solver, problem.inputs, effort)
+    file = StrategyFile(path, game, views, problem.solver, problem.buckets, effort)
     wanted = effort.iterations or (MAX_ITERATIONS if effort.target else max(file.iterations, default_iterations(game)))
-    stored = file.usable(wanted)
-    if stored:
+    if stored := file.usable(wanted):
         gap = stored.attribute("gap", float)
         if file.iterations == wanted or (effort.target and gap <= effort.target):
             runner.progress.say(f"{path}: reusing {file.iterations:,} iterations")
@@ -118,15 +157,16 @@ def _solve(problem: Problem, effort: Effort, runner: Runner) -> Profile:
             for seat, tables in enumerate(seats):
                 tables.fill(file.read(kind, seat))
     stored = file.stored = None  # lets its pages go
-    runner.progress.say(f"{path}: solving, from iteration {solver.iterations:,}")
-    if effort.target:
-        gap = _run_to_target(solver, effort.target, wanted, runner, str(path))
-    else:
-        _run_until(solver, wanted, runner, str(path))
-        gap = solver.gap(runner)
-    if file.is_behind(solver.iterations):
-        plain = {kind: [seat.to_plain() for seat in seats] for kind, seats in solver.tables().items()}
-        file.write(plain, {"iterations": solver.iterations, "gap": gap, **solver.numbers()}, runner.progress)
+    with file.checkpointed(runner):
+        gap = _run(solver, wanted, effort.target, runner, str(path))
+        if file.is_behind(solver.iterations):
+            tables_by_kind = solver.tables()
+            results = {"iterations": solver.iterations, "gap": gap, **solver.numbers()}
+            file.write(
+                {kind: [seat.to_plain() for seat in seats] for kind, seats in tables_by_kind.items()},
+                results,
+                runner.progress,
+            )
     return Profile((solver.strategy(0), solver.strategy(1)), solver.iterations, gap)
 
 
@@ -152,7 +192,7 @@ def solve_equilibrium(game: Game, folders: list[Path], effort: Effort, runner: R
     path = next(
         (f / EQUILIBRIUM_FILE for f in folders if (f / EQUILIBRIUM_FILE).exists()), folders[0] / EQUILIBRIUM_FILE
     )
-    return _solve(Problem(path, game, (unabstracted(game), unabstracted(game)), CFR, None), effort, runner)
+    return _solve(Problem(path, game, (unabstracted(game), unabstracted(game)), CFR, ()), effort, runner)
 
 
 def fixed_profile(game: Game, name: str) -> Profile:

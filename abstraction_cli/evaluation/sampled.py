@@ -24,6 +24,7 @@ class SampledProfile:
     """With no best response to measure it by, convergence is what the strategy wins from its own earlier self."""
 
     average: FlatTable
+    key: str = ""  # tells one solved strategy from another
     iterations: int = 0
     earlier_iterations: int = 0
     progress: Estimate = Estimate(0.0, 0.0)  # noqa: RUF009
@@ -43,37 +44,58 @@ def _fill(table: FlatTable, file: StrategyFile, kind: str) -> None:
             ours[...] = stored
 
 
+def iteration_seconds(game: Game) -> float:
+    """On one core, roughly."""
+    return 2e-6 + 1.5e-8 * flat_tree(game).most_changes
+
+
+def _run(solver: MonteCarloCfr, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
+    """Solve to `wanted`. Return the average as it stood half way, or at a later start, and its iterations."""
+    earlier, half = FlatTable(solver.game, solver.average.view), max(solver.iterations, wanted // (2 * BATCH) * BATCH)
+    name, tables = f"solver to {wanted}, past {half}", [solver.regrets.cells, solver.average.cells, earlier.cells]
+    if saved := runner.checkpoints.load(name):
+        solver.iterations = saved[0]
+        for own, stored in zip(tables, saved[1], strict=False):
+            own[:] = stored
+    saved = None
+    runner.progress.say(f"{label}: solving, from iteration {solver.iterations:,}")
+    with runner.checkpoints.saving(
+        name, lambda: (solver.iterations, tables[: 2 + (solver.iterations > half)])
+    ) as saver:
+        solver.run_until(half, runner, f"{label}: first half", saver.step)
+        if solver.iterations == half:
+            np.copyto(earlier.cells, solver.average.cells)
+        solver.run_until(wanted, runner, f"{label}: second half", saver.step)
+    return earlier, half
+
+
 def solve_build(build: Build, effort: Effort, deals: int, runner: Runner) -> SampledProfile:
     path, views = build.folder / f"strategy-sampled-{effort.seed}.h5", (build.view, build.view)
-    file = StrategyFile(path, build.game, views, SOLVER, [build.digests, effort.seed], effort)
+    file = StrategyFile(path, build.game, views, SOLVER, build.digests, effort, effort.seed)
     wanted = -(-(effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)) // BATCH) * BATCH
-    solver = MonteCarloCfr(build.game, build.view, effort.seed)
+    solver, key = MonteCarloCfr(build.game, build.view, effort.seed), f"{file.digest} {wanted}"
     if stored := file.usable(wanted):
         _fill(solver.average, file, "average")
         if file.iterations == wanted:
             runner.progress.say(f"{path}: reusing {wanted:,} iterations")
             progress = Estimate(stored.attribute("progress", float), stored.attribute("progress_margin", float))
-            return SampledProfile(solver.average, wanted, stored.attribute("earlier_iterations", int), progress)
+            return SampledProfile(solver.average, key, wanted, stored.attribute("earlier_iterations", int), progress)
         _fill(solver.regrets, file, "regrets")
         solver.iterations = file.iterations
     stored = file.stored = None  # lets its pages go
-    runner.progress.say(f"{path}: solving, from iteration {solver.iterations:,}")
-    solver.run_until(wanted // (2 * BATCH) * BATCH, runner, f"{path}: first half")
-    earlier, earlier_iterations = FlatTable(build.game, build.view), solver.iterations
-    np.copyto(earlier.cells, solver.average.cells)
-    solver.run_until(wanted, runner, f"{path}: second half")
-    progress = Estimate(
-        *play_duplicate(solver.average, earlier, deals, effort.seed, runner, f"{path}: against its earlier self")
-    )
-    if file.is_behind(wanted):
-        results = {
-            "iterations": wanted,
-            "earlier_iterations": earlier_iterations,
-            "progress": progress.mean,
-            "progress_margin": progress.margin,
-        }
-        file.write({"regrets": solver.regrets.plain, "average": solver.average.plain}, results, runner.progress)
-    return SampledProfile(solver.average, wanted, earlier_iterations, progress)
+    with file.checkpointed(runner):
+        earlier, half = _run(solver, wanted, runner, str(path))
+        label = f"{path}: {deals:,} deals at iteration {wanted:,} against {half:,}"
+        progress = Estimate(*play_duplicate(solver.average, earlier, deals, effort.seed, runner, label))
+        if file.is_behind(wanted):
+            results = {
+                "iterations": wanted,
+                "earlier_iterations": half,
+                "progress": progress.mean,
+                "progress_margin": progress.margin,
+            }
+            file.write({"regrets": solver.regrets.plain, "average": solver.average.plain}, results, runner.progress)
+    return SampledProfile(solver.average, key, wanted, half, progress)
 
 
 def fixed_profile(game: Game, name: str) -> SampledProfile:

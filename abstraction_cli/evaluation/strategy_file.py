@@ -1,6 +1,7 @@
 """A solver's state as a file in a build's folder. docs/file-format.md gives its layout."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +10,9 @@ import numpy as np
 from abstraction_cli.features.files import game_attributes
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.kernels.arrays import Array
-from abstraction_cli.runtime.errors import RunError
+from abstraction_cli.maps.bucket_map import stored_game
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.errors import DamagedFile, RunError
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.solving.betting import column_counts, column_names
 from abstraction_cli.solving.policy import View
@@ -31,21 +34,45 @@ class Effort:
     store: bool = True
 
 
+def _open(path: Path) -> StoredFile:
+    return StoredFile(path, STRATEGY_FORMAT, FORMAT_VERSION)
+
+
+def check_strategy(path: Path, game: Game | None, buckets: list[str]) -> str:
+    """Refuse a damaged file, and say why a whole one is of no use to a build, if it is not."""
+    file = _open(path)
+    file.check()
+    if stored_game(file) != game:
+        return "it is of other rules"
+    return "" if file.attribute("buckets", str) in ("", " ".join(buckets)) else "it is of other buckets"
+
+
 class StrategyFile:
-    """The place of one solve. `inputs` is whatever decides its result besides the rules and the iterations."""
+    """The place of one solve. `buckets` is the sha256 of each round's, and `seed` that of a solver that samples."""
 
     def __init__(
-        self, path: Path, game: Game, views: tuple[View, View], solver: str, inputs: object, effort: Effort
-    ) -> None:
+        self, path: Path, game: Game, views: tuple[View, View], solver: str, buckets: tuple[str, ...], effort: Effort,
+        seed: int | None = None,
+    ) -> None:  # fmt: skip
         self.path, self.game, self.views, self.solver, self.effort = path, game, views, solver, effort
-        self.digest = digest_of([game.to_table(), solver, [[each.groups for each in view] for view in views], inputs])
-        found = StoredFile(path, STRATEGY_FORMAT, FORMAT_VERSION) if effort.reuse and path.exists() else None
+        groups = [[each.groups for each in view] for view in views]
+        self.digest, self._buckets = digest_of([game.to_table(), solver, groups, buckets, seed]), " ".join(buckets)
+        try:
+            found = _open(path) if path.exists() and (effort.reuse or effort.store) else None
+        except DamagedFile:
+            if effort.reuse:
+                raise
+            found = None
+        found = found if effort.reuse else None
         self.stored = found if found and found.attribute("digest", str) == self.digest else None
         self.iterations = self.stored.attribute("iterations", int) if self.stored else 0
 
     def usable(self, wanted: int) -> StoredFile | None:
         """The stored solve, if a solve of that length can end there or go on from it."""
         return self.stored if self.iterations <= wanted else None
+
+    def checkpointed(self, runner: Runner) -> AbstractContextManager[None]:
+        return runner.working_on(self.path if self.effort.store else None, self.digest)
 
     def _name(self, seat: int, round_: int, kind: str) -> str:
         return f"seat{seat + 1}_{self.game.round_names[round_]}_{kind}"
@@ -73,7 +100,11 @@ class StrategyFile:
         attributes = {"format": STRATEGY_FORMAT, "format_version": FORMAT_VERSION, **game_attributes(self.game)}
         try:
             write_file(
-                self.path, lambda: attributes | {"solver": self.solver, "digest": self.digest, **results}, datasets
+                self.path,
+                lambda: (
+                    attributes | {"solver": self.solver, "digest": self.digest, "buckets": self._buckets, **results}
+                ),
+                datasets,
             )
         except RunError as error:
             progress.say(f"notice: the strategy is not kept: {error}")

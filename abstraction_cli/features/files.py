@@ -12,9 +12,10 @@ from abstraction_cli.features import rollout
 from abstraction_cli.features.rollout import Histograms
 from abstraction_cli.games.deck import canonical_boards
 from abstraction_cli.games.indexer import indexer_of, round_indexer
-from abstraction_cli.games.rules import Game, digest_of
+from abstraction_cli.games.rules import ROUND_NAMES, Game, digest_of
 from abstraction_cli.kernels.arrays import U8, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.errors import DamagedFile
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
 
@@ -29,6 +30,9 @@ _BLOCK_CLASSES = 1 << 22
 
 def histograms_file(round_name: str) -> str:
     return f"histograms-{round_name}.h5"
+
+
+FEATURE_FILES = (INDEX_FILE, *map(histograms_file, ROUND_NAMES))
 
 
 def open_features(path: Path) -> StoredFile:
@@ -56,7 +60,10 @@ class Features:
 
     def is_current(self, round_: int | None) -> bool:
         path = self.folder / self.file_name(round_)
-        return path.exists() and open_features(path).attribute("digest", str) == self.digest(round_)
+        try:
+            return path.exists() and open_features(path).attribute("digest", str) == self.digest(round_)
+        except DamagedFile:
+            return False
 
     def _read(self, round_: int | None, name: str, shape: tuple[int | None, ...], below: int) -> Array:
         """An unsigned dataset whose checksum holds and whose values are below a bound, so fit for the kernels."""
@@ -65,8 +72,7 @@ class Features:
             raise file.damaged("it was replaced while this run was using it")
         array = file.mapped(name, "u", shape)
         if (file.path.name, name, file.checksum(name)) not in self._checked:
-            if int(file.read(name, "u", shape).max(initial=0)) >= below or not array.size:
-                raise file.damaged(f"/{name} holds a value out of range")
+            file.read(name, "u", shape, below)
             self._checked.add((file.path.name, name, file.checksum(name)))
         return array
 
@@ -91,6 +97,16 @@ class Features:
         weights = self._read(round_, "histogram_weights", (len(counts),), 1 << 40)
         rows = self._read(round_, "histogram_rows", (round_indexer(self.game, round_).size,), len(counts))
         return Histograms(counts, weights.astype(np.int64), rows.astype(np.uint32, copy=False))
+
+    def check(self, round_: int | None) -> None:
+        """Read a file whole, as the stages would."""
+        if round_ is None:
+            for each in self.game.rounds:
+                self.multiplicities(each)
+        else:
+            self.outcomes(round_)
+        if round_ is not None and round_ < self.game.last_round:
+            self.histograms(round_)
 
     def write_index(self, runner: Runner) -> None:
         game = self.game

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from abstraction_cli.features.rollout import bin_of_score
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards, format_hand
+from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.games.deck import deck_of
-from abstraction_cli.games.hand_lists import Hand, by_round
+from abstraction_cli.games.hand_lists import by_round
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U8, U16, U64
 from abstraction_cli.kernels.showdown import Sweep
@@ -78,12 +78,12 @@ def features_of_hands(game: Game, round_: int, hands: U8, bins: int, runner: Run
     return features
 
 
-def describe_features(game: Game, hands: Iterable[Hand], bins: int, runner: Runner) -> Iterator[dict[str, object]]:
+def describe_features(game: Game, hands: Iterable[U8], bins: int, runner: Runner) -> Iterator[dict[str, object]]:
     found = by_round(game, hands, lambda round_, cards: features_of_hands(game, round_, cards, bins, runner))
-    for hand, round_, features in found:
+    for hand, round_name, features in found:
         yield {
-            "hand": format_hand(game, hand),
-            "round": game.round_names[round_],
+            "hand": hand,
+            "round": round_name,
             "wins": features.wins,
             "ties": features.ties,
             "total": features.total,

@@ -35,6 +35,11 @@ class LastRound:
         return indexer_of(self.game, self.groups[1:]).size if self.groups[1:] else 1
 
     @property
+    def deals(self) -> int:
+        """Of two holes and a board, round by round."""
+        return indexer_of(self.game, self.game.ordered_groups(self.game.last_round)).hands * self.game.opponent_holes
+
+    @property
     def orders(self) -> int:
         """The ways to deal, round by round, what the map takes as one board."""
         dealt = indexer_of(self.game, self.game.ordered_groups(self.game.last_round))
@@ -54,8 +59,8 @@ class LastRound:
         sums.add(holes, levels, self.buckets.take(indices).astype(np.uint32).reshape(holes.shape), weights)
 
 
-def count_matchups(last: LastRound, rows: slice, boards: slice, runner: Runner, label: str = "") -> tuple[U64, U64]:
-    """(wins, draws) of some buckets against all, in deals, over a run of the classes of boards."""
+def count_matchups(last: LastRound, rows: slice, boards: slice, runner: Runner) -> U64:
+    """[(wins, draws), rows, buckets]: of some buckets against all, in deals, over a run of the classes of boards."""
     game, live = last.game, last.game.live_holes(last.game.last_round)
     tables: list[U64] = []
     idle: queue.SimpleQueue[Matchups] = queue.SimpleQueue()
@@ -70,9 +75,9 @@ def count_matchups(last: LastRound, rows: slice, boards: slice, runner: Runner, 
         last.add_boards(sums, slice(boards.start + block.start, boards.start + block.stop))
         idle.put(sums)
 
-    runner.run(work, boards.stop - boards.start, _BLOCK_PAIRS // (live * max(live, 1000)), label)
+    runner.run(work, boards.stop - boards.start, _BLOCK_PAIRS // (live * max(live, 1000)))
     total = tables.pop()
     while tables:
         total += tables.pop()
     total *= np.uint64(last.orders)
-    return total[0], total[1]
+    return total

@@ -106,8 +106,11 @@ class Pairs:
         return sum(self.map_pairs(lambda block: len(block.presents), "counting classes"))
 
     def pairs(self) -> PairList:
-        sizes, presents = zip(*self.map_pairs(lambda block: (block.sizes, block.presents), "classes"), strict=True)
-        return PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents))
+        def find() -> PairList:
+            sizes, presents = zip(*self.map_pairs(lambda block: (block.sizes, block.presents), "classes"), strict=True)
+            return PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents))
+
+        return self.runner.keep(f"{self.game.round_names[self.round]}: pairs", find)
 
     def label_classes(self, pairs: PairList, labels: Ints) -> Iterator[Ints]:
         """Yield, in blocks, the label of the pair of each class of `indexer`."""

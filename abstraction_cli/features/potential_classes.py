@@ -7,6 +7,7 @@ before it the hands whose children have the same sorted list of outcome classes.
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U32, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
+
+T = TypeVar("T")
 
 _BLOCK_CLASSES = 1 << 18
 
@@ -66,8 +69,11 @@ class PotentialClasses:
 
     def __init__(self, game: Game, outcomes: Callable[[int], Ints], by_outcome: bool, runner: Runner) -> None:
         self.game, self.runner, self._outcomes, self._by_outcome = game, runner, outcomes, by_outcome
-        self.classes = functools.cache(self._classes)
-        self.families = functools.cache(self._families)
+        self.classes = functools.cache(lambda round_: self._kept("classes", self._classes, round_))
+        self.families = functools.cache(lambda round_: self._kept("families", self._families, round_))
+
+    def _kept(self, kind: str, make: Callable[[int], T], round_: int) -> T:
+        return self.runner.keep(f"{self.game.round_names[round_]}: {kind}", lambda: make(round_))
 
     def _families(self, round_: int) -> Families:
         following, multiplicities = self.classes(round_ + 1).of_class, round_indexer(self.game, round_).multiplicities()

@@ -17,10 +17,14 @@ def groups_of(game: Game, round_: int, recall: int) -> tuple[int, ...]:
 
 
 class Recall(Pairs):
-    """The tuples of one round. `past_parts` is each past's potential class in the round before, then in earlier ones."""
+    """The tuples of one round. `past_parts` is each past's potential class, in each round going back."""
 
     def __init__(self, potential: PotentialClasses, round_: int, recall: int) -> None:
-        past, self.past_parts = Recall(potential, round_ - 1, recall - 1)._as_past() if recall else (None, [])
+        def before() -> tuple[Past, list[Ints]]:
+            return Recall(potential, round_ - 1, recall - 1)._as_past()
+
+        label = f"{potential.game.round_names[round_]}: pasts"
+        past, self.past_parts = potential.runner.keep(label, before) if recall else (None, [])
         super().__init__(potential, round_, past)
 
     def numbers(self, pairs: PairList) -> tuple[Ints, I64]:

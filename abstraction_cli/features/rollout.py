@@ -62,12 +62,15 @@ def last_round_outcomes(game: Game, runner: Runner) -> U16:
     """[classes, 2]. A class lies on one canonical board, so no two blocks write to the same row."""
     deck, indexer, boards = deck_of(game), round_indexer(game, game.last_round), board_sets(game, game.last_round)
     table = np.empty((indexer.size, 2), np.uint16)
-    runner.run(
-        lambda block: Sweep(deck).outcomes_by_class(indexer.tables, boards[block], table),
-        len(boards),
-        BLOCK_HANDS // len(deck.holes),
-        f"{game.round_names[-1]}: showdowns",
-    )
+    tables, live = indexer.tables, game.live_holes(game.last_round)
+
+    def work(block: slice) -> tuple[U32, U32]:
+        classes, outcomes = np.empty((2, (block.stop - block.start) * live), np.uint32)
+        Sweep(deck).outcomes_by_class(tables, boards[block], classes, outcomes.view(np.uint16).reshape(-1, 2))
+        return classes, outcomes
+
+    label = f"{game.round_names[-1]}: showdowns"
+    runner.fill([table.view(np.uint32).ravel()], work, len(boards), BLOCK_HANDS // (4 * len(deck.holes)), label)
     return table
 
 
@@ -83,7 +86,7 @@ def map_families(
         parents = np.empty(len(boards[block]) * game.live_holes(round_), np.int64)
         return work(rollup.Family(*tables, holes, deals), boards[block], parents)
 
-    return runner.map(
+    return runner.share(
         run, len(boards), BLOCK_HANDS // (len(holes) * len(deals)), f"{game.round_names[round_]}: {label}"
     )
 
@@ -130,31 +133,35 @@ def distinct_families(
     return collect_distinct(map_children(game, round_, sorted_labels, runner, "next-round histograms"), multiplicities)
 
 
-def _histograms(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) -> Histograms:
-    counts, weights, row_of_class = collect_distinct(blocks, multiplicities)
+def _gathered(
+    game: Game, round_: int, blocks: Iterable[tuple[I64, tuple[Array, Array]]], multiplicities: U8
+) -> tuple[Ints, Histograms]:
+    """From blocks of (classes, (their outcomes, their histograms))."""
+    outcomes = np.empty((round_indexer(game, round_).size, 2), narrowest(game.showdowns(round_)))
+
+    def histograms() -> Iterator[tuple[I64, Array]]:
+        for classes, (sums, counts) in blocks:
+            outcomes[classes] = sums
+            yield classes, counts
+
+    counts, weights, row_of_class = collect_distinct(histograms(), multiplicities)
     order = np.argsort(np.einsum("rb,b->r", counts, np.arange(counts.shape[1])), kind="stable")
     places = np.empty(len(order), np.uint32)
     places[order] = np.arange(len(order))
-    return Histograms(counts.take(order, axis=0), weights[order], places[row_of_class])
-
-
-def _empty_outcomes(game: Game, round_: int) -> Ints:
-    return np.empty((round_indexer(game, round_).size, 2), narrowest(game.showdowns(round_)))
+    return outcomes, Histograms(counts.take(order, axis=0), weights[order], places[row_of_class])
 
 
 def sum_last_round(game: Game, last: Ints, bins: int, multiplicities: U8, runner: Runner) -> tuple[Ints, Histograms]:
     """The outcomes and histograms of the round before the last, from the last round's outcomes."""
     round_, bin_of = game.last_round - 1, bin_of_score(game, bins)
-    outcomes = _empty_outcomes(game, round_)
 
-    def work(family: rollup.Family, boards: U64, parents: I64) -> tuple[I64, Array]:
+    def work(family: rollup.Family, boards: U64, parents: I64) -> tuple[I64, tuple[Array, Array]]:
         sums = np.zeros((len(parents), 2), np.uint64)
         counts = np.zeros((len(parents), bins), narrowest(game.final_boards(round_)))
         count = family.tally(boards, parents, last, bin_of, sums, counts)
-        outcomes[parents[:count]] = sums[:count]
-        return parents[:count], counts[:count]
+        return parents[:count], (sums[:count].astype(narrowest(game.showdowns(round_))), counts[:count])
 
-    return outcomes, _histograms(map_families(game, round_, work, runner, "histograms"), multiplicities)
+    return _gathered(game, round_, map_families(game, round_, work, runner, "histograms"), multiplicities)
 
 
 def sum_next_round(
@@ -162,7 +169,6 @@ def sum_next_round(
 ) -> tuple[Ints, Histograms]:
     """The outcomes and histograms of an earlier round, from those of the next."""
     next_outcomes, next_histograms = following
-    outcomes = _empty_outcomes(game, round_)
     # A final board is reached once for each choice of which of its new cards come first.
     routes = math.comb(game.board_size(game.last_round) - game.board_size(round_), game.board_cards[round_ + 1])
 
@@ -175,9 +181,4 @@ def sum_next_round(
         counts = total(next_histograms.counts, next_histograms.row_of_class.take(children))
         return total(next_outcomes, children.astype(np.uint32)), counts.astype(narrowest(game.final_boards(round_)))
 
-    def blocks() -> Iterator[tuple[I64, Array]]:
-        for classes, (sums, counts) in map_children(game, round_, work, runner, "histograms"):
-            outcomes[classes] = sums
-            yield classes, counts
-
-    return outcomes, _histograms(blocks(), multiplicities)
+    return _gathered(game, round_, map_children(game, round_, work, runner, "histograms"), multiplicities)

@@ -1,5 +1,6 @@
 """Cards as text, as numbers (4 * rank + suit) and as card sets (bit 16 * suit + rank)."""
 
+import contextlib
 import functools
 import itertools
 import re
@@ -7,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from abstraction_cli.games.rules import SUITS, Game
+from abstraction_cli.games.rules import RANKS, SUITS, Game
 from abstraction_cli.kernels.arrays import U8, U64, Ints
 from abstraction_cli.runtime.errors import InputError, shown
 
@@ -18,6 +19,7 @@ _PLAIN = str.maketrans(
 )
 _SET_OF_CARD = np.array([1 << (16 * (card % 4) + card // 4) for card in range(52)], np.uint64)
 _CARD = re.compile(".{1,2}", re.DOTALL)
+_ANY_CARD = re.compile(f"[{RANKS.lower()}][{SUITS}]")
 
 
 def deck_cards(game: Game) -> list[int]:
@@ -57,9 +59,22 @@ def round_of_count(game: Game, count: int) -> int:
     return counts.index(count)
 
 
+def mentions_cards(text: str) -> bool:
+    """Whether a word starts with two cards or is half made of them, as a mistyped hand is and a title is not."""
+    for word in re.split(r"[\s,;|]", text):
+        plain = word.translate(_PLAIN).lower().replace("10", "t").replace("-", "")
+        found = [bool(_ANY_CARD.fullmatch(name)) for name in _CARD.findall(plain)]
+        if found[:2] == [True, True] or 0 < len(plain) <= 4 * sum(found):
+            return True
+    return False
+
+
 def parse_hand(game: Game, text: str) -> tuple[int, ...]:
     """The cards of a hand such as AsKd-7h9hQh, in the order written."""
     known = _cards_by_name(game)
+    if not text.isascii():  # in an ASCII locale, Python hands over an argument's UTF-8 as escaped bytes
+        with contextlib.suppress(UnicodeError):
+            text = text.encode(errors="surrogateescape").decode()
     parts = [_CARD.findall(part) for part in text.translate(_PLAIN).lower().replace("10", "t").split("-") if part]
     try:
         cards: list[int] = []

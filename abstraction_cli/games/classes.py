@@ -4,25 +4,24 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from abstraction_cli.games.cards import format_hand
-from abstraction_cli.games.hand_lists import Hand, by_round
+from abstraction_cli.games.hand_lists import batch_of, by_round
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.runtime.errors import InputError
 
 
-def describe_hands(game: Game, hands: Iterable[Hand]) -> Iterator[dict[str, object]]:
+def describe_hands(game: Game, hands: Iterable[U8]) -> Iterator[dict[str, object]]:
     def classes(round_: int, cards: U8) -> list[tuple[int, int, int]]:
         indexer, ordered = round_indexer(game, round_), indexer_of(game, game.ordered_groups(round_))
         indices = indexer.index(cards).tolist()
         counts = [int(indexer.multiplicities(slice(index, index + 1))[0]) for index in indices]
         return list(zip(indices, ordered.index(cards).tolist(), counts, strict=True))
 
-    for hand, round_, (index, ordered_index, multiplicity) in by_round(game, hands, classes):
+    for hand, round_name, (index, ordered_index, multiplicity) in by_round(game, hands, classes):
         yield {
-            "hand": format_hand(game, hand),
-            "round": game.round_names[round_],
+            "hand": hand,
+            "round": round_name,
             "index": index,
             "ordered_index": ordered_index,
             "multiplicity": multiplicity,
@@ -37,4 +36,4 @@ def describe_classes(game: Game, round_: int, indices: Sequence[int], ordered: b
             raise InputError(
                 f"index {index} is not from 0 to {indexer.size - 1}, as the {game.round_names[round_]}'s are"
             )
-    return describe_hands(game, map(tuple, indexer.unindex(np.array(indices)).tolist()))
+    return describe_hands(game, [batch_of(game, indexer.unindex(np.array(indices)).tolist())])

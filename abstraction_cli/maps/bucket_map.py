@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,6 +23,7 @@ from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
 
 MAP_FORMAT = "abstraction-buckets"
 FORMAT_VERSION = 1
+SEGMENT_BITS = 16  # a lookup checks the segments of /buckets that it touches, of 2^16 entries each
 
 
 def map_file(round_name: str) -> str:
@@ -36,10 +38,10 @@ def stored_game(file: StoredFile) -> Game:
         raise file.damaged(f"its rules are not valid ({error})") from None
 
 
-def check_same_game(file: StoredFile, game: Game) -> None:
+def check_same_game(file: StoredFile, game: Game, any_name: bool = False) -> None:
     """Betting may differ: it changes no bucket."""
     stored = stored_game(file)
-    if stored.name != game.name:
+    if stored.name != game.name and not (any_name and stored.cards_digest == game.cards_digest):
         raise InputError(f"{file.path} is of the game {stored.name}, not {game.name}. Give each game its own folder")
     if stored.cards_digest != game.cards_digest:
         raise InputError(
@@ -60,6 +62,9 @@ class Recipe:
     inputs: dict[str, str]  # digests by file name
     bins: int = field(compare=False)  # of the folder's histograms, which `inputs` cover where they matter
 
+    def digest(self, sha256: str) -> str:
+        return digest_of([sha256, self.game.cards_digest, self.round, self.method, self.parameters, self.inputs])
+
 
 @dataclass(frozen=True)
 class MapData:
@@ -73,12 +78,22 @@ class MapData:
         return len(self.datasets["probability"])
 
 
+def _segment_count(entries: int) -> int:
+    return -(-entries >> SEGMENT_BITS)
+
+
 def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
     game, buckets, sha256 = recipe.game, data.datasets["buckets"], hashlib.sha256()
 
+    segments = np.zeros(_segment_count(len(buckets)), np.uint32)
+
     def hashed() -> Iterator[Array]:
+        done = 0
         for block in blocks_of(buckets):
             sha256.update(block.data)
+            for piece in np.split(block, range(-done % (1 << SEGMENT_BITS), len(block), 1 << SEGMENT_BITS)):
+                segments[done >> SEGMENT_BITS] = zlib.crc32(piece.data, int(segments[done >> SEGMENT_BITS]))
+                done += len(piece)
             yield block
 
     def attributes() -> dict[str, object]:
@@ -95,12 +110,11 @@ def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
             "centre_kind": data.centre_kind,
             "parameters": json.dumps(recipe.parameters),
             "inputs": json.dumps(recipe.inputs),
-            "digest": digest_of(
-                [sha256.hexdigest(), game.cards_digest, recipe.method, recipe.parameters, recipe.inputs]
-            ),
+            "digest": recipe.digest(sha256.hexdigest()),
         }
 
     datasets = {**data.datasets, "buckets": Stream(len(buckets), buckets.dtype, hashed())}
+    datasets["segment_crc32"] = segments  # written after the buckets, which fill it in
     write_file(path, attributes, dict(sorted(datasets.items())))
 
 
@@ -126,6 +140,23 @@ class BucketMap:
         self.indexer: Indexer = indexer_of(self.game, tuple(map(int, self.groups)))
         self.buckets: Ints = file.mapped("buckets", "u", (self.indexer.size,))
         file.mapped("probability", "f", (self.n_buckets,))
+        self._unchecked = np.ones(_segment_count(self.indexer.size), np.bool_)
+
+    def buckets_at(self, indices: I64) -> Ints:
+        """Reads only the segments that it has not yet checked, and that the indices lie in."""
+        if self._unchecked.any():
+            segments = indices >> SEGMENT_BITS
+            for segment in np.unique(segments.compress(self._unchecked.take(segments))).tolist():
+                self.check_segment(segment)
+        return self.buckets.take(indices)
+
+    def check_segment(self, segment: int) -> None:
+        entries = self.buckets[segment << SEGMENT_BITS : segment + 1 << SEGMENT_BITS]
+        if zlib.crc32(entries.data) != self.file.read("segment_crc32", "u", self._unchecked.shape)[segment]:
+            raise self.file.damaged("/buckets does not match its checksum")
+        if int(entries.max()) >= self.n_buckets:
+            raise self.file.damaged("/buckets holds a value out of range")
+        self._unchecked[segment] = False
 
     @cached_property
     def probabilities(self) -> Array:
@@ -147,6 +178,4 @@ class BucketMap:
     @cached_property
     def checked_buckets(self) -> Ints:
         """The buckets, read whole and found fit for the kernels."""
-        if int(self.file.read("buckets", "u", (self.indexer.size,)).max()) >= self.n_buckets:
-            raise self.file.damaged("/buckets holds a number past n_buckets")
-        return self.buckets
+        return self.file.read("buckets", "u", (self.indexer.size,), self.n_buckets)

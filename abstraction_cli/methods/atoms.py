@@ -17,7 +17,7 @@ from abstraction_cli.methods.method import Job
 from abstraction_cli.runtime.errors import InputError
 
 MAX_CENTRE_ATOMS = 64
-_PAIRS_AT_ONCE = 1 << 22
+_BLOCK_PAIRS = 1 << 15
 
 
 @dataclass(frozen=True)
@@ -93,15 +93,21 @@ def _mixture_atoms(job: Job, bucket_map: BucketMap) -> Atoms:
     centres = _stored_mixtures(bucket_map, below).coarsened(MAX_CENTRE_ATOMS, below.ground.distances)
     count = bucket_map.n_buckets
     exact = bucket_map.recipe.parameters.get("distance") == "exact"
-    distances = np.zeros((count, count), np.uint16)
-    step = max(1, _PAIRS_AT_ONCE // count)
-    for first in range(0, count, step):
-        columns, rows = np.nonzero(np.arange(first, min(first + step, count))[:, None] < np.arange(count))
-        columns += first
-        pairs = np.searchsorted(columns, np.arange(count + 1)), np.ascontiguousarray(rows), np.full(len(rows), NO_LIMIT)
-        label = f"{job.request.round_name}: ground distances {first // step + 1}/{-(-count // step)}"
-        costs = pair_costs(centres, centres, below.ground, exact, pairs, job.runner, label)
-        distances[rows, columns] = distances[columns, rows] = np.minimum(-(-costs // centres.total), LARGEST_DISTANCE)
+    distances, ground = np.zeros((count, count), np.uint16), below.ground
+    inner = job.runner.inside_block()
+
+    def work(block: slice) -> tuple[slice, U16]:
+        columns, rows = np.nonzero(np.arange(block.start, block.stop)[:, None] < np.arange(count))
+        starts = np.searchsorted(columns + block.start, np.arange(count + 1))
+        pairs = starts, np.ascontiguousarray(rows), np.full(len(rows), NO_LIMIT)
+        found = np.zeros((block.stop - block.start, count), np.uint16)
+        costs = pair_costs(centres, centres, ground, exact, pairs, inner)
+        found[columns, rows] = np.minimum(-(-costs // centres.total), LARGEST_DISTANCE)
+        return block, found
+
+    label = f"{bucket_map.game.round_names[bucket_map.round]}: distances between centres"
+    job.runner.fill([distances], work, count, _BLOCK_PAIRS // count, label, kept=True)
+    distances += distances.T.copy()
     embedding = Embedding(below.ground)
     points = embedding.of(centres, job.runner) / embedding.stretch
     ground = Ground(distances, points, embedding.slack / embedding.stretch, below.ground.unit)

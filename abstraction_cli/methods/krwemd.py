@@ -12,7 +12,6 @@ import numpy as np
 
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows
-from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.features.pairs import PairBlock, PairList
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import Recall
@@ -20,8 +19,9 @@ from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Array, Ints, narr
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.isomorphism import recall_needs, recall_of
 from abstraction_cli.methods.method import Job, Method, Needs, Request
+from abstraction_cli.methods.sampled_centres import fit_centres
 from abstraction_cli.methods.settings import K_MEANS_KEYS, WEIGHT_SCHEDULES
-from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.writing import Stream
 
@@ -51,20 +51,15 @@ def _needs(request: Request) -> Needs:
 class Points:
     """The `krwi` classes of a request as rows. The heaviest round's coordinates span the whole range."""
 
-    def __init__(self, job: Job) -> None:
-        request, weights = job.request, weights_of(job.request)
-        self.potential = potential = PotentialClasses(request.game, job.features.outcomes, False, job.runner)
-        self.tuples = Recall(potential, request.round, len(weights) - 1)
+    def __init__(self, request: Request, potential: PotentialClasses, tuples: Recall) -> None:
+        weights = weights_of(request)
         self.scale = 2 * LARGEST_COORDINATE / weights.max()
-        self.spans = self.scale * weights
+        self.spans, self._past_parts = self.scale * weights, list(map(frozen, tuples.past_parts))
         self._coordinates = []  # for each round back: each class's (lose, lose + tie), as one 32-bit word
-        for back, span in enumerate(self.spans):
-            wins, ties = potential.classes(request.round - back).outcomes.T / request.game.showdowns(
-                request.round - back
-            )
-            self._coordinates.append(
-                as_rows(np.rint((0.5 - np.stack([wins + ties, wins], 1)) * span)).view(np.int32).ravel()
-            )
+        for round_, span in zip(range(request.round, -1, -1), self.spans, strict=False):
+            wins, ties = potential.classes(round_).outcomes.T / request.game.showdowns(round_)
+            rows = as_rows(np.rint((0.5 - np.stack([wins + ties, wins], 1)) * span))
+            self._coordinates.append(rows.view(np.int32).ravel())
 
     def rows(self, pasts: slice, sizes: I64, presents: Ints) -> I16:
         words = np.empty((len(presents), len(self.spans)), np.int32)
@@ -74,8 +69,7 @@ class Points:
         return words.view(np.int16)
 
     def _past_words(self, pasts: slice) -> list[I32]:
-        parts = self.tuples.past_parts
-        return [table.take(part[pasts]) for table, part in zip(self._coordinates[1:], parts, strict=True)]
+        return [table.take(part[pasts]) for table, part in zip(self._coordinates[1:], self._past_parts, strict=True)]
 
     def past_bounds(self, pasts: slice, centres: I16) -> I32:
         """Each centre's least distance to some pasts. Neighbouring pasts differ little in their latest round."""
@@ -85,7 +79,7 @@ class Points:
                 bounds += np.abs(centres[:, column] - centres[:, column].clip(values.min(), values.max()))
         return bounds
 
-    def sample(self, share: float, seed: int) -> tuple[I16, I64]:
+    def sample(self, tuples: Recall, share: float, seed: int) -> tuple[I16, I64]:
         """Distinct rows and weights, from even steps along the hands that draw `share` of them; at 1, every class."""
 
         def draw(block: PairBlock) -> tuple[I16, I64]:
@@ -93,7 +87,7 @@ class Points:
             times: Array = np.diff((np.cumsum(block.weights) * share + shift).astype(np.int64), prepend=0)
             return self.rows(block.pasts, block.sizes, block.presents).compress(times > 0, axis=0), times[times > 0]
 
-        rows, weights = map(np.concatenate, zip(*self.tuples.map_pairs(draw, "sample"), strict=True))
+        rows, weights = map(np.concatenate, zip(*tuples.map_pairs(draw, "sample"), strict=True))
         return merge_equal_rows(rows, weights)[:2]
 
     def winrates(self, centres: I16) -> F64:
@@ -104,18 +98,18 @@ class Points:
         return rates
 
 
-def assign(points: Points, pairs: PairList, centres: I16, mean_cost: float, runner: Runner) -> Ints:
+def assign(points: Points, pairs: PairList, centres: I16, mean_cost: float, runner: Runner, label: str = "") -> Ints:
     """Each class's nearest centre."""
-    tiled, labels = Tiled(centres, squared=False), np.empty(len(pairs.presents), narrowest(len(centres) - 1))
+    tiled, kind = Tiled(centres, squared=False), narrowest(len(centres) - 1)
 
-    def work(pasts: slice) -> None:
+    def work(pasts: slice) -> tuple[slice, Ints]:
         starts = pairs.starts[pasts.start : pasts.stop + 1]
-        rows = points.rows(pasts, np.diff(starts), pairs.presents[starts[0] : starts[-1]])
-        bounds = points.past_bounds(pasts, centres)
-        labels[starts[0] : starts[-1]] = tiled.nearest_among(rows, bounds, int(_REACH * mean_cost))
+        own = slice(int(starts[0]), int(starts[-1]))
+        rows, bounds = points.rows(pasts, np.diff(starts), pairs.presents[own]), points.past_bounds(pasts, centres)
+        return own, tiled.nearest_among(rows, bounds, int(_REACH * mean_cost)).astype(kind)
 
-    count, name = len(pairs.starts) - 1, points.tuples.game.round_names[points.tuples.round]
-    runner.run(work, count, _BLOCK_CLASSES * count // len(labels), f"{name}: nearest centres")
+    count, labels = len(pairs.starts) - 1, np.empty(len(pairs.presents), kind)
+    runner.fill([labels], work, count, _BLOCK_CLASSES * count // len(labels), label, kept=True)
     return labels
 
 
@@ -132,20 +126,19 @@ def _weigh(tuples: Recall, pairs: PairList, labels: Ints, count: int) -> F64:
 
 
 def _run(job: Job) -> MapData:
-    request, settings, points = job.request, job.request.settings, Points(job)
-    tuples = points.tuples
-    pairs = tuples.pairs()
-    size = max(LEAST_SAMPLE_CLASSES, SAMPLE_CLASSES_PER_BUCKET * settings.buckets)
-    share = 1.0 if len(pairs.presents) <= size else size / tuples.indexer.hands
-    rows, weights = points.sample(share, settings.seed)
-    if len(rows) < settings.buckets and share < 1:
-        rows, weights = points.sample(1.0, settings.seed)
-    space = VectorSpace(rows, weights, False, job.runner)
-    found = cluster_vectors(space, settings.buckets, settings.schedule, request.round_name)
-    centres = space.settle(found.centres)
+    request, settings = job.request, job.request.settings
+    potential = PotentialClasses(request.game, job.features.outcomes, False, job.runner)
+    tuples = Recall(potential, request.round, recall_of(request))
+    points, pairs = Points(request, potential, tuples), tuples.pairs()
 
-    labels = assign(points, pairs, centres, min(found.costs), job.runner)
-    hands, scores = _weigh(tuples, pairs, labels, len(centres))
+    def sample(size: int) -> tuple[I16, I64, bool]:
+        whole = len(pairs.presents) <= size
+        return *points.sample(tuples, 1.0 if whole else size / tuples.indexer.hands, settings.seed), whole
+
+    size = max(LEAST_SAMPLE_CLASSES, SAMPLE_CLASSES_PER_BUCKET * settings.buckets)
+    centres, costs = fit_centres(job, sample, size, squared=False)
+    labels = assign(points, pairs, centres, min(costs), job.runner, f"{request.round_name}: nearest centres")
+    hands, scores = job.runner.keep("probabilities", lambda: _weigh(tuples, pairs, labels, len(centres)))
     equities = scores / (hands * 2.0 * request.game.showdowns(request.round))
     order = np.argsort(equities, kind="stable")
     numbers = np.argsort(order).astype(labels.dtype)
@@ -155,7 +148,7 @@ def _run(job: Job) -> MapData:
         "probability": hands[order] / hands.sum(),
         "equity": equities[order],
         "centres": points.winrates(centres)[order],
-        "pass_costs": np.array(found.costs) / points.scale,
+        "pass_costs": np.array(costs) / points.scale,
         "feature_classes": np.array([len(labels)], np.uint64),
     }
     return MapData("winrates", datasets)

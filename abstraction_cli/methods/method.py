@@ -7,8 +7,8 @@ from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, Array, Ints
-from abstraction_cli.maps.abstraction import MapFolder
 from abstraction_cli.maps.bucket_map import MapData
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.runtime.blocks import Runner
 
@@ -48,6 +48,8 @@ class Needs:
     buckets: int = 0  # about how many there will be, if the settings do not say
     groups: tuple[int, ...] = ()  # of the map, if they may not be the round's groups without history
     remembers: bool = False  # as in Outline
+    seconds: float = 0.0  # on one core, roughly
+    thread_memory: int = 0  # for each thread, on top
 
 
 @dataclass(frozen=True)

@@ -4,19 +4,21 @@ A last-round hand is its equity against each of a few groups of opponent holes, 
 Departure: in a large game the centres are fitted to a sample from every board; every hand then goes to its nearest.
 """
 
+from functools import partial
+
 import numpy as np
 
 from abstraction_cli.clustering.distinct import DistinctRows, distinct_rows
 from abstraction_cli.clustering.tiles import Tiled
-from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
 from abstraction_cli.features.rollout import scores_of
 from abstraction_cli.games.deck import canonical_boards
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I16, I64, Ints, narrowest
+from abstraction_cli.kernels.arrays import I16, I64, U32, Ints, narrowest
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.ordering import equity_order
+from abstraction_cli.methods.sampled_centres import fit_centres
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
 
@@ -68,7 +70,7 @@ def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I6
         return rows.take(chosen.ravel(), axis=0)
 
     table = DistinctRows(groups.width, np.dtype(np.int16))
-    blocks = job.runner.map(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
+    blocks = job.runner.share(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
     ids = np.concatenate([table.add(rows) for rows in blocks])
     return table.rows, np.bincount(ids, np.repeat(board_weights, taken)).astype(np.int64), taken == live
 
@@ -78,31 +80,26 @@ def _run(job: Job) -> Bucketing:
     game, count = request.game, request.settings.buckets
     group_of_class = _group_of_class(job)
     groups = OpponentGroups(game, group_of_class)
-    size = _sample_size(count)
-    rows, weights, whole = _training_rows(job, groups, size)
-    while len(rows) < count and not whole:
-        size *= 8
-        rows, weights, whole = _training_rows(job, groups, size)
-    space = VectorSpace(rows, weights, True, runner)
-    found = cluster_vectors(space, count, request.settings.schedule, request.round_name)
-    centres = space.settle(found.centres)
+    centres, costs = fit_centres(job, partial(_training_rows, job, groups), _sample_size(count), squared=True)
 
     tiled = Tiled(centres, squared=True)
     labels = np.empty(round_indexer(game, request.round).size, narrowest(len(centres) - 1))
 
-    def assign(boards: slice) -> None:
+    kind = labels.dtype
+
+    def assign(boards: slice) -> tuple[U32, Ints]:
         classes, equities = groups.equities(boards)
         distinct, ids = distinct_rows(equities)
-        labels[classes] = tiled.nearest(distinct)[0].astype(labels.dtype).take(ids)
+        return classes.astype(np.uint32), tiled.nearest(distinct)[0].astype(kind).take(ids)
 
     block = _BLOCK_HANDS // game.live_holes(request.round)
-    runner.run(assign, len(groups.boards), block, f"{request.round_name}: every hand")
+    runner.fill([labels], assign, len(groups.boards), block, f"{request.round_name}: every hand")
     return Bucketing(
         labels,
         len(centres),
         "ochs",
         centres[:, : groups.count] / groups.scale,
-        costs=tuple(cost / (groups.scale * groups.scale) for cost in found.costs),
+        costs=tuple(cost / (groups.scale * groups.scale) for cost in costs),
         extras={"opponent_clusters": group_of_class.astype(np.uint8)},
     )
 

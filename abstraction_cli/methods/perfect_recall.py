@@ -69,9 +69,11 @@ class Parents:
         def parts(block: PairBlock) -> tuple[I64, Ints, I64]:
             return block.sizes, block.presents, block.weights
 
-        sizes, presents, weights = zip(*self._pairs.map_pairs(parts, "classes of each parent"), strict=True)
-        self._list = PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents))
-        self._weights = np.concatenate(weights)
+        def find() -> tuple[PairList, I64]:
+            sizes, presents, weights = zip(*self._pairs.map_pairs(parts, "classes of each parent"), strict=True)
+            return PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents)), np.concatenate(weights)
+
+        self._list, self._weights = job.runner.keep("classes of each parent", find)
         if past and not np.diff(self._list.starts).all():
             raise before.file.damaged("one of its buckets is empty")
 
@@ -89,7 +91,8 @@ class Parents:
             return [work(each, presents[span], weights[span]) for each, span in spans]
 
         block, name = _BLOCK_PAIRS * self.count // self.classes, self.job.request.round_name
-        return [each for found in self.job.runner.map(run, self.count, block, f"{name}: {label}") for each in found]
+        blocks = self.job.runner.share(run, self.count, block, f"{name}: {label}", kept=True)
+        return [each for found in blocks for each in found]
 
     def split(self, points: list[Points], one: float) -> MapData:
         """Cluster each parent's points within the round's budget. `one` is the length that the cost calls 1."""

@@ -64,7 +64,7 @@ def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:
 def _run(job: Job) -> Bucketing:
     request, settings = job.request, job.request.settings
     atoms = atoms_of(job, request.round + 1)
-    points, weights, row_of_class = next_round_histograms(job, atoms)
+    points, weights, row_of_class = job.runner.keep("histograms", lambda: next_round_histograms(job, atoms))
     kind = MedoidSpace if settings.centres == "medoids" else MixtureSpace
     space = kind(points, weights, atoms.ground, settings.distance == "exact", job.runner, request.round_name)
     found = cluster_mixtures(space, settings.buckets, settings.schedule, settings.emd_schedule)

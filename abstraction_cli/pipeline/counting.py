@@ -4,21 +4,21 @@ from pathlib import Path
 
 from abstraction_cli.features.files import DEFAULT_BINS
 from abstraction_cli.games.rules import Game
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.isomorphism import recall_needs
 from abstraction_cli.methods.method import Request
 from abstraction_cli.methods.settings import Settings
-from abstraction_cli.pipeline.execute import check_memory
 from abstraction_cli.pipeline.plan import check_size
+from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.tables import located
 
 
-def check_count(game: Game, round_: int, settings: Settings) -> int:
+def check_count(game: Game, round_: int, settings: Settings, limit: MemoryLimit) -> int:
     """Refuse a count that cannot be made, or return roughly the memory that it takes."""
     check_size(game)
     with located(game.round_names[round_]):
         memory = recall_needs(Request(game, round_, settings, DEFAULT_BINS), bytes_a_tuple=0).memory
-    check_memory("counting", memory)
+    limit.require("counting", memory)
     return memory
 
 

@@ -1,49 +1,105 @@
-"""Run a plan."""
+"""Run a plan: one writer in a folder, checkpoints for each stage, and a record of the maps still to replace."""
 
+import contextlib
 import os
+import shutil
 import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
+from abstraction_cli.maps.folder import MapFolder
+from abstraction_cli.maps.rebuild import Rebuild
 from abstraction_cli.pipeline.plan import Plan
+from abstraction_cli.pipeline.stages import Stage
+from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
-from abstraction_cli.runtime.resources import describe_bytes, free_disk, usable_memory
+from abstraction_cli.runtime.locks import clear_temporary_files, locked
+from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, free_disk, release_memory
+
+LOCK_FILE = ".lock"
+# Builds in other folders may share the features, so they have a lock of their own, which is always waited for.
+FEATURES_LOCK_FILE = ".features.lock"
+SCHEDULER_FOLDER = ".scheduler"
 
 
-def check_memory(work: str, needed: int) -> None:
-    if needed > usable_memory():
-        raise InputError(
-            f"{work} needs about {describe_bytes(needed)} of memory, and there is {describe_bytes(usable_memory())}"
-        )
+@contextlib.contextmanager
+def holding(folders: Iterable[Path], wait: bool, progress: Progress) -> Iterator[None]:
+    """Lock those of some folders that exist, in an order that every run agrees on, and clear what killed runs left."""
+    with contextlib.ExitStack() as stack:
+        for _, folder in sorted({os.path.realpath(each): each for each in folders if os.path.isdir(each)}.items()):
+            stack.enter_context(locked(folder / LOCK_FILE, wait, progress))
+            for place in (folder, *folder.glob(checkpoints.folder_of(Path("*")).name)):
+                clear_temporary_files(place)
+            shutil.rmtree(folder / SCHEDULER_FOLDER, ignore_errors=True)
+        yield
 
 
-def check_resources(plan: Plan) -> None:
+def threads_within(plan: Plan, threads: int, memory: MemoryLimit) -> int:
+    """As many of the threads as every stage has the memory for, and at least one."""
+    room = ((memory.bytes - stage.memory) // stage.thread_memory for stage in plan.stages)
+    return max(1, min([threads, *room]))
+
+
+def check_resources(plan: Plan, memory: MemoryLimit) -> None:
     for stage in plan.stages:
-        check_memory(stage.file, stage.memory)
-    disk, free = sum(stage.disk for stage in plan.stages), free_disk(plan.folder)
-    if disk > free:
-        raise InputError(
-            f"{plan.folder} needs about {describe_bytes(disk)} of disk, and has {describe_bytes(free)} free"
-        )
+        memory.require(stage.file, stage.peak(1))
+    needs: dict[int, tuple[Path, int]] = {}
+    for stage in plan.stages:
+        device = free_disk(stage.path.parent)[0]
+        needs[device] = stage.path.parent, needs.get(device, (None, 0))[1] + stage.disk
+    for folder, disk in needs.values():
+        if disk > (free := free_disk(folder)[1]):
+            raise InputError(
+                f"{folder} needs about {describe_bytes(disk)} of disk, and has {describe_bytes(free)} free"
+            )
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write to the folder {folder}: it is read-only")
+
+
+def _record_rebuild(plan: Plan, done: Iterable[str], coming: Iterable[str] = ()) -> None:
+    if (rebuild := Rebuild.of(plan.folder)).waiting or coming:
+        maps = MapFolder(plan.folder, plan.game, skip_damaged=True).maps.values()
+        digests = {each.file.path.name: each.digest for each in maps}
+        rebuild.moved_on(digests, set(done), set(coming)).write(plan.folder)
+
+
+def _run_stage(stage: Stage, runner: Runner) -> None:
+    with contextlib.ExitStack() as stack:
+        if stage.is_made:
+            stack.enter_context(locked(stage.path.with_name(FEATURES_LOCK_FILE), True, runner.progress))
+            if stage.is_made():
+                return
+        stage.run(runner)
 
 
 def execute(plan: Plan, runner: Runner) -> None:
+    """The caller holds the plan's folder."""
     say = runner.progress.say
+    check_resources(plan, runner.memory)
+    for folder in dict.fromkeys(stage.path.parent for stage in plan.stages):
+        make_folder(folder)
     for name in plan.current:
-        say(f"{name}: up to date")
-    if not plan.stages:
-        return
-    check_resources(plan)
-    try:
-        plan.folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {plan.folder}: {error.strerror}") from None
-    if not os.access(plan.folder, os.W_OK | os.X_OK):
-        raise InputError(f"cannot write to the folder {plan.folder}")
+        say(f"{name}: up to date", file=name)
+        checkpoints.discard(plan.folder / name)
+    _record_rebuild(plan, plan.current, [stage.file for stage in plan.stages if stage.is_map])
     betting = plan.game.betting
-    if betting and len(betting.blinds) > 2:
+    if plan.stages and betting and len(betting.blinds) > 2:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
     for number, stage in enumerate(plan.stages, 1):
-        say(f"[{number}/{len(plan.stages)}] {stage.file}: {stage.summary}")
+        say(f"[{number}/{len(plan.stages)}] {stage.file}: {stage.summary}", file=stage.file)
         started = time.monotonic()
-        stage.run(runner)
-        say(f"{stage.file}: written in {time.monotonic() - started:.1f} s")
+        _run_stage(stage, runner)
+        if stage.is_map:
+            _record_rebuild(plan, [stage.file])
+        release_memory()
+        seconds = time.monotonic() - started
+        say(f"{stage.file}: written in {seconds:.1f} s", file=stage.file, seconds=seconds)

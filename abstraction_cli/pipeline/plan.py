@@ -1,22 +1,23 @@
 """Work out which stages a request needs, refusing what cannot be done before any of them runs."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from abstraction_cli.features.files import DEFAULT_BINS, INDEX_FILE, Features, histograms_file, open_features
+from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, Features, open_features
 from abstraction_cli.games.deck import check_holes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
-from abstraction_cli.games.rules import ROUND_NAMES, Game
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.bucket_map import check_same_game
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.method import Needs, Outline, Request
 from abstraction_cli.methods.registry import METHODS, stored_settings
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.pipeline.config import Config
 from abstraction_cli.pipeline.stages import Stage, histograms_stage, index_stage, map_stage, recipe_of, restamp_stage
-from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.errors import DamagedFile, InputError
 from abstraction_cli.runtime.tables import located
+from abstraction_cli.store.reading import StoredFile
 
 MAX_CLASSES = 2**31 - 1
 
@@ -27,26 +28,50 @@ def check_size(game: Game) -> None:
             raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}")
 
 
+@dataclass(frozen=True)
+class Place:
+    """Where a plan writes, and whether over what is up to date or damaged."""
+
+    folder: Path
+    shared: Path | None = None  # the features' folder, if it is another
+    force: bool = False
+
+
 class Plan:
     """The stages to run in a folder, in order, and the files that were asked for and are up to date."""
 
-    def __init__(self, folder: Path, game: Game, bins: int | None) -> None:
+    def __init__(self, place: Place, game: Game, bins: int | None) -> None:
         """Without `bins`, the folder's histograms decide them, or else its maps."""
         check_size(game)
-        self.folder, self.game = folder, game
-        self.maps = MapFolder(folder, game)
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is not a folder")
-        names = (INDEX_FILE, *map(histograms_file, reversed(ROUND_NAMES)))
-        for file in (open_features(folder / name) for name in names if (folder / name).exists()):
-            check_same_game(file, game)
-            if bins is None and "histograms" in file:
-                bins = file.mapped("histograms", "u", (None, None)).shape[1]
+        self.folder, self.game, self.force = place.folder, game, place.force
+        self.maps, home = MapFolder(place.folder, game, skip_damaged=place.force), place.shared or place.folder
+        for folder in (self.folder, home):
+            if folder.exists() and not folder.is_dir():
+                raise InputError(f"{folder} is not a folder")
+        self._features = {name: file for name in FEATURE_FILES if (file := self.stored(home / name, open_features))}
+        for file in reversed(self._features.values()):
+            check_same_game(file, game, any_name=place.shared is not None)
+            if "histograms" in file:
+                own = file.mapped("histograms", "u", (None, None)).shape[1]
+                if place.shared and own != (bins or own):
+                    raise InputError(
+                        f"{home} holds shared histograms of {own} bins, not {bins}. Give other bins their own folder"
+                    )
+                bins = bins or own
         stored_bins = (bucket_map.recipe.bins for bucket_map in self.maps.maps.values())
-        self.features = Features(folder, game, bins or next(stored_bins, DEFAULT_BINS))
+        self.features = Features(home, game, bins or next(stored_bins, DEFAULT_BINS))
         self.stages: list[Stage] = []
         self.current: list[str] = []
         self._clustered: set[int] = set()
+
+    def stored(self, path: Path, open_file: Callable[[Path], StoredFile]) -> StoredFile | None:
+        """A file, if it is there. A forced plan takes a damaged one of ours for missing."""
+        try:
+            return open_file(path) if path.exists() else None
+        except DamagedFile:
+            if not self.force:
+                raise
+        return None
 
     def will_write(self, name: str) -> bool:
         return any(stage.file == name for stage in self.stages)
@@ -56,16 +81,19 @@ class Plan:
         name = self.features.file_name(round_)
         if self.will_write(name):
             return
-        if not force and self.features.is_current(round_):
-            self.current += [name] * asked
+        stored = self._features.get(name)
+        if not force and stored and stored.attribute("digest", str) == self.features.digest(round_):
+            if asked:
+                stored.check()
+                self.current.append(name)
         elif round_ is None:
-            self.stages.append(index_stage(self.features))
+            self.stages.append(index_stage(self.features, force))
         else:
             check_holes(self.game)
             self.add_features(None)
             if round_ < self.game.last_round:
                 self.add_features(round_ + 1)
-            self.stages.append(histograms_stage(self.features, round_))
+            self.stages.append(histograms_stage(self.features, round_, force))
 
     def needs_of(self, request: Request) -> Needs:
         with located(request.round_name):
@@ -77,13 +105,14 @@ class Plan:
         buckets = classes if settings.method == "lossless" else min(settings.buckets, classes)
         return Outline(settings.method, buckets, needs.remembers)
 
-    def add_map(self, request: Request, force: bool, force_features: bool = False) -> None:
+    def add_map(self, request: Request, force_features: bool = False) -> None:
         needs, round_ = self.needs_of(request), request.round
-        stage = map_stage(request, needs, self.features)
+        stage = map_stage(request, needs, self.features, self.folder)
         follows_change = not self._clustered.isdisjoint(needs.maps)
-        if (stored := self.maps.maps.get(round_)) and not (force or follows_change):
+        if (stored := self.maps.maps.get(round_)) and not (self.force or follows_change):
             recipe = recipe_of(request, needs, self.features, self.maps)
             if stored.recipe == recipe:
+                stored.file.check()
                 self.current.append(stage.file)
                 return
             if replace(stored.recipe, game=self.game) == recipe:
@@ -99,10 +128,10 @@ class Plan:
         self.stages.append(stage)
 
 
-def plan_build(config: Config, folder: Path, only: Iterable[str], force: bool) -> Plan:
+def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
     """Every stale stage of a config, or of the named rounds and those that they are built from."""
     game = config.game
-    plan = Plan(folder, game, config.bins)
+    plan = Plan(place, game, config.bins)
     requests: list[Request] = []
     for round_ in game.rounds:
         after = config.rounds.get(round_ + 1)
@@ -117,7 +146,7 @@ def plan_build(config: Config, folder: Path, only: Iterable[str], force: bool) -
             added.add(round_)
             for source in sources[round_]:
                 add(source)
-            plan.add_map(requests[round_], force, force)
+            plan.add_map(requests[round_], place.force and not place.shared)
 
     for round_ in sorted({game.round_named(name) for name in only} or game.rounds, reverse=True):
         add(round_)
@@ -135,11 +164,9 @@ def _stored_outlines(plan: Plan, round_: int, game_argument: str) -> tuple[Outli
     return earlier
 
 
-def plan_round(
-    game: Game, game_argument: str, folder: Path, round_: int, settings: Settings, bins: int | None, force: bool
-) -> Plan:
+def plan_round(game: Game, game_argument: str, place: Place, round_: int, settings: Settings, bins: int | None) -> Plan:
     """One round's map. It makes the features that it lacks, but never another round's map."""
-    plan = Plan(folder, game, bins)
+    plan = Plan(place, game, bins)
     request = Request(game, round_, settings, plan.features.bins)
     sources = plan.needs_of(request).maps
     if round_ - 1 in sources:
@@ -154,13 +181,13 @@ def plan_round(
                     "Cluster that round again, or give its --bins"
                 )
         request = replace(request, following=Outline(following.recipe.method, following.n_buckets))
-    plan.add_map(request, force)
+    plan.add_map(request)
     return plan
 
 
-def plan_features(game: Game, folder: Path, rounds: Iterable[int | None], bins: int | None, force: bool) -> Plan:
+def plan_features(game: Game, place: Place, rounds: Iterable[int | None], bins: int | None) -> Plan:
     """Histograms of some rounds, or for None the index."""
-    plan = Plan(folder, game, bins)
+    plan = Plan(place, game, bins)
     for round_ in sorted(rounds, key=lambda round_: -(round_ or 0)):
-        plan.add_features(round_, force, asked=True)
+        plan.add_features(round_, place.force, asked=True)
     return plan

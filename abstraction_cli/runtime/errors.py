@@ -1,6 +1,7 @@
-"""The two errors that reach users as one line."""
+"""The errors that reach users as one line."""
 
 import difflib
+import os
 from collections.abc import Iterable
 
 
@@ -8,8 +9,21 @@ class InputError(ValueError):
     """Something the user gave cannot be used. Exit status 2."""
 
 
+class DamagedFile(InputError):
+    """One of our own files that no longer holds what was written."""
+
+
 class RunError(RuntimeError):
     """The input was good but the work failed. Exit status 1."""
+
+
+def cannot_write(path: object, error: Exception) -> RunError:
+    cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+    return RunError(f"cannot write {path}: {cause}")
+
+
+def missing_extra(feature: str, extra: str) -> InputError:
+    return InputError(f"{feature} needs the '{extra}' extra. In the project's folder, run: pip install '.[{extra}]'")
 
 
 def shown(value: object) -> str:

@@ -38,6 +38,6 @@ def play_duplicate(
         )
         return int(winnings.sum()), float(np.square(winnings.astype(np.float64)).sum())
 
-    total, squares = map(sum, zip(*runner.map(play, deals, _BLOCK_DEALS, label), strict=True))
+    total, squares = map(sum, zip(*runner.share(play, deals, _BLOCK_DEALS, label, kept=True), strict=True))
     variance = max(0.0, squares - total * total / deals) / (deals - 1)
     return total / deals / (2 * PLAYS), 1.96 * math.sqrt(variance / deals) / (2 * PLAYS)

@@ -5,6 +5,10 @@ their changes are then added in order. That is what makes the result the same on
 small table a batch would visit each decision many times over and learn little, so there deals go one at a time.
 """
 
+import operator
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from abstraction_cli.games.rules import Game
@@ -51,8 +55,14 @@ class MonteCarloCfr:
         weight = float(self.iterations)
         runner.run(apply, 2, 1)
 
-    def run_until(self, iterations: int, runner: Runner, label: str = "") -> None:
-        """Run whole batches until at least that many iterations are done."""
+    def run_until(
+        self,
+        iterations: int,
+        runner: Runner,
+        label: str = "",
+        step: Callable[[Callable[[], None]], object] = operator.call,
+    ) -> None:
+        """Run whole batches until at least that many iterations are done, each as a call that `step` makes."""
 
         def deal(block: slice) -> tuple[U32, I8]:
             deals = Deals.draw(
@@ -65,5 +75,5 @@ class MonteCarloCfr:
                 count = BATCH * min(_BATCHES_DEALT_AT_ONCE, -(-(iterations - self.iterations) // BATCH))
                 rows, results = map(np.concatenate, zip(*runner.map(deal, count, _DEALS_BLOCK), strict=True))
                 for start in range(0, count, BATCH):
-                    self._batch(rows[start : start + BATCH], results[start : start + BATCH], runner)
+                    step(partial(self._batch, rows[start : start + BATCH], results[start : start + BATCH], runner))
                 advance(count)

@@ -1,7 +1,6 @@
 """Write an HDF5 file so that its path holds the old file or the whole new one, never anything else."""
 
-import contextlib
-import os
+import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,27 +11,24 @@ import h5py
 import numpy as np
 
 from abstraction_cli.kernels.arrays import Array
-from abstraction_cli.runtime.errors import RunError
+from abstraction_cli.runtime.errors import RunError, cannot_write
+from abstraction_cli.runtime.locks import clear_temporary_files, replacing
+from abstraction_cli.store.reading import TEXT_CHECKSUMS
 
 # The format of HDF5 1.8 opens everywhere, and is the first with checksums on its own structures.
 _LIBRARY_VERSIONS = ("v108", "v108")
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
+_HEAP = re.compile(b"GCOL\x01\0\0\0(.{8})", re.DOTALL)
+_CHUNK_VALUES = 1 << 22  # signals are handled between chunks
 
 
 @dataclass(frozen=True)
 class Stream:
-    """A one-dimensional dataset that is made block by block as it is written."""
+    """A dataset that is made block by block as it is written. A block is some rows, each of `row_shape`."""
 
     length: int
     dtype: np.dtype[Any]
     blocks: Iterable[Array]
+    row_shape: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return self.length
@@ -44,7 +40,8 @@ Dataset = Array | Stream
 def blocks_of(dataset: Dataset) -> Iterator[Array]:
     """A dataset's bytes as the file holds them."""
     for block in dataset.blocks if isinstance(dataset, Stream) else [dataset]:
-        yield np.ascontiguousarray(block, dataset.dtype.newbyteorder("<"))
+        flat = np.ascontiguousarray(block, dataset.dtype.newbyteorder("<")).reshape(-1)
+        yield from (flat[start : start + _CHUNK_VALUES] for start in range(0, len(flat), _CHUNK_VALUES))
 
 
 def _open(path: Path, mode: str) -> Any:
@@ -59,7 +56,7 @@ def _lay_out(path: Path, datasets: Mapping[str, Dataset]) -> dict[str, int | Non
             creation = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             creation.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
             creation.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
-            shape = (len(dataset),) if isinstance(dataset, Stream) else dataset.shape
+            shape = (len(dataset), *dataset.row_shape) if isinstance(dataset, Stream) else dataset.shape
             made = file.create_dataset(name, shape, dataset.dtype.newbyteorder("<"), dcpl=creation, track_times=False)
             offsets[name] = made.id.get_offset()
     return offsets
@@ -78,6 +75,21 @@ def _fill(path: Path, datasets: Mapping[str, Dataset], offsets: Mapping[str, int
     return checksums
 
 
+def _text_checksums(path: Path, file: Any) -> Array:
+    """Find the heaps by their signature, in what lies between the datasets."""
+    spans = sorted((each.id.get_offset(), each.nbytes) for each in file.values() if each.size)
+    rows, start = [], 0
+    with path.open("rb") as stream:
+        for end, size in [*spans, (path.stat().st_size, 0)]:
+            stream.seek(start)
+            between = stream.read(end - start)
+            for heap in _HEAP.finditer(between):
+                own = between[heap.start() :][: int.from_bytes(heap[1], "little")]
+                rows.append((start + heap.start(), len(own), zlib.crc32(own)))
+            start = end + size
+    return np.array(rows, np.uint64).reshape(-1, 3)
+
+
 def write_file(
     path: Path, attributes: Callable[[], Mapping[str, object]], datasets: Mapping[str, Dataset]
 ) -> dict[str, int]:
@@ -85,20 +97,18 @@ def write_file(
 
     The root attributes are asked for last, so they may depend on what was streamed.
     """
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
-        checksums = _fill(temporary, datasets, _lay_out(temporary, datasets))
-        with _open(temporary, "r+") as file:
-            file.attrs.update(attributes())
-            for name, checksum in checksums.items():
-                file[name].attrs["crc32"] = np.uint32(checksum)
-        _sync(temporary)
-        temporary.replace(path)
-        _sync(path.parent)
+        clear_temporary_files(path.parent, path.name)
+        with replacing(path) as temporary:
+            checksums = _fill(temporary, datasets, _lay_out(temporary, datasets))
+            with _open(temporary, "r+") as file:
+                file.attrs.update(attributes())
+                file.flush()
+                file.attrs[TEXT_CHECKSUMS] = _text_checksums(temporary, file)
+                for name, checksum in checksums.items():
+                    file[name].attrs["crc32"] = np.uint32(checksum)
+    except RunError:
+        raise
     except (OSError, RuntimeError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-        raise RunError(f"cannot write {path}: {cause}") from None
-    finally:
-        with contextlib.suppress(OSError):
-            temporary.unlink()
+        raise cannot_write(path, error) from None
     return checksums

@@ -138,7 +138,7 @@ def test_a_terminal_shows_time_left_and_a_signal_leaves_only_whole_files(tmp_pat
     os.close(ours)
     assert b"%|" in screen
     assert b"Traceback" not in screen
-    assert not list(tmp_path.glob(".*"))
+    assert all(path.suffix == ".checkpoint" for path in tmp_path.glob(".*"))
 
 
 def test_a_closed_pipe_ends_quietly(holdem20, tmp_path):

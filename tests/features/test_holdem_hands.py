@@ -5,6 +5,7 @@ from abstraction_cli.features.hands import describe_features
 from abstraction_cli.features.ochs import has_published_groups, published_groups
 from abstraction_cli.games.cards import parse_hand
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.hand_lists import batch_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.runtime.blocks import Runner
 from tests.support import data_rows
@@ -17,7 +18,9 @@ ROWS = data_rows("holdem-hands.csv")
 def found():
     texts = dict.fromkeys([*(row["hand"] for row in ROWS), "4s4h", "JsTs"])
     with Runner(2) as runner:
-        records = describe_features(HOLDEM, [parse_hand(HOLDEM, text) for text in texts], 50, runner)
+        records = describe_features(
+            HOLDEM, [batch_of(HOLDEM, [parse_hand(HOLDEM, text) for text in texts])], 50, runner
+        )
         return dict(zip(texts, records, strict=True))
 
 

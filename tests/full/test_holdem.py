@@ -15,7 +15,7 @@ from abstraction_cli.games.deck import canonical_boards, deck_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.ranking import build_ranking
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.atoms import atoms_of
 from abstraction_cli.methods.method import Job, Request
 from abstraction_cli.methods.potential_emd import next_round_histograms

@@ -1,9 +1,7 @@
-import numpy as np
 import pytest
 
 from abstraction_cli.games.cards import format_hand, parse_hand
 from abstraction_cli.games.game_file import load_game
-from abstraction_cli.games.hand_lists import by_round, hands_of_lines
 from abstraction_cli.runtime.errors import InputError
 
 HOLDEM = load_game("holdem")
@@ -34,16 +32,3 @@ def test_ranks_count_from_the_games_lowest():
 def test_bad_hands_name_their_cause(game, text, cause):
     with pytest.raises(InputError, match=cause):
         parse_hand(load_game(game), text)
-
-
-def test_a_list_skips_what_is_not_a_hand_and_names_a_bad_line():
-    lines = ["hand", "", "# note", "AsKd  # big slick", ",,", '"2s2h"']
-    assert list(hands_of_lines(HOLDEM, lines, "list")) == [(48, 46), (0, 1)]
-    with pytest.raises(InputError, match="list, line 7"):
-        list(hands_of_lines(HOLDEM, [*lines, "AsAs"], "list"))
-
-
-def test_mixed_rounds_come_back_in_order():
-    hands = [(0, 1, 2, 3, 4), (5, 6), (7, 8, 9, 10, 11), (12, 13)]
-    found = by_round(HOLDEM, hands, lambda round_, cards: np.sum(cards, axis=1).tolist())
-    assert list(found) == list(zip(hands, [1, 0, 1, 0], [10, 11, 45, 25], strict=True))

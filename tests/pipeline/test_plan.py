@@ -2,9 +2,8 @@ import pytest
 
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.methods.settings import Settings
-from abstraction_cli.pipeline import execute
 from abstraction_cli.pipeline.config import load_config
-from abstraction_cli.pipeline.plan import plan_build, plan_round
+from abstraction_cli.pipeline.plan import Place, plan_build, plan_round
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.shipped import CONFIGS, GAMES, shipped_names
 from tests.support import build, build_config, config_text, contents, written
@@ -22,7 +21,7 @@ def changed(round_name, **settings):
 
 @pytest.mark.parametrize("name", shipped_names(CONFIGS))
 def test_every_shipped_config_plans(name, tmp_path):
-    assert "preflop.h5" in written(plan_build(load_config(name), tmp_path / "out", (), False))
+    assert "preflop.h5" in written(plan_build(load_config(name), Place(tmp_path / "out")))
     assert not (tmp_path / "out").exists()
 
 
@@ -53,7 +52,7 @@ def test_force_rebuilds_everything_to_the_same_bytes(holdem20_copy):
 
 
 def test_one_round_brings_what_it_is_built_from(tmp_path):
-    files = written(plan_build(load_config("holdem-20"), tmp_path, ["flop"], False))
+    files = written(plan_build(load_config("holdem-20"), Place(tmp_path), ["flop"]))
     assert [name for name in files if "-" not in name] == ["index.h5", "turn.h5", "flop.h5"]
 
 
@@ -65,11 +64,11 @@ def test_new_bins_keep_the_showdowns(holdem20_copy):
 def test_a_map_built_from_other_inputs_is_refused(holdem20_copy):
     game, settings = load_game("holdem-20"), Settings("potential-emd", 5)
     with pytest.raises(InputError, match=r"turn\.h5 was built from another histograms-turn\.h5"):
-        plan_round(game, "holdem-20", holdem20_copy, 1, settings, 10, False)
+        plan_round(game, "holdem-20", Place(holdem20_copy), 1, settings, 10)
     holdem20_copy.with_suffix(".toml").write_text(config_text("holdem-20", **changed("turn", buckets=7)))
     build_config(holdem20_copy.with_suffix(".toml"), holdem20_copy, only=["turn"])
     with pytest.raises(InputError, match=r"flop\.h5 was built from another turn\.h5"):
-        plan_round(game, "holdem-20", holdem20_copy, 0, settings, None, False)
+        plan_round(game, "holdem-20", Place(holdem20_copy), 0, settings, None)
 
 
 def test_edited_card_rules_are_another_game(holdem20_copy, tmp_path):
@@ -106,9 +105,15 @@ def test_a_game_too_large_is_refused(tmp_path):
         build(tmp_path / "out", "game.toml")
 
 
-@pytest.mark.parametrize(("resource", "cause"), [("usable_memory", "of memory"), ("free_disk", "of disk")])
+@pytest.mark.parametrize(
+    ("resource", "cause"),
+    [
+        ("abstraction_cli.runtime.resources.usable_memory", "of memory"),
+        ("abstraction_cli.pipeline.execute.free_disk", "of disk"),
+    ],
+)
 def test_too_small_a_machine_is_refused(tmp_path, monkeypatch, resource, cause):
-    monkeypatch.setattr(execute, resource, lambda *folder: 200_000_000)
+    monkeypatch.setattr(resource, lambda *folder: (0, 200_000_000) if folder else 200_000_000)
     with pytest.raises(InputError, match=cause):
         build_config("holdem", tmp_path / "out")
     assert not (tmp_path / "out").exists()
@@ -128,7 +133,7 @@ def test_deleted_features_come_back_with_the_bins_of_the_maps(tmp_path):
     for path in (tmp_path / "out").glob("histograms-*"):
         path.unlink()
     assert (
-        plan_round(load_game("leduc"), "leduc", tmp_path / "out", 0, Settings("emd", 2), None, False).features.bins
+        plan_round(load_game("leduc"), "leduc", Place(tmp_path / "out"), 0, Settings("emd", 2), None).features.bins
         == 10
     )
 

@@ -4,7 +4,7 @@ import pytest
 from abstraction_cli.evaluation.builds import playable
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.kernels import treeplex
-from abstraction_cli.maps.abstraction import MapFolder
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.discounted import DiscountedCfr
 from abstraction_cli.solving.excessive_gap import ExcessiveGap

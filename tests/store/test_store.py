@@ -50,7 +50,7 @@ def test_foreign_newer_cut_and_flipped_files_are_named(tmp_path):
         StoredFile(write(path, version=2), "f", 1)
     for broken in (b"", b"hello", data[:-100]):
         path.write_bytes(broken)
-        with pytest.raises(InputError, match="damaged, cut short"):
+        with pytest.raises(InputError, match=r"cut short|not a file of this program"):
             StoredFile(path, "f", 1)
     path.write_bytes(data.replace(VALUES[100:110].tobytes(), VALUES[101:111].tobytes()))
     with pytest.raises(InputError, match="checksum"):

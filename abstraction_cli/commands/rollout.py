@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import click
+
+from abstraction_cli.commands.options import PATH
+from abstraction_cli.commands.work import Work, carry_out, work_options
+from abstraction_cli.pipeline.rollout import plan_rollout
+
+
+@click.command()
+@click.argument("folder", type=PATH, metavar="DIR")
+@work_options
+def rollout(folder: Path, work: Work) -> None:
+    """Count wins, losses and draws between river buckets, as rollout.h5.
+
+    \b
+    Example:
+      abstraction rollout out/holdem
+    """
+    carry_out(folder, lambda: plan_rollout(folder, work.force, work.threads, work.memory), work)

@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import click
+
+from abstraction_cli.commands.options import PATH, json_option
+from abstraction_cli.commands.output import print_records, print_table
+from abstraction_cli.pipeline.verify import verify_folder
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.progress import Progress
+
+
+@click.command()
+@click.argument("folder", type=PATH, metavar="DIR")
+@click.option("--quiet", "-q", is_flag=True, help="Print nothing unless a file is bad.")
+@json_option
+def verify(folder: Path, quiet: bool, as_json: bool) -> None:
+    """Check that a build's files are whole and belong together.
+
+    \b
+    Example:
+      abstraction verify out/holdem
+    """
+    records = list(verify_folder(folder, Runner(1, Progress(quiet))))
+    if as_json:
+        print_records(records, as_json)
+    elif not quiet:
+        print_table([(each["file"], each["status"], each["cause"] * (each["status"] != "bad")) for each in records])
+    if causes := [record["cause"] for record in records if record["status"] == "bad"]:
+        raise InputError("\nerror: ".join(causes))

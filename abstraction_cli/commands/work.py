@@ -1,0 +1,177 @@
+"""The flags of long work, and the running of a plan under them."""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from abstraction_cli.commands.options import PATH, json_option
+from abstraction_cli.commands.output import log_errors_as_json, print_records, print_table
+from abstraction_cli.methods.settings import MAX_SEED
+from abstraction_cli.pipeline.execute import (
+    SCHEDULER_FOLDER,
+    check_resources,
+    execute,
+    holding,
+    make_folder,
+    threads_within,
+)
+from abstraction_cli.pipeline.plan import Plan
+from abstraction_cli.pipeline.survey import plan_survey
+from abstraction_cli.runtime import checkpoints
+from abstraction_cli.runtime.blocks import Engine, Runner
+from abstraction_cli.runtime.errors import missing_extra
+from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, describe_seconds, parse_bytes, usable_cores
+from abstraction_cli.runtime.tables import number
+
+MAX_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Work:
+    """How to do long work."""
+
+    threads: int
+    seed: int | None
+    memory: MemoryLimit
+    wait: bool
+    quiet: bool
+    log_json: bool
+    dry_run: bool
+    force: bool
+    as_json: bool
+    checkpoint_seconds: float
+    features: Path | None = None
+    scheduler: str | None = None
+    scheduler_timeout: float = 60
+
+    @functools.cached_property
+    def progress(self) -> Progress:
+        return Progress(self.quiet, self.log_json)
+
+    @contextlib.contextmanager
+    def runner(self, threads: int | None = None, engine: Engine | None = None) -> Iterator[Runner]:
+        runner = Runner(threads or self.threads, self.progress, self.memory, self.checkpoint_seconds, engine)
+        with self.progress.heartbeat(), runner:
+            yield runner
+
+    def engine(self, folder: Path) -> contextlib.AbstractContextManager[Engine | None]:
+        """Not yet connected."""
+        if self.scheduler is None:
+            return contextlib.nullcontext()
+        try:
+            from abstraction_cli.runtime.dask_engine import DaskEngine
+        except ImportError:
+            raise missing_extra("--scheduler", "dask") from None
+        return DaskEngine(self.scheduler, folder / SCHEDULER_FOLDER, self.scheduler_timeout, self.progress)
+
+
+def _seconds_option(flag: str, default: float, low: float, text: str) -> Any:
+    def check(context: click.Context, option: click.Parameter, value: float) -> float:
+        return number(flag, value, low, 1e7)
+
+    return click.option(
+        flag, type=float, default=default, metavar="S", callback=check, help=f"{text}  [default: {default:g}]"
+    )
+
+
+features_option = click.option(
+    "--features", type=PATH, metavar="DIR", help="Keep the features here, for many builds to share."
+)
+_WORK_OPTIONS = (
+    click.option(
+        "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="Threads.  [default: every usable core]"
+    ),
+    click.option(
+        "--seed", type=click.IntRange(0, MAX_SEED), metavar="N", help="Random seed.  [default: the config's, or 0]"
+    ),
+    click.option("--memory", metavar="SIZE", help="Such as 8G.  [default: what the machine or cgroup allows]"),
+    click.option("--wait", is_flag=True, help="If another run holds the folder, wait for it."),
+    click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
+    click.option("--log-json", is_flag=True, help="Log progress and errors as JSON lines."),
+    click.option("--dry-run", is_flag=True, help="Say what would be done, and do nothing."),
+    click.option("--force", is_flag=True, help="Do it again even if it is up to date."),
+    _seconds_option("--checkpoint-seconds", checkpoints.DEFAULT_SECONDS, 0, "The least work between checkpoints."),
+    json_option,
+)
+_STAGE_OPTIONS = (
+    features_option,
+    click.option("--scheduler", metavar="ADDRESS", help="Run the blocks on this Dask scheduler's workers."),
+    _seconds_option("--scheduler-timeout", Work.scheduler_timeout, 0.1, "Give up after this long with no worker."),
+)
+
+
+def work_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the flags of long work, and pass them to the command as one argument, `work`."""
+
+    @functools.wraps(command)
+    def with_work(**flags: Any) -> None:
+        log_errors_as_json(flags["log_json"])
+        flags["threads"] = flags["threads"] or usable_cores()
+        flags["memory"] = MemoryLimit(None if flags["memory"] is None else parse_bytes("--memory", flags["memory"]))
+        work = Work(**{field.name: flags.pop(field.name) for field in fields(Work) if field.name in flags})
+        command(work=work, **flags)
+
+    return functools.reduce(lambda wrapped, option: option(wrapped), reversed(_WORK_OPTIONS), with_work)
+
+
+def stage_options(command: Callable[..., None]) -> Callable[..., None]:
+    """As work_options, for a command that writes features or maps."""
+    return functools.reduce(lambda wrapped, option: option(wrapped), reversed(_STAGE_OPTIONS), work_options(command))
+
+
+def _print_plan(plan: Plan, work: Work) -> None:
+    threads = threads_within(plan, work.threads, work.memory)
+    if work.as_json:
+        status = "stale" if work.dry_run else "written"
+        records: list[dict[str, object]] = [{"file": name, "status": "current"} for name in plan.current]
+        records += [
+            {"file": s.file, "status": status, "memory": s.peak(threads), "disk": s.disk, "seconds": s.wall(threads)}
+            for s in plan.stages
+        ]
+        print_records(records, as_json=True)
+    elif work.dry_run:
+        rows = [(name, "", "", "", "up to date") for name in plan.current]
+        costs = [(s.file, s.peak(threads), s.disk, s.wall(threads), s.summary) for s in plan.stages]
+        if len(costs) > 1:
+            _, peaks, disks, times, _ = zip(*costs, strict=True)
+            costs.append(("all", max(peaks), sum(disks), sum(times), f"on {threads} thread{'s' * (threads > 1)}"))
+        rows += [(f, describe_bytes(m), describe_bytes(d), describe_seconds(t), text) for f, m, d, t, text in costs]
+        print_table([("file", "memory", "disk", "time", "work"), *rows])
+
+
+def run_plan(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:
+    """Plan and run while holding the folder. One that is not there yet is made only for a plan that is sound."""
+    engine = work.engine(folder)
+    if not folder.is_dir():
+        check_resources(make_plan(), work.memory)
+        make_folder(folder)
+    with holding([folder], work.wait, work.progress):
+        plan = make_plan()
+        check_resources(plan, work.memory)
+        if (threads := threads_within(plan, work.threads, work.memory)) < work.threads:
+            work.progress.say(
+                f"notice: using {threads} of {work.threads} threads, as {work.memory.described} of memory"
+            )
+        with engine if plan.stages else contextlib.nullcontext() as entered, work.runner(threads, entered) as runner:
+            execute(plan, runner)
+    return plan
+
+
+def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:
+    """Run a plan, or with --dry-run print it."""
+    plan = make_plan() if work.dry_run else run_plan(folder, make_plan, work)
+    _print_plan(plan, work)
+    if work.dry_run:
+        check_resources(plan, work.memory)
+
+
+def with_features(folder: Path, work: Work) -> Plan:
+    """A build with the features of its rounds. The folder is held only if some must be made."""
+    plan = plan_survey(folder, work.features)
+    return run_plan(folder, lambda: plan_survey(folder, work.features), work) if plan.stages else plan

@@ -1,0 +1,52 @@
+"""Every parser of users' text, as a function of bytes. Each must return, or raise InputError with one line."""
+
+from abstraction_cli.games.cards import format_hand, parse_hand
+from abstraction_cli.games.game_file import game_of_table, load_game
+from abstraction_cli.games.hand_lists import NO_CARD, batches_of_lines
+from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.resources import parse_bytes
+from abstraction_cli.runtime.shipped import CONFIGS, GAMES
+from abstraction_cli.runtime.text import read_lines
+
+HOLDEM = load_game("holdem")
+ACPC = (
+    "GAMEDEF\nlimit\nnumPlayers = 2\nnumRounds = 2\nblind = 1 1\nraiseSize = 2 4\nfirstPlayer = 1 1\nmaxRaises = 2 2\n"
+    "numSuits = 2\nnumRanks = 3\nnumHoleCards = 1\nnumBoardCards = 0 1\nEND GAMEDEF\n"
+)
+
+
+def _game(path):
+    game = load_game(str(path))
+    assert game_of_table(game.to_table()) == game
+    return game
+
+
+def _hands(path):
+    batches = batches_of_lines(HOLDEM, read_lines(path), "list", lambda notice: None)
+    hands = [tuple(card for card in row if card != NO_CARD) for batch in batches for row in batch.tolist()]
+    assert all(parse_hand(HOLDEM, format_hand(HOLDEM, hand)) == hand for hand in hands)
+    return hands
+
+
+# By file name: the parser, and a clean file.
+PARSERS = {
+    "config.toml": (lambda path: load_config(str(path)), (CONFIGS / "holdem-krwemd.toml").read_text()),
+    "game.toml": (_game, (GAMES / "holdem-nolimit.toml").read_text()),
+    "rules.game": (_game, ACPC),
+    "hands.csv": (_hands, 'id,hand\n1,AsKd\n2,"2s 2h, 7h 10h Qh"\n'),
+    "hands.txt": (_hands, "AsKd\nAsKd-7h9hQh-2c\n2s2h7hThQh\n"),
+    "size.txt": (lambda path: parse_bytes("--memory", "".join(read_lines(path))), "1.5 GiB"),
+}
+
+
+def attempt(folder, name, data):
+    """The parser's result, or None if it refused."""
+    (folder / name).write_bytes(data)
+    try:
+        return PARSERS[name][0](folder / name)
+    except InputError as error:
+        message = str(error)
+    assert "\n" not in message
+    assert len(message) < 2000
+    return None

@@ -1,0 +1,169 @@
+"""Stop a run after each of its checkpoints in turn, in this process. test_unattended.py does it with real signals."""
+
+import os
+import pickle
+import signal
+import zlib
+
+import numpy as np
+import pytest
+
+from abstraction_cli.clustering import vectors
+from abstraction_cli.evaluation.contest import Contest, Questions
+from abstraction_cli.evaluation.strategy_file import Effort
+from abstraction_cli.methods import krwemd
+from abstraction_cli.pipeline import rollout
+from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.pipeline.execute import execute
+from abstraction_cli.pipeline.plan import Place, plan_build
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.checkpoints import Checkpoints
+from abstraction_cli.runtime.parcels import Parcel, read_parcel
+from abstraction_cli.runtime.resources import MemoryLimit
+from abstraction_cli.runtime.signals import Stopped
+from tests.support import build, config_text, contents
+
+TINY = 'ranks = "9TJQKA"\nsuits = 3\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
+
+
+class Killed(BaseException):
+    pass
+
+
+def in_steps(monkeypatch, work, seconds=0, error=Killed):
+    """Run work(runner) until it ends, stopping it after every save. Return its result and the number of stops.
+
+    A run that went on from anywhere but its last checkpoint would never end.
+    """
+    store = Checkpoints.store
+
+    def store_and_stop(self, name, value):
+        store(self, name, value)
+        raise error
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoints, "store", store_and_stop)
+        for stops in range(200):
+            try:
+                with Runner(1 + stops % 2, checkpoint_seconds=seconds) as runner:
+                    return work(runner), stops
+            except Killed:
+                pass
+    raise AssertionError("it makes no progress")
+
+
+def k_means(method, buckets, **more):
+    return {"method": method, "buckets": buckets, "passes": 3, **more}
+
+
+@pytest.mark.parametrize(
+    "rounds",
+    [{"river": k_means("ochs", 12), "turn": k_means("potential-emd", 9, emd_passes=2, distance="exact"),
+      "flop": k_means("potential-emd", 6, centres="medoids", emd_passes=2), "preflop": k_means("emd", 3, restarts=1)},
+     {"river": k_means("krwemd", 9), "turn": {"method": "kroi"}},
+     {"preflop": k_means("potential-l2", 2), "flop": k_means("potential-l2", 6), "turn": {"method": "expectation", "buckets": 20}}],
+    ids=["emd", "recall", "perfect-recall"],
+)  # fmt: skip
+def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(tmp_path, monkeypatch, rounds):
+    monkeypatch.setattr(vectors, "LEAST_SAMPLE_ROWS", 20)
+    monkeypatch.setattr(vectors, "SAMPLE_ROWS_PER_CENTRE", 3)
+    monkeypatch.setattr(krwemd, "_BLOCK_CLASSES", 5000)
+    (tmp_path / "tiny.toml").write_text(TINY)
+    build(tmp_path / "calm", "tiny.toml", **rounds)
+    config = load_config(str(tmp_path / "calm.toml"))
+    _, stops = in_steps(monkeypatch, lambda runner: execute(plan_build(config, Place(tmp_path / "out")), runner))
+    assert stops > 15
+    assert contents(tmp_path / "out") == contents(tmp_path / "calm")
+
+
+@pytest.mark.parametrize(
+    "questions",
+    [Questions(True, True, (), False, None, False, Effort(7)), Questions(True, False, (), False, None, True, Effort(7)),
+     Questions(True, False, (), False, None, False, Effort(target=60)),
+     Questions(False, False, ("always-call",), True, 70_000, False, Effort(4 * 4096))],
+    ids=["cfr", "egt", "target", "sampled"],
+)  # fmt: skip
+def test_so_does_an_evaluation(tmp_path, monkeypatch, questions):
+    def evaluate(name, runner):
+        return [
+            record | {"build": ""} for record in Contest([tmp_path / name], questions, MemoryLimit()).records(runner)
+        ]
+
+    for name in ("calm", "out"):
+        build(tmp_path / name, "leduc", river={"method": "expectation", "buckets": 6})
+    found, stops = in_steps(monkeypatch, lambda runner: evaluate("out", runner))
+    assert stops >= 7
+    assert found == evaluate("calm", Runner())
+    assert contents(tmp_path / "out") == contents(tmp_path / "calm")
+
+
+def test_and_a_rollout_in_stripes(tmp_path, monkeypatch):
+    def roll(name, runner):
+        execute(rollout.plan_rollout(tmp_path / name, False, 1, MemoryLimit()), runner)
+
+    for name in ("calm", "out"):
+        build(tmp_path / name, "rhode-island", river={"method": "ehs", "buckets": 10})
+    roll("calm", Runner())
+    monkeypatch.setattr(rollout, "_MOST_STRIPE_MEMORY", 1300)
+    monkeypatch.setattr(rollout, "_CHUNK_BOARDS", 25)
+    assert in_steps(monkeypatch, lambda runner: roll("out", runner))[1] > 10
+    assert contents(tmp_path / "out") == contents(tmp_path / "calm")
+
+
+def test_checkpoints_of_other_settings_or_damaged_ones_are_passed_over(tmp_path, monkeypatch):
+    def stopped_build(seed):
+        (tmp_path / "c.toml").write_text(config_text("numeral211", f"seed = {seed}", river=k_means("ochs", 30)))
+        with monkeypatch.context() as patch, pytest.raises(Killed):
+            patch.setattr("abstraction_cli.pipeline.stages.write_map", lambda *_: (_ for _ in ()).throw(Killed()))
+            execute(
+                plan_build(load_config(str(tmp_path / "c.toml")), Place(tmp_path / "out")), Runner(checkpoint_seconds=0)
+            )
+        return list((tmp_path / "out" / ".river.h5.checkpoint").iterdir())
+
+    build(tmp_path / "calm", "numeral211", river=k_means("ochs", 30))
+    other = stopped_build(1)
+    for path in stopped_build(0):
+        assert path not in other
+        data = bytearray(path.read_bytes())
+        data[-9] ^= 4
+        path.write_bytes(data)
+    build(tmp_path / "out", "numeral211", river=k_means("ochs", 30))
+    assert contents(tmp_path / "out") == contents(tmp_path / "calm")
+
+
+def test_a_signal_saves_the_blocks_that_were_not_yet_due(tmp_path):
+    done = []
+
+    def work(rows):
+        done.append(rows.start)
+        if done == [0, 1, 2, 3]:
+            raise Stopped(signal.SIGTERM)
+        return rows.start
+
+    def attempt():
+        runner = Runner(checkpoint_seconds=1000)
+        with runner.working_on(tmp_path / "file", "key"):
+            return list(runner.share(work, 6, 1, "pass", kept=True))
+
+    with pytest.raises(Stopped):
+        attempt()
+    assert attempt() == list(range(6))
+    assert done == [0, 1, 2, 3, 3, 4, 5]
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_parcel_holds_data_and_runs_no_code(tmp_path):
+    value = (np.arange(6).reshape(2, 3)[:, ::2], [np.float64(1.5), slice(1, 2), None], np.zeros(0), Effort(3))
+    Parcel(value).write(tmp_path / "p")
+    np.testing.assert_equal(read_parcel(tmp_path / "p"), value)
+
+    class Code:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "made"),)
+
+    body = pickle.dumps(Code())
+    body = len(body).to_bytes(8, "little") + body
+    (tmp_path / "p").write_bytes(zlib.crc32(body).to_bytes(4, "little") + b"\1\0\0\0" + body)
+    with pytest.raises(OSError, match="is not data"):
+        read_parcel(tmp_path / "p")
+    assert not (tmp_path / "made").exists()
