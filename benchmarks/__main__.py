@@ -7,11 +7,10 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.resources import apply_vector_path, usable_cores
-from benchmarks import building, recalling, solving
+from benchmarks import building, potential, recalling, serving, solving
 
-BENCHMARKS = {
-    benchmark.__name__: benchmark for benchmark in (*building.BENCHMARKS, *solving.BENCHMARKS, *recalling.BENCHMARKS)
-}
+MODULES = building, solving, recalling, potential, serving
+BENCHMARKS = {benchmark.__name__: benchmark for module in MODULES for benchmark in module.BENCHMARKS}
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """The cold builds, their quality, and each hot pass on one core beside a peer."""
 
-import shutil
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -32,6 +32,7 @@ from abstraction_cli.methods.settings import Settings
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
+from benchmarks.stages import cold_build
 
 HOLDEM = load_game("holdem")
 FLOP, TURN, RIVER = 1, 2, 3
@@ -57,11 +58,8 @@ def _faiss_search(rows: I16, centres: I16) -> Callable[[], object]:
 
 
 def builds(out: Path) -> None:
-    for name, guide in (("holdem", 60), ("holdem-5000", 300)):
-        shutil.rmtree(out / name, ignore_errors=True)
-        usage = run_command("build", name, "--out", out / name, "--quiet")
-        measured = f"{usage.wall:.0f} s, {usage.cpu:.0f} core-seconds, {usage.peak_bytes / 1e9:.2f} GB"
-        report(f"cold `{name}`", measured, f"{guide} s, 4 GB", usage.wall <= guide and usage.peak_bytes <= 4e9)
+    cold_build(out, "holdem", 60, 4)
+    cold_build(out, "holdem-5000", 300, 4)
 
 
 def quality(out: Path) -> None:
@@ -116,6 +114,21 @@ class _TimedSpace(MixtureSpace):
         return found[0]
 
 
+def unpruned_seconds(space: MixtureSpace, centres: Mixtures) -> tuple[float, I64, I64, I64]:
+    """The core time of a pass with no bound and no early stop, from a sample; and its rows, centres and costs.
+
+    It has many points to a centre, so that a centre's sorted tables cost as little a pair as in a whole pass.
+    """
+    random, points = np.random.default_rng(0), space.points
+    sizes = np.zeros(len(centres), np.int64)
+    sizes[random.choice(len(centres), 100, replace=False)] = 50_000
+    rows = np.sort(random.integers(len(points), size=(100, 50_000))).ravel()
+    pairs, started = (np.cumsum([0, *sizes]), rows, np.full(len(rows), NO_LIMIT)), time.process_time()
+    costs = pair_costs(points, centres, space.ground, False, pairs, space.runner)
+    whole = (time.process_time() - started) / len(rows) * len(points) * len(centres)
+    return whole, rows, np.repeat(np.arange(len(centres)), sizes), costs
+
+
 def flop(out: Path) -> None:
     job, settings = _job(out), Settings()
     atoms = atoms_of(job, TURN)
@@ -124,15 +137,7 @@ def flop(out: Path) -> None:
     space.times = []
     found = cluster_mixtures(space, 5000, settings.schedule, settings.emd_schedule)
     moving = seconds(lambda: space.move(found.centres, found.labels))
-
-    # Many points to a centre, so that its sorted tables cost as little a pair as in a whole unpruned pass.
-    random = np.random.default_rng(0)
-    sizes = np.zeros(5000, np.int64)
-    sizes[random.choice(5000, 100, replace=False)] = 50_000
-    rows = np.sort(random.integers(len(points), size=(100, 50_000))).ravel()
-    pairs = np.cumsum([0, *sizes]), rows, np.full(len(rows), NO_LIMIT)
-    sample = seconds(lambda: pair_costs(points, found.centres, atoms.ground, False, pairs, job.runner))
-    unpruned = sample / len(rows) * len(points) * 5000
+    unpruned = unpruned_seconds(space, found.centres)[0]
     report_ratio("flop pass, mean of a build's", float(np.mean(space.times)) + moving, unpruned, "unpruned", 1000)
 
 

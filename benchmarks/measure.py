@@ -26,11 +26,17 @@ class Usage:
     cpu: float
     peak_bytes: int
 
+    def __str__(self) -> str:
+        return f"{self.wall:.0f} s, {self.cpu:.0f} core-seconds, {self.peak_bytes / 1e9:.2f} GB"
 
-def run_command(*arguments: object) -> Usage:
+
+def run_command(*arguments: object, silent: bool = False) -> Usage:
     """Run `abstraction` in a process of its own."""
     started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "abstraction_cli", *map(str, arguments)], stdout=sys.stderr)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "abstraction_cli", *map(str, arguments)],
+        stdout=subprocess.DEVNULL if silent else sys.stderr,
+    )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"abstraction {arguments[0]} failed")

@@ -1,6 +1,6 @@
 """The methods that remember, on the whole deck."""
 
-import shutil
+import resource
 import time
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
 from benchmarks.measure import report, report_ratio, run_command, seconds
+from benchmarks.stages import cold_build
 
 CONFIG = load_config("holdem-krwemd")
 HOLDEM, RIVER = CONFIG.game, 3
@@ -35,14 +36,14 @@ def class_counts(out: Path) -> None:
 
     with Runner(usable_cores()) as runner:
         wall = seconds(count_all)
-    report("all twenty class counts of hold'em", f"{wall:.0f} s", "900 s", wall <= 900)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9 * 1024  # or an earlier benchmark's, if higher
+    report(
+        "all twenty class counts of hold'em", f"{wall:.0f} s, {peak:.2f} GB", "900 s, 12 GB", wall <= 900 and peak <= 12
+    )
 
 
 def krwemd_builds(out: Path) -> None:
-    shutil.rmtree(out / "holdem-krwemd", ignore_errors=True)
-    usage = run_command("build", "holdem-krwemd", "--out", out / "holdem-krwemd")
-    measured = f"{usage.wall:.0f} s, {usage.cpu:.0f} core-seconds, {usage.peak_bytes / 1e9:.2f} GB"
-    report("cold `holdem-krwemd`", measured, "12 GB", usage.peak_bytes <= 12e9)
+    cold_build(out, "holdem-krwemd", None, 12)
 
     config = out / "numeral211-krwemd.toml"
     config.write_text(

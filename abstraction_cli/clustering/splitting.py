@@ -66,7 +66,7 @@ class VectorGroup:
         space, ladder = VectorSpace(self.rows, self.weights, True, runner), list(ladder)
 
         def losses(centres: I16) -> F64:
-            return self.weights * space.assign(centres)[1].astype(np.float64)
+            return np.multiply(self.weights, space.assign(centres)[1], dtype=np.float64)
 
         if not ladder:
             mean = space.move(self.rows[:1], np.zeros(len(self.rows), np.int32))

@@ -9,8 +9,10 @@ from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
 from abstraction_cli.commands.work import Work, carry_out, features_option, with_features, work_options
 from abstraction_cli.evaluation.contest import NAMED_OPPONENTS, Contest, Questions
+from abstraction_cli.evaluation.results_file import store_result
 from abstraction_cli.evaluation.sampled import DEFAULT_DEALS
 from abstraction_cli.evaluation.strategy_file import Effort
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.execute import holding
 from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, check_survey, plan_survey, survey
 from abstraction_cli.runtime.errors import InputError
@@ -18,14 +20,23 @@ from abstraction_cli.runtime.resources import describe_bytes, describe_seconds
 from abstraction_cli.runtime.tables import choice, number
 
 
-def _show(records: Iterable[Record], work: Work) -> None:
+def _stored(records: Iterable[Record], maps: dict[str, MapFolder], work: Work) -> Iterator[Record]:
+    for record in records:
+        if record["build"] in maps:
+            store_result(maps[record["build"]], record, work.progress)
+        yield record
+
+
+def _show(records: Iterable[Record], kept: list[Path], work: Work) -> None:
+    """Print the records, and store those of the `kept` folders."""
+    records = _stored(records, {str(folder): MapFolder(folder) for folder in kept}, work)
     if work.as_json:
         print_records(records, as_json=True, flush=True)
     else:
         print_comparison(list(records))
 
 
-def _survey(folders: list[Path], samples: int, work: Work) -> None:
+def _survey(folders: list[Path], samples: int, store: bool, work: Work) -> None:
     def records() -> Iterator[Record]:
         for folder in folders:
             plan = with_features(folder, work)
@@ -34,7 +45,7 @@ def _survey(folders: list[Path], samples: int, work: Work) -> None:
 
     check_survey(folders)
     if not work.dry_run:
-        _show(records(), work)
+        _show(records(), folders * store, work)
     for folder in folders * work.dry_run:
         carry_out(folder, partial(plan_survey, folder, work.features), work)
 
@@ -51,7 +62,7 @@ def _play(contest: Contest, work: Work) -> None:
         return
     with work.runner() as runner:
         runner.progress.say(summary)
-        _show(contest.records(runner), work)
+        _show(contest.records(runner), contest.folders * contest.effort.store, work)
 
 
 @click.command()
@@ -74,7 +85,7 @@ def _play(contest: Contest, work: Work) -> None:
 @click.option(
     "--deals", type=click.IntRange(100, 10**12), metavar="N", help=f"Of a sampled match.  [default: {DEFAULT_DEALS}]"
 )
-@click.option("--no-store", is_flag=True, help="Write no strategies or checkpoints into the folders.")
+@click.option("--no-store", is_flag=True, help="Write no results, strategies or checkpoints.")
 @click.option(
     "--samples",
     type=click.IntRange(100, 10**7),
@@ -105,7 +116,7 @@ def evaluate(
                 "--iterations, --target, --solver, --sampled and --deals need --exploitability, --asymmetric or "
                 "--against"
             )
-        _survey(list(folders), samples or DEFAULT_SAMPLES, work)
+        _survey(list(folders), samples or DEFAULT_SAMPLES, not no_store, work)
         return
     if samples:
         raise InputError("--samples is for the measures with no solver; a sampled match takes --deals")

@@ -3,17 +3,23 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import PATH, given_hands, hand_options, json_option
-from abstraction_cli.commands.output import print_lines
+from abstraction_cli.commands.output import print_lines, print_records
+from abstraction_cli.commands.work import Work, features_option, with_features
 from abstraction_cli.maps.abstraction import buckets_of_batches
 from abstraction_cli.maps.folder import MapFolder
+from abstraction_cli.reporting.explain import explain_hands, explanation_lines
 from abstraction_cli.runtime.errors import InputError
 
 
 @click.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @hand_options
+@click.option("--explain", is_flag=True, help="Add the hand's equity and histogram, and other hands of its bucket.")
+@features_option
 @json_option
-def lookup(folder: Path, hands: tuple[str, ...], hands_file: str | None, as_json: bool) -> None:
+def lookup(
+    folder: Path, hands: tuple[str, ...], hands_file: str | None, explain: bool, features: Path | None, as_json: bool
+) -> None:
     """Print the round and bucket of each hand.
 
     \b
@@ -23,6 +29,16 @@ def lookup(folder: Path, hands: tuple[str, ...], hands_file: str | None, as_json
     maps = MapFolder(folder)
     if not hands and not hands_file:
         raise InputError("give hands, or --hands FILE")
+    batches = given_hands(maps.game, hands, hands_file)
+    if explain:
+        plan = with_features(folder, work := Work(features=features))
+        with work.runner() as runner:
+            records = explain_hands(plan.maps, plan.features, batches, runner)
+            if as_json:
+                print_records(records, as_json)
+            else:
+                print_lines(line for record in records for line in explanation_lines(record))
+        return
     # Hands and rounds need no escapes, and a template is several times as fast as the JSON encoder.
     template = '{"hand": "%s", "round": "%s", "bucket": %d}\n' if as_json else "%s\t%s\t%d\n"
-    print_lines(map(template.__mod__, buckets_of_batches(maps, given_hands(maps.game, hands, hands_file))))
+    print_lines(map(template.__mod__, buckets_of_batches(maps, batches)))

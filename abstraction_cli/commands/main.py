@@ -8,7 +8,22 @@ from typing import NoReturn
 import click
 
 from abstraction_cli import __version__
-from abstraction_cli.commands import build, cluster, evaluate, histograms, index, info, krwi, lookup, rollout, verify
+from abstraction_cli.commands import (
+    build,
+    cluster,
+    evaluate,
+    export,
+    histograms,
+    import_,
+    index,
+    info,
+    krwi,
+    learn,
+    lookup,
+    report,
+    rollout,
+    verify,
+)
 from abstraction_cli.commands.output import print_error
 from abstraction_cli.runtime import signals
 from abstraction_cli.runtime.errors import InputError, RunError
@@ -45,6 +60,9 @@ def cli() -> None:
 for command in (
     build.build,
     evaluate.evaluate,
+    report.report,
+    export.export,
+    import_.import_,
     lookup.lookup,
     info.info,
     verify.verify,
@@ -53,6 +71,7 @@ for command in (
     *cluster.COMMANDS,
     krwi.krwi,
     rollout.rollout,
+    learn.learn,
 ):
     cli.add_command(command)
 

@@ -2,8 +2,8 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,7 @@ from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.survey import plan_survey
 from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.blocks import Engine, Runner
-from abstraction_cli.runtime.errors import missing_extra
+from abstraction_cli.runtime.errors import extra
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, describe_seconds, parse_bytes, usable_cores
 from abstraction_cli.runtime.tables import number
@@ -36,16 +36,16 @@ MAX_THREADS = 1024
 class Work:
     """How to do long work."""
 
-    threads: int
-    seed: int | None
-    memory: MemoryLimit
-    wait: bool
-    quiet: bool
-    log_json: bool
-    dry_run: bool
-    force: bool
-    as_json: bool
-    checkpoint_seconds: float
+    threads: int = field(default_factory=usable_cores)
+    seed: int | None = None
+    memory: MemoryLimit = field(default_factory=MemoryLimit)
+    wait: bool = False
+    quiet: bool = False
+    log_json: bool = False
+    dry_run: bool = False
+    force: bool = False
+    as_json: bool = False
+    checkpoint_seconds: float = checkpoints.DEFAULT_SECONDS
     features: Path | None = None
     scheduler: str | None = None
     scheduler_timeout: float = 60
@@ -64,10 +64,8 @@ class Work:
         """Not yet connected."""
         if self.scheduler is None:
             return contextlib.nullcontext()
-        try:
+        with extra("--scheduler", "dask"):
             from abstraction_cli.runtime.dask_engine import DaskEngine
-        except ImportError:
-            raise missing_extra("--scheduler", "dask") from None
         return DaskEngine(self.scheduler, folder / SCHEDULER_FOLDER, self.scheduler_timeout, self.progress)
 
 
@@ -80,24 +78,31 @@ def _seconds_option(flag: str, default: float, low: float, text: str) -> Any:
     )
 
 
+Command = Callable[..., None]
+
 features_option = click.option(
     "--features", type=PATH, metavar="DIR", help="Keep the features here, for many builds to share."
 )
-_WORK_OPTIONS = (
-    click.option(
-        "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="Threads.  [default: every usable core]"
-    ),
-    click.option(
-        "--seed", type=click.IntRange(0, MAX_SEED), metavar="N", help="Random seed.  [default: the config's, or 0]"
-    ),
-    click.option("--memory", metavar="SIZE", help="Such as 8G.  [default: what the machine or cgroup allows]"),
-    click.option("--wait", is_flag=True, help="If another run holds the folder, wait for it."),
-    click.option("--quiet", "-q", is_flag=True, help="Show no progress."),
+threads_option = click.option(
+    "--threads", type=click.IntRange(1, MAX_THREADS), metavar="N", help="Threads.  [default: every usable core]"
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(0, MAX_SEED), metavar="N", help="Random seed.  [default: the config's, or 0]"
+)
+quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+_READING_OPTIONS = (
+    threads_option,
+    quiet_option,
     click.option("--log-json", is_flag=True, help="Log progress and errors as JSON lines."),
     click.option("--dry-run", is_flag=True, help="Say what would be done, and do nothing."),
-    click.option("--force", is_flag=True, help="Do it again even if it is up to date."),
-    _seconds_option("--checkpoint-seconds", checkpoints.DEFAULT_SECONDS, 0, "The least work between checkpoints."),
     json_option,
+)
+_WORK_OPTIONS = (
+    seed_option,
+    click.option("--force", is_flag=True, help="Do it again even if it is up to date."),
+    click.option("--memory", metavar="SIZE", help="Such as 8G.  [default: what the machine or cgroup allows]"),
+    click.option("--wait", is_flag=True, help="If another run holds the folder, wait for it."),
+    _seconds_option("--checkpoint-seconds", Work.checkpoint_seconds, 0, "The least work between checkpoints."),
 )
 _STAGE_OPTIONS = (
     features_option,
@@ -106,23 +111,32 @@ _STAGE_OPTIONS = (
 )
 
 
-def work_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the flags of long work, and pass them to the command as one argument, `work`."""
+def _with_options(options: Sequence[Callable[[Command], Command]], command: Command) -> Command:
+    return functools.reduce(lambda wrapped, option: option(wrapped), reversed(options), command)
+
+
+def reading_options(command: Command) -> Command:
+    """Add the flags of long work that only reads a build, and pass them to the command as one argument, `work`."""
 
     @functools.wraps(command)
     def with_work(**flags: Any) -> None:
         log_errors_as_json(flags["log_json"])
-        flags["threads"] = flags["threads"] or usable_cores()
-        flags["memory"] = MemoryLimit(None if flags["memory"] is None else parse_bytes("--memory", flags["memory"]))
-        work = Work(**{field.name: flags.pop(field.name) for field in fields(Work) if field.name in flags})
-        command(work=work, **flags)
+        given = {each.name: value for each in fields(Work) if (value := flags.pop(each.name, None)) is not None}
+        if "memory" in given:
+            given["memory"] = MemoryLimit(parse_bytes("--memory", given["memory"]))
+        command(work=Work(**given), **flags)
 
-    return functools.reduce(lambda wrapped, option: option(wrapped), reversed(_WORK_OPTIONS), with_work)
+    return _with_options(_READING_OPTIONS, with_work)
 
 
-def stage_options(command: Callable[..., None]) -> Callable[..., None]:
+def work_options(command: Command) -> Command:
+    """As reading_options, for work that writes into a folder."""
+    return _with_options(_WORK_OPTIONS, reading_options(command))
+
+
+def stage_options(command: Command) -> Command:
     """As work_options, for a command that writes features or maps."""
-    return functools.reduce(lambda wrapped, option: option(wrapped), reversed(_STAGE_OPTIONS), work_options(command))
+    return _with_options(_STAGE_OPTIONS, work_options(command))
 
 
 def _print_plan(plan: Plan, work: Work) -> None:

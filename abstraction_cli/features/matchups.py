@@ -59,9 +59,11 @@ class LastRound:
         sums.add(holes, levels, self.buckets.take(indices).astype(np.uint32).reshape(holes.shape), weights)
 
 
-def count_matchups(last: LastRound, rows: slice, boards: slice, runner: Runner) -> U64:
-    """[(wins, draws), rows, buckets]: of some buckets against all, in deals, over a run of the classes of boards."""
+def count_matchups(last: LastRound, rows: slice, runs: list[slice], runner: Runner) -> U64:
+    """[(wins, draws), rows, buckets]: deals of some buckets against all, over runs of the classes of boards."""
     game, live = last.game, last.game.live_holes(last.game.last_round)
+    step = max(1, _BLOCK_PAIRS // (live * max(live, 1000)))
+    blocks = [slice(start, min(start + step, run.stop)) for run in runs for start in range(run.start, run.stop, step)]
     tables: list[U64] = []
     idle: queue.SimpleQueue[Matchups] = queue.SimpleQueue()
 
@@ -72,10 +74,10 @@ def count_matchups(last: LastRound, rows: slice, boards: slice, runner: Runner) 
         except queue.Empty:
             tables.append(table := np.zeros((2, rows.stop - rows.start, last.count), np.uint64))
             sums = Matchups(deck_of(game), live, rows.start, *table)
-        last.add_boards(sums, slice(boards.start + block.start, boards.start + block.stop))
+        last.add_boards(sums, blocks[block.start])
         idle.put(sums)
 
-    runner.run(work, boards.stop - boards.start, _BLOCK_PAIRS // (live * max(live, 1000)))
+    runner.run(work, len(blocks), 1)
     total = tables.pop()
     while tables:
         total += tables.pop()

@@ -165,6 +165,13 @@ class BucketMap:
             raise self.file.damaged("/probability does not add up to 1")
         return probabilities
 
+    @cached_property
+    def equities(self) -> Array:
+        equities = self.file.read("equity", "f", (self.n_buckets,))
+        if not 0 <= equities.min() <= equities.max() <= 1:
+            raise self.file.damaged("/equity holds a value outside 0 to 1")
+        return equities
+
     def data(self) -> MapData:
         """Everything that the file holds, checked, to be written again."""
         return MapData(self.file.attribute("centre_kind", str), self.file.read_all())

@@ -16,7 +16,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.locks import clear_temporary_files, locked
 from abstraction_cli.runtime.progress import Progress
-from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, free_disk, release_memory
+from abstraction_cli.runtime.resources import MemoryLimit, free_disk, release_memory, require_disk
 
 LOCK_FILE = ".lock"
 # Builds in other folders may share the features, so they have a lock of their own, which is always waited for.
@@ -50,10 +50,7 @@ def check_resources(plan: Plan, memory: MemoryLimit) -> None:
         device = free_disk(stage.path.parent)[0]
         needs[device] = stage.path.parent, needs.get(device, (None, 0))[1] + stage.disk
     for folder, disk in needs.values():
-        if disk > (free := free_disk(folder)[1]):
-            raise InputError(
-                f"{folder} needs about {describe_bytes(disk)} of disk, and has {describe_bytes(free)} free"
-            )
+        require_disk(folder, disk)
 
 
 def make_folder(folder: Path) -> None:

@@ -60,7 +60,7 @@ def _stripe(last: LastRound, rows: slice, runner: Runner) -> U64:
     ):
         while done < last.board_classes:
             boards = slice(done, min(done + _CHUNK_BOARDS, last.board_classes))
-            found = count_matchups(last, rows, boards, runner)
+            found = count_matchups(last, rows, [boards], runner)
             saver.step(add)
             del found
             advance(boards.stop - boards.start)
@@ -99,6 +99,13 @@ def _write(path: Path, river: BucketMap, height: int, runner: Runner) -> None:
     write_file(path, lambda: attributes, datasets)
 
 
+def stripe_height(count: int, threads: int, memory: MemoryLimit) -> int:
+    """Each thread has its own sums of a stripe, beside the total. Half the memory is left for the map's pages."""
+    room = min((memory.bytes - BASE_MEMORY) // 2, _MOST_STRIPE_MEMORY)
+    stripes = -(-count // max(1, room // (BYTES_A_CELL * count * (threads + 1))))
+    return -(-count // stripes)
+
+
 def plan_rollout(folder: Path, force: bool, threads: int, memory: MemoryLimit) -> Plan:
     maps = MapFolder(folder)
     game, path = maps.game, folder / ROLLOUT_FILE
@@ -110,9 +117,7 @@ def plan_rollout(folder: Path, force: bool, threads: int, memory: MemoryLimit) -
         plan.current.append(ROLLOUT_FILE)
         return plan
     count, live = river.n_buckets, game.live_holes(game.last_round)
-    # The map is only mapped, so a limit below its size slows the rollout without stopping it.
-    room = min((memory.bytes - BASE_MEMORY) // 2, _MOST_STRIPE_MEMORY)
-    height = -(-count // -(-count // max(1, min(count, room // (BYTES_A_CELL * count * (threads + 1))))))
+    height = stripe_height(count, threads, memory)
     stripes, boards = -(-count // height), LastRound(game, river.indexer.groups, river.buckets, count).board_classes
 
     def run(runner: Runner) -> None:
@@ -124,7 +129,7 @@ def plan_rollout(folder: Path, force: bool, threads: int, memory: MemoryLimit) -
         Stage(
             path,
             f"showdowns between {count:,} buckets on {boards:,} boards",
-            memory=BASE_MEMORY + stripe_bytes + min(river.buckets.nbytes, room),
+            memory=BASE_MEMORY + stripe_bytes + min(river.buckets.nbytes, memory.bytes // 4),
             disk=(24 + 16 * (stripes > 1)) * count * count,
             seconds=boards * live * (stripes * 8e-8 + min(count, live) ** 0.7 * 3e-9),
             run=run,

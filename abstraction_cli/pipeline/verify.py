@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.evaluation.results_file import RESULTS_FILE, read_results
 from abstraction_cli.evaluation.strategy_file import check_strategy
 from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FILE, MAX_BINS, Features, open_features
 from abstraction_cli.games.rules import ROUND_NAMES, Game
@@ -37,9 +38,7 @@ def _check_map(path: Path, runner: Runner) -> BucketMap:
         raise file.damaged("its digest is not that of its buckets and settings")
     if not used.all() or bucket_map.buckets.dtype != narrowest(count - 1):
         raise file.damaged("a bucket is empty, or /buckets is not of the narrowest type")
-    equities = file.read("equity", "f", bucket_map.probabilities.shape)
-    if not 0 <= equities.min() <= equities.max() <= 1:
-        raise file.damaged("/equity holds a value outside 0 to 1")
+    _ = bucket_map.probabilities, bucket_map.equities
     return bucket_map
 
 
@@ -66,6 +65,10 @@ def _check_rollout(path: Path, river: BucketMap | None) -> str:
     if total != file.attribute("total", int):
         raise file.damaged("its counts do not add up to the number of deals")
     return "" if river and file.attribute("digest", str) == rollout_digest(river) else "it is of other buckets"
+
+
+def _check_results(path: Path) -> None:
+    read_results(path)
 
 
 def _check_place(folder: Path, bucket_map: BucketMap, first: BucketMap) -> None:
@@ -107,6 +110,7 @@ def verify_folder(folder: Path, runner: Runner) -> Iterator[dict[str, str]]:
     yield from (record(name, lambda path: _check_features(path, game)) for name in present(*FEATURE_FILES))
     river = maps.get(names[-1]) if names else None
     yield from (record(name, lambda path: _check_rollout(path, river)) for name in present(ROLLOUT_FILE))
+    yield from (record(name, _check_results) for name in present(RESULTS_FILE))
     digests = [each.file.attribute("sha256", str) for each in maps.values()]
     for path in sorted(folder.glob("strategy*.h5")):
         yield record(path.name, lambda path: check_strategy(path, game, digests))

@@ -1,8 +1,9 @@
 """The errors that reach users as one line."""
 
+import contextlib
 import difflib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -22,8 +23,15 @@ def cannot_write(path: object, error: Exception) -> RunError:
     return RunError(f"cannot write {path}: {cause}")
 
 
-def missing_extra(feature: str, extra: str) -> InputError:
-    return InputError(f"{feature} needs the '{extra}' extra. In the project's folder, run: pip install '.[{extra}]'")
+@contextlib.contextmanager
+def extra(feature: str, name: str) -> Iterator[None]:
+    """For the imports of a feature that needs one of the package's extras."""
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"{feature} needs the '{name}' extra ({error}). In the project's folder, run: pip install '.[{name}]'"
+        ) from None
 
 
 def shown(value: object) -> str:

@@ -121,6 +121,11 @@ def free_disk(folder: Path) -> tuple[int, int]:
     return nearest.stat().st_dev, shutil.disk_usage(nearest).free
 
 
+def require_disk(folder: Path, needed: int) -> None:
+    if needed > (free := free_disk(folder)[1]):
+        raise InputError(f"{folder} needs about {describe_bytes(needed)} of disk, and has {describe_bytes(free)} free")
+
+
 def release_memory() -> None:
     """Give back what a finished stage held, which glibc would otherwise keep on top of the next one's."""
     gc.collect()

@@ -102,9 +102,9 @@ def test_a_large_game_is_sampled_and_a_draw_is_called_one(holdem20_copy):
 
 def test_no_solver_makes_missing_features_and_prints_one_table(holdem20, holdem20_copy):
     (holdem20_copy / "histograms-turn.h5").unlink()
-    found = records("evaluate", holdem20, holdem20_copy, "--samples", 2000)
+    found = records("evaluate", holdem20, holdem20_copy, "--samples", 2000, "--no-store")
     assert [record | {"build": ""} for record in found[:4]] == [record | {"build": ""} for record in found[4:]]
-    lines = run("evaluate", holdem20, holdem20_copy, "--samples", 2000).stdout.splitlines()
+    lines = run("evaluate", holdem20, holdem20_copy, "--samples", 2000, "--no-store").stdout.splitlines()
     assert [line.split()[0] for line in lines[2:10:2]] == ["preflop", "flop", "turn", "river"]
 
 

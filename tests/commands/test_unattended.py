@@ -159,7 +159,7 @@ def test_builds_at_once_share_one_set_of_features(holdem20, tmp_path):
     maps = {
         name: data for name, data in contents(holdem20).items() if name[:-3] in ("preflop", "flop", "turn", "river")
     }
-    assert len(records("evaluate", tmp_path / "a", "--samples", 100, *shared)) == 4
+    assert len(records("evaluate", tmp_path / "a", "--samples", 100, "--no-store", *shared)) == 4
     assert contents(tmp_path / "a") == maps
     assert contents(tmp_path / "shared").keys() == contents(holdem20).keys() - maps.keys()
     assert_refused(

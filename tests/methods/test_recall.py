@@ -182,7 +182,7 @@ def test_potential_emd_over_a_round_that_remembers_is_refused(tmp_path):
 
 
 def test_too_little_disk_for_the_map_is_refused_with_the_figure(tmp_path, monkeypatch):
-    monkeypatch.setattr(execute, "free_disk", lambda folder: (0, 4 * 10**9))
+    monkeypatch.setattr("abstraction_cli.runtime.resources.free_disk", lambda folder: (0, 4 * 10**9))
     monkeypatch.setattr(execute, "usable_memory", lambda: 12 * 10**9)
     with pytest.raises(InputError, match=r"about 5\.9\d GB of disk, and has 4 GB free"):
         build_config("holdem-krwemd", tmp_path / "out")

@@ -109,7 +109,7 @@ def test_a_game_too_large_is_refused(tmp_path):
     ("resource", "cause"),
     [
         ("abstraction_cli.runtime.resources.usable_memory", "of memory"),
-        ("abstraction_cli.pipeline.execute.free_disk", "of disk"),
+        ("abstraction_cli.runtime.resources.free_disk", "of disk"),
     ],
 )
 def test_too_small_a_machine_is_refused(tmp_path, monkeypatch, resource, cause):

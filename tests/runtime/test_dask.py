@@ -58,4 +58,4 @@ def test_no_scheduler_is_a_clear_error(tmp_path):
 def test_a_missing_extra_gives_the_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "abstraction_cli.runtime.dask_engine", None)
     with pytest.raises(InputError, match=r"pip install '\.\[dask\]'"):
-        Work(*[None] * 10, scheduler="tcp://127.0.0.1:1").engine(tmp_path)
+        Work(scheduler="tcp://127.0.0.1:1").engine(tmp_path)

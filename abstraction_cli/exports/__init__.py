@@ -1,0 +1,1 @@
+"""Bucket tables in the layouts that solvers read, and back."""

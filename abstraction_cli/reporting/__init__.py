@@ -1,0 +1,1 @@
+"""Builds and hands for people: example hands, plots and the HTML report."""

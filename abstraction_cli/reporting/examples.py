@@ -1,0 +1,88 @@
+"""Hands that show what a bucket is: a typical one, the weakest and the strongest."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from abstraction_cli.evaluation.distortion import equities_of
+from abstraction_cli.features.files import Features
+from abstraction_cli.games.hand_lists import format_hands
+from abstraction_cli.games.indexer import without_history
+from abstraction_cli.kernels.arrays import F64, I64
+from abstraction_cli.maps.bucket_map import BucketMap
+from abstraction_cli.runtime.blocks import Runner
+
+SAMPLE_HANDS = 400
+_BLOCK_CLASSES = 1 << 21
+_GOLDEN = 0.6180339887498949  # its multiples fall evenly between 0 and 1
+
+
+@dataclass(frozen=True)
+class Example:
+    hand: str
+    equity: float
+
+
+@dataclass(frozen=True)
+class Examples:
+    """The extremes are exact. The mean histogram, and the hand nearest to it, are from a sample of the bucket."""
+
+    typical: Example
+    weakest: Example
+    strongest: Example
+    histogram: F64  # shares of final boards, by bin of equity
+
+
+def _ends(labels: I64, equities: F64) -> I64:
+    """Of some hands, the places of each label's weakest and strongest."""
+    order = np.lexsort([equities, labels])
+    edges = np.flatnonzero(np.diff(labels[order], prepend=-1, append=-1))
+    ends: I64 = order[np.concatenate([edges[:-1], edges[1:] - 1])]
+    return ends
+
+
+def _histograms(features: Features, round_: int, classes: I64, equities: F64) -> F64:
+    if round_ == features.game.last_round:
+        bins = np.minimum((equities * features.bins + 1e-9).astype(int), features.bins - 1)
+        return np.eye(features.bins).take(bins, axis=0)
+    stored = features.histograms(round_)
+    shares: F64 = stored.counts[stored.row_of_class[classes]].astype(np.float64) / features.game.final_boards(round_)
+    return shares
+
+
+def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], runner: Runner) -> dict[int, Examples]:
+    """For some buckets, in one pass over the map."""
+    game, round_, indexer, buckets = source.game, source.round, source.indexer, source.checked_buckets
+    chosen = np.zeros(source.n_buckets, np.bool_)
+    chosen[list(wanted)] = True
+    probabilities = source.probabilities
+    features.outcomes(round_)  # checked once here, and not by every thread
+
+    def scan(rows: slice) -> tuple[I64, F64, F64]:
+        """The block's extremes and its share of the sample: their classes, equities and weights in the sample."""
+        places = np.flatnonzero(chosen.take(buckets[rows]))
+        classes = places + rows.start
+        labels, hands = buckets[classes].astype(np.int64), indexer.multiplicities(rows)[places]
+        equities = equities_of(features, round_, without_history(game, indexer.groups, classes))
+        chances = np.minimum(1, SAMPLE_HANDS * (hands / indexer.hands) / probabilities[labels])
+        weights = np.where(classes * _GOLDEN % 1 < chances, hands / chances, 0)
+        kept = np.union1d(_ends(labels, equities), np.flatnonzero(weights))
+        return classes[kept], equities[kept], weights[kept]
+
+    blocks = runner.map(scan, indexer.size, _BLOCK_CLASSES, f"{game.round_names[round_]}: example hands")
+    classes, equities, weights = map(np.concatenate, zip(*blocks, strict=True))
+    order = np.argsort(buckets[classes], kind="stable")
+    found = {}
+    for own in np.split(order, np.flatnonzero(np.diff(buckets[classes[order]].astype(np.int64))) + 1):
+        histograms = _histograms(features, round_, without_history(game, indexer.groups, classes[own]), equities[own])
+        shares = weights[own] if weights[own].any() else None
+        mean = np.average(histograms, axis=0, weights=shares)
+        gaps = np.abs(np.cumsum(histograms - mean, axis=1)).sum(axis=1)
+        typical = np.lexsort([np.abs(equities[own] - np.average(equities[own], weights=shares)), gaps])[0]
+        picked = own[[typical, equities[own].argmin(), equities[own].argmax()]]
+        first, second, third = map(
+            Example, format_hands(game, indexer.unindex(classes[picked])), equities[picked].tolist()
+        )
+        found[int(buckets[classes[own[0]]])] = Examples(first, second, third, mean)
+    return found

@@ -1,0 +1,62 @@
+"""What `lookup --explain` says of a hand."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+from abstraction_cli.evaluation.distortion import equities_of
+from abstraction_cli.features.files import Features
+from abstraction_cli.features.hands import features_of_hands
+from abstraction_cli.games.hand_lists import by_round
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels.arrays import U8
+from abstraction_cli.maps.abstraction import look_up
+from abstraction_cli.maps.folder import MapFolder
+from abstraction_cli.reporting.examples import examples_of
+from abstraction_cli.runtime.blocks import Runner
+
+Record = dict[str, Any]
+
+
+def explain_hands(maps: MapFolder, features: Features, batches: Iterable[U8], runner: Runner) -> Iterator[Record]:
+    game = maps.game
+
+    def own_features(round_: int, hands: U8) -> list[tuple[float, list[int]]]:
+        if round_ == game.last_round:
+            return [
+                (each.equity, each.histogram) for each in features_of_hands(game, round_, hands, features.bins, runner)
+            ]
+        classes, stored = round_indexer(game, round_).index(hands), features.histograms(round_)
+        equities, counts = equities_of(features, round_, classes), stored.counts[stored.row_of_class[classes]]
+        return list(zip(equities.tolist(), counts.tolist(), strict=True))
+
+    def explain(round_: int, hands: U8) -> list[Record]:
+        buckets, source = look_up(maps, hands).tolist(), maps.require(round_)
+        examples, means = examples_of(source, features, buckets, runner), source.equities
+        return [
+            {
+                "bucket": bucket,
+                "n_buckets": source.n_buckets,
+                "equity": equity,
+                "histogram": histogram,
+                "bucket_probability": float(source.probabilities[bucket]),
+                "bucket_equity": float(means[bucket]),
+                **{kind: asdict(getattr(examples[bucket], kind)) for kind in ("typical", "weakest", "strongest")},
+            }
+            for bucket, (equity, histogram) in zip(buckets, own_features(round_, hands), strict=True)
+        ]
+
+    return ({"hand": hand, "round": name, **record} for hand, name, record in by_round(game, batches, explain))
+
+
+def explanation_lines(record: Record) -> Iterator[str]:
+    """In ASCII, for people."""
+    counts, marks = record["histogram"], " .:-=+*#%@"
+    sketch = "".join(marks[-(-count * (len(marks) - 1) // max(counts))] for count in counts)
+    yield f"{record['hand']}: {record['round']}, bucket {record['bucket']} of {record['n_buckets']:,}\n"
+    yield f"  equity        {record['equity']:.4f}\n"
+    yield f"  final equity  0 |{sketch}| 1\n"
+    share = 100 * record["bucket_probability"]
+    yield f"  its bucket    {share:.3g}% of hands, mean equity {record['bucket_equity']:.4f}\n"
+    for kind in ("typical", "weakest", "strongest"):
+        yield f"  {kind:<14}{record[kind]['hand']}  {record[kind]['equity']:.4f}\n"

@@ -1,0 +1,38 @@
+"""Files at paths that users choose."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from abstraction_cli.runtime.errors import InputError, cannot_write
+from abstraction_cli.runtime.locks import clear_temporary_files, replacing
+
+
+def check_target(path: Path) -> None:
+    """Refuse, before any work, a path that cannot be written or that holds what a slip should not destroy."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is a folder or a device, and this writes a file")
+        if path.exists() and path.suffix in (".h5", ".toml", ".game"):
+            raise InputError(f"{path} may be part of a build, so it is not written over. Choose another name")
+        nearest = next(each for each in path.absolute().parents if each.exists())
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    if not nearest.is_dir():
+        raise InputError(f"cannot write {path}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"cannot write {path}: {nearest} is read-only")
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """The file takes its place, in a folder made for it if need be, only once it is whole."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        clear_temporary_files(path.parent, path.name)
+        with replacing(path) as temporary, temporary.open("wb") as stream:
+            yield stream
+    except OSError as error:
+        raise cannot_write(path, error) from None

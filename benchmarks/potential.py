@@ -1,0 +1,81 @@
+"""Perfect recall, the rollout, and potential awareness in every round, on the whole deck."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from abstraction_cli.clustering.potential import MixtureSpace
+from abstraction_cli.features.files import DEFAULT_BINS, Features
+from abstraction_cli.features.matchups import LastRound, count_matchups
+from abstraction_cli.maps.folder import MapFolder
+from abstraction_cli.methods.atoms import atoms_of
+from abstraction_cli.methods.method import Job, Request
+from abstraction_cli.methods.potential_emd import next_round_histograms
+from abstraction_cli.methods.settings import Settings
+from abstraction_cli.pipeline.rollout import stripe_height
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
+from benchmarks.building import HOLDEM, RIVER, TURN, unpruned_seconds
+from benchmarks.measure import report, report_ratio, run_command, seconds
+from benchmarks.stages import cold_build, staged
+
+
+def gs3_build(out: Path) -> None:
+    cold_build(out, "holdem-gs3", 1800, 12)
+
+
+def potential_build(out: Path) -> None:
+    cold_build(out, "holdem-potential", 1800, 8)
+
+
+def potential_preflop(out: Path) -> None:
+    folder = out / "holdem-potential"
+    run_command("build", "holdem-potential", "--out", folder, "--quiet")
+    usage = staged("cluster-preflop", "--game", "holdem", "--out", folder, "--method", "potential-emd", "--buckets", 50)
+    report("a `potential-emd` preflop of 50 over `holdem-potential`", str(usage))
+
+
+def potential_turn(out: Path) -> None:
+    """A pass from the build's own buckets. The assignment is checked against the unpruned sample."""
+    folder = out / "holdem-potential"
+    run_command("build", "holdem-potential", "--out", folder, "--round", "turn", "--quiet")
+    with Runner(usable_cores()) as runner:
+        request = Request(HOLDEM, TURN, Settings(), DEFAULT_BINS)
+        job = Job(request, Features(folder, HOLDEM, DEFAULT_BINS), MapFolder(folder), runner)
+        atoms = atoms_of(job, RIVER)
+        points, weights, row_of_class = next_round_histograms(job, atoms)
+        space, labels = MixtureSpace(points, weights, atoms.ground, False, runner), np.empty(len(points), np.int32)
+        labels[row_of_class] = job.maps.require(TURN).buckets
+        centres, started = space.start(labels, 5000), time.process_time()
+        found, costs = space.assign(centres, labels)
+        space.move(centres, labels)
+        ours = time.process_time() - started
+        unpruned, rows, columns, sampled = unpruned_seconds(space, centres)
+    assert (costs[rows] << 32 | found[rows] <= sampled << 32 | columns).all()
+    report_ratio("`potential-emd` turn pass, core time", ours, unpruned, "unpruned", 300)
+
+
+def rollouts(out: Path) -> None:
+    for name in ("holdem", "holdem-5000"):
+        run_command("build", name, "--out", out / name, "--quiet")
+        report(f"`rollout` of `{name}`", str(staged("rollout", out / name, "--force")))
+        (out / name / "rollout.h5").unlink()
+
+
+def gs3_rollout(out: Path) -> None:
+    """Each stripe over the same runs of boards, spread through the index, after the tables' pages are touched."""
+    run_command("build", "holdem-gs3", "--out", out / "holdem-gs3", "--quiet")
+    river = MapFolder(out / "holdem-gs3").require(RIVER)
+    last = LastRound(HOLDEM, river.indexer.groups, river.checked_buckets, river.n_buckets)
+    height, total = stripe_height(last.count, usable_cores(), MemoryLimit()), 0.0
+    runs = [slice(start, start + 128) for start in np.linspace(0, last.board_classes - 128, 32).astype(int).tolist()]
+    with Runner(usable_cores()) as runner:
+        for start in range(0, last.count, height):
+            rows = slice(start, min(start + height, last.count))
+            once, twice = (seconds(lambda: count_matchups(last, rows, runs * times, runner)) for times in (1, 2))  # noqa: B023
+            total += (twice - once) * last.board_classes / (128 * len(runs))
+    report("`rollout` of `holdem-gs3`, counting only, scaled from 4,096 boards", f"{total / 60:.0f} min")
+
+
+BENCHMARKS = (gs3_build, potential_build, potential_preflop, potential_turn, rollouts, gs3_rollout)

@@ -1,0 +1,83 @@
+"""Lookups, growth with the size of the job, and Dask beside local threads."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import abstraction_cli
+from abstraction_cli.games.hand_lists import format_hands
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels import sampling
+from abstraction_cli.maps.folder import MapFolder
+from benchmarks.building import HOLDEM, RIVER
+from benchmarks.measure import race, report, run_command, seconds
+from tests.dask_cluster import Cluster
+
+
+def _hands(count: int, first: int = 0) -> np.ndarray:
+    hands = np.empty((count, 7), np.uint8)
+    sampling.deal(np.arange(52, dtype=np.uint8), 0, first, hands)
+    return hands
+
+
+def arrays(out: Path) -> None:
+    run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--quiet")
+    hands, indexer, loaded = _hands(4_000_000), round_indexer(HOLDEM, RIVER), abstraction_cli.load(out / "holdem-5000")
+    table, places = np.array(MapFolder(out / "holdem-5000").require(RIVER).buckets), indexer.index(hands)
+    first = seconds(lambda: loaded.buckets(hands))
+    ours, floor = race(lambda: loaded.buckets(hands), lambda: (indexer.index(hands), table[places]))
+    measured = (
+        f"{ours / len(hands) * 1e9:.0f} ns; index and gather {floor / len(hands) * 1e9:.0f} ns; {ours / floor:.2f}x"
+    )
+    report("`.buckets`, a river hand", f"{measured}; first call {first / floor:.2f}x", "2x", ours <= 2 * floor)
+
+
+def streaming(out: Path) -> None:
+    run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--quiet")
+    with (out / "hands.txt").open("w") as stream:
+        for millions in range(1, 11):
+            print(*format_hands(HOLDEM, _hands(10**6, millions * 10**6)), sep="\n", file=stream, flush=True)
+            if millions in (1, 10):
+                usage = run_command("lookup", out / "holdem-5000", "--hands", out / "hands.txt", silent=True)
+                report(f"`lookup` of {millions} million river hands", str(usage))
+    (out / "hands.txt").unlink()
+
+
+def more_buckets(out: Path) -> None:
+    """Each round's stage at 500 and at 5,000 buckets, over the same features."""
+    run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--quiet")
+    for count in (500, 5000):
+        folder = out / f"buckets-{count}"
+        shutil.rmtree(folder, ignore_errors=True)
+        flags = "--game", "holdem", "--out", folder, "--features", out / "holdem-5000", "--buckets", count, "--quiet"
+        for name, method in (("river", "ochs"), ("turn", "emd"), ("flop", "potential-emd")):
+            report(f"`{method}` {name} of {count:,}", str(run_command(f"cluster-{name}", *flags, "--method", method)))
+        shutil.rmtree(folder)
+
+
+def dask(out: Path) -> None:
+    for name in ("holdem-5000", "on-dask"):
+        shutil.rmtree(out / name, ignore_errors=True)
+    local = run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", 2, "--quiet")
+    command, logs = [sys.executable, "-m", "abstraction_cli", "build", "holdem-5000", "--log-json"], []
+    with Cluster(out / "dask") as cluster:
+        cluster.add_workers(2)
+        command += ["--out", str(out / "on-dask"), "--scheduler", cluster.address]
+        wall = seconds(lambda: logs.append(subprocess.run(command, stderr=subprocess.PIPE, check=True).stderr))
+    sys.stderr.write(logs[0].decode())
+    for path in (out / "on-dask").iterdir():
+        assert path.read_bytes() == (out / "holdem-5000" / path.name).read_bytes()
+    shutil.rmtree(out / "on-dask")
+    measured = f"{wall:.0f} s; two threads {local.wall:.0f} s; {wall / local.wall:.2f}x"
+    report("`holdem-5000` on two Dask workers", measured, "1.3x", wall <= 1.3 * local.wall)
+    costs = json.loads(logs[0].splitlines()[-1])
+    report(
+        "... its costs", ", ".join(f"{key} {value:,.1f}" for key, value in costs.items() if not isinstance(value, str))
+    )
+
+
+BENCHMARKS = (arrays, streaming, more_buckets, dask)

@@ -1,0 +1,32 @@
+"""python -m experiments.centres DIR: three kinds of centre for the potential-aware flop of holdem-5000."""
+
+import resource
+import shutil
+import sys
+from pathlib import Path
+
+from experiments.driving import call, print_head, print_row
+
+KINDS = {"greedy means": (), "exact barycentres": ("--distance", "exact"), "greedy medoids": ("--centres", "medoids")}
+
+
+def main(out: Path) -> None:
+    base = out / "holdem-5000"
+    call("build", "holdem-5000", "--out", base, "--quiet")
+    print_head("centres", "core-seconds", "passes", "cost", "potential-aware EMD", "final-equity EMD")
+    for name, flags in KINDS.items():
+        folder = out / name.replace(" ", "-")
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        shutil.copy(base / "turn.h5", folder)
+        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+        method = "--method", "potential-emd", "--buckets", 5000, *flags
+        call("cluster-flop", "--game", "holdem", "--out", folder, "--features", base, *method)
+        seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+        flop, found = call("info", folder)[0], call("evaluate", folder, "--features", base, "--samples", 10**6)[0]
+        emds = (f"{found[key]:.4f} ± {found[f'{key}_margin']:.4f}" for key in ("potential_emd", "emd"))
+        print_row(name, f"{seconds:.0f}", flop["passes"], f"{flop['cost']:.4f}", *emds)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
