@@ -14,6 +14,7 @@ from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
 from abstraction_cli.pipeline.plan import Place, plan_build
 from abstraction_cli.runtime.blocks import Runner
+from tests.forked import run_forked
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "abstraction_cli"]
@@ -65,9 +66,7 @@ def environment(**more):
 
 def run(*arguments, stdin=None, **variables):
     """Run the real command."""
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)], input=stdin, capture_output=True, text=True, env=environment(**variables)
-    )
+    return run_forked(list(map(str, arguments)), stdin, variables)
 
 
 def start(*arguments):

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -162,7 +163,7 @@ def _print_plan(plan: Plan, work: Work) -> None:
 def run_plan(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:
     """Plan and run while holding the folder. One that is not there yet is made only for a plan that is sound."""
     engine = work.engine(folder)
-    if not folder.is_dir():
+    if not os.path.isdir(folder):
         check_resources(make_plan(), work.memory)
         make_folder(folder)
     with holding([folder], work.wait, work.progress):

@@ -4,6 +4,7 @@ The pairs are found from the families of the round before, so the billions of ha
 to write a map.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
@@ -22,6 +23,7 @@ T = TypeVar("T")
 
 BLOCK_CHILDREN = 1 << 21
 _BLOCK_CLASSES = 1 << 18
+_MAP_TO_TABLE = 4
 
 
 @dataclass(frozen=True)
@@ -112,9 +114,20 @@ class Pairs:
 
         return self.runner.keep(f"{self.game.round_names[self.round]}: pairs", find)
 
+    def _whole_table(self, pairs: PairList, labels: Ints) -> Ints | None:
+        """The labels by past and present, where that is far smaller than the map: a lookup then beats a search."""
+        pasts, presents = len(pairs.starts) - 1, self.present.count
+        if self.past is None or pasts * presents > self.indexer.size // _MAP_TO_TABLE:
+            return None
+        table = np.zeros((pasts, presents), labels.dtype)
+        for past, (start, end) in enumerate(itertools.pairwise(pairs.starts.tolist())):
+            table[past, pairs.presents[start:end]] = labels[start:end]
+        return table.ravel()
+
     def label_classes(self, pairs: PairList, labels: Ints) -> Iterator[Ints]:
         """Yield, in blocks, the label of the pair of each class of `indexer`."""
         to_present = projection_of(self.game, self.indexer.groups, self.game.groups(self.round))
+        table = self._whole_table(pairs, labels)
 
         def work(classes: slice) -> Ints:
             if self.past is None:
@@ -123,6 +136,8 @@ class Pairs:
                 self.past.of_class.take(self._to_past(classes)),
                 self.present.of_class.take(to_present(classes)),
             )
+            if table is not None:
+                return table.take(pasts.astype(np.int64) * self.present.count + presents)
             out = np.empty(len(pasts), labels.dtype)
             pairing.label_hands(pairs.starts, pairs.presents, labels, pasts, presents, out)
             return out

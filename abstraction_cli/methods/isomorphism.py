@@ -23,6 +23,7 @@ from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.writing import Stream
 
 MAX_CLASSES_WITH_HISTORY = 2**32 - 1
+CLASSING_BYTES = 11  # at the peak of finding the last round's potential classes, for each of its classes
 _MOST_BUCKETS_IN_DOUBLES = 1 << 26
 _BLOCK_PRESENTS = 64
 

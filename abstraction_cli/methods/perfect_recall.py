@@ -10,7 +10,7 @@ from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import I64, U32, Array, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
-from abstraction_cli.methods.isomorphism import check_history
+from abstraction_cli.methods.isomorphism import CLASSING_BYTES, check_history
 from abstraction_cli.methods.method import Job, Needs, Request
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.store.writing import Stream
@@ -43,10 +43,15 @@ def splitting_needs(request: Request) -> Needs:
     size = indexer_of(game, groups).size
     check_history(size)
     before = indexer_of(game, game.ordered_groups(round_ - 1)).size if round_ else 0
-    pairs = min(size, request.settings.buckets * 5000) if round_ == game.last_round else size
-    memory = 14 * round_indexer(game, game.last_round).size + 30 * before + 30 * pairs
+    last = round_indexer(game, game.last_round).size
+    memory = max(CLASSING_BYTES * last, 23 * size if round_ < game.last_round else 6 * last + 25 * before)
+    children = request.settings.buckets / (request.earlier[-1].buckets or 1 if request.earlier else 1)
+    clustered = (
+        round_indexer(game, round_).size if round_ < game.last_round else min(size, 2000 * request.settings.buckets)
+    )
+    seconds = 3e-7 * last + 6e-8 * size + 1e-7 * clustered * (1 + children) * (1 + children / 2)
     features = tuple(range(round_, game.last_round + 1))
-    return Needs(memory, features, maps=(round_ - 1,) if round_ else (), groups=groups, remembers=True)
+    return Needs(memory, features, maps=(round_ - 1,) if round_ else (), groups=groups, remembers=True, seconds=seconds)
 
 
 def line_points(scores: I64, weights: I64) -> Points:

@@ -87,12 +87,12 @@ def test_more_restarts_never_cost_more(runner):
 class Scripted:
     """A space whose passes cost what the script says."""
 
-    weights = np.ones(2, np.int64)
+    weights, runner = np.ones(2, np.int64), Runner()
 
     def __init__(self, costs):
         self.costs = costs
 
-    def assign(self, step):
+    def assign(self, step, guess):
         return np.array([step % 2, 1 - step % 2], np.int32), np.full(2, self.costs[step])
 
     def move(self, step, labels):
@@ -104,7 +104,7 @@ class Scripted:
     [([100, 90, 95, 1], 9, 3, 1), ([1000, 900, 899, 1], 9, 3, 2), ([100, 90, 80, 70], 2, 2, 1), ([0, 0], 9, 1, 0)],
 )
 def test_the_stop_rule_and_the_best_pass(costs, passes, ran, best):
-    found = run_passes(Scripted(costs), 0, 2, Schedule(1, passes, 0.01, 0))
+    found = run_passes(Scripted(costs), lambda: (0, None), 2, Schedule(1, passes, 0.01, 0))
     assert (list(found.costs), found.labels[0], found.centres) == (costs[:ran], best % 2, best + 1)
 
 

@@ -102,7 +102,7 @@ def test_too_many_buckets_gives_a_notice(tmp_path):
      ("lookup DIR AsKd 2s3s", "'2s' is not a card of holdem-20"),
      ("lookup DIR AsKdQh", "3 cards"),
      ("lookup DIR --hands DIR/none.txt", "cannot read"),
-     ("lookup DIR --hands DIR/flop.h5", "line 1"),
+     ("lookup DIR --hands DIR/flop.h5", "not a text file"),
      ("lookup DIR/none AsKd", "is not a folder"),
      ("histograms --game holdem-20 --out DIR --hands=", "needs a file name"),
      ("info DIR/" + "x" * 300, "too long"),

@@ -13,7 +13,6 @@ from abstraction_cli.methods import krwemd
 from abstraction_cli.methods.isomorphism import count_classes
 from abstraction_cli.methods.method import Request
 from abstraction_cli.methods.settings import Settings
-from abstraction_cli.pipeline import execute
 from abstraction_cli.runtime.errors import InputError
 from tests.support import assert_refused, build, build_config, contents, records, run
 
@@ -183,6 +182,6 @@ def test_potential_emd_over_a_round_that_remembers_is_refused(tmp_path):
 
 def test_too_little_disk_for_the_map_is_refused_with_the_figure(tmp_path, monkeypatch):
     monkeypatch.setattr("abstraction_cli.runtime.resources.free_disk", lambda folder: (0, 4 * 10**9))
-    monkeypatch.setattr(execute, "usable_memory", lambda: 12 * 10**9)
+    monkeypatch.setattr("abstraction_cli.runtime.resources.usable_memory", lambda: 12 * 10**9)
     with pytest.raises(InputError, match=r"about 5\.9\d GB of disk, and has 4 GB free"):
         build_config("holdem-krwemd", tmp_path / "out")
