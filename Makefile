@@ -1,8 +1,8 @@
 # make                                  set up .venv and build the holdem config into out/holdem
 # make CONFIG=my.toml OUT=out/mine      the same for a config of your own
 # make turn                             one round, and what it is built from
-# make test | test-full | lint | bench
-# make experiment-numeral211 | experiment-no-limit | experiment-krwemd
+# make test | test-readme | test-full | lint | fuzz | bench
+# make experiment-NAME                  numeral211, no-limit, krwemd, gilpin, centres or learn
 
 CONFIG ?= holdem
 OUT ?= out/$(basename $(notdir $(CONFIG)))
@@ -12,9 +12,10 @@ VENV ?= .venv
 
 BIN := $(VENV)/bin
 quote = '$(subst ','\'',$(1))'
-BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) $(FLAGS)
+BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) --wait $(FLAGS)
 
-.PHONY: all preflop flop turn river install test test-full lint bench experiment-numeral211 experiment-no-limit experiment-krwemd clean
+.PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench clean
+.PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres experiment-learn
 # Each stage already uses every core.
 .NOTPARALLEL:
 
@@ -54,6 +55,12 @@ $(VENV)/.extra-%: pyproject.toml | $(BIN)/python
 test: install $(VENV)/.extra-test
 	$(BIN)/python -m pytest -q -n 2
 
+test-readme: install $(VENV)/.extra-test
+	$(BIN)/python -m pytest -q -m readme
+
+fuzz: install $(VENV)/.extra-fuzz
+	$(BIN)/python -m tests.fuzz -max_total_time=600 -timeout=10
+
 test-full: install $(VENV)/.extra-test $(VENV)/.extra-dev
 	$(BIN)/python -m pytest -q -m full
 
@@ -75,6 +82,17 @@ experiment-no-limit: install
 
 experiment-krwemd: install $(VENV)/.extra-plot
 	$(BIN)/python -m experiments.krwemd out/experiments/numeral211
+
+experiment-gilpin: install
+	$(BIN)/python -m experiments.gilpin out/experiments/gilpin
+
+experiment-centres: install
+	$(BIN)/python -m experiments.centres out/experiments/centres
+
+experiment-learn: install $(VENV)/.extra-learn
+	$(BIN)/abstraction learn generate --out out/experiments/learn --games 100000
+	$(BIN)/abstraction learn score out/experiments/learn
+	$(BIN)/abstraction learn rules out/experiments/learn
 
 # Builds under out/ are left alone.
 clean:

@@ -15,7 +15,7 @@ from abstraction_cli.games.rules import digest_of
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError, unknown
-from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes
+from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, usable_memory
 from abstraction_cli.solving.duplicate import play_duplicate
 from abstraction_cli.solving.flat import MAX_TABLE_CELLS, table_cells
 from abstraction_cli.solving.policy import FIXED_POLICIES, unabstracted
@@ -53,18 +53,22 @@ class Contest:
         self.effort = replace(questions.effort, target=target and target * self._chips)
         self.is_exact = self._choose_solver()
         self._builds = {place: playable(each) for place, each in maps.items()}
-        self.memory = exact.memory_needed(self.game) if self.is_exact else self._sampled_memory()
         self.solver = sampled.SOLVER if not self.is_exact else exact.EGT if questions.egt else exact.CFR
-        if questions.egt:
-            self._check_egt()
-
-    def _check_egt(self) -> None:
-        builds = self._builds.values()
-        views = [unabstracted(self.game)] if self.questions.asymmetric else [build.view for build in builds]
-        self.memory += max(exact.egt_memory_needed(self.game, view) for view in views)
-        self._limit.require("the excessive gap technique", self.memory, ". Use --solver cfr")
-        for build in builds:
+        self.memory = self._exact_memory() if self.is_exact else self._sampled_memory()
+        for build in self._builds.values() if questions.egt else ():
             exact.check_perfect_recall(build)
+
+    def _exact_memory(self) -> int:
+        asked, game, whole = self.questions, self.game, unabstracted(self.game)
+        views = [build.view for build in self._builds.values()]
+        solves = [((view, whole if asked.asymmetric else view), self.solver) for view in views]
+        held = views if len(views) > 1 or asked.asymmetric else []
+        if EQUILIBRIUM in asked.opponents:
+            solves.append(((whole, whole), exact.CFR))
+        needed = max(exact.memory_needed(game, pair, solver, asked.effort.store) for pair, solver in solves)
+        needed += sum(exact.kept_memory(game, view) for view in held)
+        self._limit.require(f"solving {game.name} by {self.solver}", needed)
+        return needed
 
     def _choose_solver(self) -> bool:
         asked, game = self.questions, self.game
@@ -77,12 +81,12 @@ class Contest:
             )
         if asked.sampled or asked.deals:
             return False
-        needed = exact.memory_needed(game)
-        fits = needed <= self._limit.bytes
+        needed = exact.memory_needed(game, (unabstracted(game), unabstracted(game)))
+        fits = needed <= usable_memory()  # not --memory, which should not change what is measured
         if needs_exact and not fits:
             raise InputError(
                 f"{game.name} is too large for exact evaluation, which would need about {describe_bytes(needed)} of "
-                f"memory where {self._limit.described}. Play a sampled match instead: "
+                f"memory where there is {describe_bytes(usable_memory())}. Play a sampled match instead: "
                 f"abstraction evaluate {shlex.quote(str(self.folders[0]))} --against OTHER_DIR"
             )
         if fits and (asked.effort.iterations or 0) > exact.MAX_ITERATIONS:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from abstraction_cli.evaluation.builds import Build, unit_of
 from abstraction_cli.evaluation.strategy_file import Effort, StrategyFile
-from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.solving.betting import tree_counts
 from abstraction_cli.solving.discounted import DiscountedCfr, unabstracted_cells
 from abstraction_cli.solving.excessive_gap import ExcessiveGap
-from abstraction_cli.solving.lanes import padded_columns
+from abstraction_cli.solving.lanes import LANES, padded_columns
 from abstraction_cli.solving.policy import View, blind, fixed_weights, unabstracted
 from abstraction_cli.solving.tables import Tables, rows_of
 from abstraction_cli.solving.treeplex import parent_rows
@@ -48,14 +48,26 @@ class Problem:
     buckets: tuple[str, ...]  # the sha256 of each round's, or none for the unabstracted game
 
 
-def memory_needed(game: Game) -> int:
-    """Bytes to solve the unabstracted game: regrets and averages, a copy of both for the file, and the hands."""
-    return 16 * unabstracted_cells(game) + 400 * indexer_of(game, game.ordered_groups(game.last_round)).size + 10**8
+def _view_cells(game: Game, view: View) -> int:
+    """The floats in both seats' tables of one kind."""
+    return sum(each.count * width for each, width in zip(view, padded_columns(game), strict=True))
 
 
-def egt_memory_needed(game: Game, view: View) -> int:
-    """On top of `memory_needed`: plans and payoffs in doubles, with those of a trial step, and the decisions."""
-    return 64 * sum(each.count * width for each, width in zip(view, padded_columns(game), strict=True))
+def memory_needed(game: Game, views: tuple[View, View], solver: str = CFR, store: bool = True) -> int:
+    """Bytes for one solve: the solver's tables, a copy of two of them for the file, the walks and the hands."""
+    whole, needed = unabstracted(game), 0
+    for view in views:
+        shared = any(own.count < each.count for own, each in zip(view, whole, strict=True))
+        a_cell = 8 + 4 * shared + 7 * store if solver == CFR else 70
+        needed += a_cell * _view_cells(game, view) // 2
+    lanes = (sum(count for _, count in trees) + LANES for trees in tree_counts(game)[1:])
+    walks = 32 * sum(each.count * count for each, count in zip(whole, lanes, strict=False))
+    return needed + walks + 400 * whole[-1].count + 9 * 10**7
+
+
+def kept_memory(game: Game, view: View) -> int:
+    """Of a solved strategy, held while others are solved."""
+    return 4 * _view_cells(game, view)
 
 
 def check_perfect_recall(build: Build) -> None:

@@ -17,10 +17,11 @@ from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Reques
 def _needs(request: Request) -> Needs:
     game, size = request.game, round_indexer(request.game, request.round).size
     if request.round == game.last_round:
-        return Needs(memory=14 * size)
+        return Needs(memory=14 * size, seconds=3e-8 * size)
     if request.settings.power == 1:
-        return Needs(memory=56 * size)
-    return Needs(memory=56 * size + 4 * round_indexer(game, game.last_round).size, features=(game.last_round,))
+        return Needs(memory=56 * size, seconds=3e-7 * size)
+    last = round_indexer(game, game.last_round).size
+    return Needs(memory=56 * size + 4 * last, features=(game.last_round,), seconds=1e-6 * size + 6e-8 * last)
 
 
 def _values(job: Job) -> tuple[I64, Ints, int]:

@@ -23,7 +23,9 @@ def _groups(request: Request) -> tuple[int, ...]:
 def _needs(request: Request) -> Needs:
     groups = _groups(request)
     size = indexer_of(request.game, groups).size
-    return Needs(72 * size, groups=groups, remembers=groups == request.game.ordered_groups(request.round))
+    return Needs(
+        72 * size, groups=groups, seconds=4e-7 * size, remembers=groups == request.game.ordered_groups(request.round)
+    )
 
 
 def _run(job: Job) -> Bucketing:

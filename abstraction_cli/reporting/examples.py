@@ -51,6 +51,13 @@ def _histograms(features: Features, round_: int, classes: I64, equities: F64) ->
     return shares
 
 
+def _written(source: BucketMap, classes: I64) -> list[str]:
+    """A hand of each class, with each deal's highest card first."""
+    game, hands = source.game, source.indexer.unindex(classes)
+    deals = np.split(hands, np.cumsum(game.ordered_groups(source.round))[:-1], axis=1)
+    return format_hands(game, np.hstack([np.sort(cards, axis=1)[:, ::-1] for cards in deals]))
+
+
 def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], runner: Runner) -> dict[int, Examples]:
     """For some buckets, in one pass over the map."""
     game, round_, indexer, buckets = source.game, source.round, source.indexer, source.checked_buckets
@@ -81,8 +88,6 @@ def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], ru
         gaps = np.abs(np.cumsum(histograms - mean, axis=1)).sum(axis=1)
         typical = np.lexsort([np.abs(equities[own] - np.average(equities[own], weights=shares)), gaps])[0]
         picked = own[[typical, equities[own].argmin(), equities[own].argmax()]]
-        first, second, third = map(
-            Example, format_hands(game, indexer.unindex(classes[picked])), equities[picked].tolist()
-        )
+        first, second, third = map(Example, _written(source, classes[picked]), equities[picked].tolist())
         found[int(buckets[classes[own[0]]])] = Examples(first, second, third, mean)
     return found

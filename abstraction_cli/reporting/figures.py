@@ -65,7 +65,7 @@ def round_overview(costs: Array, probabilities: Array, equities: Array) -> bytes
     for panel, values, title in ((sizes, probabilities, "share of hands"), (means, equities, "mean equity")):
         panel.plot(buckets, values[buckets], ".", color=INK, markersize=2 if len(buckets) > 100 else 5)
         panel.set(title=title, xlabel="bucket")
-    sizes.set_ylim(bottom=0)
+    sizes.set_ylim(0, 1.08 * float(probabilities[buckets].max()))
     means.set_ylim(0, 1.02)
     passes.plot(np.arange(1, len(costs) + 1), costs, ".-", color=INK)
     passes.set(title="mean cost", xlabel="pass", visible=len(costs) > 1)

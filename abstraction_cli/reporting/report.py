@@ -88,6 +88,8 @@ def _bucket_card(source: BucketMap, bucket: int, examples: Examples, kind: str) 
     shares, equity = examples.histogram if centres is None else centres[bucket], float(source.equities[bucket])
     plot = figures.small_bars(shares) if kind == "ochs" else figures.small_histogram(shares, equity)
     hands = [(name, getattr(examples, name)) for name in ("typical", "weakest", "strongest")]
+    if examples.typical == examples.weakest == examples.strongest:
+        hands = hands[:1]
     return tag(
         "div",
         tag("b", f"bucket {bucket:,}"),

@@ -121,4 +121,4 @@ def test_the_papers_flop_example_and_pruning_at_full_size(job):
     sample = np.random.default_rng(0).integers(len(points), size=500)
     pairs = np.arange(5001) * 500, np.tile(sample, 5000), np.full(5000 * 500, NO_LIMIT)
     brute = pair_costs(points, centres, atoms.ground, False, pairs, job.runner).reshape(5000, 500)
-    assert np.array_equal(space.assign(centres)[0][sample], brute.argmin(axis=0))
+    assert np.array_equal(space.assign(centres, labels)[0][sample], brute.argmin(axis=0))
