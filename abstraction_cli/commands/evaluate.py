@@ -23,7 +23,7 @@ from abstraction_cli.runtime.tables import choice, number
 def _stored(records: Iterable[Record], maps: dict[str, MapFolder], work: Work) -> Iterator[Record]:
     for record in records:
         if record["build"] in maps:
-            store_result(maps[record["build"]], record, work.progress)
+            store_result(maps[record["build"]], record, work.force, work.progress)
         yield record
 
 

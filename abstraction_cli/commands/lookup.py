@@ -31,7 +31,7 @@ def lookup(
         raise InputError("give hands, or --hands FILE")
     batches = given_hands(maps.game, hands, hands_file)
     if explain:
-        plan = with_features(folder, work := Work(features=features))
+        plan = with_features(folder, work := Work(wait=True, features=features))
         with work.runner() as runner:
             records = explain_hands(plan.maps, plan.features, batches, runner)
             if as_json:

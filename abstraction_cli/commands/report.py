@@ -26,7 +26,7 @@ def report(folders: tuple[Path, ...], to: Path, features: Path | None, quiet: bo
     check_target(to)
     for folder in folders:
         check_survey([folder])
-    work = Work(quiet=quiet, features=features)
+    work = Work(wait=True, quiet=quiet, features=features)
     plans = [with_features(folder, work) for folder in folders]
     with work.runner() as runner:
         write_report([(plan.maps, plan.features) for plan in plans], to, runner)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from abstraction_cli.evaluation.contest import EQUILIBRIUM, NAMED_OPPONENTS
 from abstraction_cli.features.files import game_attributes
 from abstraction_cli.games.rules import digest_of
 from abstraction_cli.maps.folder import MapFolder
@@ -19,8 +20,8 @@ from abstraction_cli.store.writing import write_file
 RESULTS_FILE = "evaluations.h5"
 RESULTS_FORMAT = "abstraction-evaluations"
 FORMAT_VERSION = 1
-_LOCK_FILE = ".evaluations.lock"
-_QUESTION_KEYS = ("measure", "round", "opponent", "solver", "asymmetric")
+_LOCK_FILE = ".abstraction-evaluations.lock"
+_QUESTION_KEYS = ("measure", "round", "opponent", "opponent_folder", "solver", "asymmetric")
 
 Record = dict[str, Any]
 
@@ -41,27 +42,47 @@ def read_results(path: Path) -> tuple[str, list[Record]]:
     return file.attribute("digest", str), records
 
 
+def _opponent_digest(folder: str) -> str | None:
+    try:
+        return _digest(MapFolder(Path(folder)))
+    except InputError:
+        return None
+
+
+def _is_outdated(record: Record) -> bool:
+    """Whether its opponent has been built again. One that has gone leaves the result standing."""
+    now = _opponent_digest(record["opponent_folder"]) if "opponent_folder" in record else None
+    return now not in (None, record.get("opponent_digest"))
+
+
 def stored_results(maps: MapFolder) -> list[Record]:
     """Those of the maps as they now are."""
     digest, records = read_results(path) if os.path.exists(path := maps.folder / RESULTS_FILE) else ("", [])
-    return records if digest == _digest(maps) else []
+    return [record for record in records if digest == _digest(maps) and not _is_outdated(record)]
 
 
-def store_result(maps: MapFolder, record: Record, progress: Progress) -> None:
-    """A shorter solve never replaces a longer one. A failure costs only the report's line, so it is a notice."""
+def store_result(maps: MapFolder, record: Record, force: bool, progress: Progress) -> None:
+    """`maps` must have been opened before the measuring. A shorter solve replaces a longer one only by force.
+
+    A failure costs only the report's line, so it is a notice.
+    """
 
     def question(each: Record) -> str:
         return json.dumps([each.get(key) for key in _QUESTION_KEYS])
 
+    record = {key: value for key, value in record.items() if key != "build"}
+    if record.get("opponent", EQUILIBRIUM) not in NAMED_OPPONENTS:
+        folder = os.path.realpath(record["opponent"])
+        record |= {"opponent_folder": folder, "opponent_digest": _opponent_digest(folder)}
     attributes = {"format": RESULTS_FORMAT, "format_version": FORMAT_VERSION, **game_attributes(maps.game)}
     try:
         with locked(maps.folder / _LOCK_FILE, True, progress):
+            if not all(each.file.is_in_place for each in maps.maps.values()):
+                return
             records = {question(each): each for each in stored_results(maps)}
-            if records.get(question(record), {}).get("iterations", 0) <= record.get("iterations", 0):
-                records[question(record)] = {key: value for key, value in record.items() if key != "build"}
-                lines = np.frombuffer("".join(json.dumps(each) + "\n" for each in records.values()).encode(), np.uint8)
-                write_file(
-                    maps.folder / RESULTS_FILE, lambda: attributes | {"digest": _digest(maps)}, {"records": lines}
-                )
+            if force or records.get(question(record), {}).get("iterations", 0) <= record.get("iterations", 0):
+                text = "".join(json.dumps(each) + "\n" for each in (records | {question(record): record}).values())
+                datasets = {"records": np.frombuffer(text.encode(), np.uint8)}
+                write_file(maps.folder / RESULTS_FILE, lambda: attributes | {"digest": _digest(maps)}, datasets)
     except (InputError, RunError) as error:
         progress.say(f"notice: the result is not kept: {error}")

@@ -15,7 +15,7 @@ from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import ROUND_NAMES, Game, digest_of
 from abstraction_cli.kernels.arrays import U8, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.errors import DamagedFile
+from abstraction_cli.runtime.errors import DamagedFile, InputError
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
 
@@ -46,8 +46,8 @@ def game_attributes(game: Game) -> dict[str, object]:
 class Features:
     """Writes and reads the features of one game in one folder."""
 
-    def __init__(self, folder: Path, game: Game, bins: int) -> None:
-        self.folder, self.game, self.bins = folder, game, bins
+    def __init__(self, folder: Path, game: Game, bins: int, shared: bool = False) -> None:
+        self.folder, self.game, self.bins, self._shared = folder, game, bins, shared
         self._checked: set[tuple[str, str, int]] = set()
 
     def file_name(self, round_: int | None) -> str:
@@ -59,11 +59,15 @@ class Features:
         return digest_of([self.game.cards_digest, round_, bins])
 
     def is_current(self, round_: int | None) -> bool:
+        """A whole file of other cards or bins may be another build's, so among shared features it is refused."""
         path = self.folder / self.file_name(round_)
         try:
-            return path.exists() and open_features(path).attribute("digest", str) == self.digest(round_)
+            digest = open_features(path).attribute("digest", str) if path.exists() else None
         except DamagedFile:
             return False
+        if self._shared and digest not in (None, self.digest(round_)):
+            raise InputError(f"another build has made {path} for other cards or bins. Give each their own folder")
+        return digest == self.digest(round_)
 
     def _read(self, round_: int | None, name: str, shape: tuple[int | None, ...], below: int) -> Array:
         """An unsigned dataset whose checksum holds and whose values are below a bound, so fit for the kernels."""

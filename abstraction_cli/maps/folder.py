@@ -1,5 +1,6 @@
 """The bucket maps of one folder, and whether they belong together."""
 
+import itertools
 import os
 import shlex
 from pathlib import Path
@@ -49,16 +50,19 @@ class MapFolder:
         self.maps = {bucket_map.round: bucket_map for bucket_map in found}
         self.left_over = rebuild.left_over({each.file.path.name: each.digest for each in found})
 
-    def outdated_input(self, round_: int) -> str | None:
-        """The name of a map that this round's was built from, directly or not, and that has since been replaced."""
+    def sources(self, round_: int) -> list[int]:
+        """A round, and then those of the maps here that its map was built from, directly or not."""
         rounds = [round_]
         for built in rounds:  # the list grows as the loop runs
             inputs = self.maps[built].recipe.inputs
-            for other in self.maps.values():
-                name = other.file.path.name
-                if inputs.get(name, other.digest) != other.digest:
-                    return name
-                rounds += [other.round] * (name in inputs and other.round not in rounds)
+            rounds += [r for r, other in self.maps.items() if other.file.path.name in inputs and r not in rounds]
+        return rounds
+
+    def outdated_input(self, round_: int) -> str | None:
+        """The name of a map that this round's was built from, directly or not, and that has since been replaced."""
+        for built, other in itertools.product(self.sources(round_), self.maps.values()):
+            if self.maps[built].recipe.inputs.get(other.file.path.name, other.digest) != other.digest:
+                return other.file.path.name
         return None
 
     def require(self, round_: int, game_argument: str = "GAME") -> BucketMap:

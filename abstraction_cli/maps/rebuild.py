@@ -8,7 +8,7 @@ from pathlib import Path
 from abstraction_cli.runtime.errors import InputError, cannot_write
 from abstraction_cli.runtime.locks import replacing
 
-REBUILD_FILE = ".rebuild.json"
+REBUILD_FILE = ".abstraction-rebuild.json"
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Rebuild:
 
     def moved_on(self, digests: Mapping[str, str], done: set[str], coming: set[str]) -> "Rebuild":
         """With some maps now as the build wants them, and others known to need writing."""
+        if coming and not self._is_mixed(digests):  # a rebuild that was stopped before it changed anything is forgotten
+            return Rebuild({name: digests.get(name, "") for name in sorted(coming)})
         still = {name for name, old in self.waiting.items() if digests.get(name, "") == old} - done
         return Rebuild({name: digests.get(name, "") for name in sorted(still | coming)}, self._is_mixed(digests))
 

@@ -59,8 +59,8 @@ def _weights(name: str, value: object) -> str | tuple[float, ...]:
         except ValueError:
             return choice(f"schedule of {name}", value, WEIGHT_SCHEDULES)
     weights = tuple(number(f"each of {name}", each, 0, 1e9) for each in (value if isinstance(value, list) else [value]))
-    if not any(weights):
-        raise InputError(f"{name} needs a number above 0")
+    if max(weights, default=0) < 1e-9:
+        raise InputError(f"{name} needs a number above 0, of at least 1e-9")
     return weights
 
 

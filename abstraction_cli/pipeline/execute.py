@@ -18,10 +18,10 @@ from abstraction_cli.runtime.locks import clear_temporary_files, locked
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit, free_disk, release_memory, require_disk
 
-LOCK_FILE = ".lock"
+LOCK_FILE = ".abstraction.lock"
 # Builds in other folders may share the features, so they have a lock of their own, which is always waited for.
-FEATURES_LOCK_FILE = ".features.lock"
-SCHEDULER_FOLDER = ".scheduler"
+FEATURES_LOCK_FILE = ".abstraction-features.lock"
+SCHEDULER_FOLDER = ".abstraction-scheduler"
 
 
 @contextlib.contextmanager

@@ -59,7 +59,7 @@ class Plan:
                     )
                 bins = bins or own
         stored_bins = (bucket_map.recipe.bins for bucket_map in self.maps.maps.values())
-        self.features = Features(home, game, bins or next(stored_bins, DEFAULT_BINS))
+        self.features = Features(home, game, bins or next(stored_bins, DEFAULT_BINS), place.shared is not None)
         self.stages: list[Stage] = []
         self.current: list[str] = []
         self._clustered: set[int] = set()
@@ -169,6 +169,12 @@ def plan_round(game: Game, game_argument: str, place: Place, round_: int, settin
     plan = Plan(place, game, bins)
     request = Request(game, round_, settings, plan.features.bins)
     sources = plan.needs_of(request).maps
+    for source in sources:
+        if source in plan.maps.maps and round_ in plan.maps.sources(source):
+            raise InputError(
+                f"{settings.method} is built from the {game.round_names[source]}, whose buckets were built from the "
+                f"{request.round_name} that this would replace. Cluster that round another way first"
+            )
     if round_ - 1 in sources:
         request = replace(request, earlier=_stored_outlines(plan, round_, game_argument))
     if round_ + 1 in sources:

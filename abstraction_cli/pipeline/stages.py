@@ -58,7 +58,7 @@ def _features_stage(
         disk,
         seconds,
         run,
-        is_made=lambda: not force and features.is_current(round_),
+        is_made=lambda: features.is_current(round_) and not force,
     )
 
 

@@ -14,6 +14,7 @@ from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file, stored_game
 from abstraction_cli.maps.folder import MapFolder, no_maps
+from abstraction_cli.maps.rebuild import REBUILD_FILE, Rebuild
 from abstraction_cli.pipeline.rollout import DATASETS, ROLLOUT_FILE, open_rollout, rollout_digest
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
@@ -67,6 +68,11 @@ def _check_rollout(path: Path, river: BucketMap | None) -> str:
     return "" if river and file.attribute("digest", str) == rollout_digest(river) else "it is of other buckets"
 
 
+def _check_rebuild(path: Path) -> str:
+    Rebuild.of(path.parent)
+    return "a rebuild is under way, or was stopped"
+
+
 def _check_results(path: Path) -> None:
     read_results(path)
 
@@ -104,6 +110,7 @@ def verify_folder(folder: Path, runner: Runner) -> Iterator[dict[str, str]]:
     if not present(*map(map_file, ROUND_NAMES), *FEATURE_FILES):
         raise no_maps(folder)
     yield from (record(name, check_map) for name in present(*map(map_file, ROUND_NAMES)))
+    yield from (record(name, _check_rebuild) for name in present(REBUILD_FILE))
     game = next((each.game for each in maps.values()), None)
     names = [map_file(name) for name in game.round_names] if game else []
     yield from ({"file": name, "status": "missing", "cause": "not built"} for name in names if not present(name))

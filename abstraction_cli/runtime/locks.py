@@ -20,10 +20,20 @@ _UNSUPPORTED = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 _READ_ONLY = (errno.EACCES, errno.EPERM, errno.EROFS)
 
 
+def _open(path: Path) -> int:
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+    except PermissionError:
+        # Another user's file in a folder that we share: reading it is enough to lock it.
+        with contextlib.suppress(FileNotFoundError):
+            return os.open(path, os.O_RDONLY | os.O_NOFOLLOW)
+        return os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+
+
 def _take(path: Path) -> tuple[int, bool] | None:
     """Open or make a file, and lock it: its descriptor, and whether this file system has locks. None if it is held."""
     while True:
-        descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
+        descriptor = _open(path)
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             # The last holder removes the file as it leaves, and a lock on a removed file keeps nobody out.
@@ -69,7 +79,7 @@ def locked(path: Path, wait: bool, progress: Progress) -> Iterator[None]:
             time.sleep(_SECONDS_BETWEEN_TRIES)
             taken = _take(path)
     except OSError as error:
-        if error.errno not in _READ_ONLY:
+        if error.errno not in _READ_ONLY or os.access(path.parent, os.W_OK):
             raise RunError(f"cannot lock {path.parent}: {error.strerror}") from None
         taken = None
     if not taken:

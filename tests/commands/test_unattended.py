@@ -107,7 +107,7 @@ def test_a_second_run_names_the_holder_or_waits_and_a_dead_holder_never_blocks(t
     holder.communicate()
     assert "river.h5: written" in waiting.communicate()[1]
     assert waiting.returncode == 0
-    assert not (folder / ".lock").exists()
+    assert not (folder / ".abstraction.lock").exists()
 
 
 def test_make_runs_stage_commands_in_parallel(holdem20, tmp_path):
@@ -132,7 +132,9 @@ def test_readers_never_mix_two_builds(holdem20_copy, tmp_path):
     earlier = abstraction_cli.load(holdem20_copy)
     buckets = earlier.bucket(RIVER_HAND), earlier.bucket(TURN_HAND)
     (holdem20_copy / "histograms-turn.h5").unlink()
-    with locked(holdem20_copy / ".features.lock", False, Progress()):  # holds the rebuild up between two maps
+    with locked(
+        holdem20_copy / ".abstraction-features.lock", False, Progress()
+    ):  # holds the rebuild up between two maps
         process = start("build", tmp_path / "new.toml", "--out", holdem20_copy)
         read_until(process, "waiting for")
         process.kill()
@@ -185,6 +187,9 @@ def test_a_read_only_folder_is_named_and_still_read(holdem20_copy):
 
     current, forced = attempt(), attempt("--force")
     holdem20_copy.chmod(0o755)
+    with locked(lock := holdem20_copy / ".abstraction.lock", False, Progress()):
+        lock.chmod(0o444)  # as another user's would be
+        assert "is in use by" in attempt().stderr
     assert current.returncode == 0
     assert_refused(forced, "read-only")
     assert contents(holdem20_copy) == before

@@ -1,9 +1,12 @@
 import pytest
 
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.maps.rebuild import Rebuild
 from abstraction_cli.methods.settings import Settings
+from abstraction_cli.pipeline import execute
 from abstraction_cli.pipeline.config import load_config
-from abstraction_cli.pipeline.plan import Place, plan_build, plan_round
+from abstraction_cli.pipeline.plan import Place, plan_build, plan_features, plan_round
+from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.shipped import CONFIGS, GAMES, shipped_names
 from tests.support import build, build_config, config_text, contents, written
@@ -141,3 +144,31 @@ def test_deleted_features_come_back_with_the_bins_of_the_maps(tmp_path):
 def test_potential_emd_counts_the_buckets_that_ehs_can_have(tmp_path):
     rounds = {"river": {"method": "ehs", "buckets": 40_000}, "turn": {"method": "potential-emd", "buckets": 5}}
     assert "turn.h5" in written(build(tmp_path / "out", "holdem-20", **rounds))
+
+
+def test_a_round_is_not_built_from_a_map_that_was_built_from_it(tmp_path):
+    build(
+        tmp_path / "out",
+        "leduc",
+        preflop={"method": "potential-emd", "buckets": 2},
+        river={"method": "ehs", "buckets": 3},
+    )
+    with pytest.raises(InputError, match="built from the river that this would replace"):
+        plan_round(load_game("leduc"), "leduc", Place(tmp_path / "out"), 1, Settings("expectation", 4), None)
+
+
+def test_shared_features_made_meanwhile_with_other_bins_are_not_replaced(tmp_path):
+    game = load_game("leduc")
+    first, second = (plan_features(game, Place(tmp_path / "out", tmp_path / "shared"), [0], bins) for bins in (20, 50))
+    execute.execute(first, Runner())
+    before = contents(tmp_path / "shared")
+    with pytest.raises(InputError, match="for other cards or bins"):
+        execute.execute(second, Runner())
+    assert contents(tmp_path / "shared") == before
+
+
+def test_a_rebuild_that_changed_nothing_is_forgotten_and_one_that_did_is_not():
+    stopped, before = Rebuild({"a": "1", "b": "2", "c": "3"}), {"a": "1", "b": "2", "c": "3"}
+    assert stopped.left_over(before) == set()
+    assert stopped.moved_on(before, set(), {"a"}).left_over(before | {"a": "9"}) == set()
+    assert stopped.moved_on(before | {"b": "8"}, set(), {"a"}).left_over(before | {"a": "9", "b": "8"}) == {"c"}

@@ -106,6 +106,8 @@ def test_the_report_is_self_contained_compares_builds_and_keeps_names_as_text(tm
     assert page.text[at + 1 : at + 3] == [
         f"{found[row]['exploitability_milli']:.2f} (200 iterations)" for row in (0, 2)
     ]
+    build(folders[0], "game.toml", preflop={"method": "ehs", "buckets": 1})
+    assert [record["measure"] for record in stored_results(MapFolder(folders[1]))] == ["exploitability"]
     build(folders[1], "game.toml", preflop={"method": "ehs", "buckets": 1})
     assert stored_results(MapFolder(folders[1])) == []
 

@@ -96,6 +96,12 @@ def test_damage_is_named_by_verify_and_by_what_uses_the_file(leduc, name):
         }
 
 
+def test_verify_names_a_damaged_record_of_a_rebuild(leduc):
+    (leduc / ".abstraction-rebuild.json").write_text("{")
+    with pytest.raises(InputError, match=r"rebuild\.json is damaged"):
+        invoke("verify", leduc)
+
+
 def test_no_flip_in_the_heap_of_text_gets_past(leduc):
     data = (leduc / "river.h5").read_bytes()
     for at in range(
