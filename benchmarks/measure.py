@@ -1,11 +1,18 @@
 """Clocks and the report's lines."""
 
+import contextlib
+import mmap
 import os
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+COMMAND = [sys.executable, "-m", "abstraction_cli"]
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -30,18 +37,37 @@ class Usage:
         return f"{self.wall:.0f} s, {self.cpu:.0f} core-seconds, {self.peak_bytes / 1e9:.2f} GB"
 
 
+class Watched:
+    """`abstraction` in a process of its own, whose resident size is looked at every 5 ms. Needs Linux.
+
+    The peak that the system reports for a child would start from this process's own.
+    """
+
+    def __init__(self, arguments: Iterable[object], **streams: Any) -> None:
+        self._started, self._peaks = time.perf_counter(), [0]
+        self.process = subprocess.Popen([*COMMAND, *map(str, arguments)], **streams)
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _watch(self) -> None:
+        with contextlib.suppress(OSError):
+            while pages := int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]):
+                self._peaks[-1] = max(self._peaks[-1], pages * mmap.PAGESIZE)
+                time.sleep(0.005)
+
+    def lap(self) -> int:
+        """The peak since the last lap."""
+        self._peaks.append(0)
+        return self._peaks[-2]
+
+    def finish(self) -> Usage:
+        _, status, usage = os.wait4(self.process.pid, 0)
+        if status:
+            raise SystemExit(f"failed: {self.process.args}")
+        return Usage(time.perf_counter() - self._started, usage.ru_utime + usage.ru_stime, max(self._peaks))
+
+
 def run_command(*arguments: object, silent: bool = False) -> Usage:
-    """Run `abstraction` in a process of its own."""
-    started = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "abstraction_cli", *map(str, arguments)],
-        stdout=subprocess.DEVNULL if silent else sys.stderr,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"abstraction {arguments[0]} failed")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Usage(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak)
+    return Watched(arguments, stdout=subprocess.DEVNULL if silent else sys.stderr).finish()
 
 
 def report(what: str, measured: str, target: str = "", met: bool | None = None) -> None:

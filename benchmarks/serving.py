@@ -14,7 +14,7 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels import sampling
 from abstraction_cli.maps.folder import MapFolder
 from benchmarks.building import HOLDEM, RIVER
-from benchmarks.measure import race, report, run_command, seconds
+from benchmarks.measure import COMMAND, race, report, run_command, seconds
 from tests.dask_cluster import Cluster
 
 
@@ -63,7 +63,7 @@ def dask(out: Path) -> None:
     for name in ("holdem-5000", "on-dask"):
         shutil.rmtree(out / name, ignore_errors=True)
     local = run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", 2, "--quiet")
-    command, logs = [sys.executable, "-m", "abstraction_cli", "build", "holdem-5000", "--log-json"], []
+    command, logs = [*COMMAND, "build", "holdem-5000", "--log-json"], []
     with Cluster(out / "dask") as cluster:
         cluster.add_workers(2)
         command += ["--out", str(out / "on-dask"), "--scheduler", cluster.address]

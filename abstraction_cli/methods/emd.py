@@ -4,11 +4,14 @@ A hand is its histogram of final equities. On a line, the earth mover's distance
 and k-means runs on those. Departure: k-means++ draws in proportion to the distance, which is the cost, not its square.
 """
 
+import math
+
 import numpy as np
 
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows
-from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.clustering.vectors import SAMPLE_ROWS_PER_CENTRE, VectorSpace, cluster_vectors
+from abstraction_cli.features.sizes import distinct_histograms, histogram_table_bytes
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I16, Array, Ints, narrowest
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
@@ -32,8 +35,12 @@ def cumulative_rows(counts: Ints, total: int) -> tuple[I16, int]:
 def _needs(request: Request) -> Needs:
     if request.round == request.game.last_round:
         raise InputError("emd needs cards still to come. In the last round a hand is one equity: use ehs or ochs")
-    size = round_indexer(request.game, request.round).size
-    return Needs(memory=24 * size + 6 * request.bins * min(size, 1_500_000))
+    game, round_, bins, buckets = request.game, request.round, request.bins, request.settings.buckets
+    size, rows = round_indexer(game, round_).size, distinct_histograms(game, round_)
+    sample = min(rows, SAMPLE_ROWS_PER_CENTRE * buckets)
+    memory = histogram_table_bytes(game, round_, bins) + int(3.6 * bins * rows) + sample * (4 * bins + 120)
+    seconds = rows * bins * (4e-8 + 2e-9 * math.sqrt(min(buckets, rows)))
+    return Needs(memory + 2 * size * narrowest(buckets - 1).itemsize, seconds=seconds)
 
 
 def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:

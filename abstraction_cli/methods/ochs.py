@@ -4,6 +4,7 @@ A last-round hand is its equity against each of a few groups of opponent holes, 
 Departure: in a large game the centres are fitted to a sample from every board; every hand then goes to its nearest.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -36,8 +37,12 @@ def _needs(request: Request) -> Needs:
     if request.round != game.last_round:
         raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
     size = round_indexer(game, request.round).size
-    memory = 10 * size + (64 + 8 * settings.opponent_clusters) * min(size, _sample_size(settings.buckets))
-    return Needs(memory, () if has_published_groups(game, settings.opponent_clusters) else (0,))
+    sample, width = min(size, _sample_size(settings.buckets)), -(-settings.opponent_clusters // 8)
+    # At the end: the features, and the labels before and after they are numbered.
+    memory = max(int(size * (4.7 + 1.7 * narrowest(settings.buckets - 1).itemsize)), sample * (100 + 100 * width))
+    seconds = width * (1.5e-7 * size + (size + 20 * sample) * 3e-9 * math.sqrt(min(settings.buckets, size)))
+    features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
+    return Needs(memory, features, seconds=seconds)
 
 
 def _group_of_class(job: Job) -> Ints:

@@ -111,7 +111,7 @@ class DaskEngine:
 
     def results(self, work: Callable[[slice], T], blocks: Sequence[slice], label: str) -> Iterator[T]:
         started, kind = time.monotonic(), (getattr(work, "__code__", None), label)
-        files, sent = self._shipper.send(work), 0
+        shared, files, sent = self._shared_seconds, self._shipper.send(work), 0
         pending: deque[tuple[Any, Path]] = deque()
         self._slots = self._await_workers()
         while sent < len(blocks) or pending:
@@ -136,4 +136,4 @@ class DaskEngine:
             yield from results
         for file in files:
             file.unlink()
-        self._shared_seconds += time.monotonic() - started
+        self._shared_seconds = shared + time.monotonic() - started  # passes inside this one count once
