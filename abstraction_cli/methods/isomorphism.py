@@ -43,7 +43,8 @@ def check_history(size: int) -> None:
         raise InputError(f"with history it has {size:,} classes, and the limit is {MAX_CLASSES_WITH_HISTORY:,}")
 
 
-def recall_needs(request: Request, bytes_a_tuple: int) -> Needs:
+def recall_needs(request: Request, bytes_a_tuple: int, from_last: bool) -> Needs:
+    """`from_last` is for work that starts from the last round, whichever round it is for."""
     game, round_, recall = request.game, request.round, recall_of(request)
     groups = groups_of(game, round_, recall)
     size = indexer_of(game, groups).size
@@ -51,8 +52,13 @@ def recall_needs(request: Request, bytes_a_tuple: int) -> Needs:
     # The last round has few different presents, so a large game's tuples are about a quarter of its classes.
     tuples = size if round_ < game.last_round else min(size, max(size * 3 // 10, 10**7))
     pasts = indexer_of(game, groups_of(game, round_ - 1, recall - 1)).size if recall else 0
-    memory = 14 * round_indexer(game, game.last_round).size + 30 * pasts + bytes_a_tuple * tuples
-    return Needs(memory, tuple(range(round_ - recall, game.last_round + 1)), buckets=tuples, groups=groups)
+    last = round_indexer(game, game.last_round).size * (from_last or round_ == game.last_round)
+    memory = max(CLASSING_BYTES * last + 45 * pasts, 22 * pasts + bytes_a_tuple * tuples)
+    seconds = (
+        3e-7 * last + 1.5e-6 * pasts + (1.2e-7 if round_ == game.last_round else 4e-7) * size * bool(bytes_a_tuple)
+    )
+    features = tuple(range(round_ - recall, game.last_round + 1))
+    return Needs(memory, features, buckets=tuples, groups=groups, seconds=seconds)
 
 
 def count_classes(game: Game, round_: int, recall: int, by_outcome: bool, runner: Runner) -> int:
@@ -97,7 +103,8 @@ def _needs(request: Request, by_outcome: bool) -> Needs:
     # Full recall tells the classes of the round before apart, and outcome classes only split winrate classes.
     told_apart = ("pwi", "krwi", "poi", "kroi") if by_outcome else ("pwi", "krwi")
     remembers = recall_of(request) == request.round and all(each.method in told_apart for each in request.earlier[-1:])
-    return replace(recall_needs(request, bytes_a_tuple=10), remembers=remembers)
+    bytes_a_tuple = 10 if request.round == request.game.last_round else 24
+    return replace(recall_needs(request, bytes_a_tuple, by_outcome), remembers=remembers)
 
 
 def _method(keys: tuple[str, ...], by_outcome: bool) -> Method:

@@ -7,6 +7,7 @@ every class then goes to its nearest.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,9 +44,16 @@ def weights_of(request: Request) -> F64:
     return np.array(weights)
 
 
+def _sample_size(request: Request) -> int:
+    return max(LEAST_SAMPLE_CLASSES, SAMPLE_CLASSES_PER_BUCKET * request.settings.buckets)
+
+
 def _needs(request: Request) -> Needs:
     weights_of(request)
-    return recall_needs(request, bytes_a_tuple=8)
+    needs = recall_needs(request, 5 if request.round == request.game.last_round else 13, from_last=False)
+    sample, root = min(needs.buckets, _sample_size(request)), math.sqrt(min(request.settings.buckets, needs.buckets))
+    seconds = needs.seconds + (needs.buckets + 40 * sample) * root * 1.7e-9
+    return replace(needs, memory=needs.memory + 260 * sample, seconds=seconds)
 
 
 class Points:
@@ -135,8 +143,7 @@ def _run(job: Job) -> MapData:
         whole = len(pairs.presents) <= size
         return *points.sample(tuples, 1.0 if whole else size / tuples.indexer.hands, settings.seed), whole
 
-    size = max(LEAST_SAMPLE_CLASSES, SAMPLE_CLASSES_PER_BUCKET * settings.buckets)
-    centres, costs = fit_centres(job, sample, size, squared=False)
+    centres, costs = fit_centres(job, sample, _sample_size(request), squared=False)
     labels = assign(points, pairs, centres, min(costs), job.runner, f"{request.round_name}: nearest centres")
     hands, scores = job.runner.keep("probabilities", lambda: _weigh(tuples, pairs, labels, len(centres)))
     equities = scores / (hands * 2.0 * request.game.showdowns(request.round))

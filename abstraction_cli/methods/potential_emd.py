@@ -6,12 +6,15 @@ mean whole; k-means++ and the restarts run on an embedding that bounds the dista
 the one of least mean distance, not of least squares.
 """
 
+import math
+
 import numpy as np
 
 from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
 from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
 from abstraction_cli.features.rollout import distinct_families
+from abstraction_cli.features.sizes import distinct_histograms
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I64, U32, narrowest
 from abstraction_cli.methods.atoms import Atoms, atoms_of
@@ -20,6 +23,19 @@ from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
 
 _METHODS_WITH_A_GROUND = ("lossless", "ehs", "emd", "ochs", "potential-emd")
+
+
+def _costs(request: Request, method: str, atoms: int) -> Needs:
+    """Fitted to hold'em. More atoms tell more hands apart, and give each a longer histogram."""
+    game, round_, settings = request.game, request.round, request.settings
+    size, deals, chained = round_indexer(game, round_).size, game.deals(round_), method == "potential-emd"
+    points = min(size, 2.6 * distinct_histograms(game, round_))
+    a_point = 34 * math.pow(min(max(atoms, 100), 5000), 0.315) * (0.6 + deals / 120)
+    memory = max(points * a_point + 2 * atoms**2, 6.5 * chained * atoms**2) + 2 * round_indexer(game, round_ + 1).size
+    a_pass = 1.5e-7 * points * math.sqrt(min(settings.buckets, points))
+    a_pass *= (1 + 2 * (method == "ochs")) * (1 + (settings.distance == "exact"))
+    seconds = 2.5e-8 * size * deals + (1 + settings.emd_passes) * a_pass + 6e-6 * chained * atoms**2
+    return Needs(int(memory), (round_ + 1,), maps=(round_ + 1,), seconds=seconds)
 
 
 def _needs(request: Request) -> Needs:
@@ -45,8 +61,7 @@ def _needs(request: Request) -> Needs:
             f"potential-emd takes up to {MAX_ATOMS:,} buckets in the next round, and the "
             f"{game.round_names[round_ + 1]} has {atoms:,}. Give that round a method and fewer buckets"
         )
-    memory = 2 * atoms * atoms + 4 * next_size + round_indexer(game, round_).size * (500 + 8 * game.deals(round_))
-    return Needs(memory, (round_ + 1,), maps=(round_ + 1,))
+    return _costs(request, method, atoms)
 
 
 def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:

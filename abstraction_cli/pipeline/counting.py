@@ -17,7 +17,7 @@ def check_count(game: Game, round_: int, settings: Settings, limit: MemoryLimit)
     """Refuse a count that cannot be made, or return roughly the memory that it takes."""
     check_size(game)
     with located(game.round_names[round_]):
-        memory = recall_needs(Request(game, round_, settings, DEFAULT_BINS), bytes_a_tuple=0).memory
+        memory = recall_needs(Request(game, round_, settings, DEFAULT_BINS), 0, from_last=True).memory
     limit.require("counting", memory)
     return memory
 
