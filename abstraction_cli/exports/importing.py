@@ -53,7 +53,8 @@ def check_tables(game: Game, tables: list[Table]) -> list[Checked]:
     return list(checked.values())
 
 
-def _stage(plan: Plan, checked: Checked, recipe: Recipe) -> Stage:
+def _stage(plan: Plan, checked: Checked, recipe: Recipe, mapped: int) -> Stage:
+    """`mapped` is the bytes of all the tables, whose pages stay in memory once they are checked."""
     table, values, name = checked.table, checked.table.values, plan.game.round_names[checked.table.round]
     path = plan.folder / map_file(name)
 
@@ -81,7 +82,7 @@ def _stage(plan: Plan, checked: Checked, recipe: Recipe) -> Stage:
         )
 
     disk = len(values) * narrowest(checked.largest).itemsize
-    memory = BASE_MEMORY + values.nbytes + disk + 5 * len(values) + 80 * checked.largest
+    memory = BASE_MEMORY + mapped + disk + 5 * len(values) + 80 * checked.largest
     summary = f"{len(values):,} entries of {table.path}"
     return Stage(path, summary, memory, disk, 3e-8 * len(values), run, 4 * 10**7, is_map=True)
 
@@ -105,5 +106,5 @@ def plan_import(game: Game, place: Place, tables: list[Checked]) -> Plan:
             )
         plan.add_features(None)
         plan.add_features(round_)
-        plan.stages.append(_stage(plan, checked, recipe))
+        plan.stages.append(_stage(plan, checked, recipe, sum(each.table.values.nbytes for each in tables)))
     return plan

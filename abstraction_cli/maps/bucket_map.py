@@ -145,8 +145,9 @@ class BucketMap:
     def buckets_at(self, indices: I64) -> Ints:
         """Reads only the segments that it has not yet checked, and that the indices lie in."""
         if self._unchecked.any():
-            segments = indices >> SEGMENT_BITS
-            for segment in np.unique(segments.compress(self._unchecked.take(segments))).tolist():
+            touched = np.zeros_like(self._unchecked)
+            touched[indices >> SEGMENT_BITS] = True
+            for segment in np.flatnonzero(touched & self._unchecked).tolist():
                 self.check_segment(segment)
         return self.buckets.take(indices)
 

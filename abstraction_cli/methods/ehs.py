@@ -12,14 +12,15 @@ from abstraction_cli.features.rollout import scores_of, weigh_rows
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I64, Ints, narrowest
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
+from abstraction_cli.methods.ordering import numbering_memory
 
 
 def _needs(request: Request) -> Needs:
     game, size = request.game, round_indexer(request.game, request.round).size
     if request.round == game.last_round:
-        return Needs(memory=14 * size, seconds=3e-8 * size)
+        return Needs(memory=numbering_memory(size, min(request.settings.buckets, 1 << 16)), seconds=4e-8 * size)
     if request.settings.power == 1:
-        return Needs(memory=56 * size, seconds=3e-7 * size)
+        return Needs(memory=38 * size, seconds=3e-7 * size)
     last = round_indexer(game, game.last_round).size
     return Needs(memory=56 * size + 4 * last, features=(game.last_round,), seconds=1e-6 * size + 6e-8 * last)
 

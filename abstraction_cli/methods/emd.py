@@ -38,7 +38,8 @@ def _needs(request: Request) -> Needs:
     game, round_, bins, buckets = request.game, request.round, request.bins, request.settings.buckets
     size, rows = round_indexer(game, round_).size, distinct_histograms(game, round_)
     sample = min(rows, SAMPLE_ROWS_PER_CENTRE * buckets)
-    memory = histogram_table_bytes(game, round_, bins) + int(3.6 * bins * rows) + sample * (4 * bins + 120)
+    working = max(int(3.6 * bins * rows), 2 * bins * rows + sample * (4 * bins + 120))
+    memory = histogram_table_bytes(game, round_, bins) + working
     seconds = rows * bins * (4e-8 + 2e-9 * math.sqrt(min(buckets, rows)))
     return Needs(memory + 2 * size * narrowest(buckets - 1).itemsize, seconds=seconds)
 

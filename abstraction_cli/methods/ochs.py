@@ -18,7 +18,7 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I16, I64, U32, Ints, narrowest
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
-from abstraction_cli.methods.ordering import equity_order
+from abstraction_cli.methods.ordering import equity_order, numbering_memory
 from abstraction_cli.methods.sampled_centres import fit_centres
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
@@ -38,8 +38,7 @@ def _needs(request: Request) -> Needs:
         raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
     size = round_indexer(game, request.round).size
     sample, width = min(size, _sample_size(settings.buckets)), -(-settings.opponent_clusters // 8)
-    # At the end: the features, and the labels before and after they are numbered.
-    memory = max(int(size * (4.7 + 1.7 * narrowest(settings.buckets - 1).itemsize)), sample * (100 + 100 * width))
+    memory = max(numbering_memory(size, settings.buckets), sample * (100 + 100 * width))
     seconds = width * (1.5e-7 * size + (size + 20 * sample) * 3e-9 * math.sqrt(min(settings.buckets, size)))
     features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
     return Needs(memory, features, seconds=seconds)

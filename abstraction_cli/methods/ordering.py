@@ -15,6 +15,11 @@ from abstraction_cli.runtime.blocks import Runner
 _BLOCK_CLASSES = 1 << 21
 
 
+def numbering_memory(classes: int, buckets: int) -> int:
+    """The last round's peak: its features, and its labels before and after they are numbered."""
+    return int(classes * (4.7 + 1.7 * narrowest(buckets - 1).itemsize))
+
+
 def equity_order(
     found: Bucketing, round_: int, groups: tuple[int, ...], features: Features, runner: Runner
 ) -> tuple[I64, F64, F64]:
