@@ -49,11 +49,11 @@ $(VENV)/.installed: pyproject.toml setup.py $(wildcard cext/*) | $(BIN)/python
 # An extra's packages, without compiling the kernels again.
 $(VENV)/.extra-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
-	$(BIN)/python -m pip install --quiet --requirement $@.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement $@.txt
 	mv $@.txt $@
 
 test: install $(VENV)/.extra-test
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-readme: install $(VENV)/.extra-test
 	$(BIN)/python -m pytest -q -m readme

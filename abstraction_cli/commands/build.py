@@ -17,7 +17,7 @@ from abstraction_cli.pipeline.plan import Place, plan_build
 )
 @stage_options
 def build(config: str, out: Path, rounds: tuple[str, ...], restarts: int | None, work: Work) -> None:
-    """Run every stale stage of CONFIG, a TOML file or a shipped name.
+    """Run every stale stage of CONFIG. That is a TOML file or a shipped name.
 
     \b
     Example:

@@ -26,7 +26,11 @@ def info(folder: Path, as_json: bool) -> None:
     for record in records:
         details = ("",) * 5
         if "method" in record:
-            settings = [f"{key}={value}" for key, value in record["parameters"].items() if key != "buckets"]
+            settings = [
+                f"{key}={value}"
+                for key, value in record["parameters"].items()
+                if key != "buckets" and value is not None
+            ]
             notes = " ".join(["STALE"] * record["stale"] + settings)
             details = (
                 record["method"],

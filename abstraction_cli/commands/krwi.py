@@ -49,7 +49,7 @@ def krwi(
     work: Work,
     **flags: object,
 ) -> None:
-    """Group a round's hands by their winrates, now and in earlier rounds.
+    """Group a round's hands by their winrates, now and earlier.
 
     \b
     Examples:

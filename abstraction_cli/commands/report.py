@@ -15,7 +15,7 @@ from abstraction_cli.runtime.outputs import check_target
 @features_option
 @quiet_option
 def report(folders: tuple[Path, ...], to: Path, features: Path | None, quiet: bool) -> None:
-    """Write one HTML page about builds, with their stored evaluations.
+    """Write one HTML page about builds and their evaluations.
 
     \b
     Example:

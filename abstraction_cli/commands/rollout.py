@@ -11,7 +11,7 @@ from abstraction_cli.pipeline.rollout import plan_rollout
 @click.argument("folder", type=PATH, metavar="DIR")
 @work_options
 def rollout(folder: Path, work: Work) -> None:
-    """Count wins, losses and draws between river buckets, as rollout.h5.
+    """Count showdowns between river buckets, as rollout.h5.
 
     \b
     Example:

@@ -34,8 +34,8 @@ def memory_needed(builds: list[Build]) -> int:
     """Regrets, the average and an earlier copy of it for one build, beside an average and the maps of each."""
     cells = [table_cells(build.game, build.view) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.view if each.table is not None)
-    changes = 2 * BATCH * flat_tree(builds[0].game).most_changes
-    return 8 * (2 * max(cells) + sum(cells) + changes) + maps + 2 * 10**8
+    changes = 2 * BATCH * flat_tree(builds[0].game).most_changes // 8  # a batch touches little of its worst case
+    return 8 * (2 * max(cells) + sum(cells) + changes) + maps + 11 * 10**7
 
 
 def _fill(table: FlatTable, file: StrategyFile, kind: str) -> None:

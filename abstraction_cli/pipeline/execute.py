@@ -22,6 +22,7 @@ LOCK_FILE = ".abstraction.lock"
 # Builds in other folders may share the features, so they have a lock of their own, which is always waited for.
 FEATURES_LOCK_FILE = ".abstraction-features.lock"
 SCHEDULER_FOLDER = ".abstraction-scheduler"
+_LEAST_SECONDS_TO_RELEASE = 0.5  # a shorter stage leaves little, and collecting it would be much of its time
 
 
 @contextlib.contextmanager
@@ -97,6 +98,6 @@ def execute(plan: Plan, runner: Runner) -> None:
         _run_stage(stage, runner)
         if stage.is_map:
             _record_rebuild(plan, [stage.file])
-        release_memory()
-        seconds = time.monotonic() - started
+        if (seconds := time.monotonic() - started) > _LEAST_SECONDS_TO_RELEASE:
+            release_memory()
         say(f"{stage.file}: written in {seconds:.1f} s", file=stage.file, seconds=seconds)

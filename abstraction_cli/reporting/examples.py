@@ -45,7 +45,8 @@ def _ends(labels: I64, equities: F64) -> I64:
 def _histograms(features: Features, round_: int, classes: I64, equities: F64) -> F64:
     if round_ == features.game.last_round:
         bins = np.minimum((equities * features.bins + 1e-9).astype(int), features.bins - 1)
-        return np.equal(bins[:, None], np.arange(features.bins)).astype(np.float64)
+        ones: F64 = np.equal(bins[:, None], np.arange(features.bins)).astype(np.float64)
+        return ones
     stored = features.histograms(round_)
     shares: F64 = stored.counts[stored.row_of_class[classes]].astype(np.float64) / features.game.final_boards(round_)
     return shares

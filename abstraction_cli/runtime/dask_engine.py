@@ -1,8 +1,10 @@
 """Blocks on the workers of a Dask scheduler, over a shared folder. Needs the `dask` extra."""
 
 import contextlib
+import gc
 import logging
 import os
+import re
 import shutil
 import time
 from collections import deque
@@ -22,12 +24,15 @@ T = TypeVar("T")
 
 _TASK_SECONDS = 0.4  # long beside a task's few milliseconds of bookkeeping
 _POLL_SECONDS = 0.2
+_ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>\d{1,5})", re.ASCII)
 
 
 class DaskEngine:
     """`folder` is ours alone, and is removed at the end. `timeout` is for the scheduler, and for any worker at all."""
 
     def __init__(self, address: str, folder: Path, timeout: float, progress: Progress) -> None:
+        if not ((found := _ADDRESS.fullmatch(address)) and 0 < int(found["port"]) < 1 << 16):
+            raise InputError(f"--scheduler takes an address such as tcp://HOST:8786, not {shown(address)}")
         self._address, self._folder, self._timeout, self._progress = address, folder, timeout, progress
         # A name of its own, so that no worker takes this run's files for those of an earlier one.
         self._files = folder / os.urandom(8).hex()
@@ -36,16 +41,19 @@ class DaskEngine:
         self._tasks, self._task_seconds, self._shared_seconds, self._longest_block = 0, 0.0, 0.0, 0.0
         self._started = time.monotonic()
 
+    def _connect(self) -> Any:
+        try:
+            return Client(self._address, timeout=self._timeout, set_as_default=False)
+        except OSError:
+            cause = f"no Dask scheduler answered at {self._address} within {self._timeout:g} s"
+        except Exception as error:
+            cause = f"cannot connect to the Dask scheduler at {self._address}: {error}"
+        gc.collect()  # a half-made client that is left until Python exits waits there for a loop that has gone
+        raise RunError(cause)
+
     def __enter__(self) -> "DaskEngine":
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        try:
-            self._client: Any = Client(self._address, timeout=self._timeout, set_as_default=False)
-        except (ValueError, TypeError) as error:
-            raise InputError(
-                f"--scheduler takes an address such as tcp://HOST:8786, not {shown(self._address)}: {error}"
-            ) from None
-        except OSError:
-            raise RunError(f"no Dask scheduler answered at {self._address} within {self._timeout:g} s") from None
+        self._client: Any = self._connect()
         try:
             self._slots = self._await_workers()
             self._files.mkdir(parents=True)

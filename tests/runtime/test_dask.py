@@ -59,3 +59,9 @@ def test_a_missing_extra_gives_the_install_command(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "abstraction_cli.runtime.dask_engine", None)
     with pytest.raises(InputError, match=r"pip install '\.\[dask\]'"):
         Work(scheduler="tcp://127.0.0.1:1").engine(tmp_path)
+
+
+@pytest.mark.parametrize("address", ["", "no such://x", "127.0.0.1", "tcp://127.0.0.1:99999", "inproc://127.0.0.1:1"])
+def test_what_is_not_an_address_is_refused_before_any_connection(tmp_path, address):
+    with pytest.raises(InputError, match="such as tcp://HOST:8786"):
+        Work(scheduler=address).engine(tmp_path)
