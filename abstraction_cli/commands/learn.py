@@ -131,7 +131,7 @@ def score(
         from abstraction_cli.learning.scoring import score_learners
     games = read_database(folder).part(slice(count))
     with Work(threads or usable_cores(), quiet=quiet).runner() as runner:
-        records = list(score_learners(games, depth, seed or 0, runner))
+        records = score_learners(games, depth, seed or 0, folder, runner)
     if as_json:
         print_records(records, as_json)
         return

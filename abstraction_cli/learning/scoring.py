@@ -1,7 +1,9 @@
 """Every learner on held-out games: by the paper's EMD, by R squared, and by exploitability."""
 
+import zlib
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -41,7 +43,7 @@ def score(held_out: Database, learner: str, shown: str, predictions: Array) -> R
     return record | {"r2": 1 - float(np.square(truth - predictions).sum()) / spread if spread else None}
 
 
-def score_learners(database: Database, depth: int, seed: int, runner: Runner) -> Iterator[Record]:
+def _scores(database: Database, depth: int, seed: int, runner: Runner) -> Iterator[Record]:
     known, held_out = split_games(database)
     game, strategies, scored = database.game, known.strategies, partial(score, held_out)
     pdfs, asked = (marginals(joint_deals(each.distributions)) for each in (known, held_out))
@@ -67,3 +69,10 @@ def score_learners(database: Database, depth: int, seed: int, runner: Runner) ->
         yield scored(f"{count} medoids", "cdf", strategies[medoids][learners.nearest_medoids(pdfs[medoids], asked)])
     rules = learn_rules(known, MEDOID_COUNTS[0], seed)
     yield scored(f"rules over {MEDOID_COUNTS[0]} medoids", "cdf", rules.strategies[rules.choose(asked)])
+
+
+def score_learners(database: Database, depth: int, seed: int, folder: Path, runner: Runner) -> list[Record]:
+    """Checkpoints are kept in the folder meanwhile."""
+    key = f"{database.game} {database.seed} {len(database)} {zlib.crc32(database.strategies.data)} {depth} {seed}"
+    with runner.working_on(folder / "score", key):
+        return list(_scores(database, depth, seed, runner))

@@ -17,6 +17,7 @@ from abstraction_cli.learning.scoring import score, score_learners, split_games
 from abstraction_cli.learning.wording import rules_lines
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
+from tests.pipeline.test_checkpoints import in_steps
 from tests.support import contents, start, wait_until
 
 PAPERS, SMALL = RiverGame(), RiverGame(5, 2.0, 0.5)
@@ -140,10 +141,17 @@ def test_scores_are_on_games_that_were_not_learnt_from(folder):
     assert (len(known), len(held_out)) == (240, 60)
     perfect = score(held_out, "", "", held_out.strategies)
     assert (perfect["emd"], perfect["r2"], perfect["exploitability"]) == pytest.approx((0, 1, 0), abs=1e-6)
-    found = list(score_learners(database, 40, 0, Runner()))
+    found = score_learners(database, 40, 0, folder, Runner())
     assert len(found) == 3 + 6 + 6 + 3 + 1
     assert all(record["emd"] > 0.01 and record["exploitability"] > 0.001 for record in found)  # a leak would give 0
     assert "rules over 5 medoids" in invoke("score", folder, "--games", 40, "--quiet")
+
+
+def test_scoring_goes_on_from_its_checkpoints(folder, monkeypatch):
+    def scores(runner):
+        return score_learners(read_database(folder).part(slice(25)), 3, 0, folder, runner)
+
+    assert in_steps(monkeypatch, scores) == (scores(Runner()), 1 + len(REPRESENTATIONS))
 
 
 def test_the_printed_rules_are_the_ones_applied(folder):
