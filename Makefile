@@ -56,7 +56,7 @@ test: install $(VENV)/.extra-test
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 test-readme: install $(VENV)/.extra-test
-	$(BIN)/python -m pytest -q -m readme
+	$(BIN)/python -m pytest -q -m readme tests/test_readme.py
 
 fuzz: install $(VENV)/.extra-fuzz
 	$(BIN)/python -m tests.fuzz -max_total_time=600 -timeout=10

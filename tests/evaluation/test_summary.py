@@ -40,6 +40,7 @@ def test_the_measures_tell_methods_apart(holdem20, holdem20_copy, runner):
     assert aware["emd"] < aware["potential_emd"] < plain_equity["potential_emd"] / 2
 
 
+@pytest.mark.full
 def test_the_approximation_errors_match_a_plain_experiment(holdem20, runner, monkeypatch):
     monkeypatch.setattr(approximation, "NEAR_SHARE_OF_BINS", 0.15)
     record = list(survey(plan_survey(holdem20, None), 100_000, 0, runner))[1]

@@ -35,7 +35,12 @@ def tiny(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("method", "more"), [("expectation", {}), ("potential-l2", {}), ("potential-l2", {"showdown": "equity"})]
+    ("method", "more"),
+    [
+        ("expectation", {}),
+        ("potential-l2", {}),
+        pytest.param("potential-l2", {"showdown": "equity"}, marks=pytest.mark.full),
+    ],
 )
 def test_each_bucket_has_one_parent_and_the_budget_is_spent(tiny, tmp_path, method, more):
     sizes = (4, 14, 30, 60)

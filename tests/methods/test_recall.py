@@ -71,7 +71,10 @@ def test_published_class_counts(runner, name, round_, by_winrate, by_outcome):
 
 
 @pytest.mark.parametrize("method", ["krwi", "kroi"])
-@pytest.mark.parametrize(("round_", "recall"), [(r, k) for r in range(4) for k in range(r + 1)])
+@pytest.mark.parametrize(
+    ("round_", "recall"),
+    [pytest.param(r, k, marks=[pytest.mark.full] * (r == 3 and k in (1, 2))) for r in range(4) for k in range(r + 1)],
+)
 def test_classes_are_the_distinct_tuples_in_lexicographic_order(tmp_path, tiny, monkeypatch, method, round_, recall):
     monkeypatch.setattr(pairs_module, "BLOCK_CHILDREN", 5000)
     monkeypatch.setattr(pairs_module, "_BLOCK_CLASSES", 3000)
@@ -143,6 +146,7 @@ def test_a_mixed_build_is_like_any_other(tmp_path):
     assert 0 < records("evaluate", tmp_path / "one", "--samples", 1000)[2]["equity_error"] < 0.05
 
 
+@pytest.mark.full
 def test_kroi_with_full_recall_converges_but_is_not_lossless(tmp_path):
     build(tmp_path / "out", "rhode-island", flop={"method": "kroi"}, river={"method": "kroi"})
     [record] = records("evaluate", tmp_path / "out", "--exploitability", "--iterations", 150)

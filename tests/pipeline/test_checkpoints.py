@@ -60,7 +60,7 @@ def k_means(method, buckets, **more):
     "rounds",
     [{"river": k_means("ochs", 12), "turn": k_means("potential-emd", 9, emd_passes=2, distance="exact"),
       "flop": k_means("potential-emd", 6, centres="medoids", emd_passes=2), "preflop": k_means("emd", 3, restarts=1)},
-     {"river": k_means("krwemd", 9), "turn": {"method": "kroi"}},
+     {"turn": k_means("krwemd", 9), "flop": {"method": "kroi"}, "river": {"method": "pwi"}},
      {"preflop": k_means("potential-l2", 2), "flop": k_means("potential-l2", 6), "turn": {"method": "expectation", "buckets": 20}}],
     ids=["emd", "recall", "perfect-recall"],
 )  # fmt: skip

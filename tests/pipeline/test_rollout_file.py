@@ -19,7 +19,7 @@ from tests.support import assert_refused, build, records, run
      ('ranks = "TJQKA"\nsuits = 2\nhole_cards = 3\nboard_cards = [0, 1]\nhand_size = 3', {"method": "ehs", "buckets": 5}),
      ('ranks = "TJQKA"\nsuits = 2\nhole_cards = 4\nboard_cards = [0]\nhand_size = 3', {"method": "ehs", "buckets": 4})],
 )  # fmt: skip
-@pytest.mark.parametrize("stripes", [1, 3])
+@pytest.mark.parametrize("stripes", [pytest.param(1, marks=pytest.mark.full), 3])
 def test_the_rollout_is_plain_enumeration(tmp_path, monkeypatch, runner, rules, river, stripes):
     (tmp_path / "game.toml").write_text(rules)
     game = load_game(str(tmp_path / "game.toml"))

@@ -129,7 +129,7 @@ def solve(game, views, iterations, runner):
     [(load_game("kuhn"), 2000, -1 / 18 - 1e-5, -1 / 18 + 1e-5), (load_game("leduc"), 2000, -0.08565, -0.08555),
      (make_game("JQKA", 1, 1, [0], betting=limit(1, bet_sizes=[1])), 2000, -0.04168, -0.04166),
      (make_game("KA", 2, 1, [0, 1], betting=limit(2, bet_sizes=[1, 2])), 2000, -5e-5, 5e-5),
-     (load_game("rhode-island"), 400, -0.6562, -0.6555)],
+     pytest.param(load_game("rhode-island"), 400, -0.6562, -0.6555, marks=pytest.mark.full)],
 )  # fmt: skip
 def test_known_game_values(game, iterations, low, high, runner):
     solver = solve(game, (unabstracted(game),) * 2, iterations, runner)
