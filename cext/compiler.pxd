@@ -1,6 +1,16 @@
 # Built-in functions and types of GCC and Clang.
+cdef extern from *:
+    """
+    /* Without the empty statement, GCC takes a function that only prefetches to do nothing, and drops calls to it. */
+    #define PREFETCH(address, nearness) do { __builtin_prefetch(address, 0, nearness); __asm__ volatile(""); } while (0)
+    #define PREFETCH_NEAR(address) PREFETCH(address, 3)
+    #define PREFETCH_FAR(address) PREFETCH(address, 2)
+    """
+
+
 cdef extern from * nogil:
     ctypedef long long wide "__int128"
-    void prefetch "__builtin_prefetch"(const void *address)
+    void prefetch "PREFETCH_NEAR"(const void *address)
+    void prefetch_far "PREFETCH_FAR"(const void *address)  # leaves the nearest cache alone
     int lowest_bit "__builtin_ctzll"(unsigned long long bits)
     int count_bits "__builtin_popcountll"(unsigned long long bits)

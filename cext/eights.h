@@ -3,30 +3,22 @@
 #define ABSTRACTION_EIGHTS_H
 
 #include <stdint.h>
+#include <string.h>
 
 typedef uint16_t eights __attribute__((vector_size(16), aligned(2)));
-typedef int32_t eight_ints __attribute__((vector_size(32)));
-typedef float eight_floats __attribute__((vector_size(32)));
 
 static inline eights eights_zero(void) { return (eights){0}; }
 static inline eights eights_add(eights a, eights b) { return a + b; }
 static inline eights eights_subtract(eights a, eights b) { return a - b; }
 
-static inline eights eights_or(eights a, eights b) { return a | b; }
+typedef struct {
+    /* Turn each of scores[count] into round(scale * score / (2 total)). Return whether any total is 0, where the
+     * result means nothing. */
+    int (*equities)(uint16_t *scores, const uint16_t *totals, int64_t count, float scale);
+} EightsLoops;
 
-/* round(scale * score / (2 total)), or all ones where the total is 0. IEEE division is the same on every CPU. */
-static inline eights eights_equity(eights score, eights total, float scale) {
-    eights none = (eights)(total == 0);
-    eight_floats above = __builtin_convertvector(__builtin_convertvector(score, eight_ints), eight_floats);
-    eight_floats below = __builtin_convertvector(__builtin_convertvector(total - none, eight_ints), eight_floats);
-    eight_ints rounded = __builtin_convertvector(above * (0.5f * scale) / below + 0.5f, eight_ints);
-    return __builtin_convertvector(rounded, eights) | none;
-}
-
-static inline int eights_any_negative(eights a) {
-    int seen = 0;
-    for (int i = 0; i < 8; i++) seen |= a[i] >> 15;
-    return seen;
-}
+#define LOOPS_TYPE EightsLoops
+#define LOOPS_FILE "eights_loops.h"
+#include "paths.h"
 
 #endif

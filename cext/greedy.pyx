@@ -3,19 +3,46 @@
 In round i, each atom of the point that still has mass sends what it can to its i-th nearest atom of the centre.
 """
 cimport cython
-from compiler cimport prefetch
-from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
+from compiler cimport lowest_bit, prefetch
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from mixture cimport Entry, Mixtures, prefetch_rows, view_mixtures
-from vector cimport VectorLoops, chosen_loops
 
 import numpy as np
 
 from abstraction_cli.kernels.arrays import aligned_empty
+from abstraction_cli.kernels.cpu import chosen_path
 
 
-cdef int64_t merge_network(int64_t size, int32_t *network) noexcept nogil:
-    """List the comparators of Batcher's merge exchange, as offsets of rows of 16, and return their number."""
+cdef extern from "greedy.h" nogil:
+    enum:
+        TEAM
+
+    ctypedef struct Stretch:
+        int32_t first
+        uint32_t bits
+
+    ctypedef struct Team:
+        int32_t *owners
+        int32_t *masses
+        int32_t *offers
+        int32_t *room
+        int32_t *budgets
+        int64_t count
+
+    ctypedef struct GreedyLoops:
+        void (*measure)(const uint16_t *, const Stretch *, int64_t, int32_t, int32_t *) noexcept nogil
+        void (*sort)(int32_t *, int64_t, int64_t, const int32_t *, int64_t) noexcept nogil
+        void (*send)(Team *, const int32_t *, int64_t, const int32_t *, int64_t) noexcept nogil
+
+    const GreedyLoops *loops_of_path(int path)
+
+
+cdef uint64_t BYTES_TO_BITS = 0x0102040810204080ULL  # brings the low bit of each byte to the top byte
+
+
+cdef int64_t merge_network(int64_t size, int64_t stride, int32_t *network) noexcept nogil:
+    """List the comparators of Batcher's merge exchange, as offsets of rows, and return their number."""
     cdef int64_t top = 1, p, q, r, gap, i, count = 0
     while 2 * top < size:
         top *= 2
@@ -24,7 +51,7 @@ cdef int64_t merge_network(int64_t size, int32_t *network) noexcept nogil:
         q, r, gap = top, 0, p
         while gap:
             for i in range(size - gap):
-                network[2 * count], network[2 * count + 1] = 16 * i, 16 * (i + gap)
+                network[2 * count], network[2 * count + 1] = stride * i, stride * (i + gap)
                 count += (i & p) == r
             gap, q, r = q - p, q // 2, p
         p //= 2
@@ -38,92 +65,97 @@ cdef class Greedy:
     cdef object owners
     cdef Mixtures points, centres
     cdef const uint16_t[:, ::1] ground
-    cdef const VectorLoops *loops
-    # An atom's table is a column of `tables`: (distance << 16 | place in the centre), rising, 16 entries apart.
-    cdef int32_t[::1] table_of_atom, needed, tables, network, masses, room
-    cdef uint64_t[::1] senders  # each is its table << 32 | the mass that it has left
-    cdef int64_t size
+    cdef const GreedyLoops *loops
+    cdef int32_t[::1] table_of_atom, tables, network, masses, room
+    cdef int32_t[:, ::1] senders, stretches
+    cdef uint8_t[::1] needed
+    cdef uint16_t[::1] padded_row
+    cdef Team team
+    cdef int64_t size, stride
 
     def __init__(self, points, centres, ground):
         self.owners = points, centres
         self.points, self.centres, self.ground = view_mixtures(points), view_mixtures(centres), ground
-        self.loops = chosen_loops()
-        longest = centres.longest
-        self.table_of_atom, self.needed = np.zeros((2, len(ground) + 16), np.int32)
-        self.tables = aligned_empty((len(ground) + 16) * longest, np.int32)
+        self.loops = loops_of_path(chosen_path())
+        longest, atoms = centres.longest, len(ground)
+        self.table_of_atom, self.masses = np.zeros(atoms, np.int32), np.zeros(longest, np.int32)
+        self.needed, self.padded_row = np.zeros(atoms + 16, np.uint8), np.zeros(atoms + 16, np.uint16)
+        self.stretches = np.zeros((atoms // 16 + 1, 2), np.int32)
+        self.tables = aligned_empty((atoms + 80) * longest, np.int32)
         self.network = np.empty(longest * (longest.bit_length() + 1) ** 2 // 2 + 2, np.int32)
-        self.masses, self.room = np.zeros((2, longest), np.int32)
-        self.senders = np.zeros(self.points.longest, np.uint64)
+        self.room = aligned_empty(TEAM * longest, np.int32)
+        self.senders = aligned_empty(3 * (TEAM * self.points.longest + 16), np.int32).reshape(3, -1)
+        self.team.owners, self.team.masses = &self.senders[0, 0], &self.senders[1, 0]
+        self.team.offers, self.team.room = &self.senders[2, 0], &self.room[0]
 
-    cdef int64_t list_needed(self, const int64_t *rows, int64_t start, int64_t end) noexcept nogil:
-        """List the atoms that some points hold, rising, and return their number."""
-        cdef int32_t *seen = &self.table_of_atom[0]
-        cdef int64_t at, i, count = 0
-        memset(seen, 0, self.ground.shape[0] * sizeof(int32_t))
+    cdef void mark_needed(self, const int64_t *rows, int64_t start, int64_t end) noexcept nogil:
+        """Mark the atoms that some points hold."""
+        cdef Mixtures points = self.points
+        cdef uint8_t *needed = &self.needed[0]
+        cdef int64_t at, i
+        memset(needed, 0, self.needed.shape[0])
         for at in range(start, end):
-            prefetch_rows(&self.points, rows, at, end)
-            for i in range(self.points.starts[rows[at]], self.points.starts[rows[at] + 1]):
-                seen[self.points.entries[i].atom] = 1
-        for i in range(self.ground.shape[0]):
-            self.needed[count] = i
-            count += seen[i]
-        return count
+            prefetch_rows(&points, rows, at, end)
+            for i in range(points.starts[rows[at]], points.starts[rows[at] + 1]):
+                needed[points.entries[i].atom] = 1
 
-    cdef void make_tables(self, int64_t number, int64_t count) noexcept nogil:
-        """The paper's sortedDistances and orderedClusters, for the needed atoms only, sixteen at a time."""
+    cdef void make_tables(self, int64_t number) noexcept nogil:
+        """The paper's sortedDistances and orderedClusters, for the needed atoms only."""
         cdef const Entry *centre = self.centres.entries + self.centres.starts[number]
-        cdef int64_t size = self.centres.starts[number + 1] - self.centres.starts[number], batch, i, lane
-        cdef int64_t comparators = merge_network(size, &self.network[0])
+        cdef int64_t size = self.centres.starts[number + 1] - self.centres.starts[number]
+        cdef int64_t atoms = self.ground.shape[0], i, j, count = 0, n_stretches = 0, comparators
+        cdef Stretch *stretches = <Stretch *>&self.stretches[0, 0]
         cdef const uint16_t *distances
-        cdef const uint16_t *following
-        cdef const int32_t *atoms
-        cdef int32_t *keys
-        self.size = size
+        cdef uint64_t eights[2]
+        cdef uint32_t bits
+        for i in range(0, atoms, 16):
+            memcpy(eights, &self.needed[i], 16)
+            if eights[0] | eights[1]:
+                bits = (eights[0] * BYTES_TO_BITS >> 56) | (eights[1] * BYTES_TO_BITS >> 56 << 8)
+                stretches[n_stretches] = Stretch(i, bits)
+                n_stretches += 1
+                while bits:
+                    self.table_of_atom[i + lowest_bit(bits)] = count
+                    bits &= bits - 1
+                    count += 1
+        # An odd number of 32s, so that the rows of a table fall in different sets of the cache.
+        self.size, self.stride = size, (count + 31) // 32 * 32 | 32
         for i in range(size):
             self.masses[i] = centre[i].mass
-            distances, following = &self.ground[centre[i].atom, 0], &self.ground[centre[min(i + 2, size - 1)].atom, 0]
-            for batch in range((count + 15) // 16):
-                atoms, keys = &self.needed[16 * batch], &self.tables[16 * (batch * size + i)]
-                for lane in range(4):
-                    prefetch(following + atoms[5 * lane])
-                for lane in range(16):
-                    keys[lane] = distances[atoms[lane]] << 16 | i
-        for batch in range((count + 15) // 16):
-            self.loops.sort_columns(&self.tables[16 * batch * size], &self.network[0], comparators)
-        for i in range(count):
-            self.table_of_atom[self.needed[i]] = 16 * (i // 16 * size) + i % 16
+            distances = &self.ground[centre[min(i + 2, size - 1)].atom, 0]
+            for j in range(n_stretches):
+                prefetch(distances + stretches[j].first + 8)
+            distances = &self.ground[centre[i].atom, 0]
+            if (atoms - 1 - centre[i].atom) * atoms < 16:  # a stretch must not pass the end of the matrix
+                distances = <const uint16_t *>memcpy(&self.padded_row[0], distances, 2 * atoms)
+            self.loops.measure(distances, stretches, n_stretches, i, &self.tables[i * self.stride])
+        comparators = merge_network(size, self.stride, &self.network[0])
+        for i in range(0, count, 32):
+            self.loops.sort(&self.tables[i], size, self.stride, &self.network[0], comparators)
 
-    cdef int64_t cost(self, int64_t point, int64_t limit) noexcept nogil:
-        cdef const Entry *entries = self.points.entries + self.points.starts[point]
-        cdef int64_t active = self.points.starts[point + 1] - self.points.starts[point], j, cost = 0, pending
-        cdef uint64_t *senders = &self.senders[0]
-        cdef uint64_t *kept
-        cdef uint32_t *room = <uint32_t *>&self.room[0]
-        cdef const uint32_t *tables = <const uint32_t *>&self.tables[0]
-        cdef uint64_t sender
-        cdef uint32_t key, moved, free
-        for j in range(active):
-            senders[j] = <uint64_t>self.table_of_atom[entries[j].atom] << 32 | entries[j].mass
-        memcpy(room, &self.masses[0], self.size * sizeof(int32_t))
-        while active:
-            kept, pending = senders, cost
-            for j in range(active):
-                sender = senders[j]
-                key = tables[sender >> 32]
-                free = room[<uint16_t>key]
-                moved = min(<uint32_t>sender, free)
-                room[<uint16_t>key] = free - moved
-                cost += moved * (key >> 16)
-                pending += <uint32_t>sender * (key >> 16)
-                sender -= moved
-                kept[0] = sender
-                kept += <uint32_t>sender != 0
-            # Mass still to send will go at least as far as it has looked.
-            if pending > limit:
-                return pending
-            active = kept - senders
-            tables += 16
-        return cost
+    cdef void send(self, const int64_t *rows, const int64_t *limits, int64_t left, int64_t *out) noexcept nogil:
+        """Up to a team of the points. Their senders take turns, so that neighbours in a round are seldom of one point."""
+        cdef const int64_t *starts = self.points.starts
+        cdef const int32_t *table_of_atom = &self.table_of_atom[0]
+        cdef const Entry *entries
+        cdef int32_t *owners = self.team.owners
+        cdef int32_t *masses = self.team.masses
+        cdef int64_t point, i, longest = 0, count = min(left, <int64_t>TEAM)
+        for point in range(count):
+            longest = max(longest, starts[rows[point] + 1] - starts[rows[point]])
+        self.team.count = longest * count
+        memset(masses, 0, longest * count * sizeof(int32_t))
+        for point in range(count):
+            prefetch_rows(&self.points, rows, point, left)
+            entries = self.points.entries + starts[rows[point]]
+            for i in range(starts[rows[point] + 1] - starts[rows[point]]):
+                owners[i * count + point] = point << 16 | table_of_atom[entries[i].atom]
+                masses[i * count + point] = entries[i].mass
+            # A cost is below 2^31, as masses add up to less than 2^16.
+            out[point] = self.team.budgets[point] = min(limits[point], INT32_MAX)
+        self.loops.send(&self.team, &self.masses[0], self.size, &self.tables[0], self.stride)
+        for point in range(count):
+            out[point] -= self.team.budgets[point]
 
     def costs(self, int64_t first, const int64_t[::1] starts, const int64_t[::1] rows, const int64_t[::1] limits,
               int64_t[::1] out):
@@ -131,11 +163,13 @@ cdef class Greedy:
 
         A cost above limits[i] may be understated, but stays above it.
         """
-        cdef int64_t k, i
+        cdef int64_t k, at
         with nogil:
             for k in range(starts.shape[0] - 1):
-                if starts[k] < starts[k + 1]:
-                    self.make_tables(first + k, self.list_needed(&rows[0], starts[k], starts[k + 1]))
-                for i in range(starts[k], starts[k + 1]):
-                    prefetch_rows(&self.points, &rows[0], i, starts[k + 1])
-                    out[i] = self.cost(rows[i], limits[i])
+                at = starts[k]
+                if at < starts[k + 1]:
+                    self.mark_needed(&rows[0], at, starts[k + 1])
+                    self.make_tables(first + k)
+                while at < starts[k + 1]:
+                    self.send(&rows[at], &limits[at], starts[k + 1] - at, &out[at])
+                    at += TEAM

@@ -38,40 +38,57 @@ cdef inline int64_t pattern_base(
     return index_in(configuration, keys)
 
 
-cdef inline void pair_classes(const IndexTables *tables, uint64_t board, int64_t *out) noexcept nogil:
+cdef inline void suited_classes(const IndexTables *tables, uint64_t board, int64_t suit, int64_t ranks,
+                                int64_t *out) noexcept nogil:
+    """The board's term depends only on the gaps between its ranks in which the two cards lie."""
+    cdef int64_t blocked = -(1LL << 61), pairs = ranks * (ranks - 1) // 2, base = blocked
+    cdef uint64_t mask = suit_mask(board, suit), rest
+    cdef int64_t terms[13]
+    cdef int64_t strides[2]
+    cdef int64_t a, b, own
+    cdef bint stale = True
+    strides[0] = 0
+    if tables.size[mask] + 2 <= ranks:
+        base = pattern_base(tables, board, suit, suit, strides)
+    for a in range(1, ranks):
+        if mask >> a & 1:
+            stale = True
+            for b in range(a):
+                out[b] = blocked
+        else:
+            rest = without_rank(mask, a)
+            for b in range(0 if stale else a - 1, a):
+                terms[b] = blocked if mask >> b & 1 else strides[0] * (b + pairs * tables.colex[without_rank(rest, b)])
+            own, stale = base + strides[0] * (a * (a - 1) >> 1), False
+            for b in range(a):
+                out[b] = own + terms[b]
+        out += a
+
+
+cdef inline void pair_classes(const IndexTables *tables, uint64_t board, int64_t ranks, int64_t *out) noexcept nogil:
     """Two hole cards, in the order of games.deck.Deck.holes. One suit pattern is one configuration, so inside it
     the index is a sum of one term for each card."""
-    cdef int64_t blocked = -(1LL << 61), ranks = tables.ranks, pairs = ranks * (ranks - 1) // 2
+    cdef int64_t blocked = -(1LL << 61)
     cdef int64_t values[4][13]
     cdef int64_t plain[13]
     cdef int64_t triangular[13]
     cdef int64_t strides[2]
     cdef int64_t first, second, a, b, base, value, own, own_triangular
-    cdef uint64_t mask, rest
+    cdef uint64_t mask
+    cdef bint one_run
     for first in range(tables.suits):
         mask = suit_mask(board, first)
         for a in range(ranks):
             values[first][a] = -1 if mask >> a & 1 else a + ranks * tables.colex[without_rank(mask, a)]
-        base = blocked
-        strides[0] = 0
-        if tables.size[mask] + 2 <= ranks:
-            base = pattern_base(tables, board, first, first, strides)
-        value = 0
-        for a in range(1, ranks):
-            rest = without_rank(mask, a)
-            own = blocked if mask >> a & 1 else base
-            for b in range(a):
-                out[value] = (own + strides[0] * (value + pairs * tables.colex[without_rank(rest, b)])) | (
-                    -<int64_t>(mask >> b & 1)
-                )
-                value += 1
-        out += pairs
+        suited_classes(tables, board, first, ranks, out)
+        out += ranks * (ranks - 1) // 2
     for first in range(tables.suits):
         for second in range(first + 1, tables.suits):
             base = blocked
             strides[0] = strides[1] = 0
             if max(tables.size[suit_mask(board, first)], tables.size[suit_mask(board, second)]) < ranks:
                 base = pattern_base(tables, board, first, second, strides)
+            one_run = tables.size[suit_mask(board, first)] == tables.size[suit_mask(board, second)]
             for b in range(ranks):
                 value = values[second][b]
                 plain[b] = blocked if value < 0 else strides[1] * value
@@ -79,7 +96,7 @@ cdef inline void pair_classes(const IndexTables *tables, uint64_t board, int64_t
             for a in range(ranks):
                 value = values[first][a]
                 own = blocked if value < 0 else base + strides[0] * value
-                if tables.size[suit_mask(board, first)] != tables.size[suit_mask(board, second)]:
+                if not one_run:
                     for b in range(ranks):
                         out[b] = own + plain[b]
                 else:
@@ -96,7 +113,10 @@ cdef inline void hole_classes(
     cdef uint8_t cards[64]
     cdef int64_t hole
     if tables.groups[0] == 2:
-        pair_classes(tables, board, out)
+        if tables.ranks == 13:  # a constant lets the compiler unroll the rows
+            pair_classes(tables, board, 13, out)
+        else:
+            pair_classes(tables, board, tables.ranks, out)
         return
     list_cards(board, cards + tables.groups[0])
     for hole in range(n_holes):

@@ -4,6 +4,10 @@
  * operations see a lane as two 16-bit halves; plus, minus, times, over and larger see it as a float.
  */
 
+#if PATH == PATH_BASELINE
+static const int32_t LANE_NUMBERS[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+#endif
+
 #if PATH == PATH_AVX512
 
 #define NAME(name) name##_avx512
@@ -30,6 +34,22 @@ OP lanes NAME(count_less)(lanes count, lanes a, lanes b) {
     return _mm512_mask_sub_epi32(count, _mm512_cmplt_epi32_mask(a, b), count, _mm512_set1_epi32(-1));
 }
 OP int32_t NAME(least_lane)(lanes a) { return _mm512_reduce_min_epi32(a); }
+OP lanes NAME(load_first)(const void *from, int64_t count) {
+    return _mm512_maskz_loadu_epi32((__mmask16)((1u << count) - 1), from);
+}
+OP lanes NAME(gather)(const void *words, lanes places) { return _mm512_i32gather_epi32(places, words, 4); }
+OP lanes NAME(load_halves)(const uint16_t *from) { return _mm512_cvtepu16_epi32(_mm256_loadu_si256((const void *)from)); }
+OP lanes NAME(shift_down_each)(lanes a, lanes b) { return _mm512_srav_epi32(a, b); }
+OP lanes NAME(multiply)(lanes a, lanes b) { return _mm512_mullo_epi32(a, b); }
+OP lanes NAME(common_bits)(lanes a, lanes b) { return _mm512_and_si512(a, b); }
+OP lanes NAME(shift_up)(lanes a, int bits) { return _mm512_slli_epi32(a, bits); }
+OP lanes NAME(shift_down)(lanes a, int bits) { return _mm512_srai_epi32(a, bits); }
+OP lanes NAME(pair_least)(lanes a, lanes b) { return _mm512_min_epi16(a, b); }
+OP int64_t NAME(store_chosen)(void *to, uint32_t bits, lanes a) {
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32(bits, a));
+    return __builtin_popcount(bits);
+}
+OP int32_t NAME(lane_sum)(lanes a) { return _mm512_reduce_add_epi32(a); }
 #define REAL(op) _mm512_castps_si512(op(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)))
 OP lanes NAME(plus)(lanes a, lanes b) { return REAL(_mm512_add_ps); }
 OP lanes NAME(minus)(lanes a, lanes b) { return REAL(_mm512_sub_ps); }
@@ -79,6 +99,33 @@ OP int32_t NAME(least_lane)(lanes a) {
     __m128i two = _mm_min_epi32(four, _mm_shuffle_epi32(four, 0x4e));
     return _mm_cvtsi128_si32(_mm_min_epi32(two, _mm_shuffle_epi32(two, 0xb1)));
 }
+OP lanes NAME(load_first)(const void *from, int64_t count) {
+    lanes wanted = NAME(greater)(NAME(repeat)(count), NAME(load)(LANE_NUMBERS));
+    return (lanes){_mm256_maskload_epi32(from, wanted.low), _mm256_maskload_epi32((const int *)from + 8, wanted.high)};
+}
+OP lanes NAME(gather)(const void *words, lanes places) {
+    return (lanes){_mm256_i32gather_epi32(words, places.low, 4), _mm256_i32gather_epi32(words, places.high, 4)};
+}
+OP lanes NAME(multiply)(lanes a, lanes b) { return BOTH(_mm256_mullo_epi32); }
+OP lanes NAME(common_bits)(lanes a, lanes b) { return BOTH(_mm256_and_si256); }
+OP lanes NAME(load_halves)(const uint16_t *from) {
+    return (lanes){_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)from)),
+                   _mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)(from + 8)))};
+}
+OP lanes NAME(shift_down_each)(lanes a, lanes b) { return BOTH(_mm256_srav_epi32); }
+OP lanes NAME(shift_up)(lanes a, int bits) {
+    return (lanes){_mm256_slli_epi32(a.low, bits), _mm256_slli_epi32(a.high, bits)};
+}
+OP lanes NAME(shift_down)(lanes a, int bits) {
+    return (lanes){_mm256_srai_epi32(a.low, bits), _mm256_srai_epi32(a.high, bits)};
+}
+OP lanes NAME(pair_least)(lanes a, lanes b) { return BOTH(_mm256_min_epi16); }
+OP int32_t NAME(lane_sum)(lanes a) {
+    __m256i eight = _mm256_add_epi32(a.low, a.high);
+    __m128i four = _mm_add_epi32(_mm256_castsi256_si128(eight), _mm256_extracti128_si256(eight, 1));
+    __m128i two = _mm_add_epi32(four, _mm_shuffle_epi32(four, 0x4e));
+    return _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32(two, 0xb1)));
+}
 #define HALF(op, half) _mm256_castps_si256(op(_mm256_castsi256_ps(a.half), _mm256_castsi256_ps(b.half)))
 OP lanes NAME(plus)(lanes a, lanes b) { return (lanes){HALF(_mm256_add_ps, low), HALF(_mm256_add_ps, high)}; }
 OP lanes NAME(minus)(lanes a, lanes b) { return (lanes){HALF(_mm256_sub_ps, low), HALF(_mm256_sub_ps, high)}; }
@@ -126,6 +173,28 @@ OP int32_t NAME(least_lane)(lanes a) {
     for (int i = 1; i < 16; i++) least = a.whole[i] < least ? a.whole[i] : least;
     return least;
 }
+OP lanes NAME(load_first)(const void *from, int64_t count) {
+    lanes out = {{0}};
+    memcpy(&out, from, 4 * count);
+    return out;
+}
+OP lanes NAME(gather)(const void *words, lanes places) {
+    lanes out;
+    for (int i = 0; i < 16; i++) memcpy(&out.whole[i], (const char *)words + 4 * (int64_t)places.whole[i], 4);
+    return out;
+}
+OP lanes NAME(load_halves)(const uint16_t *from) { EACH(whole, 16, from[i]); }
+OP lanes NAME(shift_down_each)(lanes a, lanes b) { EACH(whole, 16, a.whole[i] >> (b.whole[i] & 31)); }
+OP lanes NAME(multiply)(lanes a, lanes b) { EACH(whole, 16, (uint32_t)a.whole[i] * b.whole[i]); }
+OP lanes NAME(common_bits)(lanes a, lanes b) { EACH(whole, 16, a.whole[i] & b.whole[i]); }
+OP lanes NAME(shift_up)(lanes a, int bits) { EACH(whole, 16, (uint32_t)a.whole[i] << bits); }
+OP lanes NAME(shift_down)(lanes a, int bits) { EACH(whole, 16, a.whole[i] >> bits); }
+OP lanes NAME(pair_least)(lanes a, lanes b) { EACH(half, 32, a.half[i] < b.half[i] ? a.half[i] : b.half[i]); }
+OP int32_t NAME(lane_sum)(lanes a) {
+    int32_t sum = 0;
+    for (int i = 0; i < 16; i++) sum += a.whole[i];
+    return sum;
+}
 OP lanes NAME(plus)(lanes a, lanes b) { EACH(real, 16, a.real[i] + b.real[i]); }
 OP lanes NAME(minus)(lanes a, lanes b) { EACH(real, 16, a.real[i] - b.real[i]); }
 OP lanes NAME(times)(lanes a, lanes b) { EACH(real, 16, a.real[i] * b.real[i]); }
@@ -141,10 +210,31 @@ OP lanes NAME(repeat_real)(float value) {
     return NAME(repeat)(bits);
 }
 
+#if PATH != PATH_AVX512
+/* Store the lanes whose bits are set side by side, and return their number. All sixteen places may be written. */
+OP int64_t NAME(store_chosen)(void *to, uint32_t bits, lanes a) {
+    int32_t all[16];
+    int64_t count = 0;
+    NAME(store)(all, a);
+    for (; bits; bits &= bits - 1) memcpy((char *)to + 4 * count++, all + __builtin_ctz(bits), 4);
+    return count;
+}
+#endif
+
+OP int32_t NAME(greatest_lane)(lanes a) { return ~NAME(least_lane)(NAME(subtract)(NAME(repeat)(-1), a)); }
+
+/* For a function of several operations that many loops call. Inlining those in plain C takes minutes to compile. */
+#if PATH == PATH_BASELINE
+#define STEP static __attribute__((noinline, noclone, unused))
+#else
+#define STEP OP
+#endif
+
 #include LOOPS_FILE
 
 #undef NAME
 #undef TARGET
 #undef OP
+#undef STEP
 #undef lanes
 #undef PATH

@@ -22,9 +22,10 @@ cdef inline Mixtures view_mixtures(object mixtures) except *:
 cdef inline void prefetch_rows(const Mixtures *mixtures, const int64_t *rows, int64_t at, int64_t end) noexcept nogil:
     """Ask for the mixtures that follow rows[at]: their starts from further ahead than their entries."""
     cdef const Entry *entries
-    if at + 4 < end:
-        prefetch(mixtures.starts + rows[at + 4])
-        entries = mixtures.entries + mixtures.starts[rows[at + 2]]
+    if at + 16 < end:
+        prefetch(mixtures.starts + rows[at + 16])
+    if at + 8 < end:
+        entries = mixtures.entries + mixtures.starts[rows[at + 8]]
         prefetch(entries)
         prefetch(entries + 16)
-        prefetch(entries + 32)
+        prefetch(mixtures.entries + mixtures.starts[rows[at + 8] + 1] - 1)

@@ -1,9 +1,8 @@
 """Weighted k-means++ (Arthur and Vassilvitskii 2007): draw each centre with odds of weight times cost."""
 cimport cython
 from compiler cimport lowest_bit
-from libc.stdint cimport INT32_MAX, int16_t, int32_t, int64_t, uint32_t
-from tiles cimport view_tiles
-from vector cimport Tiles, VectorLoops, chosen_loops, gap_bound
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t
+from search cimport SearchLoops, Tiles, chosen_loops, gap_bound, gap_exceeds, view_tiles
 
 import numpy as np
 
@@ -32,14 +31,13 @@ cdef class Seeding:
 
     cdef object tiled
     cdef Tiles tiles
-    cdef const VectorLoops *loops
-    cdef const int16_t[:, ::1] rows
+    cdef const SearchLoops *loops
     cdef double[::1] weights, row_mass, tile_mass, section_mass
     cdef int32_t[::1] row_reach, tile_reach, section_reach
 
-    def __init__(self, tiled, const int16_t[:, ::1] rows, weights):
-        """`tiled` holds rows[n, width], which are distinct; weights[n] are positive."""
-        self.tiled, self.rows, self.tiles, self.loops = tiled, rows, view_tiles(tiled), chosen_loops()
+    def __init__(self, tiled, weights):
+        """The n rows of `tiled` are distinct, and weights[n] are positive."""
+        self.tiled, self.tiles, self.loops = tiled, view_tiles(tiled), chosen_loops()
         sections = (self.tiles.count + FAN - 1) // FAN
         placed = np.zeros(sections * FAN * FAN)
         placed[:tiled.size] = weights[tiled.ids[:tiled.size]]
@@ -50,10 +48,6 @@ cdef class Seeding:
         self.row_reach = np.where(placed > 0, INT32_MAX, 0).astype(np.int32)
         self.tile_reach = np.asarray(self.row_reach)[::FAN].copy()
         self.section_reach = np.full(sections, INT32_MAX, np.int32)
-
-    cdef inline bint out_of_reach(self, int32_t key, int64_t first, int64_t last, int32_t reach) noexcept nogil:
-        cdef int64_t gap = max(0, self.tiles.keys[FAN * first] - key, key - self.tiles.keys[FAN * last + FAN - 1])
-        return gap_bound(gap, self.tiles.pairs, self.tiles.squared) >= reach
 
     cdef inline void gather(self, const double *masses, const int32_t *reaches, double *mass,
                             int32_t *reach) noexcept nogil:
@@ -66,27 +60,25 @@ cdef class Seeding:
         mass[0], reach[0] = total, longest
 
     cdef void add_centre(self, int64_t place) noexcept nogil:
-        cdef const int16_t *centre = &self.rows[self.tiles.ids[place], 0]
-        cdef int32_t key = self.tiles.keys[place]
-        cdef int32_t found[FAN]
-        cdef int64_t section, tile, first, last, row
-        cdef uint32_t bits
+        cdef const int32_t *keys = self.tiles.keys
+        cdef int64_t section, tile, first, count, row, gap
+        cdef int32_t bound
+        cdef uint32_t changed
         for section in range(self.section_mass.shape[0]):
             first = FAN * section
-            last = min(first + FAN, self.tiles.count) - 1
-            if self.out_of_reach(key, first, last, self.section_reach[section]):
+            count = min(<int64_t>FAN, self.tiles.count - first)
+            gap = max(keys[FAN * first] - keys[place], keys[place] - keys[FAN * (first + count) - 1])
+            if gap_exceeds(gap, self.section_reach[section], self.tiles.pairs, self.tiles.squared):
                 continue
-            for tile in range(first, last + 1):
-                if self.out_of_reach(key, tile, tile, self.tile_reach[tile]):
-                    continue
-                bits = self.loops.closer(&self.tiles, tile, centre, key, &self.row_reach[FAN * tile], found)
-                if not bits:
-                    continue
-                while bits:
-                    row = FAN * tile + lowest_bit(bits)
-                    bits &= bits - 1
-                    self.row_reach[row] = found[row % FAN]
-                    self.row_mass[row] = self.weights[row] * found[row % FAN]
+            bound = gap_bound(max(gap, 0), self.tiles.pairs, self.tiles.squared)
+            changed = self.loops.lower(&self.tiles, first, place, bound, &self.tile_reach[0], &self.row_reach[0])
+            if not changed:
+                continue
+            while changed:
+                tile = first + lowest_bit(changed)
+                changed &= changed - 1
+                for row in range(FAN * tile, FAN * tile + FAN):
+                    self.row_mass[row] = self.weights[row] * self.row_reach[row]
                 self.gather(&self.row_mass[FAN * tile], &self.row_reach[FAN * tile],
                             &self.tile_mass[tile], &self.tile_reach[tile])
             self.gather(&self.tile_mass[first], &self.tile_reach[first],

@@ -7,22 +7,12 @@ cimport cython
 from compiler cimport count_bits, lowest_bit
 from hand_index cimport IndexTables, suit_mask, view_tables
 from hole_classes cimport hole_classes
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+from parts cimport Parts, view_parts
 from strength cimport Ranking, strength, view_ranking
 
 import numpy as np
-
-
-cdef extern from "eights.h" nogil:
-    ctypedef struct eights:
-        pass
-    eights eights_zero()
-    eights eights_add(eights a, eights b)
-    eights eights_subtract(eights a, eights b)
-    eights eights_or(eights a, eights b)
-    bint eights_any_negative(eights a)
-    eights eights_equity(eights score, eights total, float scale)
 
 
 cdef enum:
@@ -39,29 +29,11 @@ def strengths(ranking, const uint64_t[::1] hands, uint16_t[::1] out):
             out[row] = strength(&view, hands[row])
 
 
-# A hole's parts of odd size come first, and `odd` is their number.
-ctypedef struct Parts:
-    const uint16_t *of_hole
-    int64_t count, odd, n_counters
-    bint hole_is_odd
-
-
 cdef inline int32_t disjoint(const int32_t *counters, int32_t everyone, const uint16_t *parts, int64_t count,
                              int64_t odd) noexcept nogil:
     cdef int64_t p
     for p in range(count):
         everyone += -counters[parts[p]] if p < odd else counters[parts[p]]
-    return everyone
-
-
-cdef inline eights disjoint_eights(const eights *counters, eights everyone, const uint16_t *parts, int64_t count,
-                                   int64_t odd) noexcept nogil:
-    cdef int64_t p
-    for p in range(count):
-        if p < odd:
-            everyone = eights_subtract(everyone, counters[parts[p]])
-        else:
-            everyone = eights_add(everyone, counters[parts[p]])
     return everyone
 
 
@@ -75,31 +47,28 @@ cdef class Sweep:
     cdef const uint64_t[::1] holes
     cdef const uint16_t[::1] rank_set_of_hole
     cdef const uint8_t[:, ::1] rank_sets
-    cdef uint16_t[::1] plain, live, live_strengths, order
+    cdef uint16_t[::1] plain, live, live_strengths, order, distinct
     cdef int32_t[::1] level_ends, counters
     cdef int32_t places[STRENGTHS]
     cdef uint64_t present[STRENGTH_WORDS]
     cdef int64_t n_holes, n_live, n_levels
     cdef int64_t[::1] classes
-    cdef uint16_t[:, ::1] outcomes, group_counters, group_scores
+    cdef uint16_t[:, ::1] outcomes
 
     def __init__(self, deck):
-        cdef const uint16_t[:, ::1] parts = deck.parts
         self.deck = deck
         self.ranking = view_ranking(deck.ranking)
         self.holes = deck.holes
         self.rank_set_of_hole = deck.rank_set_of_hole
         self.rank_sets = deck.rank_sets
         self.n_holes = self.holes.shape[0]
-        self.parts = Parts(&parts[0, 0], parts.shape[1], deck.odd_parts, deck.n_parts, self.rank_sets.shape[1] % 2)
+        self.parts = view_parts(deck)
         self.plain = np.zeros(self.rank_sets.shape[0], np.uint16)
-        self.live, self.live_strengths, self.order = np.zeros((3, self.n_holes + 1), np.uint16)
+        self.live, self.live_strengths, self.order, self.distinct = np.zeros((4, self.n_holes + 1), np.uint16)
         self.level_ends = np.zeros(self.n_holes, np.int32)
         self.counters = np.zeros(deck.n_parts + 1, np.int32)
         self.classes = np.zeros(self.n_holes, np.int64)
         self.outcomes = np.zeros((self.n_holes, 2), np.uint16)
-        self.group_counters = np.zeros((2 * deck.n_parts + 1, 8), np.uint16)
-        self.group_scores = np.zeros((self.n_holes, 8), np.uint16)
 
     cdef void rank_plain(self, uint64_t board) noexcept nogil:
         """The strength of each multiset of hole ranks on the board, suits aside."""
@@ -134,10 +103,10 @@ cdef class Sweep:
         cdef const uint16_t *suited = self.ranking.suited
         cdef uint16_t *live = &self.live[0]
         cdef uint16_t *values = &self.live_strengths[0]
-        cdef int64_t hole, i, suit, count = 0
+        cdef int64_t hole, i, suit, count = 0, n_holes = self.n_holes
         if not self.ranking.by_subset:
             self.rank_plain(board)
-        for hole in range(self.n_holes):
+        for hole in range(n_holes):
             live[count] = hole
             values[count] = plain[rank_set_of_hole[hole]]
             count += (holes[hole] & board) == 0
@@ -158,12 +127,15 @@ cdef class Sweep:
         cdef const uint16_t *live = &self.live[0]
         cdef uint16_t *order = &self.order[0]
         cdef int32_t *places = self.places
-        cdef int64_t i, word, value, start = 0, level = 0, n_live = self.n_live
+        cdef int64_t i, word, value, start = 0, level = 0, n_live = self.n_live, n_levels = 0
+        cdef uint16_t *distinct = &self.distinct[0]
         cdef uint64_t bits
         for i in range(n_live):
-            value = values[i]
+            value = distinct[n_levels] = values[i]
+            n_levels += places[value] == 0
             places[value] += 1
-            self.present[value >> 6] |= 1ULL << (value & 63)
+        for i in range(n_levels):
+            self.present[distinct[i] >> 6] |= 1ULL << (distinct[i] & 63)
         for word in range(STRENGTH_WORDS):
             bits = self.present[word]
             self.present[word] = 0
@@ -173,12 +145,13 @@ cdef class Sweep:
                 places[value], start = start, start + places[value]
                 self.level_ends[level] = start
                 level += 1
-        self.n_levels = level
+        self.n_levels = n_levels
         for i in range(n_live):
-            order[places[values[i]]] = live[i]
-            places[values[i]] += 1
-        for i in range(n_live):
-            places[values[i]] = 0
+            value = values[i]
+            start = places[value]
+            places[value], order[start] = start + 1, live[i]
+        for i in range(n_levels):
+            places[distinct[i]] = 0
 
     cdef inline void count_with(self, int64_t count, int64_t odd) noexcept nogil:
         cdef int32_t *counters = &self.counters[0]
@@ -212,67 +185,22 @@ cdef class Sweep:
         else:
             self.count_with(self.parts.count, self.parts.odd)
 
-    cdef inline bint group_equities_with(self, const eights *members, float scale, eights *out, int64_t out_step,
-                                         int64_t count, int64_t odd) noexcept nogil:
-        """Write each live hole's equity against eight groups, in sorted order. True if any is -1, for a
-        group whose holes are all blocked."""
-        cdef eights *counters = <eights *>&self.group_counters[0, 0]
-        cdef eights *scores = <eights *>&self.group_scores[0, 0]
-        cdef const uint16_t *order = &self.order[0]
-        cdef const uint16_t *parts = self.parts.of_hole
-        cdef eights everyone = eights_zero(), seen = eights_zero(), itself
-        cdef int64_t level, i, p, hole, start = 0, end
-        memset(counters, 0, self.parts.n_counters * sizeof(eights))
-        # 2 wins + ties = (weaker holes) + (holes that are not stronger)
-        for level in range(self.n_levels):
-            end = self.level_ends[level]
-            for i in range(start, end):
-                scores[i] = disjoint_eights(counters, everyone, parts + order[i] * count, count, odd)
-            for i in range(start, end):
-                hole = order[i]
-                everyone = eights_add(everyone, members[hole])
-                for p in range(count):
-                    counters[parts[hole * count + p]] = eights_add(counters[parts[hole * count + p]], members[hole])
-            for i in range(start, end):
-                scores[i] = eights_add(
-                    scores[i], disjoint_eights(counters, everyone, parts + order[i] * count, count, odd)
-                )
-            start = end
-        for i in range(self.n_live):
-            hole = order[i]
-            itself = eights_subtract(eights_zero(), members[hole]) if self.parts.hole_is_odd else members[hole]
-            out[i * out_step] = eights_equity(
-                eights_add(scores[i], itself),
-                disjoint_eights(counters, eights_add(everyone, itself), parts + hole * count, count, odd),
-                scale,
-            )
-            seen = eights_or(seen, out[i * out_step])
-        return eights_any_negative(seen)
-
-    cdef void fill_blocked(self, int16_t *rows, int64_t width, int64_t groups, int64_t opponents,
-                           int64_t scale) noexcept nogil:
-        """A blocked group tells nothing, so the hole's equity against everyone stands in. Padding becomes 0."""
-        cdef int64_t i, group, score
-        self.count_with(self.parts.count, self.parts.odd)
-        for i in range(self.n_live):
-            score = 2 * self.outcomes[self.order[i], 0] + self.outcomes[self.order[i], 1]
-            for group in range(width):
-                if rows[i * width + group] < 0:
-                    rows[i * width + group] = (score * scale + opponents) // (2 * opponents) if group < groups else 0
-
     def outcomes_by_class(self, const uint64_t[::1] packed, const uint64_t[::1] boards, uint32_t[::1] classes,
                           uint16_t[:, ::1] out):
         """For each live hole on each of boards[n], write its class, and its (wins, ties) to out[n * live holes, 2]."""
         cdef const IndexTables *tables = view_tables(packed)
+        cdef const uint32_t *outcomes = <const uint32_t *>&self.outcomes[0, 0]
+        cdef const uint16_t *live = &self.live[0]
+        cdef int64_t *every_class = &self.classes[0]
+        cdef uint32_t *both = <uint32_t *>&out[0, 0]
         cdef int64_t b, i, hole, row = 0
         with nogil:
             for b in range(boards.shape[0]):
-                hole_classes(tables, boards[b], &self.holes[0], self.n_holes, &self.classes[0])
+                hole_classes(tables, boards[b], &self.holes[0], self.n_holes, every_class)
                 self.count(boards[b])
                 for i in range(self.n_live):
-                    hole = self.live[i]
-                    classes[row + i] = self.classes[hole]
-                    out[row + i, 0], out[row + i, 1] = self.outcomes[hole, 0], self.outcomes[hole, 1]
+                    hole = live[i]
+                    classes[row + i], both[row + i] = every_class[hole], outcomes[hole]
                 row += self.n_live
 
     def outcomes_of(self, const uint64_t[::1] boards, const int64_t[::1] holes, uint16_t[:, ::1] out):
@@ -287,41 +215,14 @@ cdef class Sweep:
 
     def sorted_holes(self, const uint64_t[::1] boards, uint16_t[:, ::1] holes, uint16_t[:, ::1] levels):
         """Fill holes[n, live holes] with those on each of boards[n], weakest first, and `levels` with their levels."""
-        cdef int64_t b, level, i
+        cdef int64_t b, level, i, start, end
+        cdef uint16_t *own
         with nogil:
             for b in range(boards.shape[0]):
                 self.sort(boards[b])
+                memcpy(&holes[b, 0], &self.order[0], self.n_live * sizeof(uint16_t))
+                own, end = &levels[b, 0], 0
                 for level in range(self.n_levels):
-                    for i in range(self.level_ends[level - 1] if level else 0, self.level_ends[level]):
-                        holes[b, i], levels[b, i] = self.order[i], level
-
-    def group_equities(self, const uint64_t[::1] packed, const uint64_t[::1] boards, const uint16_t[:, :, ::1] members,
-                       int64_t groups, int64_t opponents, int64_t scale, int16_t[:, ::1] rows, int64_t[::1] classes):
-        """For each live hole on each of boards[n], write its class and its equity against each opponent group.
-
-        members[g // 8, hole, g % 8] is 1 if the hole is in group g. rows is [n * live holes, 8 * len(members)].
-        """
-        cdef const IndexTables *tables = view_tables(packed)
-        cdef int64_t b, i, chunk, chunks = members.shape[0], row = 0
-        cdef const eights *chunk_members
-        cdef eights *out
-        cdef bint blocked
-        with nogil:
-            for b in range(boards.shape[0]):
-                self.sort(boards[b])
-                blocked = False
-                for chunk in range(chunks):
-                    chunk_members = <const eights *>&members[chunk, 0, 0]
-                    out = <eights *>&rows[row, 8 * chunk]
-                    if self.parts.count == 2:
-                        blocked |= self.group_equities_with(chunk_members, scale, out, chunks, 2, 2)
-                    else:
-                        blocked |= self.group_equities_with(
-                            chunk_members, scale, out, chunks, self.parts.count, self.parts.odd
-                        )
-                if blocked:
-                    self.fill_blocked(&rows[row, 0], 8 * chunks, groups, opponents, scale)
-                hole_classes(tables, boards[b], &self.holes[0], self.n_holes, &self.classes[0])
-                for i in range(self.n_live):
-                    classes[row + i] = self.classes[self.order[i]]
-                row += self.n_live
+                    start, end = end, self.level_ends[level]
+                    for i in range(start, end):
+                        own[i] = level

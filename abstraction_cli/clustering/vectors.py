@@ -1,11 +1,12 @@
 """Weighted k-means of fixed-point vectors, under L1 or squared L2."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from abstraction_cli.clustering.lloyd import Clustering, Schedule, refill_empty, run_passes
-from abstraction_cli.clustering.tiles import Tiled
+from abstraction_cli.clustering.tiles import Tiled, sketches_of, uses_sketches
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import I16, I32, I64
 from abstraction_cli.kernels.seeding import Seeding
@@ -15,6 +16,7 @@ SAMPLE_ROWS_PER_CENTRE = 40
 LEAST_SAMPLE_ROWS = 50_000
 SAMPLE_PASSES = 10
 _BLOCK_ROWS = 1 << 15
+_GROUP_ROWS = 32
 _SEEDS_PER_BLOCK = 256
 
 
@@ -24,10 +26,25 @@ class VectorSpace:
     def __init__(self, rows: I16, weights: I64, squared: bool, runner: Runner) -> None:
         self.rows, self.weights, self.squared, self.runner = frozen(rows), frozen(weights), squared, runner
 
+    @cached_property
+    def sketches(self) -> I32 | None:
+        if not uses_sketches(self.rows, self.squared):
+            return None
+        blocks = self.runner.map(lambda rows: sketches_of(self.rows[rows]), len(self.rows), _BLOCK_ROWS)
+        return frozen(np.concatenate(list(blocks)))
+
     def assign(self, centres: I16, guess: I32 | None = None) -> tuple[I32, I32]:
-        tiled, rows = Tiled(centres, self.squared), self.rows
+        tiled, rows, sketches = Tiled(centres, self.squared), self.rows, None if guess is None else self.sketches
         labels, costs = np.empty((2, len(rows)), np.int32)
-        self.runner.fill((labels, costs), lambda block: (block, *tiled.nearest(rows[block])), len(rows), _BLOCK_ROWS)
+
+        def search(block: slice) -> tuple[slice, I32, I32]:
+            hints = (None if each is None else each[block] for each in (guess, sketches))
+            return block, *tiled.nearest(rows[block], *hints)
+
+        # Narrow rows are searched from in groups of one guess, so a block should have many rows for each.
+        grouped = guess is not None and sketches is None
+        size = max(_BLOCK_ROWS, _GROUP_ROWS * len(centres) * grouped)
+        self.runner.fill((labels, costs), search, len(rows), size)
         return labels, costs
 
     def move(self, centres: I16, labels: I32) -> I16:
@@ -41,18 +58,18 @@ class VectorSpace:
         return ((2 * sums[:, :-1] + sums[:, -1:]) // (2 * sums[:, -1:])).astype(np.int16)
 
     def seed(self, count: int, random: np.random.Generator) -> I16:
-        seeding = Seeding(Tiled(self.rows, self.squared), self.rows, self.weights)
+        seeding = Seeding(Tiled(self.rows, self.squared), self.weights)
         uniforms, chosen = random.random(count), np.empty(count, np.int64)
         self.runner.inside_block().run(
             lambda seeds: seeding.draw(uniforms[seeds], chosen[seeds]), count, _SEEDS_PER_BLOCK
         )
         return self.rows[chosen]
 
-    def settle(self, centres: I16) -> I16:
+    def settle(self, centres: I16, guess: I32 | None = None) -> I16:
         """Centres of which each is some row's nearest. Every step lowers the cost, so the loop ends."""
         centres = centres.copy()
         while True:
-            labels, costs = self.assign(centres)
+            labels, costs = self.assign(centres, guess)
             moved = refill_empty(labels, costs, self.weights, len(centres))
             if not len(moved):
                 return centres

@@ -8,7 +8,8 @@ from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I16, I64, Ints
+from abstraction_cli.kernels.arrays import I16, I64, U16, U32, U64, Ints
+from abstraction_cli.kernels.opponents import Opponents, classes_of_holes
 from abstraction_cli.kernels.showdown import Sweep
 
 PUBLISHED_GROUPS = 8
@@ -58,13 +59,26 @@ class OpponentGroups:
         self._members = np.zeros((self.width // 8, len(groups), 8), np.uint16)
         self._members[groups // 8, np.arange(len(groups)), groups % 8] = 1
 
-    def equities(self, boards: slice) -> tuple[I64, I16]:
+    def equities(self, boards: slice) -> tuple[U32, I16]:
         """For every live hole on some canonical boards, board by board and weakest first: its class and its row."""
-        game, chosen = self.game, np.ascontiguousarray(self.boards[boards])
-        classes = np.empty(len(chosen) * game.live_holes(game.last_round), np.int64)
-        rows = np.empty((len(classes), self.width), np.int16)
-        tables = round_indexer(game, game.last_round).tables
-        Sweep(self._deck).group_equities(
-            tables, chosen, self._members, self.count, game.opponent_holes, self.scale, rows, classes
-        )
-        return classes, rows
+        chosen, holes, levels = self._sorted_holes(boards)
+        classes = np.empty(holes.shape, np.uint32)
+        tables = round_indexer(self.game, self.game.last_round).tables
+        classes_of_holes(tables, self._deck.holes, chosen, holes, classes)
+        every_place = np.tile(np.arange(holes.shape[1], dtype=np.uint16), (len(holes), 1))
+        return classes.ravel(), self._rows(holes, levels, every_place)
+
+    def equities_at(self, boards: slice, places: U16) -> I16:
+        """The rows of `equities` at rising places[boards, n] on each board."""
+        return self._rows(*self._sorted_holes(boards)[1:], places)
+
+    def _sorted_holes(self, boards: slice) -> tuple[U64, U16, U16]:
+        chosen = np.ascontiguousarray(self.boards[boards])
+        holes, levels = np.empty((2, len(chosen), self.game.live_holes(self.game.last_round)), np.uint16)
+        Sweep(self._deck).sorted_holes(chosen, holes, levels)
+        return chosen, holes, levels
+
+    def _rows(self, holes: U16, levels: U16, places: U16) -> I16:
+        rows = np.empty((*places.shape, self.width), np.int16)
+        Opponents(self._deck, self._members, self.count, self.scale).equities(holes, levels, places, rows)
+        return rows.reshape(-1, self.width)

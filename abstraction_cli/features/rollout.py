@@ -20,6 +20,7 @@ from abstraction_cli.kernels import rollup, tally
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
 from abstraction_cli.kernels.showdown import Sweep
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.scatter import put_rows
 
 T = TypeVar("T")
 
@@ -116,7 +117,7 @@ def collect_distinct(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) ->
     table = None
     for classes, rows in blocks:
         table = table or DistinctRows(rows.shape[1], rows.dtype)
-        row_of_class[classes] = table.add(rows)
+        put_rows(row_of_class, classes, table.add(rows))
     assert table is not None
     return table.rows, weigh_rows(row_of_class, multiplicities, len(table.rows)), row_of_class
 
@@ -141,7 +142,7 @@ def _gathered(
 
     def histograms() -> Iterator[tuple[I64, Array]]:
         for classes, (sums, counts) in blocks:
-            outcomes[classes] = sums
+            put_rows(outcomes, classes, sums)
             yield classes, counts
 
     counts, weights, row_of_class = collect_distinct(histograms(), multiplicities)

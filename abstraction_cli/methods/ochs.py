@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from abstraction_cli.clustering.distinct import DistinctRows, distinct_rows
+from abstraction_cli.clustering.distinct import DistinctRows
 from abstraction_cli.clustering.tiles import Tiled
 from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
 from abstraction_cli.features.rollout import scores_of
@@ -25,7 +25,7 @@ from abstraction_cli.runtime.errors import InputError
 
 SAMPLE_HANDS_PER_BUCKET = 500
 LEAST_SAMPLE_HANDS = 1_000_000
-_BLOCK_HANDS = 1 << 16
+_BLOCK_HANDS = 1 << 17
 
 
 def _sample_size(buckets: int) -> int:
@@ -68,10 +68,8 @@ def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I6
     shifts = np.random.default_rng([job.request.settings.seed, 1 << 32]).random((len(board_weights), 1))
 
     def work(boards: slice) -> I16:
-        rows = groups.equities(boards)[1]
         places = ((np.arange(taken) + shifts[boards]) * (live / taken)).astype(np.int64).clip(max=live - 1)
-        chosen: I64 = places + live * np.arange(len(places))[:, None]
-        return rows.take(chosen.ravel(), axis=0)
+        return groups.equities_at(boards, places.astype(np.uint16))
 
     table = DistinctRows(groups.width, np.dtype(np.int16))
     blocks = job.runner.share(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
@@ -88,15 +86,13 @@ def _run(job: Job) -> Bucketing:
 
     tiled = Tiled(centres, squared=True)
     labels = np.empty(round_indexer(game, request.round).size, narrowest(len(centres) - 1))
-
-    kind = labels.dtype
+    kind, live = labels.dtype, game.live_holes(request.round)
 
     def assign(boards: slice) -> tuple[U32, Ints]:
         classes, equities = groups.equities(boards)
-        distinct, ids = distinct_rows(equities)
-        return classes.astype(np.uint32), tiled.nearest(distinct)[0].astype(kind).take(ids)
+        return classes, tiled.nearest_in_runs(equities, live).astype(kind)
 
-    block = _BLOCK_HANDS // game.live_holes(request.round)
+    block = _BLOCK_HANDS // live
     runner.fill([labels], assign, len(groups.boards), block, f"{request.round_name}: every hand")
     return Bucketing(
         labels,

@@ -28,6 +28,6 @@ def fit_centres(
     def fit() -> tuple[I16, tuple[float, ...]]:
         space = VectorSpace(*job.runner.keep("sample", draw), squared, job.runner)
         found = cluster_vectors(space, settings.buckets, settings.schedule, name)
-        return space.settle(found.centres), found.costs
+        return space.settle(found.centres, found.labels), found.costs
 
     return job.runner.keep("centres", fit)

@@ -15,6 +15,7 @@ from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.checkpoints import Checkpoints
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit
+from abstraction_cli.runtime.scatter import put_rows
 
 T = TypeVar("T")
 
@@ -109,7 +110,7 @@ class Runner:
 
         def put(result: tuple[Any, ...]) -> None:
             for output, values in zip(outputs, result[1:], strict=True):
-                output[result[0]] = values
+                put_rows(output, result[0], values)
 
         if self._engine or kept:
             deque(map(put, self.share(work, count, block, label, kept)), maxlen=0)

@@ -1,0 +1,3 @@
+from abstraction_cli.kernels.arrays import I64, U8, U32
+
+def scatter(table: U8, places: U32 | I64, values: U8) -> bool: ...

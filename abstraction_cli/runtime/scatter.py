@@ -1,0 +1,25 @@
+"""Put a block's rows at their places in a table."""
+
+from typing import Any
+
+import numpy as np
+
+from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.kernels.scattering import scatter
+
+
+def put_rows(table: Array, places: Any, values: Array) -> None:
+    """table[places] = values, and faster where the places are an array of row numbers."""
+    if (
+        isinstance(places, np.ndarray)
+        and places.ndim == 1
+        and places.dtype in (np.uint32, np.int64)
+        and table.flags.c_contiguous
+        and isinstance(values, np.ndarray)
+        and values.size
+        and values.shape == (len(places), *table.shape[1:])
+    ):
+        rows = np.ascontiguousarray(values, table.dtype).reshape(len(places), -1).view(np.uint8)
+        if scatter(table.reshape(len(table), -1).view(np.uint8), np.ascontiguousarray(places), rows):
+            return
+    table[places] = values

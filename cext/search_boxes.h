@@ -1,0 +1,83 @@
+/* Search for sixteen narrow rows at once, one to a lane. Part of search_loops.h.
+ *
+ * A tiled row is tried only if it is as near to the box around the sixteen as the farthest of them is to its best.
+ */
+
+/* A bit for each row of a tile that is nearer than `limit` to the box from `low` to `high`. */
+STEP uint64_t NAME(near_box)(const Tiles *tiles, int64_t tile, const lanes *low, const lanes *high, lanes limit,
+                           int64_t pairs, int squared) {
+    lanes sum = NAME(repeat)(0);
+    for (int64_t p = 0; p < pairs; p++) {
+        lanes values = NAME(load)(tiles->values + (tile * pairs + p) * 32);
+        lanes gap = NAME(pair_subtract)(NAME(pair_greatest)(values, low[p]), NAME(pair_least)(values, high[p]));
+        sum = NAME(add)(sum, NAME(pair_dot)(gap, squared ? gap : NAME(repeat)(0x00010001)));
+    }
+    return NAME(less_bits)(sum, limit);
+}
+
+STEP void NAME(together_of_shape)(const Tiles *shared, const int16_t *rows, const int32_t *members, int64_t count,
+                                int32_t guess, int32_t *labels, int32_t *costs, int64_t pairs, int squared) {
+    const Tiles own = *shared, *tiles = &own;
+    const lanes numbers = NAME(load)(LANE_NUMBERS);
+    int16_t values[32 * NARROW_PAIRS], least[2 * NARROW_PAIRS], most[2 * NARROW_PAIRS];
+    lanes low[NARROW_PAIRS], high[NARROW_PAIRS], keys = NAME(repeat)(0);
+
+    /* Spare lanes repeat the first member. */
+    lanes chosen = NAME(if_less)(numbers, NAME(repeat)(count), NAME(load_first)(members, count), NAME(repeat)(*members));
+    for (int64_t p = 0; p < pairs; p++) {
+        lanes pair = NAME(gather)(rows + 2 * p, NAME(multiply)(chosen, NAME(repeat)(pairs)));
+        keys = NAME(add)(keys, NAME(pair_dot)(pair, NAME(repeat)(0x00010001)));
+        NAME(store)(values + 32 * p, pair);
+    }
+    memcpy(least, rows + 2 * pairs * *members, 4 * pairs);
+    memcpy(most, least, 4 * pairs);
+    for (int64_t i = 1; i < 16; i++) {
+        const int16_t *row = rows + 2 * pairs * members[i < count ? i : 0];
+#pragma GCC unroll 1 /* so that it is vectorised instead */
+        for (int64_t column = 0; column < 2 * pairs; column++) {
+            least[column] = row[column] < least[column] ? row[column] : least[column];
+            most[column] = row[column] > most[column] ? row[column] : most[column];
+        }
+    }
+    for (int64_t p = 0; p < pairs; p++) low[p] = NAME(repeat_pair)(least + 2 * p), high[p] = NAME(repeat_pair)(most + 2 * p);
+    const int64_t lowest_key = NAME(least_lane)(keys), highest_key = NAME(greatest_lane)(keys);
+
+    const int16_t *guessed = tiles->rows + 2 * pairs * guess;
+    lanes ids = NAME(repeat)(guess);
+    lanes best = NAME(distances_to)(values, guessed, 2, NAME(add)(keys, NAME(repeat)(row_key(guessed, pairs))), pairs,
+                                    squared);
+    int32_t worst = NAME(greatest_lane)(best);
+
+    /* Outwards, four tiles at a time, so that the limit has fallen before the far ones are judged. */
+    int64_t right = tile_of_key(tiles, (lowest_key + highest_key) / 2) / 4 * 4, left = right;
+    for (int upwards = 1;; upwards ^= 1) {
+        int above = right < tiles->count && !gap_exceeds(tiles->keys[16 * right] - highest_key, worst, pairs, squared);
+        int below = left > 0 && !gap_exceeds(lowest_key - tiles->keys[16 * left - 1], worst, pairs, squared);
+        if (!(above | below)) break;
+        int up = above & (upwards | !below);
+        int64_t first = up ? right : left - 4;
+        right += 4 * up;
+        left -= 4 * !up;
+        uint64_t bits = 0;
+        for (int64_t i = 0; i < 4 && first + i < tiles->count; i++)
+            bits |= NAME(near_box)(tiles, first + i, low, high, NAME(repeat)(worst + 1), pairs, squared) << 16 * i;
+        if (!bits) continue;
+        for (; bits; bits &= bits - 1) {
+            uint64_t place = 16 * first + __builtin_ctzll(bits);
+            const int16_t *row = tiles->values + place / 16 * pairs * 32 + place % 16 * 2;
+            lanes both_keys = NAME(add)(keys, NAME(repeat)(tiles->keys[place]));
+            NAME(keep_nearer)(&best, &ids, NAME(distances_to)(values, row, 32, both_keys, pairs, squared),
+                              NAME(repeat)(tiles->ids[place]));
+        }
+        worst = NAME(greatest_lane)(best);
+    }
+    int32_t found[2][16];
+    NAME(store)(found[0], ids);
+    NAME(store)(found[1], best);
+    for (int64_t i = 0; i < count; i++) labels[i] = found[0][i], costs[i] = found[1][i];
+}
+
+static TARGET void NAME(nearest_together)(const Tiles *tiles, const int16_t *rows, const int32_t *members,
+                                          int64_t count, int32_t guess, int32_t *labels, int32_t *costs) {
+    FOR_SHAPE(NAME(together_of_shape), tiles, rows, members, count, guess, labels, costs);
+}

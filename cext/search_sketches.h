@@ -1,0 +1,89 @@
+/* Search among wide rows under L1, by their sketches. Part of search_loops.h. */
+
+/* A bit for each row of a tile that may be within `radii` of a row whose sketch's words lie `step` apart. Shifting can
+ * add up to 1 to the gap in each of the eight runs. */
+STEP uint32_t NAME(near_sketch)(const Tiles *tiles, int64_t tile, const int32_t *sketch, int64_t step, lanes radii) {
+    const int32_t *others = tiles->sketches + tile * SKETCH_WORDS * 16;
+    lanes limits = NAME(add)(NAME(shift_down)(radii, sketch_shift(tiles->pairs)),
+                             NAME(repeat)(sketch[step * SKETCH_PAIRS] + 2 * SKETCH_PAIRS + 1));
+    lanes found = NAME(distances_to)((const int16_t *)others, (const int16_t *)sketch, 2 * step,
+                                     NAME(load)(others + 16 * SKETCH_PAIRS), SKETCH_PAIRS, 0);
+    return NAME(less_bits)(found, limits);
+}
+
+/* The L1 distance between two rows. */
+STEP int32_t NAME(row_distance)(const int16_t *a, const int16_t *b, int64_t pairs) {
+#define GAPS(x, y) NAME(pair_subtract)(NAME(pair_greatest)(x, y), NAME(pair_least)(x, y))
+    const lanes ones = NAME(repeat)(0x00010001);
+    int64_t whole = (pairs - 1) / 16 * 16;
+    lanes x = NAME(load_first)(a + 2 * whole, pairs - whole), y = NAME(load_first)(b + 2 * whole, pairs - whole);
+    if (whole == 16) /* the commonest widths; two gaps fit in 16 bits */
+        return NAME(lane_sum)(NAME(pair_dot)(NAME(pair_add)(GAPS(x, y), GAPS(NAME(load)(a), NAME(load)(b))), ones));
+    lanes sum = NAME(pair_dot)(GAPS(x, y), ones);
+    for (int64_t p = 0; p < whole; p += 16)
+        sum = NAME(add)(sum, NAME(pair_dot)(GAPS(NAME(load)(a + 2 * p), NAME(load)(b + 2 * p)), ones));
+    return NAME(lane_sum)(sum);
+#undef GAPS
+}
+
+/* List the ids of the tiled rows that may be within `radius` of a row, and return their number. `visited` becomes the
+ * number of tiles that the row's key leaves within reach. */
+OP int64_t NAME(candidates)(const Tiles *tiles, const int32_t *words, int32_t radius, int32_t *listed,
+                            int64_t *visited) {
+    int32_t sketch[SKETCH_WORDS];
+    memcpy(sketch, words, sizeof sketch);
+    int64_t key = words[SKETCH_WORDS], first = tile_of_key(tiles, key - radius - 1), tile = first, count = 0;
+    for (; tile < tiles->count && tiles->keys[16 * tile] <= key + radius; tile++) {
+        uint32_t bits = NAME(near_sketch)(tiles, tile, sketch, 1, NAME(repeat)(radius));
+        count += NAME(store_chosen)(listed + count, bits, NAME(load)(tiles->ids + 16 * tile));
+    }
+    *visited = tile - first;
+    while (tile == tiles->count && count > 1 && listed[count - 1] == listed[count - 2]) count--; /* the padding */
+    return count;
+}
+
+static TARGET void NAME(nearest_by_sketch)(const Tiles *shared, const int16_t *rows, const int32_t *sketches,
+                                           int64_t count, const int32_t *guesses, int32_t *listed, int32_t *labels,
+                                           int32_t *costs) {
+    const Tiles own = *shared, *tiles = &own;
+    const int64_t width = 2 * own.pairs;
+    for (int64_t start = 0; start < count; start += 64) {
+        int64_t end = start + 64 < count ? start + 64 : count, visited;
+        for (int64_t r = start; r < end; r++)
+            costs[r] = NAME(row_distance)(rows + r * width, own.rows + guesses[r] * width, own.pairs);
+        for (int64_t r = start; r < end; r++) {
+            const int16_t *row = rows + r * width;
+            int64_t best = (int64_t)costs[r] << 32 | guesses[r];
+            int64_t candidates = NAME(candidates)(tiles, sketches + r * (SKETCH_WORDS + 1), costs[r], listed, &visited);
+            if (candidates > 16 + 3 * visited) { /* whole tiles are then faster */
+                NAME(nearest)(shared, row, 1, labels + r, costs + r);
+                continue;
+            }
+            /* A lone candidate is the guess. */
+            for (int64_t i = candidates == 1; i < candidates; i++) {
+                int64_t found = (int64_t)NAME(row_distance)(row, own.rows + listed[i] * width, own.pairs) << 32;
+                best = (found | listed[i]) < best ? found | listed[i] : best;
+            }
+            labels[r] = (int32_t)best;
+            costs[r] = best >> 32;
+        }
+    }
+}
+
+static TARGET int64_t NAME(within)(const Tiles *shared, const int16_t *rows, const int32_t *sketches, int64_t count,
+                                   const int32_t *radii, const int32_t *skipped, int32_t *listed, Found *found,
+                                   int64_t *room) {
+    const Tiles own = *shared, *tiles = &own;
+    const int64_t width = 2 * own.pairs;
+    int64_t r = 0, kept = 0, visited;
+    for (; r < count && kept + own.size <= *room; r++) {
+        int64_t candidates = NAME(candidates)(tiles, sketches + r * (SKETCH_WORDS + 1), radii[r], listed, &visited);
+        for (int64_t i = 0; i < candidates; i++) {
+            Found each = {r, listed[i], NAME(row_distance)(rows + r * width, own.rows + listed[i] * width, own.pairs)};
+            found[kept] = each;
+            kept += (each.distance <= radii[r]) & (each.id != skipped[r]);
+        }
+    }
+    *room = kept;
+    return r;
+}
