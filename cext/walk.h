@@ -15,33 +15,55 @@ enum { FOLLOW, RESPOND, UPDATE, MEASURE };
 enum { SHOWDOWN, FOLD, NEXT_ROUND };
 
 typedef struct { int32_t node, mine, actions, column, child; } Decision; /* children are child, child + 1, ... */
-typedef struct { int32_t node, kind; } End;
+typedef struct { int32_t node, kind, first_link, end_link; } End;
+/* Between an end and one chunk of the next round: the lane that each of that chunk's comes from, and the reverse. */
+typedef struct { int32_t chunk, down[16], up[16]; } Link;
 
 /* Weights of actions, as vectors [rows][columns]; a strategy is their positive parts, normalised. */
 typedef struct {
     float *values;
     const int32_t *row_of_hand;
-    int64_t columns;
+    int64_t rows, columns;
 } Table;
+
+/* The hands and the tree once more, for ladder.h. Spot 0 is empty, and a card's last has the number of its counter. */
+typedef struct { uint16_t number, before, card, level; } Spot;
+
+typedef struct {
+    uint16_t read[2], spots[2]; /* a spot's first hand reads the spot before */
+    int32_t parent, level_size;
+    float holes, per_hole, share, probability; /* `holes` are those that the class stands for */
+} LadderHand;
+
+typedef struct {
+    const LadderHand *hands;
+    const Spot *spots;
+    const int64_t *spot_starts; /* of each board */
+    const float *per_card;      /* [boards][n_counters]: one over the number of cards that share a counter, or 0 */
+    int64_t most_spots;
+    int bets, i_open;           /* no bets if the tree is not a ladder */
+} Ladder;
 
 typedef struct {
     /* The betting. Nodes that only my actions separate share a slot for their reach; showdowns use the first slots. */
     const Decision *decisions; /* parents first */
-    const End *ends;
+    const End *ends;           /* calls and then folds, each in the order of their latest action */
     const int32_t *slot_of_node;
     const float *payoffs;      /* [ends] vectors, already divided by the number of their holes */
-    const int64_t *next_lanes; /* [ends][16]: where a history is in next_reach and next_values, or -1 */
+    const Link *links;
     int64_t n_decisions, n_ends, n_nodes, n_slots, n_showdown_slots;
 
     /* The hands, board by board and weakest first. See solving/hands.py. */
+    const int64_t *board_starts;
     const int32_t *parents, *level_sizes, *counters;
     const float *shares, *probabilities, *counter_weights;
-    int64_t n_parts, odd_parts, n_counters;
+    int64_t n_parts, odd_parts, n_counters, n_hands, most_on_a_board;
+    Ladder ladder;
 
     const float *reach;       /* [parent hands] vectors, read */
     float *values;            /* [parent hands] vectors, added to */
-    float *next_reach;        /* written on the way down */
-    const float *next_values; /* read on the way up */
+    float *next_reach;        /* [chunks][hands] vectors, written on the way down */
+    const float *next_values; /* likewise, read on the way up */
 
     int mode;
     Table mine, theirs;
@@ -51,15 +73,18 @@ typedef struct {
 } Walk;
 
 typedef struct {
-    void (*descend)(const Walk *, int64_t first_hand, int64_t end_hand, float *scratch);
-    /* The hands must be those of one board. */
-    void (*ascend)(const Walk *, int64_t first_hand, int64_t end_hand, float *scratch);
+    void (*descend)(const Walk *, int64_t first_board, int64_t end_board, float *scratch);
+    void (*ascend)(const Walk *, int64_t first_board, int64_t end_board, float *scratch);
     /* Add `count` vectors of my_changes to my regrets, discount those, and zero the changes. */
     void (*apply_changes)(const Walk *, int64_t count);
 } WalkLoops;
 
-static inline int64_t scratch_vectors(const Walk *walk, int64_t hands) {
-    return (hands + 2 * walk->n_counters) * walk->n_slots + walk->n_nodes;
+#include "ladder.h"
+
+static inline int64_t scratch_vectors(const Walk *walk) {
+    LadderBoard unused;
+    if (walk->ladder.bets) return lay_out_ladder(walk, NULL, &unused);
+    return (walk->most_on_a_board + 2 * walk->n_counters) * walk->n_slots + walk->n_nodes;
 }
 
 /* Reaches of abandoned lines decay into denormals, which are a hundred times slower. */

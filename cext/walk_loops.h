@@ -1,5 +1,7 @@
 /* The loops of walk.h, over the operations of lanes.h. Scratch space and tables start on 64-byte boundaries. */
 
+#include "shuffles.h"
+
 #define VECTORS(pointer) ((lanes *)(pointer))
 #define ROW(table, data, hand) (VECTORS(data) + (table).row_of_hand[hand] * (table).columns)
 #define ADD_PRODUCT(target, a, b) ((target) = NAME(plus)(target, NAME(times)(a, b)))
@@ -44,16 +46,31 @@ OP void NAME(spread_reach)(const Walk *walk, int64_t hand, float *their_average,
     }
 }
 
-static TARGET void NAME(descend)(const Walk *walk, int64_t first, int64_t end, float *scratch) {
-    for (int64_t hand = first; hand < end; hand++) {
+static TARGET void NAME(descend)(const Walk *shared, int64_t first_board, int64_t end_board, float *scratch) {
+    const Walk copy = *shared, *walk = &copy; /* stores through vectors could alias the original */
+    for (int64_t hand = walk->board_starts[first_board], end = walk->board_starts[end_board]; hand < end; hand++) {
         NAME(spread_reach)(walk, hand, NULL, VECTORS(scratch));
-        for (int64_t e = 0; e < walk->n_ends; e++) {
-            const int64_t *places = walk->next_lanes + 16 * e;
-            const float *reach = scratch + 16 * walk->slot_of_node[walk->ends[e].node];
-            for (int lane = 0; lane < 16 && places[lane] >= 0; lane++)
-                walk->next_reach[places[lane] + 16 * hand] = reach[lane];
+        for (const End *at = walk->ends; at < walk->ends + walk->n_ends && at->kind == NEXT_ROUND; at++) {
+            lanes reach = VECTORS(scratch)[walk->slot_of_node[at->node]];
+            const Link *stop = walk->links + at->end_link;
+            for (const Link *link = walk->links + at->first_link; link < stop; link++) {
+                float *next = walk->next_reach + 16 * (link->chunk * walk->n_hands + hand);
+                __builtin_prefetch(next + 16 * 16);
+                NAME(store_shuffled)(next, reach, link->down);
+            }
         }
     }
+}
+
+OP lanes NAME(next_value)(const Walk *walk, int64_t end, int64_t hand) {
+    lanes value = NAME(repeat)(0);
+    const End at = walk->ends[end];
+    for (const Link *link = walk->links + at.first_link; link < walk->links + at.end_link; link++) {
+        const lanes *next = VECTORS(walk->next_values) + link->chunk * walk->n_hands + hand;
+        __builtin_prefetch(next + 16);
+        value = NAME(shuffle_into)(value, *next, link->up);
+    }
+    return value;
 }
 
 /* Add a hand's first `slots` reaches to the counter of everyone, and to that of each of its parts. */
@@ -164,10 +181,7 @@ OP void NAME(ascend_with)(const Walk *shared, int64_t first, int64_t end, float 
                     others = 2 * odd == parts ? NAME(minus)(others, itself) : NAME(plus)(others, itself);
                     values[at.node] = NAME(times)(payoff, others);
                 } else {
-                    const int64_t *places = walk->next_lanes + 16 * e;
-                    values[at.node] = zero;
-                    for (int lane = 0; lane < 16 && places[lane] >= 0; lane++)
-                        scratch[16 * at.node + lane] = walk->next_values[places[lane] + 16 * hand];
+                    values[at.node] = NAME(next_value)(walk, e, hand);
                 }
             }
             NAME(back_up)(walk, hand, values);
@@ -177,10 +191,19 @@ OP void NAME(ascend_with)(const Walk *shared, int64_t first, int64_t end, float 
     }
 }
 
-static TARGET void NAME(ascend)(const Walk *walk, int64_t first, int64_t end, float *scratch) {
-    if (walk->n_parts == 0) NAME(ascend_with)(walk, first, end, scratch, 0, 0);
-    else if (walk->n_parts == 2) NAME(ascend_with)(walk, first, end, scratch, 2, 2);
-    else NAME(ascend_with)(walk, first, end, scratch, walk->n_parts, walk->odd_parts);
+#include "ladder_rows.h"
+
+static TARGET void NAME(ascend)(const Walk *walk, int64_t first_board, int64_t end_board, float *scratch) {
+    if (walk->ladder.bets) {
+        NAME(ascend_ladder)(walk, first_board, end_board, scratch);
+        return;
+    }
+    for (const int64_t *start = walk->board_starts + first_board; start < walk->board_starts + end_board; start++) {
+        const int64_t usual = PATH == PATH_BASELINE ? -1 : walk->n_parts; /* the baseline is slow to compile */
+        if (usual == 0) NAME(ascend_with)(walk, start[0], start[1], scratch, 0, 0);
+        else if (usual == 2) NAME(ascend_with)(walk, start[0], start[1], scratch, 2, 2);
+        else NAME(ascend_with)(walk, start[0], start[1], scratch, walk->n_parts, walk->odd_parts);
+    }
 }
 
 static TARGET void NAME(apply_changes)(const Walk *walk, int64_t count) {

@@ -6,9 +6,18 @@ import math
 import numpy as np
 
 from abstraction_cli.games.cards import deck_cards
+from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.solving.betting import CALLED, FOLD, column_counts, column_names, histories
+from abstraction_cli.solving.policy import Buckets
 from abstraction_cli.solving.tables import Tables, rows_of
 from tests import plain
+
+
+def random_view(game, history, seed):
+    views = []
+    for groups in map(game.ordered_groups if history else game.groups, game.rounds):
+        views.append(Buckets(groups, 4, np.random.default_rng(seed).integers(4, size=indexer_of(game, groups).size)))
+    return tuple(views)
 
 
 def random_weights(game, seat, view, seed):

@@ -1,4 +1,6 @@
-from abstraction_cli.kernels.arrays import F32, I32
+from abstraction_cli.kernels.arrays import F32, I32, I64
+
+def find_spots(hands: object, records: I32, spots: I32, starts: I64, per_card: F32) -> int: ...
 
 class Walker:
     def __init__(

@@ -2,6 +2,9 @@
 
 Each seat has its own view. Under imperfect recall nothing promises an equilibrium of the abstract game, but each
 decision's regret still falls to zero.
+
+Departure: a large unabstracted seat that plays a bucketed one is only there to train it, and its average serves only
+the gap. After the first iterations that average takes every third, which spares a pass over its memory in the others.
 """
 
 import math
@@ -14,9 +17,13 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.hands import hands_of
 from abstraction_cli.solving.lanes import chunks_of, padded_columns
-from abstraction_cli.solving.policy import View
+from abstraction_cli.solving.policy import View, unabstracted
 from abstraction_cli.solving.tables import Tables, rows_of
 from abstraction_cli.solving.walk import Mode, Walk, best_response_value, value_against
+
+_LEAST_THINNED_CELLS = 1 << 24
+_UNTHINNED_ITERATIONS = 30
+_THINNING = 3
 
 
 def unabstracted_cells(game: Game) -> int:
@@ -28,18 +35,31 @@ def unabstracted_cells(game: Game) -> int:
 class DiscountedCfr:
     def __init__(self, game: Game, views: tuple[View, View]) -> None:
         self.game, self.iterations = game, 0
-        rows = [rows_of(game, view) for view in views]
+        first = rows_of(game, views[0])
+        rows = first, first if views[1] is views[0] else rows_of(game, views[1])
         self.regrets = [Tables(game, seat, rows[seat]) for seat in (0, 1)]
         self.averages = [Tables(game, seat, rows[seat]) for seat in (0, 1)]
         self._walks = [
             Walk(Mode.UPDATE, self.regrets[seat], self.regrets[1 - seat], self.averages[1 - seat]) for seat in (0, 1)
         ]
+        # By the views and not the rows: a lossless build has a table, and its strategy is wanted.
+        is_whole = [all(each.table is None for each in view) and view == unabstracted(game) for view in views]
+        self._is_thinned = [
+            is_whole[seat] and not is_whole[1 - seat] and self.averages[seat].cells.size >= _LEAST_THINNED_CELLS
+            for seat in (0, 1)
+        ]
 
     def iterate(self, runner: Runner) -> None:
         self.iterations += 1
         power = self.iterations * math.sqrt(self.iterations)
-        for walk in self._walks:
-            walk.run(runner, (float(self.iterations * self.iterations), power / (power + 1), 0.5))
+        for seat, walk in enumerate(self._walks):
+            walk.run(runner, (self._average_weight(1 - seat), power / (power + 1), 0.5))
+
+    def _average_weight(self, seat: int) -> float:
+        weight = float(self.iterations * self.iterations)
+        if not self._is_thinned[seat] or self.iterations <= _UNTHINNED_ITERATIONS:
+            return weight
+        return 0.0 if self.iterations % _THINNING else _THINNING * weight
 
     def strategy(self, seat: int) -> Tables:
         return self.averages[seat]

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import F32, I32, I64
+from abstraction_cli.kernels.arrays import F32, I32
 from abstraction_cli.solving.betting import CALLED, FOLD, History, RoundTree, histories, tree_counts
 
 LANES = 16
 _SHOWDOWN, _FOLD, _NEXT_ROUND = range(3)  # as in cext/walk.h
+_MOST_LADDER_BETS = 8  # as in cext/ladder.h
+_Place = tuple[int, int]  # a chunk and a lane
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ class Program:
     slots: int
     showdown_slots: int
     payoffs: F32
-    next_lanes: I64
+    links: I32
+    ladder_bets: int
+    opens: bool
 
 
 @dataclass(frozen=True)
@@ -39,12 +42,17 @@ class Chunk:
         return self.histories[0].tree.columns
 
 
-def _slots(tree: RoundTree, seat: int, last_round: bool) -> tuple[I32, int, int]:
-    """A node's reach is that after the opponent's latest action. Number those, the ones at showdowns first."""
+def _sources(tree: RoundTree, seat: int) -> list[int]:
+    """For each node, the one whose reach it has: that after the opponent's latest action."""
     sources = [0] * len(tree.nodes)
     for number, node in enumerate(tree.nodes):
         for child in range(node.child, node.child + node.actions):
             sources[child] = sources[number] if node.actor == seat else child
+    return sources
+
+
+def _slots(tree: RoundTree, sources: list[int], last_round: bool) -> tuple[I32, int, int]:
+    """Number the sources, the ones at showdowns first."""
     showdowns = {
         source for source, node in zip(sources, tree.nodes, strict=True) if last_round and node.actor == CALLED
     }
@@ -52,28 +60,46 @@ def _slots(tree: RoundTree, seat: int, last_round: bool) -> tuple[I32, int, int]
     return np.array([slots[source] for source in sources], np.int32), len(slots), len(showdowns)
 
 
-def _program(game: Game, round_: int, seat: int, members: list[History], places: dict[str, int]) -> Program:
-    """`places` says where each history of the next round is in that round's reaches and values."""
+def _ladder_bets(tree: RoundTree) -> int:
+    """The cap of a round that opens with no bet to call and has one size of bet, or else 0."""
+    root, bets = tree.nodes[0], tree.columns[0] // 3
+    is_ladder = root.spent[0] == root.spent[1] and root.actions == 2 and all(node.actions <= 3 for node in tree.nodes)
+    return bets if is_ladder and bets <= _MOST_LADDER_BETS else 0
+
+
+def _links(places: list[_Place]) -> list[list[int]]:
+    """For the histories that follow one end, a row for each chunk that they are in."""
+    links: dict[int, list[int]] = {}
+    for lane, (chunk, next_lane) in enumerate(places):
+        link = links.setdefault(chunk, [chunk] + [-1] * 2 * LANES)
+        link[1 + next_lane], link[1 + LANES + lane] = lane, next_lane
+    return list(links.values())
+
+
+def _program(game: Game, round_: int, seat: int, members: list[History], places: dict[str, _Place]) -> Program:
+    """`places` says where each history of the next round is."""
     tree, last_round = members[0].tree, round_ == game.last_round
-    numbered = list(enumerate(tree.nodes))
+    numbered, sources = list(enumerate(tree.nodes)), _sources(tree, seat)
     decisions = [(n, node.actor == seat, node.actions, node.column, node.child) for n, node in numbered if node.actions]
-    called = _SHOWDOWN if last_round else _NEXT_ROUND
-    ends = sorted((_FOLD if node.actor == FOLD else called, n) for n, node in numbered if not node.actions)
-    payoffs, next_lanes = np.zeros((len(ends), LANES), np.float32), np.full((len(ends), LANES), -1)
     opponents = math.comb(game.deck_size - game.cards_seen(round_), game.hole_cards)
-    for end, (kind, number) in enumerate(ends):
-        for lane, history in enumerate(members):
-            node = history.tree.nodes[number]
-            if kind == _NEXT_ROUND:
-                next_lanes[end, lane] = places[f"{history.sequence}{node.sequence}/"]
-            else:
-                payoffs[end, lane] = (-node.amount if kind == _FOLD and seat else node.amount) / opponents
+    leaves = sorted((node.actor == FOLD, sources[n], n) for n, node in numbered if not node.actions)
+    payoffs, ends, links = np.zeros((len(leaves), LANES), np.float32), [], list[list[int]]()
+    for payoff, (folded, _, number) in zip(payoffs, leaves, strict=True):
+        kind, first_link = _FOLD if folded else _SHOWDOWN if last_round else _NEXT_ROUND, len(links)
+        nodes = [(history.sequence, history.tree.nodes[number]) for history in members]
+        if kind == _NEXT_ROUND:
+            links += _links([places[f"{before}{node.sequence}/"] for before, node in nodes])
+        else:
+            payoff[: len(nodes)] = [(-node.amount if folded and seat else node.amount) / opponents for _, node in nodes]
+        ends.append((number, kind, first_link, len(links)))
     return Program(
         np.array(decisions, np.int32).reshape(-1, 5),
-        np.array([(number, kind) for kind, number in ends], np.int32),
-        *_slots(tree, seat, last_round),
+        np.array(ends, np.int32),
+        *_slots(tree, sources, last_round),
         payoffs,
-        next_lanes,
+        np.array(links, np.int32),
+        _ladder_bets(tree) if game.hole_cards == 2 else 0,
+        tree.nodes[0].actor == seat,
     )
 
 
@@ -81,7 +107,7 @@ def _program(game: Game, round_: int, seat: int, members: list[History], places:
 def chunks_of(game: Game) -> list[list[Chunk]]:
     """For each round. Its reaches and values are laid out as [chunks, classes of the round before, LANES]."""
     rounds: list[list[Chunk]] = []
-    places: dict[str, int] = {}
+    places: dict[str, _Place] = {}
     for round_ in reversed(game.rounds):
         by_shape = defaultdict(list)
         for history in histories(game)[round_]:
@@ -89,12 +115,7 @@ def chunks_of(game: Game) -> list[list[Chunk]]:
         groups = [alike[start : start + LANES] for alike in by_shape.values() for start in range(0, len(alike), LANES)]
         programs = [[_program(game, round_, seat, members, places) for seat in (0, 1)] for members in groups]
         rounds.insert(0, [Chunk(members, (both[0], both[1])) for members, both in zip(groups, programs, strict=True)])
-        parents = indexer_of(game, game.ordered_groups(round_ - 1)).size if round_ else 1
-        places = {
-            history.sequence: number * parents * LANES + lane
-            for number, members in enumerate(groups)
-            for lane, history in enumerate(members)
-        }
+        places = {each.sequence: (n, lane) for n, members in enumerate(groups) for lane, each in enumerate(members)}
     return rounds
 
 

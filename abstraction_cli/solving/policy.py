@@ -24,7 +24,9 @@ class Buckets:
         """For hands[n, cards], with the board in the order dealt."""
         if not self.groups:
             return np.zeros(len(hands), np.uint8)
-        indices = indexer_of(game, self.groups).index(hands)
+        return self.of_classes(indexer_of(game, self.groups).index(hands))
+
+    def of_classes(self, indices: Ints) -> Ints:
         return indices if self.table is None else self.table.take(indices)
 
 

@@ -39,10 +39,15 @@ class Rows:
 
 def rows_of(game: Game, view: View) -> list[Rows]:
     rounds = []
-    for hands, buckets in zip(hands_of(game), view, strict=True):
-        used, firsts, places = np.unique(buckets.of(game, hands.cards), return_index=True, return_inverse=True)
-        order = np.argsort(firsts)
-        rounds.append(Rows(np.argsort(order)[places].astype(np.int32), used[order], buckets.count))
+    for round_, (hands, buckets) in enumerate(zip(hands_of(game), view, strict=True)):
+        has_history = buckets.groups == game.ordered_groups(round_)
+        of_hand = buckets.of_classes(hands.indices) if has_history else buckets.of(game, hands.cards)
+        numbers, firsts = np.arange(len(of_hand), dtype=np.int32), np.full(buckets.count, len(of_hand), np.int32)
+        np.minimum.at(firsts, of_hand, numbers)
+        used = of_hand[firsts[of_hand] == numbers]
+        row_of_bucket = np.empty(buckets.count, np.int32)
+        row_of_bucket[used] = numbers[: len(used)]
+        rounds.append(Rows(row_of_bucket[of_hand], used, buckets.count))
     return rounds
 
 

@@ -16,7 +16,6 @@ from abstraction_cli.solving.policy import blind
 from abstraction_cli.solving.tables import Tables, rows_of, zeros
 
 _BLOCK_HANDS = 8192
-_Piece = tuple[Walker, int, int]
 
 
 class Mode(enum.IntEnum):
@@ -35,6 +34,25 @@ def _board_ranges(hands: RoundHands) -> list[tuple[int, int]]:
     return list(itertools.pairwise(cuts))
 
 
+class _Pass:
+    """One way through one round, in pieces that threads can take: each chunk on some boards, or on the whole."""
+
+    def __init__(self, walkers: list[Walker], hands: RoundHands, whole: bool) -> None:
+        ranges = [(0, len(hands.board_starts) - 1)] if whole else _board_ranges(hands)
+        self._pieces = [(walker, first, end) for walker in walkers for first, end in ranges]
+        self._block = _BLOCK_HANDS * len(ranges) // (4 * len(hands.cards))
+
+    def run(self, step: Callable[[Walker, int, int], None], runner: Runner) -> None:
+        def work(numbers: slice) -> None:
+            for piece in self._pieces[numbers]:
+                step(*piece)
+
+        if self._block >= len(self._pieces):  # a small game takes microseconds, which the runner would double
+            work(slice(None))
+        else:
+            runner.run(work, len(self._pieces), self._block)
+
+
 class Walk:
     """Set up once and run often. An update also needs the opponent's average, which it adds their play to."""
 
@@ -51,15 +69,12 @@ class Walk:
             own if wait else replace(own, buckets=own.buckets[:0]) for own, wait in zip(mine.rows, waits, strict=True)
         ]
         self.changes = Tables(game, mine.seat, rows)  # after a measuring walk, each action's regret
-        self._rounds: list[tuple[list[_Piece], int]] = []
+        self._descents: list[_Pass] = []
+        self._ascents: list[_Pass] = []
         for r in game.rounds:
             following = (reaches[r + 1], self._values[r + 1]) if r < game.last_round else (None, None)
-            # Hands that share a row add to it in a fixed order, so one thread takes all boards of their chunk.
-            whole = waits[r] or (their_average is not None and theirs.rows[r].shared)
-            ranges = [(0, len(hands[r].board_starts) - 1)] if whole else _board_ranges(hands[r])
-            pieces: list[_Piece] = []
-            for number, chunk in enumerate(chunks[r]):
-                walker = Walker(
+            walkers = [
+                Walker(
                     chunk.programs[mine.seat],
                     hands[r],
                     (reaches[r][number], self._values[r][number], *following),
@@ -75,30 +90,23 @@ class Walk:
                         their_average.weights[r][number] if their_average else None,
                     ),
                 )
-                pieces += [(walker, first, end) for first, end in ranges]
-            self._rounds.append((pieces, _BLOCK_HANDS * len(ranges) // (4 * len(hands[r].cards))))
-
-    def _each(self, round_: int, step: Callable[[Walker, int, int], None], runner: Runner) -> None:
-        pieces, block = self._rounds[round_]
-
-        def work(numbers: slice) -> None:
-            for piece in pieces[numbers]:
-                step(*piece)
-
-        if block >= len(pieces):  # a small game takes microseconds, which the runner's bookkeeping would double
-            work(slice(None))
-        else:
-            runner.run(work, len(pieces), block)
+                for number, chunk in enumerate(chunks[r])
+            ]
+            if r < game.last_round:
+                self._descents.append(_Pass(walkers, hands[r], whole=False))
+            # Hands that share a row add to it in a fixed order, so one thread takes all boards of their chunk.
+            whole = waits[r] or (their_average is not None and theirs.rows[r].shared)
+            self._ascents.append(_Pass(walkers, hands[r], whole))
 
     def run(self, runner: Runner, factors: tuple[float, float, float] = (0, 1, 1)) -> float:
         """The seat's value in chips. `factors` are the average's weight and what positive and negative regrets keep."""
         if self._mode == Mode.MEASURE:
             self.changes.cells.fill(0)
-        for round_ in range(len(self._rounds) - 1):
-            self._each(round_, Walker.descend, runner)
-        for round_ in reversed(range(len(self._rounds))):
-            self._values[round_].fill(0)
-            self._each(round_, lambda walker, first, end: walker.ascend(first, end, *factors), runner)
+        for descent in self._descents:
+            descent.run(Walker.descend, runner)
+        for ascent, values in zip(self._ascents[::-1], self._values[::-1], strict=True):
+            values.fill(0)
+            ascent.run(lambda walker, first, end: walker.ascend(first, end, *factors), runner)
         return float(self._values[0][0, 0, 0])
 
 

@@ -17,7 +17,7 @@ from abstraction_cli.solving.flat import FlatTable
 from abstraction_cli.solving.policy import Buckets, unabstracted
 from abstraction_cli.solving.walk import best_response_value, value_against
 from tests import plain_play
-from tests.plain_play import as_tables, random_weights
+from tests.plain_play import as_tables, random_view, random_weights
 from tests.support import make_game
 
 
@@ -33,13 +33,6 @@ GAMES = {
     "four hole cards": make_game("TJQKA", 2, 4, [0, 1], betting=limit(2)),
     "no-limit": make_game("JQKA", 2, 2, [0, 1], hand_size=3, betting={"blinds": [2, 1], "stack": 12, "pot_fractions": [0.5, 1], "first_player": [2, 1]}),
 }  # fmt: skip
-
-
-def random_view(game, history, seed):
-    views = []
-    for groups in map(game.ordered_groups if history else game.groups, game.rounds):
-        views.append(Buckets(groups, 4, np.random.default_rng(seed).integers(4, size=indexer_of(game, groups).size)))
-    return tuple(views)
 
 
 @pytest.mark.parametrize("name", GAMES)

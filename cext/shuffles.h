@@ -1,0 +1,54 @@
+/* Moving floats between lanes, in the three instruction sets of lanes.h. Lane i takes lane `sources[i]` of `from`, and
+ * is left alone where that is negative. Another thread may be writing the lanes that store_shuffled leaves alone. */
+
+#if PATH == PATH_AVX512
+
+OP lanes NAME(shuffle_into)(lanes into, lanes from, const int32_t *sources) {
+    lanes places = NAME(load)(sources);
+    return _mm512_mask_permutexvar_epi32(into, _mm512_testn_epi32_mask(places, NAME(repeat)(INT32_MIN)), places, from);
+}
+
+OP void NAME(store_shuffled)(float *to, lanes from, const int32_t *sources) {
+    lanes places = NAME(load)(sources);
+    __mmask16 taken = _mm512_testn_epi32_mask(places, NAME(repeat)(INT32_MIN));
+    _mm512_mask_storeu_epi32(to, taken, _mm512_permutexvar_epi32(places, from));
+}
+
+#elif PATH == PATH_AVX2
+
+OP __m256i NAME(by_sign)(__m256i signs, __m256i negative, __m256i otherwise) {
+    return _mm256_blendv_epi8(otherwise, negative, _mm256_srai_epi32(signs, 31));
+}
+
+/* Shifted, a place's sign says which half it is in. */
+OP __m256i NAME(shuffled_half)(lanes from, __m256i places) {
+    return NAME(by_sign)(_mm256_slli_epi32(places, 28), _mm256_permutevar8x32_epi32(from.high, places),
+                         _mm256_permutevar8x32_epi32(from.low, places));
+}
+
+OP lanes NAME(shuffle_into)(lanes into, lanes from, const int32_t *sources) {
+    lanes places = NAME(load)(sources);
+    return (lanes){NAME(by_sign)(places.low, into.low, NAME(shuffled_half)(from, places.low)),
+                   NAME(by_sign)(places.high, into.high, NAME(shuffled_half)(from, places.high))};
+}
+
+OP void NAME(store_shuffled)(float *to, lanes from, const int32_t *sources) {
+    lanes places = NAME(load)(sources), taken = NAME(greater)(places, NAME(repeat)(-1));
+    _mm256_maskstore_epi32((int *)to, taken.low, NAME(shuffled_half)(from, places.low));
+    _mm256_maskstore_epi32((int *)to + 8, taken.high, NAME(shuffled_half)(from, places.high));
+}
+
+#else
+
+OP void NAME(store_shuffled)(float *to, lanes from, const int32_t *sources) {
+#pragma GCC unroll 1
+    for (int i = 0; i < 16; i++)
+        if (sources[i] >= 0) to[i] = from.real[sources[i]];
+}
+
+OP lanes NAME(shuffle_into)(lanes into, lanes from, const int32_t *sources) {
+    NAME(store_shuffled)(into.real, from, sources);
+    return into;
+}
+
+#endif
