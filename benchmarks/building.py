@@ -19,6 +19,7 @@ from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.ochs import OpponentGroups, published_groups
 from abstraction_cli.features.rollout import last_round_outcomes
 from abstraction_cli.games.cards import card_name
+from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels import nearest, transport
@@ -148,7 +149,7 @@ def exact_emd(out: Path) -> None:
     near = distortion.pairs_within_buckets(job.maps.require(FLOP), count, 0, job.runner)
     anywhere = near[0], np.random.default_rng(0).permutation(near[1])
     for name, pairs in (("of one bucket", near), ("at random", anywhere)):
-        left, right = (np.sort(histograms.row_of_class[distortion.children_of(HOLDEM, FLOP, side)]) for side in pairs)
+        left, right = (np.sort(histograms.row_of_class[children_of(HOLDEM, FLOP, side)]) for side in pairs)
         costs = np.empty((count, 47, 47), np.int32)
         nearest.cross_distances(vectors, left, right, costs)
         _race_pot(name, costs, distortion.merged_atoms(left)[1], distortion.merged_atoms(right)[1])

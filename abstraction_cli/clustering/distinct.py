@@ -1,5 +1,7 @@
 """Find the distinct rows of a stream of blocks."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from abstraction_cli.kernels import distinct
@@ -49,3 +51,13 @@ def merge_equal_rows(rows: Array, weights: Array) -> tuple[Array, I64, U32]:
     """The distinct rows, their summed weights, and the number of each row among them."""
     merged, ids = distinct_rows(rows)
     return merged, np.bincount(ids, weights).astype(np.int64), ids
+
+
+def merge_blocks(blocks: Iterable[Array], weights: Array) -> tuple[Array, I64]:
+    """The distinct rows of some blocks, and their summed weights, given a weight for each row of them all."""
+    table, ids = None, []
+    for rows in blocks:
+        table = table or DistinctRows(rows.shape[1], rows.dtype)
+        ids.append(table.add(rows))
+    assert table is not None
+    return table.rows, np.bincount(np.concatenate(ids), weights).astype(np.int64)

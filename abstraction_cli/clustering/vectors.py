@@ -76,7 +76,7 @@ class VectorSpace:
             centres[labels[moved]] = self.rows[moved]
 
 
-def _weighted_sample(weights: I64, size: int, random: np.random.Generator) -> tuple[I64, I64]:
+def weighted_sample(weights: I64, size: int, random: np.random.Generator) -> tuple[I64, I64]:
     """Evenly spaced draws along the running weight: the rows drawn, and how often."""
     running = np.cumsum(weights)
     marks = ((np.arange(size) + random.random()) * (int(running[-1]) / size)).astype(np.int64)
@@ -94,7 +94,7 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
     size = max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_CENTRE * count)
     trial, squared = schedule, space.squared
     if len(rows) > 2 * size:
-        drawn, times = _weighted_sample(weights, size, np.random.default_rng([schedule.seed, 0]))
+        drawn, times = weighted_sample(weights, size, np.random.default_rng([schedule.seed, 0]))
         if len(drawn) > count:
             rows, weights, trial = rows[drawn], times, replace(schedule, passes=min(schedule.passes, SAMPLE_PASSES))
     inner = runner.inside_block() if schedule.restarts > 1 else runner

@@ -28,7 +28,9 @@ def _command(round_name: str) -> click.Command:
     @click.option("--method", required=True, metavar="M", help=f"One of {', '.join(METHODS)}.")
     @click.option("--buckets", type=int, metavar="K", help="Number of buckets, for the methods that cluster.")
     @click.option(
-        "--history/--no-history", default=None, help="lossless: keep the board's order.  [default: if it fits]"
+        "--history/--no-history",
+        default=None,
+        help="lossless, range-ochs: keep the board's order.  [default: if it fits]",
     )
     @click.option("--recall", type=int, help="krwi, kroi, krwemd: earlier rounds remembered.  [default: all]")
     @weights_option
@@ -46,6 +48,12 @@ def _command(round_name: str) -> click.Command:
     )
     @click.option(
         "--opponent-clusters", type=int, help=f"ochs: groups of opponent holes.  [default: {usual.opponent_clusters}]"
+    )
+    @click.option("--ranges", type=int, help=f"range-ochs: opponent ranges.  [default: {usual.ranges}]")
+    @click.option(
+        "--blueprint-iterations",
+        type=int,
+        help=f"range-ochs: of the solve that gives the ranges.  [default: {usual.blueprint_iterations}]",
     )
     @click.option("--restarts", type=int, help=f"K-means starts; the best is kept.  [default: {usual.restarts}]")
     @click.option("--passes", type=int, help=f"Most k-means passes.  [default: {usual.passes}]")

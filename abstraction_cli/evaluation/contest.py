@@ -17,7 +17,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError, unknown
 from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, usable_memory
 from abstraction_cli.solving.duplicate import play_duplicate
-from abstraction_cli.solving.flat import MAX_TABLE_CELLS, table_cells
+from abstraction_cli.solving.flat import MAX_TABLE_CELLS, iteration_seconds, table_cells
 from abstraction_cli.solving.policy import FIXED_POLICIES, unabstracted
 
 EQUILIBRIUM = "equilibrium"
@@ -119,9 +119,7 @@ class Contest:
         default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
         iterations = self.effort.iterations or (None if self.effort.target else default)
         solves = len(self._builds) * (1 + asked.asymmetric) + (EQUILIBRIUM in asked.opponents)
-        each = (
-            exact.iteration_seconds(self.game, self.solver) if self.is_exact else sampled.iteration_seconds(self.game)
-        )
+        each = exact.iteration_seconds(self.game, self.solver) if self.is_exact else iteration_seconds(self.game)
         return {
             "game": self.game.name,
             "solver": self.solver,

@@ -6,9 +6,9 @@ import numpy as np
 
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.rollout import scores_of
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards
-from abstraction_cli.games.indexer import round_indexer, without_history
-from abstraction_cli.games.rules import Game
+from abstraction_cli.games.cards import deck_cards
+from abstraction_cli.games.children import children_of
+from abstraction_cli.games.indexer import without_history
 from abstraction_cli.kernels import nearest, sampling, tally, transport
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U8, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import BucketMap
@@ -85,14 +85,6 @@ def last_round_emds(features: Features, round_: int, pairs: tuple[I64, I64]) -> 
     first, second = (histograms.counts[histograms.row_of_class[side]].astype(np.int32) for side in pairs)
     gaps: F64 = np.abs(np.cumsum(first - second, axis=1)).sum(axis=1, dtype=np.float64)
     return gaps / features.game.final_boards(round_)
-
-
-def children_of(game: Game, round_: int, classes: I64) -> I64:
-    """[n, deals]: the next round's class after each deal to a hand of each class."""
-    hands = round_indexer(game, round_).unindex(classes)
-    deals = combinations(deck_cards(game), game.board_cards[round_ + 1])
-    rows, columns = np.nonzero(card_sets(hands)[:, None] & card_sets(deals) == 0)
-    return round_indexer(game, round_ + 1).index(np.hstack([hands[rows], deals[columns]])).reshape(len(classes), -1)
 
 
 def merged_atoms(atoms: U32) -> tuple[U32, I32]:

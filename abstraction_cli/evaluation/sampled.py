@@ -44,11 +44,6 @@ def _fill(table: FlatTable, file: StrategyFile, kind: str) -> None:
             ours[...] = stored
 
 
-def iteration_seconds(game: Game) -> float:
-    """On one core, roughly."""
-    return 2e-6 + 1.5e-8 * flat_tree(game).most_changes
-
-
 def _run(solver: MonteCarloCfr, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
     """Solve to `wanted`. Return the average as it stood half way, or at a later start, and its iterations."""
     earlier, half = FlatTable(solver.game, solver.average.view), max(solver.iterations, wanted // (2 * BATCH) * BATCH)

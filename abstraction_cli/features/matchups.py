@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.features.rollout import sorted_holes
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import U64, Ints
 from abstraction_cli.kernels.matchups import Matchups
-from abstraction_cli.kernels.showdown import Sweep
 from abstraction_cli.runtime.blocks import Runner
 
 BYTES_A_CELL = 16  # of each thread's sums
@@ -51,8 +51,7 @@ class LastRound:
         if self.groups[1:]:
             indexer = indexer_of(game, self.groups[1:])
             boards, weights = indexer.unindex(np.arange(classes.start, classes.stop)), indexer.multiplicities(classes)
-        holes, levels = np.empty((2, len(boards), game.live_holes(game.last_round)), np.uint16)
-        Sweep(deck).sorted_holes(card_sets(boards), holes, levels)
+        holes, levels = sorted_holes(game, card_sets(boards))
         hands = np.empty((*holes.shape, sum(self.groups)), np.uint8)
         hands[:, :, : game.hole_cards], hands[:, :, game.hole_cards :] = deck.hole_cards.take(holes, 0), boards[:, None]
         indices = indexer_of(game, self.groups).index(hands.reshape(holes.size, -1))

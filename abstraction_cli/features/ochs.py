@@ -3,14 +3,13 @@
 import numpy as np
 
 from abstraction_cli.clustering.tiles import squared_scale
-from abstraction_cli.features.rollout import board_sets
+from abstraction_cli.features.rollout import board_sets, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I16, I64, U16, U32, U64, Ints
+from abstraction_cli.kernels.arrays import I16, I64, U16, U32, Ints
 from abstraction_cli.kernels.opponents import Opponents, classes_of_holes
-from abstraction_cli.kernels.showdown import Sweep
 
 PUBLISHED_GROUPS = 8
 
@@ -61,7 +60,8 @@ class OpponentGroups:
 
     def equities(self, boards: slice) -> tuple[U32, I16]:
         """For every live hole on some canonical boards, board by board and weakest first: its class and its row."""
-        chosen, holes, levels = self._sorted_holes(boards)
+        chosen = np.ascontiguousarray(self.boards[boards])
+        holes, levels = sorted_holes(self.game, chosen)
         classes = np.empty(holes.shape, np.uint32)
         tables = round_indexer(self.game, self.game.last_round).tables
         classes_of_holes(tables, self._deck.holes, chosen, holes, classes)
@@ -70,13 +70,7 @@ class OpponentGroups:
 
     def equities_at(self, boards: slice, places: U16) -> I16:
         """The rows of `equities` at rising places[boards, n] on each board."""
-        return self._rows(*self._sorted_holes(boards)[1:], places)
-
-    def _sorted_holes(self, boards: slice) -> tuple[U64, U16, U16]:
-        chosen = np.ascontiguousarray(self.boards[boards])
-        holes, levels = np.empty((2, len(chosen), self.game.live_holes(self.game.last_round)), np.uint16)
-        Sweep(self._deck).sorted_holes(chosen, holes, levels)
-        return chosen, holes, levels
+        return self._rows(*sorted_holes(self.game, self.boards[boards]), places)
 
     def _rows(self, holes: U16, levels: U16, places: U16) -> I16:
         rows = np.empty((*places.shape, self.width), np.int16)

@@ -41,6 +41,13 @@ def board_sets(game: Game, round_: int) -> U64:
     return card_sets(canonical_boards(game, round_)[0])
 
 
+def sorted_holes(game: Game, boards: U64) -> tuple[U16, U16]:
+    """[boards, live] twice: the numbers of each final board's live holes, weakest first, and their levels."""
+    holes, levels = np.empty((2, len(boards), game.live_holes(game.last_round)), np.uint16)
+    Sweep(deck_of(game)).sorted_holes(np.ascontiguousarray(boards), holes, levels)
+    return holes, levels
+
+
 def possible_scores(game: Game) -> I64:
     """What tables by score must cover. A file's wins and ties are checked singly, so up to three times the total."""
     return np.arange(3 * game.opponent_holes + 1)

@@ -39,7 +39,7 @@ def stored_game(file: StoredFile) -> Game:
 
 
 def check_same_game(file: StoredFile, game: Game, any_name: bool = False) -> None:
-    """Betting may differ: it changes no bucket."""
+    """Betting may differ: it changes no feature."""
     stored = stored_game(file)
     if stored.name != game.name and not (any_name and stored.cards_digest == game.cards_digest):
         raise InputError(f"{file.path} is of the game {stored.name}, not {game.name}. Give each game its own folder")
@@ -59,7 +59,7 @@ class Recipe:
     groups: tuple[int, ...]
     method: str
     parameters: dict[str, Any]
-    inputs: dict[str, str]  # digests by file name
+    inputs: dict[str, str]  # digests by file name, and that of the betting if it was read
     bins: int = field(compare=False)  # of the folder's histograms, which `inputs` cover where they matter
 
     def digest(self, sha256: str) -> str:

@@ -8,20 +8,11 @@ import numpy as np
 
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.kernels.arrays import narrowest
-from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
-
-MAX_CLASSES_WITH_HISTORY = 1 << 26  # unless history is asked for
-
-
-def _groups(request: Request) -> tuple[int, ...]:
-    ordered, history = request.game.ordered_groups(request.round), request.settings.history
-    if history is None:
-        history = indexer_of(request.game, ordered).size <= MAX_CLASSES_WITH_HISTORY
-    return ordered if history else request.game.groups(request.round)
+from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request, map_groups
 
 
 def _needs(request: Request) -> Needs:
-    groups = _groups(request)
+    groups = map_groups(request.game, request.round, request.settings.history)
     size = indexer_of(request.game, groups).size
     return Needs(
         72 * size, groups=groups, seconds=4e-7 * size, remembers=groups == request.game.ordered_groups(request.round)
@@ -29,7 +20,8 @@ def _needs(request: Request) -> Needs:
 
 
 def _run(job: Job) -> Bucketing:
-    request, groups = job.request, _groups(job.request)
+    request = job.request
+    groups = map_groups(request.game, request.round, request.settings.history)
     if request.settings.history is None and groups != request.game.ordered_groups(request.round):
         job.runner.progress.say(f"notice: the {request.round_name} is too large to keep the order of its board")
     size = indexer_of(request.game, groups).size

@@ -5,12 +5,22 @@ from dataclasses import dataclass, field
 
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.features.files import Features
+from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, Array, Ints
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.runtime.blocks import Runner
+
+MAX_CLASSES_WITH_HISTORY = 1 << 26  # unless history is asked for
+
+
+def map_groups(game: Game, round_: int, history: bool | None) -> tuple[int, ...]:
+    """Those of a map that keeps the order of the board, or not, or for None wherever the map is then not huge."""
+    if history is None:
+        history = indexer_of(game, game.ordered_groups(round_)).size <= MAX_CLASSES_WITH_HISTORY
+    return game.ordered_groups(round_) if history else game.groups(round_)
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,7 @@ class Request:
     bins: int
     following: Outline | None = None  # the next round, where it is known
     earlier: tuple[Outline, ...] = ()  # every round before, first round first, where they are known
+    last: Settings | None = None  # the last round's, where they are known
 
     @property
     def round_name(self) -> str:
@@ -50,6 +61,7 @@ class Needs:
     remembers: bool = False  # as in Outline
     seconds: float = 0.0  # on one core, roughly
     thread_memory: int = 0  # for each thread, on top
+    reads_betting: bool = False
 
 
 @dataclass(frozen=True)

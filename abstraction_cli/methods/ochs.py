@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from abstraction_cli.clustering.distinct import DistinctRows
+from abstraction_cli.clustering.distinct import merge_blocks
 from abstraction_cli.clustering.tiles import Tiled
 from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
 from abstraction_cli.features.rollout import scores_of
@@ -19,17 +19,11 @@ from abstraction_cli.kernels.arrays import I16, I64, U32, Ints, narrowest
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.ordering import equity_order, numbering_memory
-from abstraction_cli.methods.sampled_centres import fit_centres
+from abstraction_cli.methods.sampled_centres import fit_centres, sample_size
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
 
-SAMPLE_HANDS_PER_BUCKET = 500
-LEAST_SAMPLE_HANDS = 1_000_000
 _BLOCK_HANDS = 1 << 17
-
-
-def _sample_size(buckets: int) -> int:
-    return max(LEAST_SAMPLE_HANDS, SAMPLE_HANDS_PER_BUCKET * buckets)
 
 
 def _needs(request: Request) -> Needs:
@@ -37,7 +31,7 @@ def _needs(request: Request) -> Needs:
     if request.round != game.last_round:
         raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
     size = round_indexer(game, request.round).size
-    sample, width = min(size, _sample_size(settings.buckets)), -(-settings.opponent_clusters // 8)
+    sample, width = min(size, sample_size(settings.buckets)), -(-settings.opponent_clusters // 8)
     memory = max(numbering_memory(size, settings.buckets), sample * (100 + 100 * width))
     seconds = width * (1.5e-7 * size + (size + 20 * sample) * 3e-9 * math.sqrt(min(settings.buckets, size)))
     features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
@@ -71,10 +65,8 @@ def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I6
         places = ((np.arange(taken) + shifts[boards]) * (live / taken)).astype(np.int64).clip(max=live - 1)
         return groups.equities_at(boards, places.astype(np.uint16))
 
-    table = DistinctRows(groups.width, np.dtype(np.int16))
     blocks = job.runner.share(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
-    ids = np.concatenate([table.add(rows) for rows in blocks])
-    return table.rows, np.bincount(ids, np.repeat(board_weights, taken)).astype(np.int64), taken == live
+    return *merge_blocks(blocks, np.repeat(board_weights, taken)), taken == live
 
 
 def _run(job: Job) -> Bucketing:
@@ -82,7 +74,7 @@ def _run(job: Job) -> Bucketing:
     game, count = request.game, request.settings.buckets
     group_of_class = _group_of_class(job)
     groups = OpponentGroups(game, group_of_class)
-    centres, costs = fit_centres(job, partial(_training_rows, job, groups), _sample_size(count), squared=True)
+    centres, costs = fit_centres(job, partial(_training_rows, job, groups), sample_size(count), squared=True)
 
     tiled = Tiled(centres, squared=True)
     labels = np.empty(round_indexer(game, request.round).size, narrowest(len(centres) - 1))

@@ -12,6 +12,8 @@ from abstraction_cli.methods import (
     ochs,
     potential_emd,
     potential_l2,
+    range_means,
+    range_ochs,
 )
 from abstraction_cli.methods.method import Method
 from abstraction_cli.methods.settings import CHECKS, Settings
@@ -31,6 +33,8 @@ METHODS: dict[str, Method] = {
     "krwemd": krwemd.METHOD,
     "expectation": expectation.METHOD,
     "potential-l2": potential_l2.METHOD,
+    "range-ochs": range_ochs.METHOD,
+    "range-means": range_means.METHOD,
 }
 
 # Scripts pass these to every round alike, so a method that makes no random choice lets them by.

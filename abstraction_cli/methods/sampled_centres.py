@@ -6,7 +6,13 @@ from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.kernels.arrays import I16, I64
 from abstraction_cli.methods.method import Job
 
+SAMPLE_HANDS_PER_BUCKET = 500
+LEAST_SAMPLE_HANDS = 1_000_000
 _SAMPLE_GROWTH = 8
+
+
+def sample_size(buckets: int) -> int:
+    return max(LEAST_SAMPLE_HANDS, SAMPLE_HANDS_PER_BUCKET * buckets)
 
 
 def fit_centres(

@@ -36,6 +36,8 @@ class Settings:
     showdown: str = "win-lose-draw"
     temporary_clusters: int | None = None  # as many as a parent has children, on average
     opponent_clusters: int = 8
+    ranges: int = 32
+    blueprint_iterations: int = 1_000_000
     restarts: int = 2
     passes: int = 50
     tolerance: float = 0.001
@@ -78,6 +80,8 @@ CHECKS: dict[str, Callable[[str, object], object]] = {
     "showdown": partial(choice, names=SHOWDOWNS),
     "temporary_clusters": partial(whole_number, low=2, high=MAX_TEMPORARY_CLUSTERS),
     "opponent_clusters": partial(whole_number, low=1, high=256),
+    "ranges": partial(whole_number, low=1, high=256),
+    "blueprint_iterations": partial(whole_number, low=1, high=10**12),
     "restarts": partial(whole_number, low=1, high=10_000),
     "passes": partial(whole_number, low=1, high=100_000),
     "tolerance": partial(number, low=0, high=0.5),

@@ -137,7 +137,8 @@ def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
         after = config.rounds.get(round_ + 1)
         following = Outline(after.method, after.buckets) if after else None
         earlier = tuple(map(plan.outline_of, requests))
-        requests.append(Request(game, round_, config.rounds[round_], config.bins, following, earlier))
+        last = config.rounds[game.last_round]
+        requests.append(Request(game, round_, config.rounds[round_], config.bins, following, earlier, last))
     sources = [plan.needs_of(request).maps for request in requests]
     added = set()
 
@@ -187,6 +188,9 @@ def plan_round(game: Game, game_argument: str, place: Place, round_: int, settin
                     "Cluster that round again, or give its --bins"
                 )
         request = replace(request, following=Outline(following.recipe.method, following.n_buckets))
+    if game.last_round in sources:
+        recipe = plan.maps.require(game.last_round, game_argument).recipe
+        request = replace(request, last=stored_settings(recipe.method, recipe.parameters) or Settings(recipe.method))
     plan.add_map(request)
     return plan
 

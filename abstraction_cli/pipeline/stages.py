@@ -8,6 +8,7 @@ from pathlib import Path
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.sizes import histogram_bytes, histogram_table_bytes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.games.rules import digest_of
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.maps.bucket_map import BucketMap, MapData, Recipe, map_file, write_map
 from abstraction_cli.maps.folder import MapFolder
@@ -90,6 +91,8 @@ def recipe_of(request: Request, needs: Needs, features: Features, maps: MapFolde
     """What the request's map would be built from, with the other rounds' maps as they stand in `maps`."""
     inputs = {features.file_name(round_): features.digest(round_) for round_ in (request.round, *needs.features)}
     inputs |= {maps.maps[round_].file.path.name: maps.maps[round_].digest for round_ in needs.maps}
+    if needs.reads_betting:
+        inputs["betting"] = digest_of(request.game.to_table()["betting"])
     settings = request.settings
     return Recipe(
         request.game,
@@ -126,7 +129,7 @@ def map_stage(request: Request, needs: Needs, features: Features, folder: Path) 
 
 
 def restamp_stage(stored: BucketMap, recipe: Recipe) -> Stage:
-    """Betting changes no bucket, so a map whose game differs only in that is copied under the new rules."""
+    """A map that reads no betting, and whose game differs only in that, is copied under the new rules."""
     path, size = stored.file.path, stored.file.size
     summary = "new betting rules, the same buckets"
     return Stage(path, summary, BASE_MEMORY, size, size * 5e-9, lambda _: write_map(path, recipe, stored.data()))

@@ -47,6 +47,11 @@ def flat_tree(game: Game) -> FlatTree:
     return FlatTree(np.array(rows, np.int32), sum(most[0]) + 1)
 
 
+def iteration_seconds(game: Game) -> float:
+    """Of Monte Carlo CFR on one core, roughly."""
+    return 2e-6 + 1.5e-8 * flat_tree(game).most_changes
+
+
 def table_shapes(game: Game, view: View) -> list[tuple[int, int]]:
     """(buckets, columns) of the first seat's rounds, then the second's."""
     return [(each.count, width) for seat in (0, 1) for each, width in zip(view, column_counts(game, seat), strict=True)]

@@ -3,8 +3,8 @@ import ot
 import pytest
 
 from abstraction_cli.evaluation import approximation
-from abstraction_cli.evaluation.distortion import children_of
 from abstraction_cli.features.files import Features
+from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.survey import plan_survey, survey

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import abstraction_cli
-from abstraction_cli.evaluation.distortion import children_of
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.ochs import OpponentGroups
+from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer, without_history
 from abstraction_cli.kernels import cpu
-from abstraction_cli.methods import lossless, ochs
+from abstraction_cli.methods import sampled_centres
 from tests.support import build, contents
 
 TINY = 'ranks = "9TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
@@ -73,7 +73,7 @@ def test_potential_emd_in_every_round_over_every_method(tmp_path, tiny, river, t
     [({}, 9997, 9997), ({}, 9996, 5083), ({"history": False}, 9997, 5083), ({"history": True}, 1, 9997)],
 )
 def test_lossless_keeps_the_order_of_the_board_unless_told_or_too_large(tmp_path, monkeypatch, more, limit, size):
-    monkeypatch.setattr(lossless, "MAX_CLASSES_WITH_HISTORY", limit)
+    monkeypatch.setattr("abstraction_cli.methods.method.MAX_CLASSES_WITH_HISTORY", limit)
     build(tmp_path / "out", "rhode-island", river=method("lossless", **more))
     loaded = abstraction_cli.load(tmp_path / "out")
     assert read(tmp_path / "out", "river")["n_buckets"] == size
@@ -115,8 +115,8 @@ def test_centres_are_the_means_of_their_buckets(holdem20):
 @pytest.mark.parametrize("sampled", [False, True])
 def test_every_ochs_hand_is_at_its_nearest_centre(tmp_path, monkeypatch, sampled):
     if sampled:
-        monkeypatch.setattr(ochs, "LEAST_SAMPLE_HANDS", 10)
-        monkeypatch.setattr(ochs, "SAMPLE_HANDS_PER_BUCKET", 2)
+        monkeypatch.setattr(sampled_centres, "LEAST_SAMPLE_HANDS", 10)
+        monkeypatch.setattr(sampled_centres, "SAMPLE_HANDS_PER_BUCKET", 2)
     game = load_game("numeral211")
     build(tmp_path / "out", "numeral211", river=method("ochs", 300, opponent_clusters=5))
     assert_good_map(tmp_path / "out", game, 2)

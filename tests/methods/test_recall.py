@@ -4,9 +4,9 @@ import ot
 import pytest
 
 import abstraction_cli
-from abstraction_cli.evaluation.distortion import children_of
 from abstraction_cli.features import pairs as pairs_module
 from abstraction_cli.features.files import Features
+from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.methods import krwemd

@@ -1,0 +1,129 @@
+"""`range-ochs`: a last-round hand is its equity against the ranges that betting brings to that round.
+
+`ochs` fixes its opponents before the flop. These have seen the board and bet on it, so blockers, the board's texture
+and the order of its cards count. K-means runs under L2, each range weighing as much as is at stake against it.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from abstraction_cli.clustering.distinct import merge_blocks
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
+from abstraction_cli.clustering.vectors import weighted_sample
+from abstraction_cli.features.range_equities import RangeEquities, padded_width
+from abstraction_cli.features.sizes import histogram_bytes
+from abstraction_cli.features.stories import BoardBuckets, board_orders, hands_on, live_holes
+from abstraction_cli.games.deck import canonical_boards, deck_of
+from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.kernels.arrays import F64, I16, I64, Ints, narrowest
+from abstraction_cli.methods.blueprint import blueprint_cells, chosen_ranges, coarse_tables
+from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request, map_groups
+from abstraction_cli.methods.sampled_centres import fit_centres, sample_size
+from abstraction_cli.methods.settings import K_MEANS_KEYS
+from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.solving.betting import betting_of
+from abstraction_cli.solving.flat import MAX_TABLE_CELLS, iteration_seconds
+
+_SAMPLE_HANDS_A_BOARD = 128
+_BLOCK_HANDS = 1 << 16
+
+
+def range_scales(weights: F64) -> F64:
+    """What each equity is multiplied by, so that squared distances are weighted means."""
+    return np.sqrt(weights) * LARGEST_COORDINATE
+
+
+def range_bucketing(labels: Ints, centres: I16, costs: tuple[float, ...], weights: F64) -> Bucketing:
+    equities = (centres[:, : len(weights)] / range_scales(weights)).clip(max=1)
+    costs = tuple(cost / LARGEST_COORDINATE**2 for cost in costs)
+    return Bucketing(labels, len(centres), "ranges", equities, costs=costs, extras={"range_weights": weights})
+
+
+def _needs(request: Request) -> Needs:
+    game, settings, last = request.game, request.settings, request.game.last_round
+    if request.round != last:
+        raise InputError("range-ochs is for the last round. Before it, use range-means or emd")
+    betting_of(game)
+    if (cells := blueprint_cells(game)) > MAX_TABLE_CELLS:
+        raise InputError(f"range-ochs would solve for {cells:,} actions, and the limit is {MAX_TABLE_CELLS:,}")
+    groups = map_groups(game, last, settings.history)
+    size, plain, width = indexer_of(game, groups).size, round_indexer(game, last).size, padded_width(settings.ranges)
+    sample = min(size, sample_size(settings.buckets))
+    features = sum(histogram_bytes(game, round_, request.bins) for round_ in game.rounds)
+    labels = 2.4 * size * narrowest(settings.buckets - 1).itemsize
+    memory = features + 2.5 * plain + max(labels, sample * (100 + 8 * width), 16 * cells)
+    a_hand = 1e-7 + width * (1e-8 + 4e-10 * len(board_orders(game)) * plain / size)
+    seconds = size * a_hand + (size + 30 * sample) * width * 2e-10 * math.sqrt(min(settings.buckets, size))
+    seconds += settings.blueprint_iterations * iteration_seconds(game)
+    return Needs(int(memory), tuple(range(last)), groups=groups, seconds=seconds, reads_betting=True)
+
+
+def _training_rows(job: Job, equities: RangeEquities, size: int) -> tuple[I16, I64, bool]:
+    """Distinct rows with weights, from about `size` hands, and whether that is every hand."""
+    game = job.request.game
+    random = np.random.default_rng([job.request.settings.seed, 1 << 32])
+    boards, own_weights = canonical_boards(game, game.last_round)
+    weights, hands = own_weights.astype(np.int64), equities.stories * game.live_holes(game.last_round)
+    wanted_boards = -(-size // min(hands, _SAMPLE_HANDS_A_BOARD))
+    if not (every_board := wanted_boards >= len(boards)):
+        drawn, weights = weighted_sample(weights, wanted_boards, random)
+        boards = boards[drawn]
+    taken, shifts = min(hands, -(-size // len(boards))), random.random((len(boards), 1))
+
+    def work(block: slice) -> I16:
+        rows = equities.on(boards[block])[1].reshape(-1, equities.width)
+        places = ((np.arange(taken) + shifts[block]) * (hands / taken)).astype(np.int64).clip(max=hands - 1)
+        chosen: I64 = places + hands * np.arange(len(places))[:, None]
+        return rows.take(chosen.ravel(), axis=0)
+
+    blocks = job.runner.share(work, len(boards), _BLOCK_HANDS // hands, f"{job.request.round_name}: sample")
+    return *merge_blocks(blocks, np.repeat(weights, taken)), every_board and taken == hands
+
+
+def _labels_by_board(job: Job, equities: RangeEquities, centres: I16) -> Ints:
+    """[canonical boards, stories, holes]. A checkpoint of these needs no indices beside it."""
+    game, tiled, kind = job.request.game, Tiled(centres, squared=True), narrowest(len(centres) - 1)
+    boards, shape = canonical_boards(game, game.last_round)[0], (equities.stories, len(deck_of(game).holes))
+
+    def work(block: slice) -> tuple[slice, Ints]:
+        holes, rows = equities.on(boards[block])
+        found = np.zeros((len(holes), *shape), kind)
+        labels = tiled.nearest_in_runs(rows.reshape(-1, equities.width), holes.shape[1])
+        np.put_along_axis(found, holes[:, None], labels.reshape(rows.shape[:3]), axis=2)
+        return block, found
+
+    labels, label = np.empty((len(boards), *shape), kind), f"{job.request.round_name}: every hand"
+    job.runner.fill([labels], work, len(boards), _BLOCK_HANDS // math.prod(shape), label, kept=True)
+    return labels
+
+
+def _by_class(job: Job, by_board: Ints, groups: tuple[int, ...]) -> Ints:
+    game, indexer = job.request.game, indexer_of(job.request.game, groups)
+    boards, labels = canonical_boards(game, game.last_round)[0], np.empty(indexer.size, by_board.dtype)
+
+    def work(block: slice) -> None:
+        holes = live_holes(game, boards[block])
+        for story, order in enumerate(board_orders(game)[: by_board.shape[1]]):
+            classes = indexer.index(hands_on(game, boards[block][:, order], holes))
+            labels[classes] = np.take_along_axis(by_board[block, story], holes, axis=1).ravel()
+
+    job.runner.run(work, len(boards), _BLOCK_HANDS // by_board.shape[2], f"{job.request.round_name}: indexing")
+    return labels
+
+
+def _run(job: Job) -> Bucketing:
+    game, settings = job.request.game, job.request.settings
+    groups = map_groups(game, game.last_round, settings.history)
+    history, tables = groups != game.groups(game.last_round), coarse_tables(job)
+    buckets = BoardBuckets(game, tables, job.runner)
+    ranges = job.runner.keep("ranges", partial(chosen_ranges, job, tables, buckets, history))
+    tables.clear()
+    equities = RangeEquities(buckets, ranges.factors, range_scales(ranges.weights), history)
+    centres, costs = fit_centres(job, partial(_training_rows, job, equities), sample_size(settings.buckets), True)
+    labels = _by_class(job, _labels_by_board(job, equities, centres), groups)
+    return range_bucketing(labels, centres, costs, ranges.weights)
+
+
+METHOD = Method((*K_MEANS_KEYS, "ranges", "blueprint_iterations", "history"), _needs, _run)
