@@ -2,7 +2,7 @@
 # make CONFIG=my.toml OUT=out/mine      the same for a config of your own
 # make turn                             one round, and what it is built from
 # make test | test-readme | test-full | lint | fuzz | bench
-# make experiment-NAME                  numeral211, no-limit, krwemd, gilpin, centres or learn
+# make experiment-NAME                  numeral211, no-limit, krwemd, gilpin, centres, ranges or learn
 
 CONFIG ?= holdem
 OUT ?= out/$(basename $(notdir $(CONFIG)))
@@ -15,7 +15,8 @@ quote = '$(subst ','\'',$(1))'
 BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) --wait $(FLAGS)
 
 .PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench clean
-.PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres experiment-learn
+.PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
+.PHONY: experiment-ranges experiment-learn
 # Each stage already uses every core.
 .NOTPARALLEL:
 
@@ -88,6 +89,9 @@ experiment-gilpin: install
 
 experiment-centres: install
 	$(BIN)/python -m experiments.centres out/experiments/centres
+
+experiment-ranges: install
+	$(BIN)/python -m experiments.ranges out/experiments/ranges
 
 experiment-learn: install $(VENV)/.extra-learn
 	$(BIN)/abstraction learn generate --out out/experiments/learn --games 100000

@@ -11,13 +11,9 @@ import sys
 from pathlib import Path
 
 from abstraction_cli.runtime.shipped import GAMES
-from experiments.driving import Record, build, call, print_head, print_row
+from experiments.driving import build, match, print_head, print_row
 
 STACKS = (20, 100)  # big blinds
-
-
-def interval(record: Record, mean: str, margin: str) -> str:
-    return f"{record[f'{mean}_milli']:+.2f} +- {record[f'{margin}_milli']:.2f}"
 
 
 def main(out: Path, buckets: int = 200, iterations: int = 80_000_000, deals: int = 30_000_000) -> None:
@@ -37,14 +33,7 @@ def main(out: Path, buckets: int = 200, iterations: int = 80_000_000, deals: int
             methods = {"flop": flop, "turn": "emd", "river": "ochs"}
             rounds = {name: {"method": method, "buckets": buckets} for name, method in methods.items()}
             latest = folders[flop] = build(folder, game.name, 0, rounds)
-        flags = "--against", folders["emd"], "--iterations", iterations, "--deals", deals
-        [match] = call("evaluate", folders["potential-emd"], *flags)
-        figures = (
-            ("winnings", "margin"),
-            ("progress", "progress_margin"),
-            ("opponent_progress", "opponent_progress_margin"),
-        )
-        print_row(f"{big_blinds} big blinds", *(interval(match, *keys) for keys in figures))
+        print_row(f"{big_blinds} big blinds", *match(folders["potential-emd"], folders["emd"], iterations, deals))
 
 
 if __name__ == "__main__":

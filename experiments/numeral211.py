@@ -1,18 +1,12 @@
 """python -m experiments.numeral211 DIR: three flop methods at 100/225/396, over three seeds, in milli-antes."""
 
-import statistics
 import sys
 from pathlib import Path
 
-from experiments.driving import Record, build, exploitabilities, print_head, print_row
+from experiments.driving import build, exploitabilities, over_seeds, print_head, print_row
 
 SEEDS = (0, 1, 2)
 RIVER = {"method": "ehs", "buckets": 396}
-
-
-def summary(records: tuple[Record, ...]) -> str:
-    values = [record["exploitability_milli"] for record in records]
-    return f"{statistics.mean(values):.1f} ({', '.join(f'{value:.1f}' for value in values)})"
 
 
 def main(out: Path) -> None:
@@ -21,7 +15,7 @@ def main(out: Path) -> None:
         rounds = {"flop": {"method": method, "buckets": 225}, "river": RIVER}
         found = [exploitabilities(build(out / f"{method}-{seed}", "numeral211", seed, rounds)) for seed in SEEDS]
         gap = max(record["gap_milli"] for records in found for record in records)
-        print_row(f"`{method}`", *map(summary, zip(*found, strict=True)), f"{gap:.1f}")
+        print_row(f"`{method}`", *map(over_seeds, zip(*found, strict=True)), f"{gap:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,65 @@
+"""python -m experiments.ranges DIR [GAME]...: the methods of numeral211-best beside potential-emd and ochs.
+
+The small games get exact exploitabilities over three seeds. Hold'em gets a duplicate match.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+from abstraction_cli.runtime.shipped import GAMES
+from experiments.driving import build, call, exploitabilities, match, over_seeds, print_head, print_row
+
+SEEDS = (0, 1, 2)
+METHODS = {"ranges": ("range-means", "range-ochs"), "published": ("potential-emd", "ochs")}
+# The iterations of each solve, and the sizes of the rounds after the preflop.
+SMALL_GAMES = {
+    "numeral211": (200, [(225, 396)]),
+    "rhode-island": (400, [(25, 50), (50, 100), (100, 400)]),
+    "holdem-20": (100, [(25, 25, 25), (100, 100, 100), (400, 400, 400)]),
+}
+MATCH_ITERATIONS = 20_000_000
+MATCH_DEALS = 10_000_000
+
+
+def game_file(out: Path, name: str) -> str:
+    """With its own caps, the 20-card game has too many histories to solve unabstracted. It gets one bet a round."""
+    if name != "holdem-20":
+        return name
+    out.mkdir(parents=True, exist_ok=True)
+    rules = re.sub(r"max_bets = .*", "max_bets = [1, 1, 1, 1]", (GAMES / f"{name}.toml").read_text())
+    (out / "one-bet.toml").write_text(rules)
+    return "one-bet.toml"
+
+
+def small_game(out: Path, name: str) -> None:
+    print_head(name, "methods", "symmetric: mean (seeds)", "asymmetric: mean (seeds)", "largest gap")
+    iterations, sizes = SMALL_GAMES[name]
+    for counts in sizes:
+        names = (*("flop", "turn")[: len(counts) - 1], "river")
+        for label, (early, last) in METHODS.items():
+            rounds = {
+                n: {"method": last if n == "river" else early, "buckets": k} for n, k in zip(names, counts, strict=True)
+            }
+            folders = (out / f"{name}-{label}-{counts[-1]}-{seed}" for seed in SEEDS)
+            found = [
+                exploitabilities(build(folder, game_file(out, name), seed, rounds), iterations)
+                for seed, folder in zip(SEEDS, folders, strict=True)
+            ]
+            gap = max(record["gap_milli"] for records in found for record in records)
+            print_row("/".join(map(str, counts)), label, *map(over_seeds, zip(*found, strict=True)), f"{gap:.1f}")
+
+
+def holdem(out: Path) -> None:
+    for config in ("holdem-best", "holdem"):
+        call("build", config, "--out", out / config, "--features", out / "features", "--quiet")
+    print_head("`holdem-best` against `holdem`", "its progress", "`holdem`'s progress")
+    print_row(*match(out / "holdem-best", out / "holdem", MATCH_ITERATIONS, MATCH_DEALS))
+
+
+if __name__ == "__main__":
+    for game in sys.argv[2:] or [*SMALL_GAMES, "holdem"]:
+        if game == "holdem":
+            holdem(Path(sys.argv[1]))
+        else:
+            small_game(Path(sys.argv[1]), game)
