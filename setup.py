@@ -1,6 +1,7 @@
 """Compile each file of cext/ into a module of abstraction_cli.kernels."""
 
 import os
+import re
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -11,12 +12,23 @@ SOURCES = Path("cext")
 # Fused multiply-add rounds differently from CPU to CPU, and results must not.
 FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"]
 
+
+def headers_of(source: Path) -> set[Path]:
+    """Those that a file names, directly or through others, so that a change recompiles only what it reaches."""
+    found = [source]
+    for path in found:  # the list grows as the loop runs
+        text = path.read_text()
+        names = re.findall(r'"(\w+\.h)"', text) + [f"{name}.pxd" for name in re.findall(r"from (\w+) cimport", text)]
+        found += {SOURCES / name for name in names if (SOURCES / name).exists()}.difference(found)
+    return set(found[1:])
+
+
 extensions = [
     Extension(
         f"abstraction_cli.kernels.{source.stem}",
         [str(source)],
         include_dirs=[str(SOURCES)],
-        depends=[str(header) for header in sorted(SOURCES.glob("*.h"))],
+        depends=sorted(map(str, headers_of(source))),
         extra_compile_args=FLAGS,
     )
     for source in sorted(SOURCES.glob("*.pyx"))

@@ -39,7 +39,7 @@ HOLDEM = load_game("holdem")
 FLOP, TURN, RIVER = 1, 2, 3
 
 
-def _job(out: Path) -> Job:
+def holdem_job(out: Path) -> Job:
     """On the holdem-5000 build, with one thread."""
     folder = out / "holdem-5000"
     run_command("build", "holdem-5000", "--out", folder, "--quiet")
@@ -61,10 +61,11 @@ def _faiss_search(rows: I16, centres: I16) -> Callable[[], object]:
 def builds(out: Path) -> None:
     cold_build(out, "holdem", 60, 4)
     cold_build(out, "holdem-5000", 300, 4)
+    cold_build(out, "holdem-best", None, 4)
 
 
 def quality(out: Path) -> None:
-    job = _job(out)
+    job = holdem_job(out)
     turn = distortion.emd_to_centre(job.features, TURN, job.maps.require(TURN).buckets)
     report("turn, mean EMD to the centre", f"{turn:.4f} bins", "0.40", turn <= 0.40)
     pairs = distortion.pairs_within_buckets(job.maps.require(FLOP), 400_000, 0, job.runner)
@@ -91,13 +92,13 @@ def equity(out: Path) -> None:
 def river(out: Path) -> None:
     groups = OpponentGroups(HOLDEM, published_groups(HOLDEM))
     rows = distinct_rows(groups.equities(slice(None, None, 40))[1])[0]
-    centres = as_rows(np.rint(_centres(_job(out), RIVER) * groups.scale))
+    centres = as_rows(np.rint(_centres(holdem_job(out), RIVER) * groups.scale))
     ours, peer = race(lambda: Tiled(centres, squared=True).nearest(rows), _faiss_search(rows, centres))
     report_ratio("river OCHS assignment, a row", ours / len(rows), peer / len(rows), "faiss", 4)
 
 
 def turn(out: Path) -> None:
-    job = _job(out)
+    job = holdem_job(out)
     histograms = job.features.histograms(TURN)
     rows, one = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))
     centres = as_rows(np.rint(np.cumsum(_centres(job, TURN)[:, :-1], axis=1) * one))
@@ -131,7 +132,7 @@ def unpruned_seconds(space: MixtureSpace, centres: Mixtures) -> tuple[float, I64
 
 
 def flop(out: Path) -> None:
-    job, settings = _job(out), Settings()
+    job, settings = holdem_job(out), Settings()
     atoms = atoms_of(job, TURN)
     points, weights, _ = next_round_histograms(job, atoms)
     space = _TimedSpace(points, weights, atoms.ground, False, job.runner)
@@ -143,7 +144,7 @@ def flop(out: Path) -> None:
 
 
 def exact_emd(out: Path) -> None:
-    job, count = _job(out), 3000
+    job, count = holdem_job(out), 3000
     histograms = job.features.histograms(TURN)
     vectors = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))[0]
     near = distortion.pairs_within_buckets(job.maps.require(FLOP), count, 0, job.runner)

@@ -134,7 +134,7 @@ cdef class Greedy:
             self.loops.sort(&self.tables[i], size, self.stride, &self.network[0], comparators)
 
     cdef void send(self, const int64_t *rows, const int64_t *limits, int64_t left, int64_t *out) noexcept nogil:
-        """Up to a team of the points. Their senders take turns, so that neighbours in a round are seldom of one point."""
+        """Up to a team of the points. Their senders take turns, so that neighbours are seldom of one point."""
         cdef const int64_t *starts = self.points.starts
         cdef const int32_t *table_of_atom = &self.table_of_atom[0]
         cdef const Entry *entries

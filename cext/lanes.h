@@ -57,6 +57,8 @@ OP lanes NAME(times)(lanes a, lanes b) { return REAL(_mm512_mul_ps); }
 OP lanes NAME(over)(lanes a, lanes b) { return REAL(_mm512_div_ps); }
 OP lanes NAME(larger)(lanes a, lanes b) { return REAL(_mm512_max_ps); }
 #undef REAL
+OP lanes NAME(to_whole)(lanes a) { return _mm512_cvttps_epi32(_mm512_castsi512_ps(a)); }
+OP lanes NAME(to_real)(lanes a) { return _mm512_castps_si512(_mm512_cvtepi32_ps(a)); }
 
 #elif PATH == PATH_AVX2
 
@@ -133,6 +135,12 @@ OP lanes NAME(times)(lanes a, lanes b) { return (lanes){HALF(_mm256_mul_ps, low)
 OP lanes NAME(over)(lanes a, lanes b) { return (lanes){HALF(_mm256_div_ps, low), HALF(_mm256_div_ps, high)}; }
 OP lanes NAME(larger)(lanes a, lanes b) { return (lanes){HALF(_mm256_max_ps, low), HALF(_mm256_max_ps, high)}; }
 #undef HALF
+OP lanes NAME(to_whole)(lanes a) {
+    return (lanes){_mm256_cvttps_epi32(_mm256_castsi256_ps(a.low)), _mm256_cvttps_epi32(_mm256_castsi256_ps(a.high))};
+}
+OP lanes NAME(to_real)(lanes a) {
+    return (lanes){_mm256_castps_si256(_mm256_cvtepi32_ps(a.low)), _mm256_castps_si256(_mm256_cvtepi32_ps(a.high))};
+}
 #undef BOTH
 
 #else
@@ -200,6 +208,8 @@ OP lanes NAME(minus)(lanes a, lanes b) { EACH(real, 16, a.real[i] - b.real[i]); 
 OP lanes NAME(times)(lanes a, lanes b) { EACH(real, 16, a.real[i] * b.real[i]); }
 OP lanes NAME(over)(lanes a, lanes b) { EACH(real, 16, a.real[i] / b.real[i]); }
 OP lanes NAME(larger)(lanes a, lanes b) { EACH(real, 16, a.real[i] > b.real[i] ? a.real[i] : b.real[i]); }
+OP lanes NAME(to_whole)(lanes a) { EACH(whole, 16, (int32_t)a.real[i]); }
+OP lanes NAME(to_real)(lanes a) { EACH(real, 16, (float)a.whole[i]); }
 #undef EACH
 
 #endif

@@ -6,7 +6,7 @@ from abstraction_cli.features.rollout import sorted_holes
 from abstraction_cli.features.stories import BoardBuckets, subset_of_order
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import deck_of
-from abstraction_cli.kernels.arrays import F32, F64, I16, U8, U16
+from abstraction_cli.kernels.arrays import F32, F64, I16, U8, U16, aligned_empty
 from abstraction_cli.kernels.range_sweep import RANGES_AT_ONCE, RangeSweep
 
 
@@ -23,7 +23,8 @@ class RangeEquities:
     def __init__(self, buckets: BoardBuckets, factors: F32, scales: F64, history: bool) -> None:
         self.game, self._buckets, self.width = buckets.game, buckets, padded_width(len(scales))
         padding = (0, self.width - len(scales))
-        self._factors = np.ascontiguousarray(np.pad(factors, ((0, 0), (0, 0), padding)))
+        self._factors = aligned_empty(factors[..., 0].size * self.width, np.float32).reshape(*factors.shape[:2], -1)
+        self._factors[...] = np.pad(factors, ((0, 0), (0, 0), padding))
         self._scales = np.pad(scales, padding).astype(np.float32)
         self._orders = np.expand_dims(subset_of_order(self.game), 1 if history else 0)
         self.stories = len(self._orders)

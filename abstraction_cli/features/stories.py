@@ -47,10 +47,18 @@ def subset_of_order(game: Game) -> I32:
     return _subsets(game)[1]
 
 
+@functools.cache
+def _renamed_cards(suits: int) -> U64:
+    """[renamings, cards]: each card as a set."""
+    cards = np.arange(52)
+    renamings = np.array([(*order, *range(suits, 4)) for order in itertools.permutations(range(suits))])
+    return card_sets((cards // 4 * 4 + renamings[:, cards % 4]).reshape(-1, 1)).reshape(len(renamings), -1)
+
+
 def _renamed(game: Game, cards: U8) -> U64:
     """[renamings of the suits, n]: the card sets of cards[n, k]."""
-    renamings = (np.array(suits, np.uint8) for suits in itertools.permutations(range(game.suits)))
-    return np.array([card_sets(cards // 4 * 4 + suits[cards % 4]) for suits in renamings])
+    sets: U64 = _renamed_cards(game.suits)[:, cards].sum(axis=2, dtype=np.uint64)
+    return sets
 
 
 def live_holes(game: Game, boards: U8) -> I64:

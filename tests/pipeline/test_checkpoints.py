@@ -8,10 +8,10 @@ import zlib
 import numpy as np
 import pytest
 
-from abstraction_cli.clustering import vectors
+from abstraction_cli.clustering import potential, vectors
 from abstraction_cli.evaluation.contest import Contest, Questions
 from abstraction_cli.evaluation.strategy_file import Effort
-from abstraction_cli.methods import krwemd
+from abstraction_cli.methods import blueprint, krwemd
 from abstraction_cli.pipeline import rollout
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
@@ -61,14 +61,20 @@ def k_means(method, buckets, **more):
     [{"river": k_means("ochs", 12), "turn": k_means("potential-emd", 9, emd_passes=2, distance="exact"),
       "flop": k_means("potential-emd", 6, centres="medoids", emd_passes=2), "preflop": k_means("emd", 3, restarts=1)},
      {"turn": k_means("krwemd", 9), "flop": {"method": "kroi"}, "river": {"method": "pwi"}},
-     {"preflop": k_means("potential-l2", 2), "flop": k_means("potential-l2", 6), "turn": {"method": "expectation", "buckets": 20}}],
-    ids=["emd", "recall", "perfect-recall"],
+     {"preflop": k_means("potential-l2", 2), "flop": k_means("potential-l2", 6), "turn": {"method": "expectation", "buckets": 20}},
+     {"river": k_means("range-ochs", 12, ranges=3, blueprint_iterations=8192, history=False), "flop": k_means("range-means", 6)}],
+    ids=["emd", "recall", "perfect-recall", "ranges"],
 )  # fmt: skip
 def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(tmp_path, monkeypatch, rounds):
     monkeypatch.setattr(vectors, "LEAST_SAMPLE_ROWS", 20)
     monkeypatch.setattr(vectors, "SAMPLE_ROWS_PER_CENTRE", 3)
+    monkeypatch.setattr(potential, "LEAST_PAIRS_FOR_QUICK_PASSES", 20_000)
+    monkeypatch.setattr(blueprint, "COARSE_BUCKETS", 4)
+    monkeypatch.setattr(blueprint, "_PROBE_BOARDS", 8)
     monkeypatch.setattr(krwemd, "_BLOCK_CLASSES", 5000)
-    (tmp_path / "tiny.toml").write_text(TINY)
+    (tmp_path / "tiny.toml").write_text(
+        TINY + "[betting]\nante = 1\nbet_sizes = [1, 1, 1, 1]\nmax_bets = [1, 1, 1, 1]\n"
+    )
     build(tmp_path / "calm", "tiny.toml", **rounds)
     config = load_config(str(tmp_path / "calm.toml"))
     _, stops = in_steps(monkeypatch, lambda runner: execute(plan_build(config, Place(tmp_path / "out")), runner))

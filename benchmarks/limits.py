@@ -1,0 +1,115 @@
+"""The hot kernels on one core beside what the machine can do, and a whole build on one core and on two."""
+
+import ctypes
+import shutil
+import subprocess
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.clustering.potential import MixtureSpace
+from abstraction_cli.clustering.tiles import Tiled, as_rows
+from abstraction_cli.features.rollout import last_round_outcomes, sum_last_round
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.kernels.arrays import U16
+from abstraction_cli.methods.atoms import atoms_of
+from abstraction_cli.methods.potential_emd import next_round_histograms
+from abstraction_cli.solving.discounted import DiscountedCfr
+from abstraction_cli.solving.policy import unabstracted
+from benchmarks.building import FLOP, HOLDEM, TURN, holdem_job
+from benchmarks.measure import report, run_command, seconds
+
+
+def _best(work: Callable[[], object]) -> float:
+    return min(seconds(work) for _ in range(3))
+
+
+def _peaks(out: Path) -> dict[str, float]:
+    """What one core does in a second."""
+    out.mkdir(parents=True, exist_ok=True)
+    source, path = Path(__file__).with_name("peaks.c"), out.resolve() / "peaks.so"
+    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", path], check=True)
+    loops, words, whole = ctypes.CDLL(str(path)), np.ones(1 << 26, np.uint64), ctypes.c_int64
+    start, size, turns = ctypes.c_void_p(words.ctypes.data), whole(len(words)), whole(1 << 27)
+    alone = _best(lambda: loops.vectors(turns))
+    with ThreadPoolExecutor(2) as pool:
+        together = _best(lambda: list(pool.map(loops.vectors, [turns] * 2)))
+    report("vector arithmetic on two cores", f"{2 * alone / together:.2f}x one")
+    return {
+        "bytes streamed": 2 * words.nbytes / _best(lambda: loops.stream(start, size)),
+        "scattered reads": (1 << 25) / _best(lambda: loops.scatter(start, size, whole(1 << 25))),
+        "16-bit operations": 8 * 32 * turns.value / alone,
+        "updates in cache": turns.value / _best(lambda: loops.updates(turns)),
+    }
+
+
+def _offers(point: U16, centre: U16, distances: U16) -> int:
+    """How often Algorithm 2 offers an atom's mass to an atom of the centre."""
+    left, room, count = point[:, 1].tolist(), centre[:, 1].tolist(), 0
+    for targets in np.argsort(distances[np.ix_(centre[:, 0], point[:, 0])], axis=0, kind="stable").tolist():
+        for atom, target in enumerate(targets):
+            count += left[atom] > 0
+            sent = min(left[atom], room[target])
+            left[atom], room[target] = left[atom] - sent, room[target] - sent
+    return count
+
+
+def _entries(mixtures: Mixtures, row: int) -> U16:
+    return mixtures.entries[mixtures.starts[row] : mixtures.starts[row + 1]]
+
+
+def kernels(out: Path) -> None:
+    peaks, job, random = _peaks(out), holdem_job(out), np.random.default_rng(0)
+
+    def beside(what: str, count: float, unit: str, time: float) -> None:
+        rate, peak = count / time, peaks[unit]
+        report(what, f"{rate / 1e9:.3g} billion {unit} a second; machine {peak / 1e9:.3g}; {rate / peak:.0%}")
+
+    outcomes = job.features.outcomes(TURN + 1)
+    beside(
+        "river showdowns", len(outcomes), "scattered reads", seconds(lambda: last_round_outcomes(HOLDEM, job.runner))
+    )
+    counts = job.features.multiplicities(TURN)
+    time = seconds(lambda: sum_last_round(HOLDEM, outcomes, 50, counts, job.runner))
+    beside("turn histograms", len(counts) * HOLDEM.deals(TURN), "scattered reads", time)
+
+    # Under L1 a coordinate takes a maximum and a sum. Under L2 it takes a difference and a product, and half a sum.
+    for width, squared, each in ((50, False, 2), (8, True, 2.5)):
+        rows = as_rows(random.integers(4000, size=(7000, width)))
+        tiled = Tiled(rows[:5000], squared)
+        time = _best(lambda tiled=tiled, rows=rows: tiled.distances(rows[5000:]))
+        beside(f"distances, {width} wide", 2000 * 5000 * width * each, "16-bit operations", time)
+
+    atoms = atoms_of(job, TURN)
+    points, weights, row_of_class = next_round_histograms(job, atoms)
+    labels = np.empty(len(points), np.int32)
+    labels[row_of_class] = job.maps.require(FLOP).checked_buckets
+    space, order = MixtureSpace(points, weights, atoms.ground, False, job.runner), np.argsort(labels, kind="stable")
+    centres = space.start(labels, int(labels.max()) + 1)
+    pairs = np.cumsum([0, *np.bincount(labels)]), order, np.full(len(order), 1 << 62)
+    sample = random.integers(len(points), size=1000)
+    offers = [_offers(_entries(points, r), _entries(centres, labels[r]), atoms.ground.distances) for r in sample]
+    beside(
+        "greedy EMD", np.mean(offers) * len(points), "updates in cache", seconds(lambda: space.costs(centres, pairs))
+    )
+
+    game = load_game("numeral211")
+    solver = DiscountedCfr(game, (unabstracted(game),) * 2)
+    # Each seat's regrets are read twice and written once, and its average is read and written.
+    moved = 5 * sum(table.cells.nbytes for table in solver.regrets)
+    beside("exact solver", moved, "bytes streamed", _best(lambda: solver.iterate(job.runner)))
+
+
+def threads(out: Path) -> None:
+    usages = []
+    for count in (1, 2):
+        shutil.rmtree(out / "holdem-5000", ignore_errors=True)
+        usages.append(run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", count))
+    gain = usages[0].wall / usages[1].wall
+    report("cold `holdem-5000`, one thread and two", f"{usages[0]}; {usages[1]}; {gain:.2f}x", "1.8x", gain >= 1.8)
+
+
+BENCHMARKS = (kernels, threads)

@@ -1,0 +1,32 @@
+/* The least work that memory or the arithmetic units can be asked for. Each returns a sum, so that none is dropped. */
+#include <stdint.h>
+
+uint64_t stream(uint64_t *words, int64_t count) {
+    for (int64_t i = 0; i < count; i++) words[i] += 1;
+    return words[0];
+}
+
+/* `size` is a power of two. */
+uint64_t scatter(uint64_t *words, int64_t size, int64_t count) {
+    uint64_t sum = 0;
+    for (int64_t i = 0; i < count; i++) sum += words[(i * 0x9E3779B97F4A7C15u >> 20) & (size - 1)];
+    return sum;
+}
+
+/* Eight operations a turn, each on 32 lanes of 16 bits. */
+uint64_t vectors(int64_t turns) {
+    typedef uint16_t lanes __attribute__((vector_size(64)));
+    lanes a = {1}, b = {2}, c = {3}, d = {4}, e = {5}, f = {6}, g = {7}, h = {8};
+    for (int64_t i = 0; i < turns; i++) a += b, c += d, e += f, g += h, b ^= a, d ^= c, f ^= e, h ^= g;
+    uint64_t sum = 0;
+    lanes all = b + d + f + h;
+    for (int k = 0; k < 32; k++) sum += all[k];
+    return sum;
+}
+
+/* Read, change and write one of 4,096 words, which stay in the nearest cache. */
+uint64_t updates(int64_t count) {
+    static __thread uint32_t words[4096];
+    for (int64_t i = 0; i < count; i++) ((volatile uint32_t *)words)[i * 2531 & 4095] += i;
+    return words[0];
+}
