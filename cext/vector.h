@@ -21,7 +21,7 @@ typedef struct {
 } VectorLoops;
 
 #define LOOPS_TYPE VectorLoops
-#define LOOPS_FILE "lanes_loops.h"
+#define LOOPS_FILE "vector_loops.h"
 #include "paths.h"
 
 #endif

@@ -3,28 +3,21 @@
 An *outcome* is (wins, ties) against one opponent, over every final board. A *score* is 2 wins + ties.
 """
 
-import functools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
-from abstraction_cli.clustering.distinct import DistinctRows
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards
-from abstraction_cli.games.deck import canonical_boards, deck_of
+from abstraction_cli.features.families import BLOCK_HANDS, board_sets, collect_distinct, map_children, map_families
+from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels import rollup, tally
+from abstraction_cli.kernels import rollup
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
 from abstraction_cli.kernels.showdown import Sweep
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.scatter import put_rows
-
-T = TypeVar("T")
-
-BLOCK_HANDS = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -34,11 +27,6 @@ class Histograms:
     counts: Ints  # [rows, bins]: final boards in each bin of equity
     weights: I64  # [rows]: hands
     row_of_class: U32
-
-
-@functools.cache
-def board_sets(game: Game, round_: int) -> U64:
-    return card_sets(canonical_boards(game, round_)[0])
 
 
 def sorted_holes(game: Game, boards: U64) -> tuple[U16, U16]:
@@ -80,65 +68,6 @@ def last_round_outcomes(game: Game, runner: Runner) -> U16:
     label = f"{game.round_names[-1]}: showdowns"
     runner.fill([table.view(np.uint32).ravel()], work, len(boards), BLOCK_HANDS // (4 * len(deck.holes)), label)
     return table
-
-
-def map_families(
-    game: Game, round_: int, work: Callable[[rollup.Family, U64, I64], T], runner: Runner, label: str
-) -> Iterator[T]:
-    """Yield work(family, boards, room for their classes) for blocks of a round's canonical boards."""
-    boards, holes = board_sets(game, round_), deck_of(game).holes
-    deals = card_sets(combinations(deck_cards(game), game.board_cards[round_ + 1]))
-    tables = round_indexer(game, round_).tables, round_indexer(game, round_ + 1).tables
-
-    def run(block: slice) -> T:
-        parents = np.empty(len(boards[block]) * game.live_holes(round_), np.int64)
-        return work(rollup.Family(*tables, holes, deals), boards[block], parents)
-
-    return runner.share(
-        run, len(boards), BLOCK_HANDS // (len(holes) * len(deals)), f"{game.round_names[round_]}: {label}"
-    )
-
-
-def map_children(
-    game: Game, round_: int, work: Callable[[I64], T], runner: Runner, label: str
-) -> Iterator[tuple[I64, T]]:
-    """Yield (classes[n], work(their children[n, deals])) until every class of the round has come once."""
-
-    def run(family: rollup.Family, boards: U64, parents: I64) -> tuple[I64, T]:
-        children = np.empty((len(parents), game.deals(round_)), np.int64)
-        count = family.children(boards, parents, children)
-        return parents[:count], work(children[:count])
-
-    return map_families(game, round_, run, runner, label)
-
-
-def weigh_rows(row_of_class: Ints, multiplicities: U8, rows: int) -> I64:
-    weights = np.zeros(rows, np.int64)
-    tally.add_weights(row_of_class, multiplicities, weights)
-    return weights
-
-
-def collect_distinct(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) -> tuple[Array, I64, U32]:
-    """From blocks of (classes, their rows): the distinct rows, their weights, and each class's row."""
-    row_of_class = np.empty(len(multiplicities), np.uint32)
-    table = None
-    for classes, rows in blocks:
-        table = table or DistinctRows(rows.shape[1], rows.dtype)
-        put_rows(row_of_class, classes, table.add(rows))
-    assert table is not None
-    return table.rows, weigh_rows(row_of_class, multiplicities, len(table.rows)), row_of_class
-
-
-def distinct_families(
-    game: Game, round_: int, label_of_child: Ints, multiplicities: U8, runner: Runner
-) -> tuple[Array, I64, U32]:
-    """As collect_distinct, where a class's row is the sorted labels of its children."""
-
-    def sorted_labels(children: I64) -> Array:
-        # numpy sorts 32 bits with vector code on more CPUs than it does 16.
-        return np.sort(label_of_child.take(children).astype(np.uint32), axis=1).astype(label_of_child.dtype)
-
-    return collect_distinct(map_children(game, round_, sorted_labels, runner, "next-round histograms"), multiplicities)
 
 
 def _gathered(

@@ -8,7 +8,8 @@ import numpy as np
 
 from abstraction_cli.clustering.line import optimal_cuts
 from abstraction_cli.features import powers
-from abstraction_cli.features.rollout import scores_of, weigh_rows
+from abstraction_cli.features.families import weigh_rows
+from abstraction_cli.features.rollout import scores_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I64, Ints, narrowest
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request

@@ -19,7 +19,7 @@ from abstraction_cli.kernels.arrays import I16, I64, U32, Ints, narrowest
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.ordering import equity_order, numbering_memory
-from abstraction_cli.methods.sampled_centres import fit_centres, sample_size
+from abstraction_cli.methods.sampled_centres import even_places, fit_centres, sample_size
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
 
@@ -52,18 +52,14 @@ def _group_of_class(job: Job) -> Ints:
 
 
 def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I64, bool]:
-    """Distinct rows with weights, from about `size` hands, and whether that is every hand.
-
-    A board's holes come sorted by strength, so even steps through them are a stratified sample.
-    """
+    """Distinct rows with weights, from about `size` hands, and whether that is every hand."""
     game = job.request.game
     live, board_weights = game.live_holes(game.last_round), canonical_boards(game, game.last_round)[1]
     taken = min(live, -(-size // len(board_weights)))
     shifts = np.random.default_rng([job.request.settings.seed, 1 << 32]).random((len(board_weights), 1))
 
     def work(boards: slice) -> I16:
-        places = ((np.arange(taken) + shifts[boards]) * (live / taken)).astype(np.int64).clip(max=live - 1)
-        return groups.equities_at(boards, places.astype(np.uint16))
+        return groups.equities_at(boards, even_places(shifts[boards], taken, live).astype(np.uint16))
 
     blocks = job.runner.share(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
     return *merge_blocks(blocks, np.repeat(board_weights, taken)), taken == live

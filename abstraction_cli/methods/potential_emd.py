@@ -13,7 +13,7 @@ import numpy as np
 from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
 from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
-from abstraction_cli.features.rollout import distinct_families
+from abstraction_cli.features.families import distinct_families
 from abstraction_cli.features.sizes import distinct_histograms
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I64, U32, narrowest

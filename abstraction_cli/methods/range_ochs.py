@@ -20,7 +20,7 @@ from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import F64, I16, I64, Ints, narrowest
 from abstraction_cli.methods.blueprint import blueprint_cells, chosen_ranges, coarse_tables
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request, map_groups
-from abstraction_cli.methods.sampled_centres import fit_centres, sample_size
+from abstraction_cli.methods.sampled_centres import even_places, fit_centres, sample_size
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.solving.betting import betting_of
@@ -54,7 +54,7 @@ def _needs(request: Request) -> Needs:
     features = sum(histogram_bytes(game, round_, request.bins) for round_ in game.rounds)
     labels = 2.4 * size * narrowest(settings.buckets - 1).itemsize
     memory = features + 2.5 * plain + max(labels, sample * (100 + 8 * width), 16 * cells)
-    a_hand = 1e-7 + width * (1e-8 + 4e-10 * len(board_orders(game)) * plain / size)
+    a_hand = 1e-7 + width * (1.4e-8 + 4e-10 * len(board_orders(game)) * plain / size)
     seconds = size * a_hand + (size + 30 * sample) * width * 2e-10 * math.sqrt(min(settings.buckets, size))
     seconds += settings.blueprint_iterations * iteration_seconds(game)
     return Needs(int(memory), tuple(range(last)), groups=groups, seconds=seconds, reads_betting=True)
@@ -74,7 +74,7 @@ def _training_rows(job: Job, equities: RangeEquities, size: int) -> tuple[I16, I
 
     def work(block: slice) -> I16:
         rows = equities.on(boards[block])[1].reshape(-1, equities.width)
-        places = ((np.arange(taken) + shifts[block]) * (hands / taken)).astype(np.int64).clip(max=hands - 1)
+        places = even_places(shifts[block], taken, hands)
         chosen: I64 = places + hands * np.arange(len(places))[:, None]
         return rows.take(chosen.ravel(), axis=0)
 

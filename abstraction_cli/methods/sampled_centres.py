@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
-from abstraction_cli.kernels.arrays import I16, I64
+from abstraction_cli.kernels.arrays import F64, I16, I64
 from abstraction_cli.methods.method import Job
 
 SAMPLE_HANDS_PER_BUCKET = 500
@@ -13,6 +15,12 @@ _SAMPLE_GROWTH = 8
 
 def sample_size(buckets: int) -> int:
     return max(LEAST_SAMPLE_HANDS, SAMPLE_HANDS_PER_BUCKET * buckets)
+
+
+def even_places(shifts: F64, taken: int, among: int) -> I64:
+    """[boards, taken] at even steps, from shifts[boards, 1] below 1. Holes by strength are then stratified."""
+    places: F64 = (np.arange(taken) + shifts) * (among / taken)
+    return places.astype(np.int64).clip(max=among - 1)
 
 
 def fit_centres(

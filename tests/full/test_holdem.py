@@ -7,9 +7,10 @@ import pytest
 import abstraction_cli
 from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, pair_costs
 from abstraction_cli.evaluation import distortion
+from abstraction_cli.features.families import collect_distinct, map_children
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.ochs import OpponentGroups, published_groups
-from abstraction_cli.features.rollout import collect_distinct, map_children, scores_of
+from abstraction_cli.features.rollout import scores_of
 from abstraction_cli.games.cards import card_sets, combinations, parse_hand, round_of_count
 from abstraction_cli.games.deck import canonical_boards, deck_of
 from abstraction_cli.games.game_file import load_game

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+
+from abstraction_cli.games.game_file import load_game
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving import discounted
+from abstraction_cli.solving.policy import Buckets, unabstracted
+
+
+def test_thinning_the_unabstracted_average_leaves_the_bucketed_strategy_alone(monkeypatch):
+    game = load_game("leduc")
+    whole = unabstracted(game)
+    view = whole[0], Buckets(whole[1].groups, 4, np.arange(whole[1].count) % 4)
+
+    def solved():
+        solver = discounted.DiscountedCfr(game, (view, whole))
+        for _ in range(300):
+            solver.iterate(Runner())
+        return solver
+
+    full = solved()
+    monkeypatch.setattr(discounted, "_LEAST_THINNED_CELLS", 0)
+    thin = solved()
+    assert np.array_equal(thin.strategy(0).cells, full.strategy(0).cells)
+    assert not np.array_equal(thin.strategy(1).cells, full.strategy(1).cells)
+    assert thin.gap(Runner()) == pytest.approx(full.gap(Runner()), abs=2e-3)
