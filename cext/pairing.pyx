@@ -90,14 +90,19 @@ def label_hands(const int64_t[::1] starts, const present_t[::1] presents, const 
             out[n] = labels[at]
 
 
+cdef inline void fetch_family(const present_t[:, ::1] families, const int64_t[::1] rows, int64_t n) noexcept nogil:
+    cdef int64_t row = rows[min(n + AHEAD, rows.shape[0] - 1)]
+    prefetch(&families[row, 0])
+    prefetch(&families[row, families.shape[1] - 1])
+
+
 def spread_weights(const present_t[:, ::1] families, const int64_t[::1] rows, const int64_t[::1] weights,
                    int64_t[::1] sums):
     """Add weights[n] to sums[child] for each child in families[rows[n]]."""
-    cdef int64_t n, i, last = rows.shape[0] - 1, width = families.shape[1]
+    cdef int64_t n, i, width = families.shape[1]
     with nogil:
         for n in range(rows.shape[0]):
-            prefetch(&families[rows[min(n + AHEAD, last)], 0])
-            prefetch(&families[rows[min(n + AHEAD, last)], width - 1])
+            fetch_family(families, rows, n)
             for i in range(width):
                 sums[families[rows[n], i]] += weights[n]
 
@@ -105,10 +110,9 @@ def spread_weights(const present_t[:, ::1] families, const int64_t[::1] rows, co
 def count_labels(const present_t[:, ::1] families, const int64_t[::1] rows, const uint8_t[::1] labels,
                  int32_t[:, ::1] counts):
     """Add 1 to counts[n, labels[child]] for each child in families[rows[n]]."""
-    cdef int64_t n, i, last = rows.shape[0] - 1, width = families.shape[1]
+    cdef int64_t n, i, width = families.shape[1]
     with nogil:
         for n in range(rows.shape[0]):
-            prefetch(&families[rows[min(n + AHEAD, last)], 0])
-            prefetch(&families[rows[min(n + AHEAD, last)], width - 1])
+            fetch_family(families, rows, n)
             for i in range(width):
                 counts[n, labels[families[rows[n], i]]] += 1

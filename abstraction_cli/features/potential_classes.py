@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 
 from abstraction_cli.features import rollout
+from abstraction_cli.features.families import collect_distinct, distinct_families
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U32, Array, Ints, narrowest
@@ -77,7 +78,7 @@ class PotentialClasses:
 
     def _families(self, round_: int) -> Families:
         following, multiplicities = self.classes(round_ + 1).of_class, round_indexer(self.game, round_).multiplicities()
-        children, _, of_class = rollout.distinct_families(self.game, round_, following, multiplicities, self.runner)
+        children, _, of_class = distinct_families(self.game, round_, following, multiplicities, self.runner)
         return Families(children, of_class)
 
     def _classes(self, round_: int) -> Classes:
@@ -92,7 +93,7 @@ class PotentialClasses:
             blocks = self.runner.map(
                 lambda rows: (np.arange(rows.start, rows.stop), every[rows]), len(every), _BLOCK_CLASSES
             )
-            distinct, _, row_of_class = rollout.collect_distinct(blocks, round_indexer(game, round_).multiplicities())
+            distinct, _, row_of_class = collect_distinct(blocks, round_indexer(game, round_).multiplicities())
             outcomes = distinct.astype(np.int64)
             order = np.lexsort([outcomes[:, 1], -outcomes.sum(axis=1)])  # by losses, then ties
         return Classes(np.argsort(order).astype(narrowest(len(order) - 1))[row_of_class], outcomes[order], order)
