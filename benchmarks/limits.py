@@ -78,10 +78,11 @@ def kernels(out: Path) -> None:
 
     # Under L1 a coordinate takes a maximum and a sum. Under L2 it takes a difference and a product, and half a sum.
     for width, squared, each in ((50, False, 2), (8, True, 2.5)):
-        rows = as_rows(random.integers(4000, size=(7000, width)))
+        half = random.integers(4000, size=(25_000, width // 2))
+        rows = as_rows(np.hstack([half, 4000 - half]))  # equal sums, so that no centre is pruned
         tiled = Tiled(rows[:5000], squared)
-        time = _best(lambda tiled=tiled, rows=rows: tiled.distances(rows[5000:]))
-        beside(f"distances, {width} wide", 2000 * 5000 * width * each, "16-bit operations", time)
+        time = _best(lambda tiled=tiled, rows=rows: tiled.nearest(rows[5000:]))
+        beside(f"nearest centre, {width} wide", 20_000 * 5000 * width * each, "16-bit operations", time)
 
     atoms = atoms_of(job, TURN)
     points, weights, row_of_class = next_round_histograms(job, atoms)

@@ -26,7 +26,7 @@ uint64_t vectors(int64_t turns) {
 
 /* Read, change and write one of 4,096 words, which stay in the nearest cache. */
 uint64_t updates(int64_t count) {
-    static __thread uint32_t words[4096];
+    uint32_t words[4096] = {0};
     for (int64_t i = 0; i < count; i++) ((volatile uint32_t *)words)[i * 2531 & 4095] += i;
     return words[0];
 }

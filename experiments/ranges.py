@@ -18,7 +18,7 @@ SMALL_GAMES = {
     "rhode-island": (400, [(25, 50), (50, 100), (100, 400)]),
     "holdem-20": (100, [(25, 25, 25), (100, 100, 100), (400, 400, 400)]),
 }
-MATCH_ITERATIONS = 20_000_000
+MATCH_ITERATIONS = 10_000_000
 MATCH_DEALS = 10_000_000
 
 

@@ -99,7 +99,7 @@ class Embedding:
         nearest.squared_gaps(rows, others, pairs, self.cells, gaps)
         return pairs[gaps * self._gain <= np.square(radii.astype(np.float64))[pairs[:, 0]]]
 
-    def radii(self, costs: I64, total: float) -> I32:
+    def radii(self, costs: I64, total: int) -> I32:
         """How far apart the vectors of two mixtures of mass `total` can be, if their cost is at most `costs`."""
         radii: F64 = np.minimum(costs * (self.stretch / total) + (self.slack + 1), 1 << 29)
         return radii.astype(np.int32)

@@ -4,10 +4,6 @@ With the greedy distance a centre is its bucket's mean. With the exact one it is
 mass, each moved to where the members' flows make it cheapest.
 """
 
-import copy
-from collections.abc import Callable
-from dataclasses import replace
-
 import numpy as np
 
 from abstraction_cli.clustering.distinct import merge_equal_rows
@@ -23,13 +19,9 @@ from abstraction_cli.runtime.blocks import Runner, frozen
 
 NO_LIMIT = 1 << 62
 MAX_BARYCENTRE_ATOMS = 64
-LEAST_PAIRS_FOR_QUICK_PASSES = 1 << 30
-QUICK_REACH = 0.7
 _BLOCK_ROWS = 1 << 14
 _BLOCK_ATOMS = 1 << 20
 _PAIRS_AT_ONCE = 1 << 23
-
-Start = Callable[[], tuple[Mixtures, I32]]
 
 
 def pair_costs(
@@ -70,7 +62,7 @@ class MixtureSpace:
         self, points: Mixtures, weights: I64, ground: Ground, exact: bool, runner: Runner, label: str = ""
     ) -> None:
         self.points, self.weights, self.ground, self.exact = points, frozen(weights), ground, exact
-        self.runner, self.label, self.reach = runner, label, 1.0
+        self.runner, self.label = runner, label
         self.embedding, step = Embedding(ground), self.step("embedding")
         self.vectors = frozen(runner.keep(step, lambda: self.embedding.of(points, runner, step)))
         for array in (points.starts, points.entries, ground.distances):
@@ -83,10 +75,7 @@ class MixtureSpace:
         return pair_costs(self.points, centres, self.ground, self.exact, pairs, self.runner, label)
 
     def assign(self, centres: Mixtures, guess: I32 | None = None) -> tuple[I32, I64]:
-        """The same as trying every centre: the greedy cost is never below the exact one, nor that below the bound.
-
-        With a `reach` below 1, only the centres whose bound is within that share of a point's own cost are tried.
-        """
+        """The same as trying every centre: the greedy cost is never below the exact one, nor that below the bound."""
         embedding, vectors = self.embedding, self.vectors
         images = embedding.of(centres, self.runner)
         tiled = Tiled(images, squared=False)
@@ -94,7 +83,7 @@ class MixtureSpace:
         starts, members = group_by_label(labels, len(centres))
         own = np.empty(len(members), np.int64)
         own[members] = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), self.step("own centres"))
-        best, radii = own << 32 | labels, embedding.radii(own, self.points.total / self.reach)
+        best, radii = own << 32 | labels, embedding.radii(own, self.points.total)
 
         def rivals(rows: slice) -> I32:
             found = tiled.within(vectors[rows], radii[rows], labels[rows])
@@ -153,8 +142,7 @@ class MixtureSpace:
 def cluster_mixtures(space: MixtureSpace, count: int, start: Schedule, schedule: Schedule) -> Clustering[Mixtures]:
     """Cluster the embedding on the `start` schedule, then refine under the EMD itself.
 
-    In a large job every pass but the last is *quick*: it tries only the likeliest rivals. Gives fewer than `count`
-    buckets only if there are fewer points.
+    Gives fewer than `count` buckets only if there are fewer points.
     """
     if count >= len(space.points):
         return Clustering(np.arange(len(space.points), dtype=np.int32), space.points, (0.0,))
@@ -169,19 +157,8 @@ def cluster_mixtures(space: MixtureSpace, count: int, start: Schedule, schedule:
         refill_empty(labels, np.ones_like(labels), space.weights, count)  # different mixtures can share a vector
         return space.start(labels, count), labels
 
-    def passes(own: MixtureSpace, start: Start, most: int, name: str, before: int = 0) -> Clustering[Mixtures]:
-        def report(costs: tuple[float, ...]) -> None:
-            mean = costs[-1] * space.ground.unit / space.points.total
-            space.runner.progress.say(f"{space.label}: pass {before + len(costs)}, mean EMD to the centre {mean:.4f}")
+    def report(costs: tuple[float, ...]) -> None:
+        mean = costs[-1] * space.ground.unit / space.points.total
+        space.runner.progress.say(f"{space.label}: pass {len(costs)}, mean EMD to the centre {mean:.4f}")
 
-        return run_passes(own, start, count, replace(schedule, passes=most), space.step(name), report)
-
-    if schedule.passes == 1 or count * len(space.points) < LEAST_PAIRS_FOR_QUICK_PASSES:
-        return passes(space, first_centres, schedule.passes, "passes under the EMD")
-    hasty = copy.copy(space)
-    hasty.reach = QUICK_REACH
-    quick = space.runner.keep(
-        space.step("after quick passes"), lambda: passes(hasty, first_centres, schedule.passes - 1, "quick passes")
-    )
-    last = passes(space, lambda: (quick.centres, quick.labels), 1, "last pass", len(quick.costs))
-    return replace(last, costs=quick.costs + last.costs)
+    return run_passes(space, first_centres, count, schedule, space.step("passes under the EMD"), report)

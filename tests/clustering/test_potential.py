@@ -177,18 +177,3 @@ def test_coarsening_moves_light_atoms_to_their_nearest():
     mixtures = Mixtures(np.array([0, 5, 6]), np.array([[0, 9], [1, 1], [2, 2], [3, 7], [4, 1], [4, 20]], np.uint16), 20)
     coarse = mixtures.coarsened(2, ground.distances)
     assert [plain.entries(coarse, row) for row in (0, 1)] == [[[0, 10], [3, 10]], [[4, 20]]]
-
-
-def test_quick_passes_miss_some_moves_and_the_last_pass_misses_none(monkeypatch):
-    monkeypatch.setattr(potential, "LEAST_PAIRS_FOR_QUICK_PASSES", 0)
-    monkeypatch.setattr(potential, "QUICK_REACH", 0.3)
-    space, missed = MixtureSpace(*problem(400), False, Runner()), []
-
-    def assign(own, centres, guess, real=MixtureSpace.assign):
-        labels, costs = real(own, centres, guess)
-        missed.append((labels != every_cost(own.points, centres, own.ground, False).argmin(axis=1)).any())
-        return labels, costs
-
-    monkeypatch.setattr(MixtureSpace, "assign", assign)
-    found = cluster_mixtures(space, 20, Schedule(1, 2, 0, 0), Schedule(1, 3, 0, 0))
-    assert (missed, len(found.costs)) == ([True, True, False], 3)

@@ -8,7 +8,7 @@ import zlib
 import numpy as np
 import pytest
 
-from abstraction_cli.clustering import potential, vectors
+from abstraction_cli.clustering import vectors
 from abstraction_cli.evaluation.contest import Contest, Questions
 from abstraction_cli.evaluation.strategy_file import Effort
 from abstraction_cli.methods import blueprint, krwemd
@@ -68,7 +68,6 @@ def k_means(method, buckets, **more):
 def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(tmp_path, monkeypatch, rounds):
     monkeypatch.setattr(vectors, "LEAST_SAMPLE_ROWS", 20)
     monkeypatch.setattr(vectors, "SAMPLE_ROWS_PER_CENTRE", 3)
-    monkeypatch.setattr(potential, "LEAST_PAIRS_FOR_QUICK_PASSES", 20_000)
     monkeypatch.setattr(blueprint, "COARSE_BUCKETS", 4)
     monkeypatch.setattr(blueprint, "_PROBE_BOARDS", 8)
     monkeypatch.setattr(krwemd, "_BLOCK_CLASSES", 5000)
