@@ -146,9 +146,9 @@ class Saver:
 
     def step(self, change: Callable[[], object]) -> None:
         """Change the state in place. A signal waits for a short step; in a long one, the last save stands."""
-        started, self._unsaved = time.monotonic(), False
         short = self.active and self._step_seconds < _LONGEST_HELD_SECONDS
         with signals.held_back() if short else contextlib.nullcontext():
+            started, self._unsaved = time.monotonic(), False
             change()
             self._step_seconds, self._unsaved = time.monotonic() - started, self.active
         self.mark()

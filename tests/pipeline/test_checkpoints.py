@@ -157,6 +157,23 @@ def test_a_signal_saves_the_blocks_that_were_not_yet_due(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_signal_just_before_a_step_saves_the_steps_before_it(tmp_path, monkeypatch):
+    def stopped():
+        raise Stopped(signal.SIGTERM)
+
+    def attempt():
+        with runner.working_on(tmp_path / "file", "key"), runner.checkpoints.saving("loop", lambda: steps) as saver:
+            saver.step(lambda: steps.append(1))
+            monkeypatch.setattr("abstraction_cli.runtime.signals.held_back", stopped)
+            saver.step(lambda: steps.append(2))
+
+    runner, steps = Runner(checkpoint_seconds=1000), []
+    with pytest.raises(Stopped):
+        attempt()
+    with runner.working_on(tmp_path / "file", "key"):
+        assert runner.checkpoints.load("loop") == [1]
+
+
 def test_a_parcel_holds_data_and_runs_no_code(tmp_path):
     value = (np.arange(6).reshape(2, 3)[:, ::2], [np.float64(1.5), slice(1, 2), None], np.zeros(0), Effort(3))
     Parcel(value).write(tmp_path / "p")
