@@ -51,9 +51,9 @@ def _needs(request: Request) -> Needs:
     groups = map_groups(game, last, settings.history)
     size, plain, width = indexer_of(game, groups).size, round_indexer(game, last).size, padded_width(settings.ranges)
     sample = min(size, sample_size(settings.buckets))
-    features = sum(histogram_bytes(game, round_, request.bins) for round_ in game.rounds)
+    features = max(histogram_bytes(game, round_, request.bins) for round_ in game.rounds)
     labels = 2.4 * size * narrowest(settings.buckets - 1).itemsize
-    memory = features + 2.5 * plain + max(labels, sample * (100 + 8 * width), 16 * cells)
+    memory = features + plain + max(labels, sample * (100 + 8 * width), 16 * cells)
     a_hand = 1e-7 + width * (1.4e-8 + 4e-10 * len(board_orders(game)) * plain / size)
     seconds = size * a_hand + (size + 30 * sample) * width * 2e-10 * math.sqrt(min(settings.buckets, size))
     seconds += settings.blueprint_iterations * iteration_seconds(game)

@@ -64,7 +64,7 @@ def test_a_signal_saves_a_solve_that_no_checkpoint_was_due_for(tmp_path):
     read_until(process, "solving, from iteration")
     [checkpoint] = (tmp_path / "out").glob(".*.checkpoint/[!.]*")
     before, ticks = checkpoint.read_bytes(), cpu_ticks(process)
-    wait_until(lambda: cpu_ticks(process) > ticks + 2, process)
+    wait_until(lambda: cpu_ticks(process) > ticks + 10, process)
     process.terminate()
     assert "stopped by SIGTERM" in process.communicate()[1]
     assert checkpoint.read_bytes() != before
