@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abstraction_cli.features.rollout import sorted_holes
+from abstraction_cli.features.stories import hands_on
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import indexer_of
@@ -46,15 +47,13 @@ class LastRound:
         return dealt.hands // indexer_of(self.game, self.groups).hands
 
     def add_boards(self, sums: Matchups, classes: slice) -> None:
-        game, deck = self.game, deck_of(self.game)
+        game = self.game
         boards, weights = np.zeros((1, 0), np.uint8), np.ones(1, np.uint8)
         if self.groups[1:]:
             indexer = indexer_of(game, self.groups[1:])
             boards, weights = indexer.unindex(np.arange(classes.start, classes.stop)), indexer.multiplicities(classes)
         holes, levels = sorted_holes(game, card_sets(boards))
-        hands = np.empty((*holes.shape, sum(self.groups)), np.uint8)
-        hands[:, :, : game.hole_cards], hands[:, :, game.hole_cards :] = deck.hole_cards.take(holes, 0), boards[:, None]
-        indices = indexer_of(game, self.groups).index(hands.reshape(holes.size, -1))
+        indices = indexer_of(game, self.groups).index(hands_on(game, boards, holes))
         sums.add(holes, levels, self.buckets.take(indices).astype(np.uint32).reshape(holes.shape), weights)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abstraction_cli.games.cards import card_sets
+from abstraction_cli.games.cards import card_sets, disjoint_pairs
 from abstraction_cli.games.deck import canonical_boards, deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
@@ -63,7 +63,7 @@ def _renamed(game: Game, cards: U8) -> U64:
 
 def live_holes(game: Game, boards: U8) -> I64:
     """[boards, live]: the numbers of the holes that each board leaves possible, rising."""
-    return np.nonzero(card_sets(boards)[:, None] & deck_of(game).holes == 0)[1].reshape(len(boards), -1)
+    return disjoint_pairs(boards, deck_of(game).hole_cards)[1].reshape(len(boards), -1)
 
 
 def hands_on(game: Game, boards: U8, holes: Ints) -> U8:
@@ -83,7 +83,8 @@ class BoardBuckets:
         """The least card set of each class of boards, rising, and buckets[those boards, holes]."""
         game, boards = self.game, canonical_boards(self.game, round_)[0]
         sets = _renamed(game, boards)
-        order = np.argsort(sets.min(axis=0))
+        keys = sets.min(axis=0)
+        order = np.argsort(keys)
         boards, renamings = boards[order], sets.argmin(axis=0)[order]
         buckets = np.zeros((len(boards), self._renamed_holes.shape[1]), np.uint8)
 
@@ -94,7 +95,7 @@ class BoardBuckets:
             np.put_along_axis(buckets[block], places, found.reshape(holes.shape), axis=1)
 
         runner.run(work, len(boards), _BLOCK_HANDS // buckets.shape[1])
-        return sets.min(axis=0)[order], frozen(buckets)
+        return keys[order], frozen(buckets)
 
     def along(self, boards: U8) -> U8:
         """[boards, subsets, holes]: every hole's bucket on each board that can have led to a final one."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from abstraction_cli.games.rules import RANKS, SUITS, Game
-from abstraction_cli.kernels.arrays import U8, U64, Ints
+from abstraction_cli.kernels.arrays import I64, U8, U64, Ints
 from abstraction_cli.runtime.errors import InputError, shown
 
 _PLAIN = str.maketrans(
@@ -41,6 +41,12 @@ def card_sets(hands: Ints) -> U64:
     for column in hands.T:
         sets |= _SET_OF_CARD.take(column)
     return sets
+
+
+def disjoint_pairs(rows: U8, additions: U8) -> tuple[I64, I64]:
+    """The numbers of each row of cards and each addition that share no card."""
+    numbers, chosen = np.nonzero(card_sets(rows)[:, None] & card_sets(additions) == 0)
+    return numbers, chosen
 
 
 def combinations(cards: Iterable[int], size: int) -> U8:

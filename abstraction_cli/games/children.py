@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards
+from abstraction_cli.games.cards import combinations, deck_cards, disjoint_pairs
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64
@@ -13,6 +13,6 @@ def children_of(game: Game, round_: int, classes: I64, history: bool = False) ->
     groups = game.ordered_groups if history else game.groups
     hands = indexer_of(game, groups(round_)).unindex(classes)
     deals = combinations(deck_cards(game), game.board_cards[round_ + 1])
-    rows, columns = np.nonzero(card_sets(hands)[:, None] & card_sets(deals) == 0)
+    rows, columns = disjoint_pairs(hands, deals)
     children = np.hstack([hands[rows], deals[columns]])
     return indexer_of(game, groups(round_ + 1)).index(children).reshape(len(classes), -1)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards
+from abstraction_cli.games.cards import card_sets, combinations, deck_cards, disjoint_pairs
 from abstraction_cli.games.deck import deck_of, part_places
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
@@ -59,16 +59,10 @@ class RoundHands:
         return Spots(records, spots, starts, per_card, find_spots(self, records, spots, starts, per_card))
 
 
-def _disjoint(rows: U8, additions: U8) -> tuple[I64, I64]:
-    """The numbers of each row and each addition that share no card."""
-    numbers, chosen = np.nonzero(card_sets(rows)[:, None] & card_sets(additions) == 0)
-    return numbers, chosen
-
-
 def _next_boards(game: Game, round_: int, boards: U8) -> tuple[U8, I64]:
     """One board of each class that follows the given boards, and its parent's number, rising."""
     deals = combinations(deck_cards(game), game.board_cards[round_])
-    parents, chosen = _disjoint(boards, deals)
+    parents, chosen = disjoint_pairs(boards, deals)
     extended = np.hstack([boards[parents], deals[chosen]])
     indices = indexer_of(game, game.ordered_groups(round_)[1:]).index(extended)
     firsts = np.sort(np.unique(indices, return_index=True)[1])
@@ -83,7 +77,7 @@ def _counters(game: Game, round_: int, boards: U8, board_of: I64, holes: I64, re
     for size in dict.fromkeys(map(len, part_places(game))):
         parts = combinations(deck_cards(game), size)
         parts = parts[np.argsort(card_sets(parts))]
-        on_board, live = _disjoint(boards, parts)
+        on_board, live = disjoint_pairs(boards, parts)
         indexer = indexer_of(game, (size, *game.ordered_groups(round_)[1:]))
         keys, orbits, orbit_sizes = np.unique(
             on_board << 40 | indexer.index(np.hstack([parts[live], boards[on_board]])),
@@ -105,7 +99,7 @@ def _counters(game: Game, round_: int, boards: U8, board_of: I64, holes: I64, re
 
 def _round_hands(game: Game, round_: int, boards: U8, board_parents: I64, before: RoundHands | None) -> RoundHands:
     indexer, deck = indexer_of(game, game.ordered_groups(round_)), deck_of(game)
-    board_of, holes = _disjoint(boards, deck.hole_cards)
+    board_of, holes = disjoint_pairs(boards, deck.hole_cards)
     cards = np.hstack([deck.hole_cards.take(holes, 0), boards.take(board_of, 0)])
     indices = indexer.index(cards)
     levels = board_of << 16
