@@ -11,7 +11,8 @@ import ot
 
 from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.clustering.mixtures import Mixtures
-from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, cluster_mixtures, pair_costs
+from abstraction_cli.clustering.pair_costs import pair_costs
+from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
 from abstraction_cli.clustering.tiles import Tiled, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.evaluation import distortion
@@ -100,10 +101,14 @@ def river(out: Path) -> None:
 def turn(out: Path) -> None:
     job = holdem_job(out)
     histograms = job.features.histograms(TURN)
-    rows, one = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))
+    rows, one = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN), job.runner)
     centres = as_rows(np.rint(np.cumsum(_centres(job, TURN)[:, :-1], axis=1) * one))
-    space = VectorSpace(rows, histograms.weights, False, job.runner)
-    ours, peer = race(lambda: space.move(centres, space.assign(centres)[0]), _faiss_search(rows, centres))
+
+    def first_pass() -> None:  # a later one has guesses, and sums to correct
+        space = VectorSpace(rows, histograms.weights, False, job.runner)
+        space.move(centres, space.assign(centres)[0])
+
+    ours, peer = race(first_pass, _faiss_search(rows, centres))
     report_ratio("turn pass", ours, peer, "faiss, assignment alone,", 10)
 
 
@@ -125,7 +130,7 @@ def unpruned_seconds(space: MixtureSpace, centres: Mixtures) -> tuple[float, I64
     sizes = np.zeros(len(centres), np.int64)
     sizes[random.choice(len(centres), 100, replace=False)] = 50_000
     rows = np.sort(random.integers(len(points), size=(100, 50_000))).ravel()
-    pairs, started = (np.cumsum([0, *sizes]), rows, np.full(len(rows), NO_LIMIT)), time.process_time()
+    pairs, started = (np.cumsum([0, *sizes]), rows), time.process_time()
     costs = pair_costs(points, centres, space.ground, False, pairs, space.runner)
     whole = (time.process_time() - started) / len(rows) * len(points) * len(centres)
     return whole, rows, np.repeat(np.arange(len(centres)), sizes), costs
@@ -146,7 +151,7 @@ def flop(out: Path) -> None:
 def exact_emd(out: Path) -> None:
     job, count = holdem_job(out), 3000
     histograms = job.features.histograms(TURN)
-    vectors = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN))[0]
+    vectors = cumulative_rows(histograms.counts, HOLDEM.final_boards(TURN), job.runner)[0]
     near = distortion.pairs_within_buckets(job.maps.require(FLOP), count, 0, job.runner)
     anywhere = near[0], np.random.default_rng(0).permutation(near[1])
     for name, pairs in (("of one bucket", near), ("at random", anywhere)):

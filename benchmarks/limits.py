@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.clustering.potential import MixtureSpace
 from abstraction_cli.clustering.tiles import Tiled, as_rows
@@ -88,14 +89,13 @@ def kernels(out: Path) -> None:
     points, weights, row_of_class = next_round_histograms(job, atoms)
     labels = np.empty(len(points), np.int32)
     labels[row_of_class] = job.maps.require(FLOP).checked_buckets
-    space, order = MixtureSpace(points, weights, atoms.ground, False, job.runner), np.argsort(labels, kind="stable")
+    space = MixtureSpace(points, weights, atoms.ground, False, job.runner)
     centres = space.start(labels, int(labels.max()) + 1)
-    pairs = np.cumsum([0, *np.bincount(labels)]), order, np.full(len(order), 1 << 62)
+    groups = group_by_label(labels, len(centres))
     sample = random.integers(len(points), size=1000)
     offers = [_offers(_entries(points, r), _entries(centres, labels[r]), atoms.ground.distances) for r in sample]
-    beside(
-        "greedy EMD", np.mean(offers) * len(points), "updates in cache", seconds(lambda: space.costs(centres, pairs))
-    )
+    time = seconds(lambda: space.own_costs(centres, groups, ""))
+    beside("greedy EMD", np.mean(offers) * len(points), "updates in cache", time)
 
     game = load_game("numeral211")
     solver = DiscountedCfr(game, (unabstracted(game),) * 2)

@@ -3,7 +3,7 @@
 In round i, each atom of the point that still has mass sends what it can to its i-th nearest atom of the centre.
 """
 cimport cython
-from compiler cimport lowest_bit, prefetch
+from compiler cimport count_bits, lowest_bit, prefetch
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from mixture cimport Entry, Mixtures, prefetch_rows, view_mixtures
@@ -26,6 +26,8 @@ cdef extern from "greedy.h" nogil:
         int32_t *owners
         int32_t *masses
         int32_t *offers
+        int32_t *paid
+        int32_t *entries
         int32_t *room
         int32_t *budgets
         int64_t count
@@ -71,6 +73,7 @@ cdef class Greedy:
     cdef uint8_t[::1] needed
     cdef uint16_t[::1] padded_row
     cdef Team team
+    cdef int32_t budgets[TEAM]
     cdef int64_t size, stride
 
     def __init__(self, points, centres, ground):
@@ -81,12 +84,13 @@ cdef class Greedy:
         self.table_of_atom, self.masses = np.zeros(atoms, np.int32), np.zeros(longest, np.int32)
         self.needed, self.padded_row = np.zeros(atoms + 16, np.uint8), np.zeros(atoms + 16, np.uint16)
         self.stretches = np.zeros((atoms // 16 + 1, 2), np.int32)
-        self.tables = aligned_empty((atoms + 80) * longest, np.int32)
+        self.tables = aligned_empty((atoms + 80) * (longest + 3), np.int32)
         self.network = np.empty(longest * (longest.bit_length() + 1) ** 2 // 2 + 2, np.int32)
         self.room = aligned_empty(TEAM * longest, np.int32)
-        self.senders = aligned_empty(3 * (TEAM * self.points.longest + 16), np.int32).reshape(3, -1)
+        self.senders = aligned_empty(8 * (TEAM * self.points.longest + 16), np.int32).reshape(8, -1)
         self.team.owners, self.team.masses = &self.senders[0, 0], &self.senders[1, 0]
-        self.team.offers, self.team.room = &self.senders[2, 0], &self.room[0]
+        self.team.offers, self.team.paid = &self.senders[2, 0], &self.senders[3, 0]
+        self.team.entries, self.team.room, self.team.budgets = &self.senders[4, 0], &self.room[0], self.budgets
 
     cdef void mark_needed(self, const int64_t *rows, int64_t start, int64_t end) noexcept nogil:
         """Mark the atoms that some points hold."""
@@ -114,12 +118,16 @@ cdef class Greedy:
                 bits = (eights[0] * BYTES_TO_BITS >> 56) | (eights[1] * BYTES_TO_BITS >> 56 << 8)
                 stretches[n_stretches] = Stretch(i, bits)
                 n_stretches += 1
-                while bits:
-                    self.table_of_atom[i + lowest_bit(bits)] = count
-                    bits &= bits - 1
-                    count += 1
+                count += count_bits(bits)
         # An odd number of 32s, so that the rows of a table fall in different sets of the cache.
         self.size, self.stride = size, (count + 31) // 32 * 32 | 32
+        j = 0
+        for i in range(n_stretches):
+            bits = stretches[i].bits
+            while bits:
+                self.table_of_atom[stretches[i].first + lowest_bit(bits)] = (j % 4 * self.stride + j) // 4
+                bits &= bits - 1
+                j += 1
         for i in range(size):
             self.masses[i] = centre[i].mass
             distances = &self.ground[centre[min(i + 2, size - 1)].atom, 0]

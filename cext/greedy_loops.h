@@ -1,5 +1,7 @@
 /* The loops of greedy.h, written once over the operations of lanes.h. */
 
+#include "fours.h"
+
 static TARGET void NAME(measure)(const uint16_t *distances, const Stretch *stretches, int64_t count, int32_t place,
                                  int32_t *row) {
     for (int64_t i = 0; i < count; i++) {
@@ -18,49 +20,91 @@ static TARGET void NAME(sort)(int32_t *tables, int64_t size, int64_t stride, con
             NAME(store)(high + half, NAME(greatest)(a, b));
         }
     }
-    for (int32_t *row = tables + (size - 1) * stride; row > tables; row -= stride)
-        for (int half = 0; half < 32; half += 16) {
-            lanes before = NAME(common_bits)(NAME(load)(row + half - stride), NAME(repeat)(~0xffff));
-            NAME(store)(row + half, NAME(subtract)(NAME(load)(row + half), before));
+    for (int half = 0; half < 32; half += 16) {
+        lanes before = NAME(repeat)(0), steps[4];
+        for (int64_t first = 0; first < size; first += 4) {
+#pragma GCC unroll 4
+            for (int64_t k = 0; k < 4; k++) {
+                lanes row = first + k < size ? NAME(load)(tables + (first + k) * stride + half) : before;
+                steps[k] = NAME(subtract)(row, before);
+                before = NAME(common_bits)(row, NAME(repeat)(~0xffff));
+            }
+            NAME(store_transposed)(tables + first * stride + half, stride, steps[0], steps[1], steps[2], steps[3]);
         }
+    }
 }
 
-/* Take what was offered from each sender's mass, and keep those with mass left whose points have budget left. */
-OP int64_t NAME(keep_senders)(Team *team, int64_t count) {
+/* Keep the senders with mass left whose points have budget left, and put empty ones after them. */
+OP int64_t NAME(keep_senders)(const Team *team, int64_t count) {
     const lanes zero = NAME(repeat)(0);
     const lanes spent = NAME(repeat)(NAME(less_bits)(NAME(load)(team->budgets), zero)
                                      | NAME(less_bits)(NAME(load)(team->budgets + 16), zero) << 16);
-    int32_t *owners = team->owners, *masses = team->masses, *offers = team->offers;
+    int32_t *owners = team->owners, *masses = team->masses;
     int64_t kept = 0;
     for (int64_t i = 0; i < count; i += 16) {
-        lanes own = NAME(load)(owners + i);
-        lanes left = NAME(subtract)(NAME(load)(masses + i), NAME(greatest)(NAME(load)(offers + i), zero));
+        lanes own = NAME(load)(owners + i), left = NAME(load)(masses + i);
         lanes stopped = NAME(common_bits)(NAME(shift_down_each)(spent, NAME(shift_down)(own, 16)), NAME(repeat)(1));
         uint32_t bits = NAME(less_bits)(zero, left) & NAME(less_bits)(stopped, NAME(repeat)(1));
-        bits &= count - i < 16 ? (1u << (count - i)) - 1 : 0xffff;
         NAME(store_chosen)(owners + kept, bits, own);
         kept += NAME(store_chosen)(masses + kept, bits, left);
     }
+    NAME(store)(owners + kept, zero);
+    NAME(store)(masses + kept, zero);
     return kept;
 }
 
-/* A round is one long loop over the senders of every point, so no branch depends on one of them. Mass pays for each
- * step outwards as it takes it, so what a point has paid never exceeds its cost. Room may fall below 0. */
-static TARGET void NAME(send)(Team *team, const int32_t *centre, int64_t size, const int32_t *tables, int64_t stride) {
-    const uint16_t (*owners)[2] = (const uint16_t (*)[2])team->owners; /* files are little-endian, and so are hosts */
-    int32_t *masses = team->masses, *offers = team->offers, *room = team->room;
-    for (int64_t i = 0; i < size * TEAM; i += 16) NAME(store)(room + i, NAME(repeat)(centre[i / TEAM]));
-    memset(offers, 0, team->count * sizeof *offers);
-    for (int64_t count = team->count; (count = NAME(keep_senders)(team, count)); tables += stride)
-#pragma GCC unroll 2
-        for (int64_t i = 0; i < count; i++) {
-            const uint16_t *entry = (const uint16_t *)(tables + owners[i][0]);
-            uint64_t point = owners[i][1], target = (uint64_t)entry[0] * TEAM + point;
-            int32_t mass = masses[i], step = entry[1], offer = room[target];
-            room[target] = offer - mass;
-            offers[i] = offer;
-            team->budgets[point] -= mass * step;
+/* Mass pays for each step outwards as it takes it, so what a point has paid never exceeds its cost. */
+OP void NAME(aim)(const Team *team, int64_t i, int round, lanes masses, lanes paid) {
+    lanes entries = NAME(load)(team->entries + 4 * i + 16 * round);
+    NAME(store)(team->paid + i, NAME(add)(paid, NAME(multiply)(masses, NAME(shift_down)(entries, 16))));
+    lanes places = NAME(shift_up)(NAME(common_bits)(entries, NAME(repeat)(0xffff)), TEAM_BITS);
+    NAME(store)(team->offers + i, NAME(add)(places, NAME(shift_down)(NAME(load)(team->owners + i), 16)));
+}
+
+/* Two senders may aim at one place, so only this goes one at a time. Room may fall below 0. */
+OP void NAME(take_room)(const Team *team, int64_t count) {
+    for (int64_t i = 0; i < count; i += 8)
+#pragma GCC unroll 8
+        for (int64_t k = 0; k < 8; k++) {
+            uint64_t target = (uint32_t)team->offers[i + k];
+            int32_t offer = team->offers[i + k] = team->room[target];
+            team->room[target] = offer - team->masses[i + k];
         }
+}
+
+OP lanes NAME(settle)(const Team *team, int64_t i) {
+    const lanes zero = NAME(repeat)(0), offers = NAME(greatest)(NAME(load)(team->offers + i), zero);
+    lanes left = NAME(greatest)(NAME(subtract)(NAME(load)(team->masses + i), offers), zero);
+    NAME(store)(team->masses + i, left);
+    return left;
+}
+
+/* Four rounds at a time. Each loop is over the senders of every point, so no branch depends on one of them. */
+static TARGET void NAME(send)(Team *shared, const int32_t *centre, int64_t size, const int32_t *tables,
+                              int64_t stride) {
+    const Team own = *shared, *team = &own;
+    const uint16_t (*owners)[2] = (const uint16_t (*)[2])own.owners; /* files are little-endian, and so are hosts */
+    for (int64_t i = 0; i < size * TEAM; i += 16) NAME(store)(own.room + i, NAME(repeat)(centre[i / TEAM]));
+    NAME(store)(own.masses + own.count, NAME(repeat)(0));
+    for (int64_t count = own.count; (count = NAME(keep_senders)(team, count)); tables += 4 * stride) {
+        for (int64_t i = 0; i < count; i += 16) {
+#define RUN(k) (tables + 4 * (uint64_t)owners[i + k][0])
+#define RUNS(k) NAME(load_fours)(RUN(k), RUN(k + 4), RUN(k + 8), RUN(k + 12))
+            NAME(store_transposed)(own.entries + 4 * i, 16, RUNS(0), RUNS(1), RUNS(2), RUNS(3));
+#undef RUN
+#undef RUNS
+            NAME(aim)(team, i, 0, NAME(load)(own.masses + i), NAME(repeat)(0));
+        }
+        for (int round = 1; round < 4; round++) {
+            NAME(take_room)(team, count);
+            for (int64_t i = 0; i < count; i += 16)
+                NAME(aim)(team, i, round, NAME(settle)(team, i), NAME(load)(own.paid + i));
+        }
+        NAME(take_room)(team, count);
+        for (int64_t i = 0; i < count; i += 4)
+            for (int64_t k = 0; k < 4; k++) own.budgets[owners[i + k][1]] -= own.paid[i + k];
+        for (int64_t i = 0; i < count; i += 16) NAME(settle)(team, i);
+    }
 }
 
 static const GreedyLoops NAME(loops) = {NAME(measure), NAME(sort), NAME(send)};

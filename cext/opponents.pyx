@@ -1,8 +1,8 @@
 """Each hole's equity against groups of opponent holes: the sweep of showdown.pyx, with a counter for each group."""
 cimport cython
 from hand_index cimport IndexTables, view_tables
-from hole_classes cimport hole_classes
-from libc.stdint cimport int16_t, int64_t, uint16_t, uint32_t, uint64_t
+from hole_classes cimport ROW, hole_classes
+from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 from parts cimport Parts, view_parts
 
@@ -141,7 +141,7 @@ def classes_of_holes(const uint64_t[::1] packed, const uint64_t[::1] every_hole,
                      const uint16_t[:, ::1] holes, uint32_t[:, ::1] classes):
     """Fill classes[n, live holes] for hole numbers holes[n, live holes] on boards[n]."""
     cdef const IndexTables *tables = view_tables(packed)
-    cdef int64_t[::1] every_class = np.empty(every_hole.shape[0], np.int64)
+    cdef int32_t[::1] every_class = np.empty(every_hole.shape[0] + ROW, np.int32)
     cdef int64_t b, i
     with nogil:
         for b in range(boards.shape[0]):

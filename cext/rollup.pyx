@@ -2,7 +2,7 @@
 cimport cython
 from compiler cimport prefetch, prefetch_far
 from hand_index cimport IndexTables, view_tables
-from hole_classes cimport hole_classes
+from hole_classes cimport ROW, hole_classes
 from libc.stdint cimport UINT32_MAX as BLOCKED
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
@@ -25,15 +25,15 @@ cdef class Family:
     """
 
     cdef const uint64_t[::1] parent_tables, child_tables, holes, deals
-    cdef int64_t[::1] classes, seen
-    cdef int32_t[::1] kept
+    cdef int64_t[::1] seen
+    cdef int32_t[::1] classes, kept
     cdef uint32_t[:, ::1] fetching
     cdef int64_t n_kept
 
     def __init__(self, parent_tables, child_tables, holes, deals):
         """`holes` and `deals` (what the next round may add to a board) are card sets."""
         self.parent_tables, self.child_tables, self.holes, self.deals = parent_tables, child_tables, holes, deals
-        self.classes = np.zeros(len(holes), np.int64)
+        self.classes = np.zeros(len(holes) + ROW, np.int32)
         self.seen = np.zeros(4 << len(holes).bit_length(), np.int64)
         self.kept = np.zeros(len(holes), np.int32)
         self.fetching = np.zeros((2, len(holes)), np.uint32)
@@ -57,43 +57,42 @@ cdef class Family:
                 self.kept[self.n_kept] = hole
                 self.n_kept += 1
 
-    cdef inline bint deal(self, uint64_t board, int64_t number) noexcept nogil:
-        """Fill `classes` for the board after a deal; false if the board holds a card of it."""
-        cdef const IndexTables *tables = <const IndexTables *>&self.child_tables[0]
-        if board & self.deals[number]:
-            return False
-        hole_classes(tables, board | self.deals[number], &self.holes[0], self.holes.shape[0], &self.classes[0])
-        return True
-
     cdef inline bint next_deal(self, uint64_t board, int64_t *number, uint32_t *children) noexcept nogil:
         """Move on to the next deal that the board allows, if any, and list the kept holes' classes after it. A hole
         that it blocks gets BLOCKED."""
-        cdef const int64_t *classes = &self.classes[0]
+        cdef const IndexTables *tables = <const IndexTables *>&self.child_tables[0]
+        cdef int32_t *classes = &self.classes[0]
         cdef const int32_t *kept = &self.kept[0]
-        cdef int64_t i
+        cdef int64_t i, count = self.n_kept
+        cdef uint64_t deal
         while number[0] < self.deals.shape[0]:
             number[0] += 1
-            if self.deal(board, number[0] - 1):
-                for i in range(self.n_kept):
-                    children[i] = max(classes[kept[i]], -1)
+            deal = self.deals[number[0] - 1]
+            if not board & deal:
+                hole_classes(tables, board | deal, &self.holes[0], self.holes.shape[0], classes)
+                for i in range(count):
+                    children[i] = classes[kept[i]]
                 return True
         return False
 
     def children(self, const uint64_t[::1] boards, int64_t[::1] parents, int64_t[:, ::1] children):
         """children[row] is the class after each deal that the hand allows."""
-        cdef int64_t b, number, i, child, row = 0
-        cdef int64_t[::1] filled = np.zeros(parents.shape[0], np.int64)
+        cdef int64_t b, number, i, row = 0, count, deals = children.shape[1]
+        cdef uint32_t *found = &self.fetching[0, 0]
+        cdef uint32_t *filled = &self.fetching[1, 0]
+        cdef int64_t *own
         with nogil:
             for b in range(boards.shape[0]):
                 self.choose_holes(boards[b], &parents[row])
-                for number in range(self.deals.shape[0]):
-                    if self.deal(boards[b], number):
-                        for i in range(self.n_kept):
-                            child = self.classes[self.kept[i]]
-                            if child >= 0:
-                                children[row + i, filled[row + i]] = child
-                                filled[row + i] += 1
-                row += self.n_kept
+                own, count, number = &children[row, 0], self.n_kept, 0
+                for i in range(count):
+                    filled[i] = i * deals
+                while self.next_deal(boards[b], &number, found):
+                    for i in range(count):
+                        if found[i] != BLOCKED:
+                            own[filled[i]] = found[i]
+                            filled[i] += 1
+                row += count
         return row
 
     def tally(self, const uint64_t[::1] boards, int64_t[::1] parents, const uint16_t[:, ::1] outcomes,

@@ -19,7 +19,7 @@ STEP void NAME(together_of_shape)(const Tiles *shared, const int16_t *rows, cons
                                 int32_t guess, int32_t *labels, int32_t *costs, int64_t pairs, int squared) {
     const Tiles own = *shared, *tiles = &own;
     const lanes numbers = NAME(load)(LANE_NUMBERS);
-    int16_t values[32 * NARROW_PAIRS], least[2 * NARROW_PAIRS], most[2 * NARROW_PAIRS];
+    int16_t values[32 * NARROW_PAIRS], least[32], most[32];
     lanes low[NARROW_PAIRS], high[NARROW_PAIRS], keys = NAME(repeat)(0);
 
     /* Spare lanes repeat the first member. */
@@ -29,16 +29,13 @@ STEP void NAME(together_of_shape)(const Tiles *shared, const int16_t *rows, cons
         keys = NAME(add)(keys, NAME(pair_dot)(pair, NAME(repeat)(0x00010001)));
         NAME(store)(values + 32 * p, pair);
     }
-    memcpy(least, rows + 2 * pairs * *members, 4 * pairs);
-    memcpy(most, least, 4 * pairs);
-    for (int64_t i = 1; i < 16; i++) {
-        const int16_t *row = rows + 2 * pairs * members[i < count ? i : 0];
-#pragma GCC unroll 1 /* so that it is vectorised instead */
-        for (int64_t column = 0; column < 2 * pairs; column++) {
-            least[column] = row[column] < least[column] ? row[column] : least[column];
-            most[column] = row[column] > most[column] ? row[column] : most[column];
-        }
+    lanes lowest = NAME(load_first)(rows + 2 * pairs * *members, pairs), highest = lowest;
+    for (int64_t i = 1; i < count; i++) {
+        lanes row = NAME(load_first)(rows + 2 * pairs * members[i], pairs);
+        lowest = NAME(pair_least)(lowest, row), highest = NAME(pair_greatest)(highest, row);
     }
+    NAME(store)(least, lowest);
+    NAME(store)(most, highest);
     for (int64_t p = 0; p < pairs; p++) low[p] = NAME(repeat_pair)(least + 2 * p), high[p] = NAME(repeat_pair)(most + 2 * p);
     const int64_t lowest_key = NAME(least_lane)(keys), highest_key = NAME(greatest_lane)(keys);
 

@@ -6,7 +6,7 @@ inclusion and exclusion, from a counter for each part (proper subset) of a hole.
 cimport cython
 from compiler cimport count_bits, lowest_bit
 from hand_index cimport IndexTables, suit_mask, view_tables
-from hole_classes cimport hole_classes
+from hole_classes cimport ROW, hole_classes
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from parts cimport Parts, view_parts
@@ -52,7 +52,7 @@ cdef class Sweep:
     cdef int32_t places[STRENGTHS]
     cdef uint64_t present[STRENGTH_WORDS]
     cdef int64_t n_holes, n_live, n_levels
-    cdef int64_t[::1] classes
+    cdef int32_t[::1] classes
     cdef uint16_t[:, ::1] outcomes
 
     def __init__(self, deck):
@@ -67,7 +67,7 @@ cdef class Sweep:
         self.live, self.live_strengths, self.order, self.distinct = np.zeros((4, self.n_holes + 1), np.uint16)
         self.level_ends = np.zeros(self.n_holes, np.int32)
         self.counters = np.zeros(deck.n_parts + 1, np.int32)
-        self.classes = np.zeros(self.n_holes, np.int64)
+        self.classes = np.zeros(self.n_holes + ROW, np.int32)
         self.outcomes = np.zeros((self.n_holes, 2), np.uint16)
 
     cdef void rank_plain(self, uint64_t board) noexcept nogil:
@@ -191,7 +191,7 @@ cdef class Sweep:
         cdef const IndexTables *tables = view_tables(packed)
         cdef const uint32_t *outcomes = <const uint32_t *>&self.outcomes[0, 0]
         cdef const uint16_t *live = &self.live[0]
-        cdef int64_t *every_class = &self.classes[0]
+        cdef int32_t *every_class = &self.classes[0]
         cdef uint32_t *both = <uint32_t *>&out[0, 0]
         cdef int64_t b, i, hole, row = 0
         with nogil:

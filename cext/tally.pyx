@@ -14,21 +14,38 @@ ctypedef fused count_t:
     uint64_t
 
 
+cdef inline void add_row(const int16_t *row, int64_t width, int64_t weight, int64_t *total) noexcept nogil:
+    cdef int64_t column
+    total[width] += weight
+    if -32768 < weight < 32768:  # a 16-bit product vectorises on every CPU
+        for column in range(width):
+            total[column] += <int32_t>row[column] * <int16_t>weight
+    else:
+        for column in range(width):
+            total[column] += row[column] * weight
+
+
 def add_rows(const int16_t[:, ::1] rows, const int64_t[::1] weights, const int32_t[::1] labels, int64_t[:, ::1] sums):
     """Add weights[n] times rows[n, width] to sums[labels[n]], and the weight itself to its last column."""
-    cdef int64_t row, column, weight, width = rows.shape[1]
-    cdef const int16_t *source
-    cdef int64_t *total
+    cdef int64_t row
     with nogil:
         for row in range(rows.shape[0]):
-            source, total, weight = &rows[row, 0], &sums[labels[row], 0], weights[row]
-            total[width] += weight
-            if weight < 32768:  # a 16-bit product vectorises on every CPU
-                for column in range(width):
-                    total[column] += <int32_t>source[column] * <int16_t>weight
-            else:
-                for column in range(width):
-                    total[column] += source[column] * weight
+            add_row(&rows[row, 0], rows.shape[1], weights[row], &sums[labels[row], 0])
+
+
+def move_rows(const int16_t[:, ::1] rows, const int64_t[::1] weights, const int64_t[::1] moved,
+              const int32_t[::1] before, const int32_t[::1] labels, int64_t[:, ::1] sums):
+    """Turn the sums of add_rows for `before` into those for `labels`, which differ only in the rows moved[k]."""
+    cdef int64_t k, row, width = rows.shape[1]
+    with nogil:
+        for k in range(moved.shape[0]):
+            row = moved[min(k + 8, moved.shape[0] - 1)]
+            prefetch(&rows[row, 0])
+            prefetch(&rows[row, width - 1])
+            prefetch(&weights[row])
+            row = moved[k]
+            add_row(&rows[row, 0], width, -weights[row], &sums[before[row], 0])
+            add_row(&rows[row, 0], width, weights[row], &sums[labels[row], 0])
 
 
 def add_weights(const label_t[::1] labels, const uint8_t[::1] weights, int64_t[::1] sums):

@@ -83,7 +83,7 @@ class _State(Generic[C]):
 
 def _one_pass(space: Space[C], state: _State[C], count: int) -> _State[C]:
     labels, costs = space.assign(state.centres, state.labels)
-    cost = float((space.weights * costs.astype(np.float64)).sum() / space.weights.sum())
+    cost = float(np.multiply(space.weights, costs, dtype=np.float64).sum() / space.weights.sum())
     refill_empty(labels, costs, space.weights, count)
     centres, best = space.move(state.centres, labels), state.best
     history = (*best.costs, cost) if best else (cost,)

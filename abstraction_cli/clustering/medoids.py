@@ -8,7 +8,7 @@ import numpy as np
 
 from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.clustering.mixtures import Mixtures
-from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace
+from abstraction_cli.clustering.potential import MixtureSpace
 from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.kernels.arrays import F64, I32, I64
 
@@ -38,7 +38,7 @@ class MedoidSpace(MixtureSpace):
         starts, members = group_by_label(labels, count)
 
         def totals(centres: Mixtures) -> F64:
-            costs = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), self.step("medoids"))
+            costs = self.own_costs(centres, (starts, members), "medoids")
             return np.add.reduceat(costs * self.weights[members].astype(np.float64), starts[:-1])
 
         options = [*held, *map(self.points.take, self._nearest_to_means(labels, starts))]

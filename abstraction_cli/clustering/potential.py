@@ -4,53 +4,30 @@ With the greedy distance a centre is its bucket's mean. With the exact one it is
 mass, each moved to where the members' flows make it cheapest.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.ground import Embedding, Ground
 from abstraction_cli.clustering.lloyd import Clustering, Schedule, group_by_label, refill_empty, run_passes
 from abstraction_cli.clustering.mixtures import Mixtures
+from abstraction_cli.clustering.pair_costs import BLOCK_ATOMS, pair_costs, pairs_within
 from abstraction_cli.clustering.tiles import Tiled
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
-from abstraction_cli.kernels.arrays import I32, I64, U16
-from abstraction_cli.kernels.greedy import Greedy
+from abstraction_cli.kernels.arrays import I16, I32, I64, U16
 from abstraction_cli.kernels.transport import Exact
 from abstraction_cli.runtime.blocks import Runner, frozen
+from abstraction_cli.runtime.scatter import put_rows
 
-NO_LIMIT = 1 << 62
 MAX_BARYCENTRE_ATOMS = 64
 _BLOCK_ROWS = 1 << 14
-_BLOCK_ATOMS = 1 << 20
 _PAIRS_AT_ONCE = 1 << 23
-
-
-def pair_costs(
-    points: Mixtures, centres: Mixtures, ground: Ground, exact: bool,
-    pairs: tuple[I64, I64, I64], runner: Runner, label: str = "",
-) -> I64:  # fmt: skip
-    """For pairs (starts, rows, limits): the cost of each of rows[starts[k]:starts[k + 1]] at centre k.
-
-    A cost above its limit may be understated, but stays above it. Going centre by centre keeps its tables in cache.
-    """
-    starts, rows, limits = pairs
-    out, distances = np.empty(len(rows), np.int64), ground.distances
-
-    def work(block: slice) -> tuple[slice, I64]:
-        first, last = np.searchsorted(starts, [block.start, block.stop - 1], side="right") - 1
-        own_starts = starts[first : last + 2].clip(block.start, block.stop) - block.start
-        costs = np.empty(block.stop - block.start, np.int64)
-        (Exact if exact else Greedy)(points, centres, distances).costs(
-            first, own_starts, rows[block], limits[block], costs
-        )
-        return block, costs
-
-    runner.fill([out], work, len(rows), _BLOCK_ATOMS // max(points.longest, centres.longest // 8), label)
-    return out
 
 
 def _joined(blocks: list[I32]) -> I32:
     """Empties the list, so that the blocks' memory is free for what follows."""
-    joined = np.concatenate(blocks)
+    joined = np.concatenate(blocks, axis=1)
     blocks.clear()
     return joined
 
@@ -71,38 +48,44 @@ class MixtureSpace:
     def step(self, name: str) -> str:
         return self.label and f"{self.label}: {name}"
 
-    def costs(self, centres: Mixtures, pairs: tuple[I64, I64, I64], label: str = "") -> I64:
-        return pair_costs(self.points, centres, self.ground, self.exact, pairs, self.runner, label)
+    def own_costs(self, centres: Mixtures, groups: tuple[I64, I64], step: str) -> I64:
+        """The cost of each member of lloyd.group_by_label's groups at its group's centre."""
+        return pair_costs(self.points, centres, self.ground, self.exact, groups, self.runner, self.step(step))
+
+    def _rivals(self, images: I16, labels: I32, costs: I64) -> Iterator[I32]:
+        """Batches of pairs[(point, centre), n] that the embedding leaves within the cost at the point's own centre."""
+        embedding, vectors, tiled = self.embedding, self.vectors, Tiled(images, squared=False)
+        total = self.points.total
+
+        def search(rows: slice) -> I32:
+            radii = embedding.radii(costs[rows], total)
+            found = embedding.narrowed(vectors[rows], images, radii, tiled.within(vectors[rows], radii, labels[rows]))
+            return np.stack([found[:, 0] + rows.start, found[:, 1]])
+
+        waiting: list[I32] = []
+        block, count = min(_BLOCK_ROWS, _PAIRS_AT_ONCE // len(images)), 0
+        for found in self.runner.share(search, len(labels), block, self.step("rival centres")):
+            waiting.append(found)
+            if (count := count + found.shape[1]) >= _PAIRS_AT_ONCE:
+                yield _joined(waiting)
+                count = 0
+        if waiting:
+            yield _joined(waiting)
 
     def assign(self, centres: Mixtures, guess: I32 | None = None) -> tuple[I32, I64]:
         """The same as trying every centre: the greedy cost is never below the exact one, nor that below the bound."""
-        embedding, vectors = self.embedding, self.vectors
-        images = embedding.of(centres, self.runner)
-        tiled = Tiled(images, squared=False)
-        labels = VectorSpace(vectors, self.weights, False, self.runner).assign(images)[0] if guess is None else guess
-        starts, members = group_by_label(labels, len(centres))
-        own = np.empty(len(members), np.int64)
-        own[members] = self.costs(centres, (starts, members, np.full(len(members), NO_LIMIT)), self.step("own centres"))
-        best, radii = own << 32 | labels, embedding.radii(own, self.points.total)
-
-        def rivals(rows: slice) -> I32:
-            found = tiled.within(vectors[rows], radii[rows], labels[rows])
-            found = embedding.narrowed(vectors[rows], images, radii[rows], found)
-            return found[:, :2] + np.array([rows.start, 0], np.int32)
-
-        def challenge(found: I32) -> None:
-            starts, order = group_by_label(np.ascontiguousarray(found[:, 1]), len(centres))
-            rows = found[order, 0].astype(np.int64)
-            np.minimum.at(best, rows, self.costs(centres, (starts, rows, best[rows] >> 32)) << 32 | found[order, 1])
-
-        waiting: list[I32] = []
-        block = min(_BLOCK_ROWS, _PAIRS_AT_ONCE // len(centres))
-        for found in self.runner.share(rivals, len(own), block, self.step("rival centres")):
-            waiting.append(found)
-            if sum(map(len, waiting)) >= _PAIRS_AT_ONCE:
-                challenge(_joined(waiting))
-        if waiting:
-            challenge(_joined(waiting))
+        images = self.embedding.of(centres, self.runner)
+        if guess is None:
+            guess = VectorSpace(self.vectors, self.weights, False, self.runner).assign(images)[0]
+        # In this order, neighbouring centres read the same points and the same ground distances.
+        numbers = np.argsort(images.sum(axis=1), kind="stable")
+        centres, labels = centres.take(numbers), np.argsort(numbers).astype(np.int32).take(guess)
+        groups, own = group_by_label(labels, len(centres)), np.empty(len(labels), np.int64)
+        put_rows(own, groups[1], self.own_costs(centres, groups, "own centres"))
+        best, problem = own << 32 | guess, (self.points, centres, self.ground, self.exact)
+        for pairs in self._rivals(images[numbers], labels, frozen(own)):
+            for rows, rivals, costs in pairs_within(*problem, pairs, own, self.runner):
+                np.minimum.at(best, rows, costs << 32 | numbers[rivals])
         return (best & 0xFFFFFFFF).astype(np.int32), best >> 32
 
     def move(self, centres: Mixtures, labels: I32) -> Mixtures:
@@ -134,7 +117,7 @@ class MixtureSpace:
             )
             return entries[centres.starts[block.start] : centres.starts[block.stop]].copy()
 
-        block = min(len(centres) * _BLOCK_ATOMS // (2 * len(points.entries)), len(centres) // 8)
+        block = min(len(centres) * BLOCK_ATOMS // (2 * len(points.entries)), len(centres) // 8)
         moved = self.runner.share(work, len(centres), block, self.step("barycentres"))
         return Mixtures(centres.starts, np.concatenate(list(moved)), centres.total)
 

@@ -1,7 +1,7 @@
 """Weighted k-means of fixed-point vectors, under L1 or squared L2."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -17,6 +17,7 @@ LEAST_SAMPLE_ROWS = 50_000
 SAMPLE_PASSES = 10
 _BLOCK_ROWS = 1 << 15
 _GROUP_ROWS = 32
+_FEW_MOVED = 6  # when at most one row in this many has moved, correcting the last sums beats adding up again
 _SEEDS_PER_BLOCK = 256
 
 
@@ -25,6 +26,7 @@ class VectorSpace:
 
     def __init__(self, rows: I16, weights: I64, squared: bool, runner: Runner) -> None:
         self.rows, self.weights, self.squared, self.runner = frozen(rows), frozen(weights), squared, runner
+        self._summed: tuple[I32, I64] | None = None
 
     @cached_property
     def sketches(self) -> I32 | None:
@@ -47,14 +49,24 @@ class VectorSpace:
         self.runner.fill((labels, costs), search, len(rows), size)
         return labels, costs
 
-    def move(self, centres: I16, labels: I32) -> I16:
+    def _sums(self, labels: I32, count: int) -> I64:
+        """[buckets, width + 1]: the weighted sum of the rows, and the weight."""
+        if self._summed and len(self._summed[1]) == count:
+            before, sums = self._summed
+            if len(moved := np.flatnonzero(labels != before)) <= len(labels) // _FEW_MOVED:
+                tally.move_rows(self.rows, self.weights, moved, before, labels, sums := sums.copy())
+                return sums
+
         def add(rows: slice) -> I64:
-            sums = np.zeros((len(centres), centres.shape[1] + 1), np.int64)
+            sums = np.zeros((count, self.rows.shape[1] + 1), np.int64)
             tally.add_rows(self.rows[rows], self.weights[rows], labels[rows], sums)
             return sums
 
-        blocks = self.runner.map(add, len(labels), max(4 * _BLOCK_ROWS, 32 * len(centres)))
-        sums = sum(blocks, start=np.zeros((1, 1), np.int64))
+        return reduce(np.add, self.runner.map(add, len(labels), max(4 * _BLOCK_ROWS, 32 * count)))
+
+    def move(self, centres: I16, labels: I32) -> I16:
+        sums = self._sums(labels, len(centres))
+        self._summed = labels.copy(), sums
         return ((2 * sums[:, :-1] + sums[:, -1:]) // (2 * sums[:, -1:])).astype(np.int16)
 
     def seed(self, count: int, random: np.random.Generator) -> I16:

@@ -27,7 +27,7 @@ from abstraction_cli.commands import (
 from abstraction_cli.commands.output import print_error
 from abstraction_cli.runtime import signals
 from abstraction_cli.runtime.errors import InputError, RunError
-from abstraction_cli.runtime.resources import apply_vector_path
+from abstraction_cli.runtime.resources import apply_vector_path, keep_freed_memory
 from abstraction_cli.runtime.signals import Stopped
 
 
@@ -92,6 +92,7 @@ def _drop_stdout() -> None:
 
 def main() -> None:
     signals.install(_say_stopped)
+    keep_freed_memory()
     if sys.stdout is None:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
     if hasattr(sys.stdout, "reconfigure"):

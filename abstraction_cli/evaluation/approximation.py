@@ -10,7 +10,7 @@ import numpy as np
 
 from abstraction_cli.clustering.ground import Embedding, Ground
 from abstraction_cli.clustering.mixtures import Mixtures
-from abstraction_cli.clustering.potential import NO_LIMIT, pair_costs
+from abstraction_cli.clustering.pair_costs import pair_costs
 from abstraction_cli.evaluation.distortion import Estimate, last_round_emds
 from abstraction_cli.games.children import children_of
 from abstraction_cli.kernels.arrays import F64, I64, U16
@@ -31,7 +31,7 @@ class Approximation:
 
 def _paired_emds(points: Mixtures, left: I64, right: I64, ground: Ground, exact: bool, job: Job) -> F64:
     """From each of the left points to its right one. `right` rises."""
-    pairs = np.searchsorted(right, np.arange(len(points) + 1)), left, np.full(len(left), NO_LIMIT)
+    pairs = np.searchsorted(right, np.arange(len(points) + 1)), left
     costs: F64 = pair_costs(points, points, ground, exact, pairs, job.runner).astype(np.float64)
     return costs * (ground.unit / points.total)
 

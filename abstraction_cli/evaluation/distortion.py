@@ -129,7 +129,7 @@ def potential_emds(features: Features, round_: int, pairs: tuple[I64, I64], runn
     if measure is between_histograms:
         histograms = features.histograms(round_ + 1)
         row_of_class = histograms.row_of_class
-        vectors, one = cumulative_rows(histograms.counts, game.final_boards(round_ + 1))
+        vectors, one = cumulative_rows(histograms.counts, game.final_boards(round_ + 1), runner)
     label = f"{game.round_names[round_]}: exact EMDs"
     blocks = runner.map(work, len(distinct), _BLOCK_CELLS // game.deals(round_) ** 2, label)
     return np.concatenate(list(blocks))[places.ravel()]

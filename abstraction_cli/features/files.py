@@ -4,6 +4,7 @@ Features follow from the rules alone, so a file is identified by the digest of w
 """
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from abstraction_cli.kernels.arrays import U8, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import DamagedFile, InputError
 from abstraction_cli.store.reading import StoredFile
-from abstraction_cli.store.writing import write_file
+from abstraction_cli.store.writing import Dataset, Stream, write_file
 
 INDEX_FORMAT = "abstraction-index"
 HISTOGRAMS_FORMAT = "abstraction-histograms"
@@ -80,7 +81,7 @@ class Features:
             self._checked.add((file.path.name, name, file.checksum(name)))
         return array
 
-    def _write(self, round_: int | None, attributes: dict[str, object], datasets: dict[str, Array]) -> None:
+    def _write(self, round_: int | None, attributes: dict[str, object], datasets: Mapping[str, Dataset]) -> None:
         common = {"format_version": FORMAT_VERSION, **game_attributes(self.game), "digest": self.digest(round_)}
         checksums = write_file(self.folder / self.file_name(round_), lambda: attributes | common, datasets)
         self._checked.update((self.file_name(round_), name, checksum) for name, checksum in checksums.items())
@@ -114,12 +115,12 @@ class Features:
 
     def write_index(self, runner: Runner) -> None:
         game = self.game
-        datasets: dict[str, Array] = {}
+        datasets: dict[str, Dataset] = {}
         for round_, name in enumerate(game.round_names):
             indexer = round_indexer(game, round_)
             datasets[f"{name}_boards"], datasets[f"{name}_board_multiplicities"] = canonical_boards(game, round_)
             blocks = runner.map(indexer.multiplicities, indexer.size, _BLOCK_CLASSES, f"{name}: multiplicities")
-            datasets[f"{name}_multiplicities"] = np.concatenate(list(blocks))
+            datasets[f"{name}_multiplicities"] = Stream(indexer.size, np.dtype(np.uint8), blocks)
         datasets["sizes"] = np.array([round_indexer(game, round_).size for round_ in game.rounds], np.uint64)
         ordered = [indexer_of(game, game.ordered_groups(round_)).size for round_ in game.rounds]
         self._write(None, {"format": INDEX_FORMAT}, datasets | {"ordered_sizes": np.array(ordered, np.uint64)})

@@ -96,4 +96,5 @@ class PotentialClasses:
             distinct, _, row_of_class = collect_distinct(blocks, round_indexer(game, round_).multiplicities())
             outcomes = distinct.astype(np.int64)
             order = np.lexsort([outcomes[:, 1], -outcomes.sum(axis=1)])  # by losses, then ties
-        return Classes(np.argsort(order).astype(narrowest(len(order) - 1))[row_of_class], outcomes[order], order)
+        numbers = np.argsort(order).astype(narrowest(len(order) - 1))
+        return Classes(self.runner.take(numbers, row_of_class), outcomes[order], order)

@@ -71,7 +71,7 @@ def last_round_outcomes(game: Game, runner: Runner) -> U16:
 
 
 def _gathered(
-    game: Game, round_: int, blocks: Iterable[tuple[I64, tuple[Array, Array]]], multiplicities: U8
+    game: Game, round_: int, blocks: Iterable[tuple[I64, tuple[Array, Array]]], multiplicities: U8, runner: Runner
 ) -> tuple[Ints, Histograms]:
     """From blocks of (classes, (their outcomes, their histograms))."""
     outcomes = np.empty((round_indexer(game, round_).size, 2), narrowest(game.showdowns(round_)))
@@ -85,7 +85,8 @@ def _gathered(
     order = np.argsort(np.einsum("rb,b->r", counts, np.arange(counts.shape[1])), kind="stable")
     places = np.empty(len(order), np.uint32)
     places[order] = np.arange(len(order))
-    return outcomes, Histograms(counts.take(order, axis=0), weights[order], places[row_of_class])
+    runner.take(places, row_of_class, out=row_of_class)
+    return outcomes, Histograms(runner.take(counts, order), weights.take(order), row_of_class)
 
 
 def sum_last_round(game: Game, last: Ints, bins: int, multiplicities: U8, runner: Runner) -> tuple[Ints, Histograms]:
@@ -98,7 +99,7 @@ def sum_last_round(game: Game, last: Ints, bins: int, multiplicities: U8, runner
         count = family.tally(boards, parents, last, bin_of, sums, counts)
         return parents[:count], (sums[:count].astype(narrowest(game.showdowns(round_))), counts[:count])
 
-    return _gathered(game, round_, map_families(game, round_, work, runner, "histograms"), multiplicities)
+    return _gathered(game, round_, map_families(game, round_, work, runner, "histograms"), multiplicities, runner)
 
 
 def sum_next_round(
@@ -118,4 +119,4 @@ def sum_next_round(
         counts = total(next_histograms.counts, next_histograms.row_of_class.take(children))
         return total(next_outcomes, children.astype(np.uint32)), counts.astype(narrowest(game.final_boards(round_)))
 
-    return _gathered(game, round_, map_children(game, round_, work, runner, "histograms"), multiplicities)
+    return _gathered(game, round_, map_children(game, round_, work, runner, "histograms"), multiplicities, runner)

@@ -7,7 +7,7 @@ import numpy as np
 from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.clustering.ground import LARGEST_DISTANCE, Embedding, Ground
 from abstraction_cli.clustering.mixtures import MAX_ATOMS, MAX_MASS, Mixtures
-from abstraction_cli.clustering.potential import NO_LIMIT, pair_costs
+from abstraction_cli.clustering.pair_costs import pair_costs
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows, squared_scale
 from abstraction_cli.features.rollout import scores_of
 from abstraction_cli.kernels.arrays import F64, I16, I64, U16, Ints
@@ -42,7 +42,7 @@ def _lossless_rows(job: Job, bucket_map: BucketMap) -> tuple[I16, float, Ints]:
         rows, unit = _equity_rows(np.minimum(np.arange(int(row_of_class.max()) + 1) / top, 1), job.request.bins)
     else:
         histograms = job.features.histograms(round_)
-        rows, one = cumulative_rows(histograms.counts, game.final_boards(round_))
+        rows, one = cumulative_rows(histograms.counts, game.final_boards(round_), job.runner)
         row_of_class, unit = histograms.row_of_class, 1 / one
     row_of_bucket = np.zeros(bucket_map.n_buckets, row_of_class.dtype)
     row_of_bucket[bucket_map.checked_buckets] = row_of_class[bucket_map.plain_classes()]
@@ -99,7 +99,7 @@ def _mixture_atoms(job: Job, bucket_map: BucketMap) -> Atoms:
     def work(block: slice) -> tuple[slice, U16]:
         columns, rows = np.nonzero(np.arange(block.start, block.stop)[:, None] < np.arange(count))
         starts = np.searchsorted(columns + block.start, np.arange(count + 1))
-        pairs = starts, np.ascontiguousarray(rows), np.full(len(rows), NO_LIMIT)
+        pairs = starts, np.ascontiguousarray(rows)
         found = np.zeros((block.stop - block.start, count), np.uint16)
         costs = pair_costs(centres, centres, ground, exact, pairs, inner)
         found[columns, rows] = np.minimum(-(-costs // centres.total), LARGEST_DISTANCE)

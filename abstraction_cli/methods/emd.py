@@ -9,27 +9,36 @@ import math
 import numpy as np
 
 from abstraction_cli.clustering.distinct import merge_equal_rows
-from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE
 from abstraction_cli.clustering.vectors import SAMPLE_ROWS_PER_CENTRE, VectorSpace, cluster_vectors
 from abstraction_cli.features.sizes import distinct_histograms, histogram_table_bytes
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I16, Array, Ints, narrowest
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.settings import K_MEANS_KEYS
+from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 
+_BLOCK_CELLS = 1 << 19
 
-def cumulative_rows(counts: Ints, total: int) -> tuple[I16, int]:
+
+def cumulative_rows(counts: Ints, total: int, runner: Runner) -> tuple[I16, int]:
     """Histograms of mass `total` as cumulative rows without their last bin, and the value of the whole mass.
 
     They are exact up to a mass of LARGEST_COORDINATE, and rounded to that many steps above it.
     """
-    if total > LARGEST_COORDINATE:
-        running = np.cumsum(counts[:, :-1], axis=1, dtype=np.int64)
-        return as_rows((running * LARGEST_COORDINATE + total // 2) // total), LARGEST_COORDINATE
-    rows = as_rows(np.cumsum(counts[:, :-1], axis=1, dtype=np.int16))
-    rows *= LARGEST_COORDINATE // total
-    return rows, LARGEST_COORDINATE // total * total
+    step, rows = LARGEST_COORDINATE // total, np.zeros((len(counts), counts.shape[1] // 2 * 2), np.int16)
+
+    def work(block: slice) -> None:
+        own = rows[block, : counts.shape[1] - 1]
+        if step:
+            np.cumsum(counts[block, :-1], axis=1, dtype=np.int16, out=own)
+            rows[block] *= step
+        else:
+            own[...] = (np.cumsum(counts[block, :-1], 1, np.int64) * LARGEST_COORDINATE + total // 2) // total
+
+    runner.run(work, len(rows), _BLOCK_CELLS // counts.shape[1])
+    return rows, step * total or LARGEST_COORDINATE
 
 
 def _needs(request: Request) -> Needs:
@@ -47,7 +56,7 @@ def _needs(request: Request) -> Needs:
 def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:
     game, bins = job.request.game, job.request.bins
     histograms = job.features.histograms(round_)
-    rows, one = cumulative_rows(histograms.counts, game.final_boards(round_))
+    rows, one = cumulative_rows(histograms.counts, game.final_boards(round_), job.runner)
     weights, row_of_class = histograms.weights, histograms.row_of_class
     if one % game.final_boards(round_):  # rounding may have made rows equal
         rows, weights, merged = merge_equal_rows(rows, weights)
@@ -55,7 +64,7 @@ def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:
     space = VectorSpace(rows, weights, False, job.runner)
     found = cluster_vectors(space, count, job.request.settings.schedule, game.round_names[round_])
     centres: Array = np.diff(found.centres[:, : bins - 1].astype(np.int64), axis=1, prepend=0, append=one) / one
-    labels = found.labels.astype(narrowest(len(centres) - 1))[row_of_class]
+    labels = job.runner.take(found.labels.astype(narrowest(len(centres) - 1)), row_of_class)
     return Bucketing(labels, len(centres), "histogram", centres, costs=tuple(cost / one for cost in found.costs))
 
 

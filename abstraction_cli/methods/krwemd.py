@@ -148,8 +148,7 @@ def _run(job: Job) -> MapData:
     hands, scores = job.runner.keep("probabilities", lambda: _weigh(tuples, pairs, labels, len(centres)))
     equities = scores / (hands * 2.0 * request.game.showdowns(request.round))
     order = np.argsort(equities, kind="stable")
-    numbers = np.argsort(order).astype(labels.dtype)
-    job.runner.run(lambda rows: numbers.take(labels[rows], out=labels[rows]), len(labels), 1 << 17)
+    job.runner.take(np.argsort(order).astype(labels.dtype), labels, out=labels)
     datasets: dict[str, Array | Stream] = {
         "buckets": Stream(tuples.indexer.size, labels.dtype, tuples.label_classes(pairs, labels)),
         "probability": hands[order] / hands.sum(),

@@ -11,6 +11,7 @@ from abstraction_cli.kernels.arrays import F64, I64, Array, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.method import Bucketing, Job
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.store.writing import Dataset, Stream
 
 _BLOCK_CLASSES = 1 << 21
 
@@ -59,9 +60,14 @@ def numbered(job: Job, groups: tuple[int, ...], found: Bucketing) -> MapData:
     order, probabilities, equities = equity_order(found, job.request.round, groups, job.features, job.runner)
     numbers = np.empty(found.count, narrowest(found.count - 1))
     numbers[order] = np.arange(found.count, dtype=numbers.dtype)
-    buckets = np.empty(len(found.labels), numbers.dtype)
-    job.runner.run(lambda rows: numbers.take(found.labels[rows], out=buckets[rows], mode="clip"), len(buckets), 1 << 17)
-    datasets: dict[str, Array] = {"buckets": buckets, "probability": probabilities, "equity": equities, **found.extras}
+    blocks = job.runner.map(lambda rows: numbers.take(found.labels[rows]), len(found.labels), _BLOCK_CLASSES // 4)
+    buckets = Stream(len(found.labels), numbers.dtype, blocks)
+    datasets: dict[str, Dataset] = {
+        "buckets": buckets,
+        "probability": probabilities,
+        "equity": equities,
+        **found.extras,
+    }
     if found.costs:
         datasets["pass_costs"] = np.array(found.costs)
     if isinstance(found.centres, Mixtures):

@@ -70,7 +70,7 @@ def next_round_histograms(job: Job, atoms: Atoms) -> tuple[Mixtures, I64, U32]:
     following = job.maps.require(round_ + 1)
     # A lossless map may have history, but its atoms are features, which do not.
     atom_of_class = np.empty(round_indexer(game, round_ + 1).size, np.uint16)
-    atom_of_class[following.plain_classes()] = atoms.of_bucket[following.checked_buckets]
+    atom_of_class[following.plain_classes()] = job.runner.take(atoms.of_bucket, following.checked_buckets)
     multiplicities = job.features.multiplicities(round_)
     rows, weights, row_of_class = distinct_families(game, round_, atom_of_class, multiplicities, job.runner)
     return Mixtures.of_rows(rows, job.runner), weights, row_of_class

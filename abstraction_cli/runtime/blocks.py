@@ -10,6 +10,8 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.checkpoints import Checkpoints
@@ -18,6 +20,8 @@ from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.scatter import put_rows
 
 T = TypeVar("T")
+
+_BLOCK_TAKEN = 1 << 17
 
 
 class Engine(Protocol):
@@ -89,6 +93,12 @@ class Runner:
     def run(self, work: Callable[[slice], object], count: int, block: int, label: str = "") -> None:
         """As map, for work that writes into the caller's arrays."""
         deque(self.map(work, count, block, label), maxlen=0)
+
+    def take(self, table: Array, places: Array, out: Array | None = None) -> Array:
+        """table[places], for places known to lie in the table. `out` may be `places` itself."""
+        taken = np.empty((len(places), *table.shape[1:]), table.dtype) if out is None else out
+        self.run(lambda rows: table.take(places[rows], 0, taken[rows], "clip"), len(places), _BLOCK_TAKEN)
+        return taken
 
     def share(
         self, work: Callable[[slice], T], count: int, block: int, label: str = "", kept: bool = False

@@ -10,6 +10,7 @@ import re
 import shutil
 import time
 from pathlib import Path
+from typing import Any
 
 from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.errors import InputError, RunError, shown
@@ -19,6 +20,8 @@ VECTOR_PATH_VARIABLE = "ABSTRACTION_VECTOR_PATH"
 _CGROUP = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _SECONDS_BETWEEN_CHECKS = 0.25
+_LARGEST_KEPT_ARRAY = 1 << 25
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _SYNC_FILE_RANGE_WRITE = -1, -3, 2  # of the C library
 
 
 def _numbers(*names: str) -> list[int]:
@@ -126,10 +129,29 @@ def require_disk(folder: Path, needed: int) -> None:
         raise InputError(f"{folder} needs about {describe_bytes(needed)} of disk, and has {describe_bytes(free)} free")
 
 
+@functools.cache
+def _c_function(name: str) -> Any:
+    """None where the system has no such function."""
+    return getattr(ctypes.CDLL(None), name, None)
+
+
+def start_writeback(descriptor: int, offset: int, size: int) -> None:
+    """Have the disk begin on bytes just written, so that the sync at the end has little left to wait for."""
+    if start := _c_function("sync_file_range"):
+        start(descriptor, ctypes.c_int64(offset), ctypes.c_int64(size), _SYNC_FILE_RANGE_WRITE)
+
+
+def keep_freed_memory() -> None:
+    """Blocks make and drop arrays of a few MB. By default glibc hands those back, and the system clears them again."""
+    if tune := _c_function("mallopt"):
+        tune(_M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY)
+        tune(_M_TRIM_THRESHOLD, 2 * _LARGEST_KEPT_ARRAY)
+
+
 def release_memory() -> None:
     """Give back what a finished stage held, which glibc would otherwise keep on top of the next one's."""
     gc.collect()
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+    if trim := _c_function("malloc_trim"):
         trim(0)
 
 

@@ -1,8 +1,11 @@
 """Write an HDF5 file so that its path holds the old file or the whole new one, never anything else."""
 
+import os
 import re
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +16,7 @@ import numpy as np
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.errors import RunError, cannot_write
 from abstraction_cli.runtime.locks import clear_temporary_files, replacing
+from abstraction_cli.runtime.resources import start_writeback
 from abstraction_cli.store.reading import TEXT_CHECKSUMS
 
 # The format of HDF5 1.8 opens everywhere, and is the first with checksums on its own structures.
@@ -62,16 +66,29 @@ def _lay_out(path: Path, datasets: Mapping[str, Dataset]) -> dict[str, int | Non
     return offsets
 
 
+def _write_at(descriptor: int, block: Array, offset: int) -> None:
+    left = block.data.cast("B")
+    while left:
+        left = left[os.pwrite(descriptor, left, offset + block.nbytes - len(left)) :]
+    start_writeback(descriptor, offset, block.nbytes)
+
+
 def _fill(path: Path, datasets: Mapping[str, Dataset], offsets: Mapping[str, int | None]) -> dict[str, int]:
-    """Plain writes fail at once and by name on a full disk, where HDF5 may fail only while closing."""
-    checksums = dict.fromkeys(datasets, 0)
-    with path.open("r+b") as stream:
+    """Plain writes fail at once and by name on a full disk, where HDF5 may fail only while closing.
+
+    A second thread writes each block while this one makes the next, so a block must not change once it is given.
+    """
+    checksums, pending = dict.fromkeys(datasets, 0), deque[Future[None]]()
+    with path.open("r+b") as stream, ThreadPoolExecutor(1) as writer:
         for name, dataset in datasets.items():
             if offset := offsets[name]:
-                stream.seek(offset)
                 for block in blocks_of(dataset):
-                    stream.write(block.data)
-                    checksums[name] = zlib.crc32(block.data, checksums[name])
+                    pending.append(writer.submit(_write_at, stream.fileno(), block, offset))
+                    checksums[name], offset = zlib.crc32(block.data, checksums[name]), offset + block.nbytes
+                    if len(pending) > 2:
+                        pending.popleft().result()
+        for write in pending:
+            write.result()
     return checksums
 
 

@@ -2,12 +2,12 @@ import numpy as np
 import ot
 import pytest
 
-from abstraction_cli.clustering import potential
+from abstraction_cli.clustering import pair_costs, potential
 from abstraction_cli.clustering.ground import Embedding, Ground
 from abstraction_cli.clustering.lloyd import Schedule, group_by_label
 from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.mixtures import Mixtures
-from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, cluster_mixtures, pair_costs
+from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
 from abstraction_cli.clustering.tiles import as_rows
 from abstraction_cli.kernels import transport
 from abstraction_cli.methods.emd import cumulative_rows
@@ -15,10 +15,9 @@ from abstraction_cli.runtime.blocks import Runner
 from tests import plain
 
 
-def every_cost(points, centres, ground, exact, limit=NO_LIMIT):
-    rows = np.tile(np.arange(len(points)), len(centres))
-    pairs = np.arange(len(centres) + 1) * len(points), rows, np.full(len(rows), limit)
-    return pair_costs(points, centres, ground, exact, pairs, Runner()).reshape(len(centres), -1).T
+def every_cost(points, centres, ground, exact):
+    pairs = np.arange(len(centres) + 1) * len(points), np.tile(np.arange(len(points)), len(centres))
+    return pair_costs.pair_costs(points, centres, ground, exact, pairs, Runner()).reshape(len(centres), -1).T
 
 
 def problem(count, atoms=60, width=12, dimensions=10, squared=False):
@@ -44,23 +43,33 @@ def test_the_toy_example_of_the_paper(exact):
     # States B, D and E of its section 2.1. Signal 1 always reaches B; signal 2 reaches D or E.
     states = np.array([[1, 0, 0, 0, 1], [2, 0, 0, 0, 0], [0, 0, 0, 0, 2]], np.uint8)
     assert np.array_equal(2 * states[0], states[1] + states[2])  # the final histograms cannot tell them apart
-    rows, one = cumulative_rows(states, 2)
+    rows, one = cumulative_rows(states, 2, Runner())
     ground = Ground.of_vectors(rows, False, 1 / one, Runner())
     signals = Mixtures.of_rows(np.array([[0, 0], [1, 2]], np.uint16), Runner())
     distances = every_cost(signals, signals, ground, exact) * ground.unit / signals.total
     assert distances == pytest.approx(np.array([[0, 2], [2, 0]]), abs=2e-4)
 
 
-@pytest.mark.parametrize(("atoms", "width", "centres"), [(60, 12, 6), (500, 150, 2)])
+@pytest.mark.parametrize(("atoms", "width", "centres"), [(60, 12, 6), (500, 150, 2), (3, 2, 2), (17, 5, 3)])
 def test_greedy_is_algorithm_2(vector_path, atoms, width, centres):
-    space, means = space_and_centres(False, 24, centres, atoms=atoms, width=width)
+    space, means = space_and_centres(False, 24 if atoms > 100 else 45, centres, atoms=atoms, width=width)
     ground = space.ground.distances.tolist()
     found = every_cost(space.points, means, space.ground, False)
     for (row, centre), cost in list(np.ndenumerate(found))[:: 1 + atoms // 100]:
         assert cost == plain.greedy_emd(plain.entries(space.points, row), plain.entries(means, centre), ground)
-    limit = int(np.median(found))
-    limited = every_cost(space.points, means, space.ground, False, limit)
-    assert np.array_equal(np.minimum(limited, limit + 1), np.minimum(found, limit + 1))
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_pairs_within_their_limits_are_found_with_their_costs(vector_path, monkeypatch, exact):
+    monkeypatch.setattr(pair_costs, "BLOCK_ATOMS", 1000)
+    space, means = space_and_centres(False, 70, 9)
+    costs = every_cost(space.points, means, space.ground, exact)
+    limits, pairs = np.sort(costs)[:, 4], np.argwhere(np.ones_like(costs)).astype(np.int32)
+    pairs = np.random.default_rng(0).permutation(pairs[pairs[:, 1] != 3]).T.copy()
+    blocks = pair_costs.pairs_within(space.points, means, space.ground, exact, pairs, limits, Runner())
+    assert sorted(each for block in blocks for each in zip(*block, strict=True)) == [
+        (row, centre, costs[row, centre]) for row, centre in np.argwhere(costs <= limits[:, None]) if centre != 3
+    ]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +115,7 @@ def test_bound_is_below_exact_is_below_greedy(vector_path, dimensions, squared):
 @pytest.mark.parametrize("squared", [False, True])
 def test_pruned_assignment_equals_brute_force(vector_path, monkeypatch, exact, squared):
     monkeypatch.setattr(potential, "_PAIRS_AT_ONCE", 2000)
-    monkeypatch.setattr(potential, "_BLOCK_ATOMS", 1000)
+    monkeypatch.setattr(pair_costs, "BLOCK_ATOMS", 1000)
     space, centres = space_and_centres(exact, 600, 40, squared=squared)
     for _ in range(3):
         expected = every_cost(space.points, centres, space.ground, exact)

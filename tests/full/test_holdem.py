@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import abstraction_cli
-from abstraction_cli.clustering.potential import NO_LIMIT, MixtureSpace, pair_costs
+from abstraction_cli.clustering.pair_costs import pair_costs
+from abstraction_cli.clustering.potential import MixtureSpace
 from abstraction_cli.evaluation import distortion
 from abstraction_cli.features.families import collect_distinct, map_children
 from abstraction_cli.features.files import Features
@@ -110,7 +111,7 @@ def test_the_papers_flop_example_and_pruning_at_full_size(job):
     points, weights, row_of_class = next_round_histograms(job, atoms)
     texts = "TcQd-7h9hQh", "5c9d-3d5d7d"
     first, second = (int(row_of_class[class_of(text)[1][0]]) for text in texts)
-    pair = (np.arange(len(points) + 1) > second).astype(np.int64), np.array([first]), np.array([NO_LIMIT])
+    pair = (np.arange(len(points) + 1) > second).astype(np.int64), np.array([first])
     [cost] = pair_costs(points, points, atoms.ground, True, pair, job.runner)
     assert cost * atoms.ground.unit / points.total == pytest.approx(4.519, rel=0.1)  # theirs, over other turn buckets
     assert len({abstraction_cli.load(job.maps.folder).bucket(text) for text in texts}) == 2
@@ -120,6 +121,6 @@ def test_the_papers_flop_example_and_pruning_at_full_size(job):
     space = MixtureSpace(points, weights, atoms.ground, False, job.runner)
     centres = space.start(labels, 5000)
     sample = np.random.default_rng(0).integers(len(points), size=500)
-    pairs = np.arange(5001) * 500, np.tile(sample, 5000), np.full(5000 * 500, NO_LIMIT)
+    pairs = np.arange(5001) * 500, np.tile(sample, 5000)
     brute = pair_costs(points, centres, atoms.ground, False, pairs, job.runner).reshape(5000, 500)
     assert np.array_equal(space.assign(centres, labels)[0][sample], brute.argmin(axis=0))

@@ -1,0 +1,49 @@
+/* The lanes of lanes.h as four runs of four, in its three instruction sets. */
+
+#if PATH == PATH_AVX512
+
+OP lanes NAME(load_fours)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
+    lanes out = _mm512_broadcast_i32x4(_mm_loadu_si128((const void *)a));
+    out = _mm512_mask_broadcast_i32x4(out, 0x00f0, _mm_loadu_si128((const void *)b));
+    out = _mm512_mask_broadcast_i32x4(out, 0x0f00, _mm_loadu_si128((const void *)c));
+    return _mm512_mask_broadcast_i32x4(out, 0xf000, _mm_loadu_si128((const void *)d));
+}
+OP lanes NAME(zip_low)(lanes a, lanes b) { return _mm512_unpacklo_epi32(a, b); }
+OP lanes NAME(zip_high)(lanes a, lanes b) { return _mm512_unpackhi_epi32(a, b); }
+
+#elif PATH == PATH_AVX2
+
+OP lanes NAME(load_fours)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
+#define TWO(low, high) _mm256_inserti128_si256( \
+    _mm256_castsi128_si256(_mm_loadu_si128((const void *)low)), _mm_loadu_si128((const void *)high), 1)
+    return (lanes){TWO(a, b), TWO(c, d)};
+#undef TWO
+}
+OP lanes NAME(zip_low)(lanes a, lanes b) {
+    return (lanes){_mm256_unpacklo_epi32(a.low, b.low), _mm256_unpacklo_epi32(a.high, b.high)};
+}
+OP lanes NAME(zip_high)(lanes a, lanes b) {
+    return (lanes){_mm256_unpackhi_epi32(a.low, b.low), _mm256_unpackhi_epi32(a.high, b.high)};
+}
+
+#else
+
+OP lanes NAME(load_fours)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
+    return (lanes){{a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3], c[0], c[1], c[2], c[3], d[0], d[1], d[2], d[3]}};
+}
+#define ZIP(at) a.whole[at], b.whole[at], a.whole[at + 1], b.whole[at + 1]
+OP lanes NAME(zip_low)(lanes a, lanes b) { return (lanes){{ZIP(0), ZIP(4), ZIP(8), ZIP(12)}}; }
+OP lanes NAME(zip_high)(lanes a, lanes b) { return (lanes){{ZIP(2), ZIP(6), ZIP(10), ZIP(14)}}; }
+#undef ZIP
+
+#endif
+
+/* Within each run, store lane k of the i-th vector as lane i of the one at to + k * step. */
+OP void NAME(store_transposed)(int32_t *to, int64_t step, lanes a, lanes b, lanes c, lanes d) {
+    lanes low_ac = NAME(zip_low)(a, c), low_bd = NAME(zip_low)(b, d);
+    lanes high_ac = NAME(zip_high)(a, c), high_bd = NAME(zip_high)(b, d);
+    NAME(store)(to, NAME(zip_low)(low_ac, low_bd));
+    NAME(store)(to + step, NAME(zip_high)(low_ac, low_bd));
+    NAME(store)(to + 2 * step, NAME(zip_low)(high_ac, high_bd));
+    NAME(store)(to + 3 * step, NAME(zip_high)(high_ac, high_bd));
+}
