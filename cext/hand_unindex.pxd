@@ -51,6 +51,12 @@ cdef inline uint64_t ranks_of_digit(const IndexTables *tables, int64_t digit, in
     return mask
 
 
+cdef inline int64_t steps_left(const Configuration *configuration, const int64_t *values) noexcept nogil:
+    """How many more indices differ from this one only in the last suit of the first run."""
+    cdef int64_t position = configuration.order[0] - 1
+    return (values[position - 1] if position else configuration.capacity[0] - 1) - values[position]
+
+
 cdef inline bint advance(const Configuration *configuration, int64_t *values) noexcept nogil:
     """Step to the next index of the configuration; false after its last."""
     cdef int64_t first = 0, position

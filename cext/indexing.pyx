@@ -1,6 +1,6 @@
 """Hands to indices and back, and the number of hands in each class."""
 from hand_index cimport RANK_MASKS, SLOTS, Configuration, IndexTables, index_cards, slot_of, view_tables
-from hand_unindex cimport advance, ranks_of_digit, split
+from hand_unindex cimport advance, ranks_of_digit, split, steps_left
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
@@ -93,7 +93,7 @@ def multiplicities(const uint64_t[::1] packed, int64_t start, uint8_t[::1] count
     cdef const IndexTables *tables = view_tables(packed)
     cdef int64_t values[4]
     cdef const Configuration *configuration = split(tables, start, values)
-    cdef int64_t row = 0, position, streak, repeats, same, top
+    cdef int64_t row = 0, position, streak, repeats, same
     # Renamings that swap identical suits change nothing. Bit p - 1 of `repeats`: suit p equals suit p - 1.
     cdef uint8_t orbit[8]
     for repeats in range(8):
@@ -109,11 +109,9 @@ def multiplicities(const uint64_t[::1] packed, int64_t start, uint8_t[::1] count
                 same = (configuration.order[position] > 1) & (values[position] == values[position + 1])
                 repeats |= same << position
             # Only the last suit of the first run moves, and it equals no other until it reaches its top.
-            position = configuration.order[0] - 1
-            top = values[position - 1] if position else configuration.capacity[0] - 1
-            streak = min(max(top - values[position], 1), counts.shape[0] - row)
+            streak = min(max(steps_left(configuration, values), 1), counts.shape[0] - row)
             memset(&counts[row], orbit[repeats], streak)
             row += streak
-            values[position] += streak - 1
+            values[configuration.order[0] - 1] += streak - 1
             if not advance(configuration, values):
                 configuration += 1

@@ -1,7 +1,8 @@
 """From a run of classes to the classes of the same hands under coarser groups, without unindexing them."""
-from hand_index cimport SHAPE_SHIFT, Configuration, IndexTables, configure, index_in, sort_keys, view_tables
-from hand_unindex cimport advance, ranks_of_digit, split
+from hand_index cimport SHAPE_SHIFT, Configuration, IndexTables, configure, index_in, multisets, sort_keys, view_tables
+from hand_unindex cimport advance, ranks_of_digit, split, steps_left
 from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
 
 
 def suit_keys(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables, const int64_t[::1] targets,
@@ -37,6 +38,35 @@ def suit_keys(const uint64_t[::1] source_tables, const uint64_t[::1] target_tabl
                 used |= masks[group]
 
 
+cdef inline void project_streak(const Configuration *image, const uint64_t *keys, int64_t moving,
+                                const uint64_t *moving_keys, int64_t count, int64_t *out) noexcept nogil:
+    """For classes that differ only in the suit at `moving`. Mostly at most one other lands in its run, and then the
+    index is a constant plus that run's term."""
+    cdef uint64_t values = (1ULL << SHAPE_SHIFT) - 1, shape = moving_keys[0] & ~values
+    cdef uint64_t own[4]
+    cdef int64_t i, place = 0, base, stride, other, value
+    memcpy(own, keys, sizeof(own))
+    own[moving] = shape
+    sort_keys(own)
+    while own[place] & ~values != shape:
+        place += 1
+    base, stride, other = index_in(image, own), image.stride[place], own[place] & values
+    if image.order[place] == 1:
+        for i in range(count):
+            out[i] = base + stride * <int64_t>(moving_keys[i] & values)
+    elif image.order[place] == 2:
+        base -= stride * multisets(other, 2)
+        for i in range(count):
+            value = moving_keys[i] & values
+            out[i] = base + stride * (multisets(max(value, other), 2) + min(value, other))
+    else:
+        for i in range(count):
+            memcpy(own, keys, sizeof(own))
+            own[moving] = moving_keys[i]
+            sort_keys(own)
+            out[i] = index_in(image, own)
+
+
 def project(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables, const int64_t[::1] key_starts,
             const uint64_t[::1] keys, int64_t start, int64_t[::1] out):
     """Fill out[n] for classes start, start + 1, ... The suit_keys of a shape code begin at key_starts[code]."""
@@ -46,7 +76,7 @@ def project(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables
     cdef const Configuration *image
     cdef const uint64_t *tables[4]
     cdef uint64_t own[4]
-    cdef int64_t row = 0, position
+    cdef int64_t row = 0, position, moving, count
     cdef bint more
     with nogil:
         while row < out.shape[0]:
@@ -54,13 +84,13 @@ def project(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables
             for position in range(4):
                 tables[position] = &keys[key_starts[configuration.key >> (48 - 16 * position) & 0xffff]]
                 own[position] = tables[position][0]
-            image = configure(target, own)
-            more = True
+            image, moving, more = configure(target, own), configuration.order[0] - 1, True
             while more and row < out.shape[0]:
                 for position in range(4):
                     own[position] = tables[position][values[position]]
-                sort_keys(own)
-                out[row] = index_in(image, own)
-                row += 1
+                count = min(steps_left(configuration, values) + 1, out.shape[0] - row)
+                project_streak(image, own, moving, tables[moving] + values[moving], count, &out[row])
+                row += count
+                values[moving] += count - 1
                 more = advance(configuration, values)
             configuration += 1
