@@ -16,6 +16,7 @@ from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
 from abstraction_cli.clustering.tiles import Tiled, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.evaluation import distortion
+from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.ochs import OpponentGroups, published_groups
 from abstraction_cli.features.rollout import last_round_outcomes
@@ -71,7 +72,7 @@ def quality(out: Path) -> None:
     report("turn, mean EMD to the centre", f"{turn:.4f} bins", "0.40", turn <= 0.40)
     pairs = distortion.pairs_within_buckets(job.maps.require(FLOP), 400_000, 0, job.runner)
     with Runner(usable_cores()) as runner:
-        flop = distortion.Estimate.of(distortion.potential_emds(job.features, FLOP, pairs, runner))
+        flop = Estimate.of(distortion.potential_emds(job.features, FLOP, pairs, runner))
     report("flop, exact EMD within a bucket", f"{flop.mean:.4f} +- {flop.margin:.4f} bins", "0.79", flop.mean <= 0.79)
 
 

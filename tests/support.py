@@ -12,7 +12,8 @@ from pathlib import Path
 from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
-from abstraction_cli.pipeline.plan import Place, plan_build
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.runtime.blocks import Runner
 from tests.forked import run_forked
 

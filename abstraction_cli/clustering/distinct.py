@@ -9,10 +9,10 @@ from abstraction_cli.kernels.arrays import I64, U32, Array
 
 
 class DistinctRows:
-    """Numbers rows in the order of their first appearance."""
+    """Numbers rows in the order of their first appearance. The first block decides their width and type."""
 
-    def __init__(self, width: int, dtype: np.dtype[np.generic]) -> None:
-        self._known = np.empty((0, width), dtype)
+    def __init__(self) -> None:
+        self._known: Array = np.empty((0, 0))
         self._slots = np.zeros(1, np.uint64)
         self._count = 0
 
@@ -22,6 +22,8 @@ class DistinctRows:
 
     def add(self, rows: Array) -> U32:
         """The number of each of rows[n, width]."""
+        if not len(self._known):
+            self._known = np.empty((0, rows.shape[1]), rows.dtype)
         if self._count + len(rows) > len(self._known):
             old = self.rows
             room = 1 << (2 * self._count + len(rows)).bit_length()
@@ -42,7 +44,7 @@ class DistinctRows:
 
 def distinct_rows(rows: Array) -> tuple[Array, U32]:
     """The distinct rows, and the number of each row among them."""
-    table = DistinctRows(rows.shape[1], rows.dtype)
+    table = DistinctRows()
     ids = table.add(rows)
     return table.rows, ids
 
@@ -55,9 +57,6 @@ def merge_equal_rows(rows: Array, weights: Array) -> tuple[Array, I64, U32]:
 
 def merge_blocks(blocks: Iterable[Array], weights: Array) -> tuple[Array, I64]:
     """The distinct rows of some blocks, and their summed weights, given a weight for each row of them all."""
-    table, ids = None, []
-    for rows in blocks:
-        table = table or DistinctRows(rows.shape[1], rows.dtype)
-        ids.append(table.add(rows))
-    assert table is not None
-    return table.rows, np.bincount(np.concatenate(ids), weights).astype(np.int64)
+    table = DistinctRows()
+    ids = np.concatenate([table.add(rows) for rows in blocks])
+    return table.rows, np.bincount(ids, weights).astype(np.int64)

@@ -3,9 +3,11 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import out_option
-from abstraction_cli.commands.work import Work, carry_out, stage_options
+from abstraction_cli.commands.running import carry_out
+from abstraction_cli.commands.work import Work, stage_options
 from abstraction_cli.pipeline.config import load_config
-from abstraction_cli.pipeline.plan import Place, plan_build
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_build
 
 
 @click.command()

@@ -3,12 +3,14 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import bins_option, game_option, out_option, weights_option
-from abstraction_cli.commands.work import Work, carry_out, stage_options
+from abstraction_cli.commands.running import carry_out
+from abstraction_cli.commands.work import Work, stage_options
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES
 from abstraction_cli.methods.registry import METHODS, settings_of
 from abstraction_cli.methods.settings import Settings
-from abstraction_cli.pipeline.plan import Place, plan_round
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_round
 
 _EXAMPLES = {"river": "ochs --buckets 200", "turn": "emd --buckets 200", "flop": "potential-emd --buckets 200"}
 

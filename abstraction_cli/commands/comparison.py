@@ -1,12 +1,11 @@
 """The records of `evaluate` as tables for people."""
 
 from collections.abc import Callable
-from typing import Any
 
 from abstraction_cli.commands.output import print_table
 from abstraction_cli.evaluation import sampled
+from abstraction_cli.runtime.records import Record
 
-Record = dict[str, Any]
 Column = tuple[str, Callable[[Record], str]]
 
 

@@ -6,7 +6,7 @@ from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records, print_table
 from abstraction_cli.commands.work import Work, reading_options
 from abstraction_cli.exports.exporting import LAYOUTS, plan_export, write_outputs
-from abstraction_cli.runtime.resources import describe_bytes
+from abstraction_cli.runtime.units import describe_bytes
 
 
 @click.command()

@@ -3,7 +3,8 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import PATH, game_option, out_option
-from abstraction_cli.commands.work import Work, carry_out, stage_options
+from abstraction_cli.commands.running import carry_out
+from abstraction_cli.commands.work import Work, stage_options
 from abstraction_cli.exports.importing import check_tables, plan_import
 from abstraction_cli.exports.tables import IMPORT_FORMATS, tables_in
 from abstraction_cli.games.game_file import load_game

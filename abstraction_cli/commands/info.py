@@ -5,7 +5,7 @@ import click
 from abstraction_cli.commands.options import PATH, json_option
 from abstraction_cli.commands.output import print_records, print_table
 from abstraction_cli.pipeline.describe import describe_folder
-from abstraction_cli.runtime.resources import describe_bytes
+from abstraction_cli.runtime.units import describe_bytes
 
 
 @click.command()

@@ -6,15 +6,17 @@ import click
 
 from abstraction_cli.commands.options import game_option, out_option, weights_option
 from abstraction_cli.commands.output import print_records
-from abstraction_cli.commands.work import Work, carry_out, stage_options
+from abstraction_cli.commands.running import carry_out
+from abstraction_cli.commands.work import Work, stage_options
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.methods.isomorphism import count_classes
 from abstraction_cli.methods.registry import settings_of
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.pipeline.counting import check_count, stored_count
-from abstraction_cli.pipeline.plan import Place, plan_round
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_round
 from abstraction_cli.runtime.errors import InputError
-from abstraction_cli.runtime.resources import describe_bytes
+from abstraction_cli.runtime.units import describe_bytes
 
 
 def _settings(recall: int, outcome: bool, flags: dict[str, object], seed: int) -> Settings:

@@ -1,21 +1,19 @@
 """`abstraction learn`. Its library needs an extra, so each command imports what it uses."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import PATH, json_option, out_option
+from abstraction_cli.commands.options import PATH, Command, json_option, out_option
 from abstraction_cli.commands.output import print_records, print_table
 from abstraction_cli.commands.work import Work, quiet_option, seed_option, threads_option, work_options
 from abstraction_cli.learning.river_game import RiverGame, marginals, parse_deals
 from abstraction_cli.pipeline.execute import holding, make_folder
 from abstraction_cli.runtime.errors import extra
 from abstraction_cli.runtime.processes import ProcessEngine
-from abstraction_cli.runtime.resources import describe_bytes, describe_seconds, require_disk, usable_cores
-
-Command = Callable[..., None]
+from abstraction_cli.runtime.resources import require_disk, usable_cores
+from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 
 
 def _game_options(command: Command) -> Command:

@@ -18,6 +18,7 @@ from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.text import decode_lines, read_lines
 
+Command = Callable[..., None]
 F = TypeVar("F", bound=Callable[..., Any])
 
 PATH = click.Path(path_type=Path)

@@ -3,7 +3,8 @@ from pathlib import Path
 import click
 
 from abstraction_cli.commands.options import PATH
-from abstraction_cli.commands.work import Work, carry_out, work_options
+from abstraction_cli.commands.running import carry_out
+from abstraction_cli.commands.work import Work, work_options
 from abstraction_cli.pipeline.rollout import plan_rollout
 
 

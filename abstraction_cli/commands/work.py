@@ -1,8 +1,7 @@
-"""The flags of long work, and the running of a plan under them."""
+"""The flags of long work."""
 
 import contextlib
 import functools
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -10,25 +9,19 @@ from typing import Any
 
 import click
 
-from abstraction_cli.commands.options import PATH, json_option
-from abstraction_cli.commands.output import log_errors_as_json, print_records, print_table
+from abstraction_cli.commands.options import PATH, Command, json_option
+from abstraction_cli.commands.output import log_errors_as_json
 from abstraction_cli.methods.settings import MAX_SEED
 from abstraction_cli.pipeline.execute import (
     SCHEDULER_FOLDER,
-    check_resources,
-    execute,
-    holding,
-    make_folder,
-    threads_within,
 )
-from abstraction_cli.pipeline.plan import Plan
-from abstraction_cli.pipeline.survey import plan_survey
 from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.blocks import Engine, Runner
 from abstraction_cli.runtime.errors import extra
 from abstraction_cli.runtime.progress import Progress
-from abstraction_cli.runtime.resources import MemoryLimit, describe_bytes, describe_seconds, parse_bytes, usable_cores
+from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
 from abstraction_cli.runtime.tables import number
+from abstraction_cli.runtime.units import parse_bytes
 
 MAX_THREADS = 1024
 
@@ -78,8 +71,6 @@ def _seconds_option(flag: str, default: float, low: float, text: str) -> Any:
         flag, type=float, default=default, metavar="S", callback=check, help=f"{text}  [default: {default:g}]"
     )
 
-
-Command = Callable[..., None]
 
 features_option = click.option(
     "--features", type=PATH, metavar="DIR", help="Keep the features here, for many builds to share."
@@ -138,55 +129,3 @@ def work_options(command: Command) -> Command:
 def stage_options(command: Command) -> Command:
     """As work_options, for a command that writes features or maps."""
     return _with_options(_STAGE_OPTIONS, work_options(command))
-
-
-def _print_plan(plan: Plan, work: Work) -> None:
-    threads = threads_within(plan, work.threads, work.memory)
-    if work.as_json:
-        status = "stale" if work.dry_run else "written"
-        records: list[dict[str, object]] = [{"file": name, "status": "current"} for name in plan.current]
-        records += [
-            {"file": s.file, "status": status, "memory": s.peak(threads), "disk": s.disk, "seconds": s.wall(threads)}
-            for s in plan.stages
-        ]
-        print_records(records, as_json=True)
-    elif work.dry_run:
-        rows = [(name, "", "", "", "up to date") for name in plan.current]
-        costs = [(s.file, s.peak(threads), s.disk, s.wall(threads), s.summary) for s in plan.stages]
-        if len(costs) > 1:
-            _, peaks, disks, times, _ = zip(*costs, strict=True)
-            costs.append(("all", max(peaks), sum(disks), sum(times), f"on {threads} thread{'s' * (threads > 1)}"))
-        rows += [(f, describe_bytes(m), describe_bytes(d), describe_seconds(t), text) for f, m, d, t, text in costs]
-        print_table([("file", "memory", "disk", "time", "work"), *rows])
-
-
-def run_plan(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:
-    """Plan and run while holding the folder. One that is not there yet is made only for a plan that is sound."""
-    engine = work.engine(folder)
-    if not os.path.isdir(folder):
-        check_resources(make_plan(), work.memory)
-        make_folder(folder)
-    with holding([folder], work.wait, work.progress):
-        plan = make_plan()
-        check_resources(plan, work.memory)
-        if (threads := threads_within(plan, work.threads, work.memory)) < work.threads:
-            work.progress.say(
-                f"notice: using {threads} of {work.threads} threads, as {work.memory.described} of memory"
-            )
-        with engine if plan.stages else contextlib.nullcontext() as entered, work.runner(threads, entered) as runner:
-            execute(plan, runner)
-    return plan
-
-
-def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:
-    """Run a plan, or with --dry-run print it."""
-    plan = make_plan() if work.dry_run else run_plan(folder, make_plan, work)
-    _print_plan(plan, work)
-    if work.dry_run:
-        check_resources(plan, work.memory)
-
-
-def with_features(folder: Path, work: Work) -> Plan:
-    """A build with the features of its rounds. The folder is held only if some must be made."""
-    plan = plan_survey(folder, work.features)
-    return run_plan(folder, lambda: plan_survey(folder, work.features), work) if plan.stages else plan

@@ -11,7 +11,8 @@ import numpy as np
 from abstraction_cli.clustering.ground import Embedding, Ground
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.clustering.pair_costs import pair_costs
-from abstraction_cli.evaluation.distortion import Estimate, last_round_emds
+from abstraction_cli.evaluation.distortion import last_round_emds
+from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.games.children import children_of
 from abstraction_cli.kernels.arrays import F64, I64, U16
 from abstraction_cli.methods.atoms import atoms_of

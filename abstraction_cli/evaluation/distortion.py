@@ -1,7 +1,5 @@
 """How far apart the hands of one bucket are, in bins of equity. Every mean is over hands, not classes."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from abstraction_cli.features.files import Features
@@ -16,16 +14,6 @@ from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 
 _BLOCK_CELLS = 1 << 21
-
-
-@dataclass(frozen=True)
-class Estimate:
-    mean: float
-    margin: float  # half of the 95% interval
-
-    @staticmethod
-    def of(samples: F64) -> "Estimate":
-        return Estimate(float(samples.mean()), float(1.96 * samples.std(ddof=1) / np.sqrt(len(samples))))
 
 
 def emd_to_centre(features: Features, round_: int, buckets: Ints) -> float:

@@ -89,21 +89,20 @@ def _solve(problem: Problem, effort: Effort, runner: Runner) -> Profile:
     path, game, views = problem.path, problem.game, problem.views
     file = StrategyFile(path, game, views, problem.solver, problem.buckets, effort)
     wanted = effort.iterations or (MAX_ITERATIONS if effort.target else max(file.iterations, default_iterations(game)))
-    if stored := file.usable(wanted):
-        gap = stored.attribute("gap", float)
+    if stored := file.is_usable(wanted):
+        gap = file.result("gap", float)
         if file.iterations == wanted or (effort.target and gap <= effort.target):
-            runner.progress.say(f"{path}: reusing {file.iterations:,} iterations")
+            file.say_reused(runner.progress)
             first, second = (Tables(game, s, rows_of(game, views[s])).fill(file.read("average", s)) for s in (0, 1))
             return Profile((first, second), file.iterations, gap)
     solver = DiscountedCfr(game, views) if problem.solver == CFR else ExcessiveGap(game, views)
     if stored:
         solver.iterations = file.iterations
-        solver.restore({name: stored.attribute(name, float) for name in solver.numbers()})
+        solver.restore({name: file.result(name, float) for name in solver.numbers()})
         for kind, seats in solver.tables().items():
             for seat, tables in enumerate(seats):
                 tables.fill(file.read(kind, seat))
-    stored = file.stored = None  # lets its pages go
-    with file.checkpointed(runner):
+    with file.solving(runner):
         gap = run_solver(solver, wanted, effort.target, runner, str(path))
         if file.is_behind(solver.iterations):
             tables_by_kind = solver.tables()

@@ -3,7 +3,6 @@
 import json
 import os
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.errors import InputError, RunError
 from abstraction_cli.runtime.locks import locked
 from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.runtime.records import Record
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
 
@@ -22,8 +22,6 @@ RESULTS_FORMAT = "abstraction-evaluations"
 FORMAT_VERSION = 1
 _LOCK_FILE = ".abstraction-evaluations.lock"
 _QUESTION_KEYS = ("measure", "round", "opponent", "opponent_folder", "solver", "asymmetric")
-
-Record = dict[str, Any]
 
 
 def _digest(maps: MapFolder) -> str:

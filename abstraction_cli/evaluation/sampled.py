@@ -1,11 +1,12 @@
 """Measures for games too large to walk: Monte Carlo CFR on a build's buckets, for duplicate matches."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from abstraction_cli.evaluation.builds import Build
-from abstraction_cli.evaluation.distortion import Estimate
+from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.evaluation.strategy_file import Effort, StrategyFile
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
@@ -38,25 +39,12 @@ def memory_needed(builds: list[Build]) -> int:
     return 8 * (2 * max(cells) + sum(cells) + changes) + maps + 11 * 10**7
 
 
-def _fill(table: FlatTable, file: StrategyFile, kind: str) -> None:
-    for seat in (0, 1):
-        for ours, stored in zip(table.plain[seat], file.read(kind, seat), strict=True):
-            ours[...] = stored
-
-
 def _run(solver: MonteCarloCfr, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
     """Solve to `wanted`. Return the average as it stood half way, or at a later start, and its iterations."""
     earlier, half = FlatTable(solver.game, solver.average.view), max(solver.iterations, wanted // (2 * BATCH) * BATCH)
-    name, tables = f"solver to {wanted}, past {half}", [solver.regrets.cells, solver.average.cells, earlier.cells]
-    if saved := runner.checkpoints.load(name):
-        solver.iterations = saved[0]
-        for own, stored in zip(tables, saved[1], strict=False):
-            own[:] = stored
-    saved = None
-    runner.progress.say(f"{label}: solving, from iteration {solver.iterations:,}")
-    with runner.checkpoints.saving(
-        name, lambda: (solver.iterations, tables[: 2 + (solver.iterations > half)])
-    ) as saver:
+    name = f"solver to {wanted}, past {half}"
+    with solver.saving(name, runner, lambda: [earlier.cells] * (solver.iterations > half)) as saver:
+        runner.progress.say(f"{label}: solving, from iteration {solver.iterations:,}")
         solver.run_until(half, runner, f"{label}: first half", saver.step)
         if solver.iterations == half:
             np.copyto(earlier.cells, solver.average.cells)
@@ -69,16 +57,15 @@ def solve_build(build: Build, effort: Effort, deals: int, runner: Runner) -> Sam
     file = StrategyFile(path, build.game, views, SOLVER, build.digests, effort, effort.seed)
     wanted = -(-(effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)) // BATCH) * BATCH
     solver, key = MonteCarloCfr(build.game, build.view, effort.seed), f"{file.digest} {wanted}"
-    if stored := file.usable(wanted):
-        _fill(solver.average, file, "average")
+    if file.is_usable(wanted):
+        solver.average.fill(partial(file.read, "average"))
         if file.iterations == wanted:
-            runner.progress.say(f"{path}: reusing {wanted:,} iterations")
-            progress = Estimate(stored.attribute("progress", float), stored.attribute("progress_margin", float))
-            return SampledProfile(solver.average, key, wanted, stored.attribute("earlier_iterations", int), progress)
-        _fill(solver.regrets, file, "regrets")
+            file.say_reused(runner.progress)
+            progress = Estimate(file.result("progress", float), file.result("progress_margin", float))
+            return SampledProfile(solver.average, key, wanted, file.result("earlier_iterations", int), progress)
+        solver.regrets.fill(partial(file.read, "regrets"))
         solver.iterations = file.iterations
-    stored = file.stored = None  # lets its pages go
-    with file.checkpointed(runner):
+    with file.solving(runner):
         earlier, half = _run(solver, wanted, runner, str(path))
         label = f"{path}: {deals:,} deals at iteration {wanted:,} against {half:,}"
         progress = Estimate(*play_duplicate(solver.average, earlier, deals, effort.seed, runner, label))
@@ -94,8 +81,4 @@ def solve_build(build: Build, effort: Effort, deals: int, runner: Runner) -> Sam
 
 
 def fixed_profile(game: Game, name: str) -> SampledProfile:
-    table = FlatTable(game, blind(game))
-    for seat in (0, 1):
-        for ours, weights in zip(table.plain[seat], fixed_weights(game, seat, name), strict=True):
-            ours[...] = weights
-    return SampledProfile(table)
+    return SampledProfile(FlatTable(game, blind(game)).fill(lambda seat: fixed_weights(game, seat, name)))

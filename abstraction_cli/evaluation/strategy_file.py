@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from abstraction_cli.solving.betting import column_counts, column_names
 from abstraction_cli.solving.policy import View
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
+
+T = TypeVar("T")
 
 STRATEGY_FORMAT = "abstraction-strategy"
 FORMAT_VERSION = 1
@@ -64,14 +67,23 @@ class StrategyFile:
                 raise
             found = None
         found = found if effort.reuse else None
-        self.stored = found if found and found.attribute("digest", str) == self.digest else None
-        self.iterations = self.stored.attribute("iterations", int) if self.stored else 0
+        self._stored = found if found and found.attribute("digest", str) == self.digest else None
+        self.iterations = self._stored.attribute("iterations", int) if self._stored else 0
 
-    def usable(self, wanted: int) -> StoredFile | None:
-        """The stored solve, if a solve of that length can end there or go on from it."""
-        return self.stored if self.iterations <= wanted else None
+    def is_usable(self, wanted: int) -> bool:
+        """Whether a solve of that length can end at the stored one, or go on from it."""
+        return self._stored is not None and self.iterations <= wanted
 
-    def checkpointed(self, runner: Runner) -> AbstractContextManager[None]:
+    def result(self, name: str, kind: type[T]) -> T:
+        assert self._stored
+        return self._stored.attribute(name, kind)
+
+    def say_reused(self, progress: Progress) -> None:
+        progress.say(f"{self.path}: reusing {self.iterations:,} iterations")
+
+    def solving(self, runner: Runner) -> AbstractContextManager[None]:
+        """Let the stored solve's pages go, and keep checkpoints beside it."""
+        self._stored = None
         return runner.working_on(self.path if self.effort.store else None, self.digest)
 
     def _name(self, seat: int, round_: int, kind: str) -> str:
@@ -79,9 +91,9 @@ class StrategyFile:
 
     def read(self, kind: str, seat: int) -> list[Array]:
         """Each round's table of one kind, such as `average`."""
-        assert self.stored
+        assert self._stored
         shapes = zip((each.count for each in self.views[seat]), column_counts(self.game, seat), strict=True)
-        return [self.stored.read(self._name(seat, round_, kind), "f", shape) for round_, shape in enumerate(shapes)]
+        return [self._stored.read(self._name(seat, round_, kind), "f", shape) for round_, shape in enumerate(shapes)]
 
     def is_behind(self, iterations: int) -> bool:
         """Whether a solve of that length should replace what is stored. A shorter one never does."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from abstraction_cli.evaluation import distortion
 from abstraction_cli.evaluation.approximation import measure_approximation
-from abstraction_cli.evaluation.distortion import Estimate
+from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.methods.method import Job
 
 MAX_DEALS = 1000  # next deals of a hand, for the exact potential-aware EMD

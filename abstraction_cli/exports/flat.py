@@ -21,10 +21,6 @@ CFRM_HEAD = struct.Struct("<ii")  # the round, and its number of buckets
 _BLOCK_CLASSES = 1 << 20
 
 
-def groups_of_table(game: Game, round_: int, ordered: bool) -> tuple[int, ...]:
-    return game.ordered_groups(round_) if ordered else game.groups(round_)
-
-
 def _table(
     head: bytes, source: BucketMap, groups: tuple[int, ...], kind: np.dtype[np.generic], runner: Runner
 ) -> Iterator[bytes | Array]:
@@ -42,7 +38,7 @@ def _one_file_a_round(export: Export, layout: str) -> Iterator[Output]:
     if not export.ordered:
         refuse_history(export, layout, ", or --ordered for tables in the ordered index")
     for source in export.maps:
-        groups, head = groups_of_table(export.game, source.round, export.ordered), io.BytesIO()
+        groups, head = export.game.groups(source.round, export.ordered), io.BytesIO()
         size, kind = indexer_of(export.game, groups).size, WORD if layout == "raw" else source.buckets.dtype
         if layout == "npy":
             np.lib.format.write_array_header_1_0(head, {"descr": kind.str, "fortran_order": False, "shape": (size,)})

@@ -11,7 +11,7 @@ from abstraction_cli.kernels.arrays import Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData, Recipe, map_file, write_map
 from abstraction_cli.methods.isomorphism import check_history
 from abstraction_cli.methods.method import Bucketing
-from abstraction_cli.methods.ordering import equity_order
+from abstraction_cli.methods.ordering import shares_of
 from abstraction_cli.pipeline.plan import Place, Plan
 from abstraction_cli.pipeline.stages import BASE_MEMORY, Stage
 from abstraction_cli.runtime.blocks import Runner
@@ -71,15 +71,9 @@ def _stage(plan: Plan, checked: Checked, recipe: Recipe, mapped: int) -> Stage:
         runner.run(
             lambda rows: numbers.take(values[rows].astype(np.int64), out=buckets[rows]), len(values), _BLOCK_CLASSES
         )
-        order, probabilities, equities = equity_order(
-            Bucketing(buckets, count), table.round, table.groups, plan.features, runner
-        )
-        places = np.argsort(order)
-        write_map(
-            path,
-            recipe,
-            MapData("none", {"buckets": buckets, "probability": probabilities[places], "equity": equities[places]}),
-        )
+        shares = shares_of(Bucketing(buckets, count), table.round, table.groups, plan.features, runner)
+        datasets = {"buckets": buckets, "probability": shares.probabilities, "equity": shares.equities}
+        write_map(path, recipe, MapData("none", datasets))
 
     disk = len(values) * narrowest(checked.largest).itemsize
     memory = BASE_MEMORY + mapped + disk + 5 * len(values) + 80 * checked.largest

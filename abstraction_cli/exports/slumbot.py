@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.exports.layout import Export, Output
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards
+from abstraction_cli.games.cards import card_sets, combinations, deck_cards, disjoint_pairs
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import U8, Array
@@ -32,7 +32,7 @@ def canonical_boards(game: Game, round_: int) -> U8:
     boards, keys = np.zeros((1, 0), np.uint8), np.zeros((1, 4), np.uint64)
     for size in game.board_cards[1 : round_ + 1]:
         deals = _rising(game, size)
-        rows, chosen = np.nonzero(card_sets(boards)[:, None] & card_sets(deals) == 0)
+        rows, chosen = disjoint_pairs(boards, deals)
         keys = keys[rows] << np.uint64(16) | card_sets(deals).view(np.uint16).reshape(-1, 4)[chosen]
         canonical = (keys[:, :-1] >= keys[:, 1:]).all(axis=1)
         boards, keys = np.hstack([boards[rows[canonical]], deals[chosen[canonical]]]), keys[canonical]
@@ -48,7 +48,7 @@ def _table(source: BucketMap, kind: np.dtype[np.generic], runner: Runner) -> Ite
     )
 
     def work(rows: slice) -> Array:
-        chosen = np.nonzero(card_sets(boards[rows])[:, None] & card_sets(holes) == 0)[1].reshape(-1, live)
+        chosen = disjoint_pairs(boards[rows], holes)[1].reshape(-1, live)
         hands = np.empty((*chosen.shape, source.indexer.cards), np.uint8)
         hands[:, :, : game.hole_cards], hands[:, :, game.hole_cards :] = holes.take(chosen, 0), boards[rows, None]
         return buckets.take(source.indexer.index(hands.reshape(chosen.size, -1))).astype(kind)

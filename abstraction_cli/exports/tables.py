@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.exports.flat import CFRM_HEAD, WORD, check_cfrm_game, groups_of_table
+from abstraction_cli.exports.flat import CFRM_HEAD, WORD, check_cfrm_game
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
@@ -28,7 +28,7 @@ class Table:
 
 
 def _sizes(game: Game, ordered: bool) -> list[int]:
-    return [indexer_of(game, groups_of_table(game, round_, ordered)).size for round_ in game.rounds]
+    return [indexer_of(game, game.groups(round_, ordered)).size for round_ in game.rounds]
 
 
 def _cfrm_bytes(game: Game) -> int:
@@ -78,7 +78,7 @@ def _flat_table(game: Game, path: Path, is_npy: bool, given: int | None, ordered
         fitting = [round_ for round_, entries in enumerate(sizes) if size in (entries * width for width in _WIDTHS)]
         round_ = _round_of(game, path, given, fitting, f"{size:,} bytes, at 1, 2, 4 or 8 an entry", ordered)
         values = np.memmap(path, f"<u{size // sizes[round_]}", "r")
-    return Table(path, round_, groups_of_table(game, round_, ordered), values)
+    return Table(path, round_, game.groups(round_, ordered), values)
 
 
 def tables_in(game: Game, path: Path, layout: str | None, round_: int | None, ordered: bool) -> list[Table]:

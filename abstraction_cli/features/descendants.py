@@ -27,7 +27,7 @@ class ChildMeans:
 
     @property
     def indexer(self) -> Indexer:
-        return indexer_of(self.game, (self.game.ordered_groups if self.history else self.game.groups)(self.round))
+        return indexer_of(self.game, self.game.groups(self.round, self.history))
 
     @property
     def block(self) -> int:

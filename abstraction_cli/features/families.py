@@ -64,12 +64,9 @@ def weigh_rows(row_of_class: Ints, multiplicities: U8, rows: int) -> I64:
 
 def collect_distinct(blocks: Iterable[tuple[I64, Array]], multiplicities: U8) -> tuple[Array, I64, U32]:
     """From blocks of (classes, their rows): the distinct rows, their weights, and each class's row."""
-    row_of_class = np.empty(len(multiplicities), np.uint32)
-    table = None
+    table, row_of_class = DistinctRows(), np.empty(len(multiplicities), np.uint32)
     for classes, rows in blocks:
-        table = table or DistinctRows(rows.shape[1], rows.dtype)
         put_rows(row_of_class, classes, table.add(rows))
-    assert table is not None
     return table.rows, weigh_rows(row_of_class, multiplicities, len(table.rows)), row_of_class
 
 

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from abstraction_cli.features.rollout import sorted_holes
-from abstraction_cli.features.stories import hands_on
 from abstraction_cli.games.cards import card_sets
-from abstraction_cli.games.deck import deck_of
+from abstraction_cli.games.deck import deck_of, hands_on
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import U64, Ints

@@ -5,7 +5,7 @@ to write a map.
 """
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -52,6 +52,11 @@ class PairList:
     starts: I64
     presents: Ints
 
+    @staticmethod
+    def joined(sizes: Sequence[I64], presents: Sequence[Ints]) -> "PairList":
+        """From those of each PairBlock."""
+        return PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents))
+
 
 class Pairs:
     """The pairs of one round. Given no past, there is one, which every hand has."""
@@ -59,7 +64,7 @@ class Pairs:
     def __init__(self, potential: PotentialClasses, round_: int, past: Past | None) -> None:
         game = potential.game
         self.game, self.runner, self.round, self.past = game, potential.runner, round_, past
-        self.indexer = indexer_of(game, game.ordered_groups(round_) if past else game.groups(round_))
+        self.indexer = indexer_of(game, game.groups(round_, past is not None))
         self.present = potential.classes(round_)
         if past is None:
             return
@@ -110,7 +115,7 @@ class Pairs:
     def pairs(self) -> PairList:
         def find() -> PairList:
             sizes, presents = zip(*self.map_pairs(lambda block: (block.sizes, block.presents), "classes"), strict=True)
-            return PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents))
+            return PairList.joined(sizes, presents)
 
         return self.runner.keep(f"{self.game.round_names[self.round]}: pairs", find)
 

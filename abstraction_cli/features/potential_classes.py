@@ -33,6 +33,10 @@ class Classes:
     def count(self) -> int:
         return len(self.outcomes)
 
+    @property
+    def scores(self) -> I64:
+        return 2 * self.outcomes[:, 0] + self.outcomes[:, 1]
+
 
 @dataclass(frozen=True)
 class Families:

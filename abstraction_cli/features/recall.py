@@ -7,13 +7,8 @@ import numpy as np
 
 from abstraction_cli.features.pairs import BLOCK_CHILDREN, PairList, Pairs, Past
 from abstraction_cli.features.potential_classes import PotentialClasses
-from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import pairing
 from abstraction_cli.kernels.arrays import I64, Ints, narrowest
-
-
-def groups_of(game: Game, round_: int, recall: int) -> tuple[int, ...]:
-    return game.ordered_groups(round_) if recall else game.groups(round_)
 
 
 class Recall(Pairs):

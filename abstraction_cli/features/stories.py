@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abstraction_cli.games.cards import card_sets, disjoint_pairs
-from abstraction_cli.games.deck import canonical_boards, deck_of
+from abstraction_cli.games.cards import card_sets
+from abstraction_cli.games.deck import canonical_boards, deck_of, hands_on, live_holes
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I32, I64, U8, U64, Ints
+from abstraction_cli.kernels.arrays import I32, I64, U8, U64
 from abstraction_cli.runtime.blocks import Runner, frozen
 
 _BLOCK_HANDS = 1 << 18
@@ -59,16 +59,6 @@ def _renamed(game: Game, cards: U8) -> U64:
     """[renamings of the suits, n]: the card sets of cards[n, k]."""
     sets: U64 = _renamed_cards(game.suits)[:, cards].sum(axis=2, dtype=np.uint64)
     return sets
-
-
-def live_holes(game: Game, boards: U8) -> I64:
-    """[boards, live]: the numbers of the holes that each board leaves possible, rising."""
-    return disjoint_pairs(boards, deck_of(game).hole_cards)[1].reshape(len(boards), -1)
-
-
-def hands_on(game: Game, boards: U8, holes: Ints) -> U8:
-    """[boards * n, cards] for holes[boards, n]."""
-    return np.hstack([deck_of(game).hole_cards.take(holes.ravel(), axis=0), np.repeat(boards, holes.shape[1], axis=0)])
 
 
 class BoardBuckets:

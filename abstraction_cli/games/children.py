@@ -10,9 +10,8 @@ from abstraction_cli.kernels.arrays import I64
 
 def children_of(game: Game, round_: int, classes: I64, history: bool = False) -> I64:
     """[n, deals]: the next round's class after each deal to a hand of each class."""
-    groups = game.ordered_groups if history else game.groups
-    hands = indexer_of(game, groups(round_)).unindex(classes)
+    hands = indexer_of(game, game.groups(round_, history)).unindex(classes)
     deals = combinations(deck_cards(game), game.board_cards[round_ + 1])
     rows, columns = disjoint_pairs(hands, deals)
     children = np.hstack([hands[rows], deals[columns]])
-    return indexer_of(game, groups(round_ + 1)).index(children).reshape(len(classes), -1)
+    return indexer_of(game, game.groups(round_ + 1, history)).index(children).reshape(len(classes), -1)

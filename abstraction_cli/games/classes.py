@@ -30,7 +30,7 @@ def describe_hands(game: Game, hands: Iterable[U8]) -> Iterator[dict[str, object
 
 def describe_classes(game: Game, round_: int, indices: Sequence[int], ordered: bool) -> Iterator[dict[str, object]]:
     """As describe_hands, for one hand of each class."""
-    indexer = indexer_of(game, game.ordered_groups(round_) if ordered else game.groups(round_))
+    indexer = indexer_of(game, game.groups(round_, ordered))
     for index in indices:
         if not 0 <= index < indexer.size:
             raise InputError(

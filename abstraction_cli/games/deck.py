@@ -5,11 +5,11 @@ import itertools
 
 import numpy as np
 
-from abstraction_cli.games.cards import card_sets, combinations, deck_cards
+from abstraction_cli.games.cards import card_sets, combinations, deck_cards, disjoint_pairs
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.ranking import Ranking, build_ranking
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I64, U8, U64
+from abstraction_cli.kernels.arrays import I64, U8, U64, Ints
 from abstraction_cli.runtime.errors import InputError
 
 MAX_HOLES = 32767  # so that 2 wins + ties fits in 16 bits
@@ -79,3 +79,13 @@ def canonical_boards(game: Game, round_: int) -> tuple[U8, U8]:
         return np.zeros((1, 0), np.uint8), np.ones(1, np.uint8)
     indexer = indexer_of(game, (game.board_size(round_),))
     return indexer.unindex(np.arange(indexer.size)), indexer.multiplicities()
+
+
+def live_holes(game: Game, boards: U8) -> I64:
+    """[boards, live]: the numbers of the holes that each board leaves possible, rising."""
+    return disjoint_pairs(boards, deck_of(game).hole_cards)[1].reshape(len(boards), -1)
+
+
+def hands_on(game: Game, boards: U8, holes: Ints) -> U8:
+    """[boards * n, cards] for holes[boards, n]."""
+    return np.hstack([deck_of(game).hole_cards.take(holes.ravel(), axis=0), np.repeat(boards, holes.shape[1], axis=0)])

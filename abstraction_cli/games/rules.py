@@ -80,8 +80,10 @@ class Game:
     def cards_seen(self, round_: int) -> int:
         return self.hole_cards + self.board_size(round_)
 
-    def groups(self, round_: int) -> tuple[int, ...]:
-        """The index's groups without history: the hole, then the whole board."""
+    def groups(self, round_: int, history: bool = False) -> tuple[int, ...]:
+        """The index's groups. Without history they are the hole, then the whole board."""
+        if history:
+            return self.ordered_groups(round_)
         return (self.hole_cards, self.board_size(round_)) if round_ else (self.hole_cards,)
 
     def ordered_groups(self, round_: int) -> tuple[int, ...]:

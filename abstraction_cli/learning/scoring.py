@@ -2,12 +2,13 @@
 
 import zlib
 from collections.abc import Iterator
+from dataclasses import astuple
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.learning import learners
 from abstraction_cli.learning.database import Database
@@ -17,10 +18,10 @@ from abstraction_cli.learning.river_game import joint_deals, marginals
 from abstraction_cli.learning.rules import learn_rules
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.records import Record
 
 MEDOID_COUNTS = (5, 10, 15)
 LEAST_GAMES = 20
-Record = dict[str, Any]
 
 
 def split_games(database: Database) -> tuple[Database, Database]:
@@ -38,7 +39,7 @@ def score(held_out: Database, learner: str, shown: str, predictions: Array) -> R
     losses = held_out.values - held_out.game.guarantee(joint_deals(held_out.distributions), predictions)
     record: Record = {"learner": learner, "representation": shown, "games": len(held_out)}
     for name, values in (("emd", output_distances(predictions, truth)), ("exploitability", losses)):
-        record |= {name: float(values.mean()), f"{name}_margin": float(1.96 * values.std(ddof=1) / len(values) ** 0.5)}
+        record |= zip((name, f"{name}_margin"), astuple(Estimate.of(values)), strict=True)
     spread = float(np.square(truth - truth.mean(axis=0)).sum())
     return record | {"r2": 1 - float(np.square(truth - predictions).sum()) / spread if spread else None}
 

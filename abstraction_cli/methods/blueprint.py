@@ -59,11 +59,7 @@ def coarse_tables(job: Job) -> list[U8]:
 def _solved_ranges(job: Job, tables: list[U8]) -> Ranges:
     game, settings, runner = job.request.game, job.request.settings, job.runner
     solver, label = MonteCarloCfr(game, _view(game, tables), settings.seed), f"{job.request.round_name}: blueprint"
-    if saved := runner.checkpoints.load(label):
-        solver.iterations, solver.regrets.cells[:], solver.average.cells[:] = saved
-    with runner.checkpoints.saving(
-        label, lambda: (solver.iterations, solver.regrets.cells, solver.average.cells)
-    ) as saver:
+    with solver.saving(label, runner) as saver:
         solver.run_until(settings.blueprint_iterations, runner, label, saver.step)
     return likeliest_ranges(solver.average, MOST_RANGES, settings.seed)
 

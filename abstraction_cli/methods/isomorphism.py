@@ -12,7 +12,7 @@ import numpy as np
 
 from abstraction_cli.features.pairs import PairBlock
 from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
-from abstraction_cli.features.recall import Recall, groups_of
+from abstraction_cli.features.recall import Recall
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
@@ -46,12 +46,12 @@ def check_history(size: int) -> None:
 def recall_needs(request: Request, bytes_a_tuple: int, from_last: bool) -> Needs:
     """`from_last` is for work that starts from the last round, whichever round it is for."""
     game, round_, recall = request.game, request.round, recall_of(request)
-    groups = groups_of(game, round_, recall)
+    groups = game.groups(round_, recall > 0)
     size = indexer_of(game, groups).size
     check_history(size)
     # The last round has few different presents, so a large game's tuples are about a quarter of its classes.
     tuples = size if round_ < game.last_round else min(size, max(size * 3 // 10, 10**7))
-    pasts = indexer_of(game, groups_of(game, round_ - 1, recall - 1)).size if recall else 0
+    pasts = indexer_of(game, game.groups(round_ - 1, recall > 1)).size if recall else 0
     last = round_indexer(game, game.last_round).size * (from_last or round_ == game.last_round)
     memory = max(CLASSING_BYTES * last + 45 * pasts, 22 * pasts + bytes_a_tuple * tuples)
     seconds = (
@@ -86,8 +86,7 @@ def _run(job: Job, by_outcome: bool) -> MapData:
         yield table
 
     def equities() -> Iterator[Array]:
-        wins, ties = tuples.present.outcomes.T
-        values = ((2 * wins + ties) / (2 * game.showdowns(round_))).astype(real)
+        values = (tuples.present.scores / (2 * game.showdowns(round_))).astype(real)
         step = max(_BLOCK_PRESENTS, len(counts) >> 10)
         return (np.repeat(values[at : at + step], counts[at : at + step]) for at in range(0, len(counts), step))
 

@@ -20,11 +20,12 @@ from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Array, Ints, narr
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.isomorphism import recall_needs, recall_of
 from abstraction_cli.methods.method import Job, Method, Needs, Request
+from abstraction_cli.methods.ordering import Shares
 from abstraction_cli.methods.sampled_centres import fit_centres
 from abstraction_cli.methods.settings import K_MEANS_KEYS, WEIGHT_SCHEDULES
 from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.errors import InputError
-from abstraction_cli.store.writing import Stream
+from abstraction_cli.store.writing import Dataset, Stream
 
 SAMPLE_CLASSES_PER_BUCKET = 250
 LEAST_SAMPLE_CLASSES = 2_000_000
@@ -123,7 +124,7 @@ def assign(points: Points, pairs: PairList, centres: I16, mean_cost: float, runn
 
 def _weigh(tuples: Recall, pairs: PairList, labels: Ints, count: int) -> F64:
     """Each bucket's hands, and the sum of their scores."""
-    scores = (tuples.present.outcomes @ np.array([2, 1])).astype(np.float64)
+    scores = tuples.present.scores.astype(np.float64)
 
     def work(block: PairBlock) -> F64:
         own = labels[pairs.starts[block.pasts.start] : pairs.starts[block.pasts.stop]].astype(np.int64)
@@ -146,14 +147,12 @@ def _run(job: Job) -> MapData:
     centres, costs = fit_centres(job, sample, _sample_size(request), squared=False)
     labels = assign(points, pairs, centres, min(costs), job.runner, f"{request.round_name}: nearest centres")
     hands, scores = job.runner.keep("probabilities", lambda: _weigh(tuples, pairs, labels, len(centres)))
-    equities = scores / (hands * 2.0 * request.game.showdowns(request.round))
-    order = np.argsort(equities, kind="stable")
-    job.runner.take(np.argsort(order).astype(labels.dtype), labels, out=labels)
-    datasets: dict[str, Array | Stream] = {
+    shares = Shares.of_sums(hands, scores, request.game.showdowns(request.round))
+    job.runner.take(shares.numbers, labels, out=labels)
+    datasets: dict[str, Dataset] = {
+        **shares.datasets(),
         "buckets": Stream(tuples.indexer.size, labels.dtype, tuples.label_classes(pairs, labels)),
-        "probability": hands[order] / hands.sum(),
-        "equity": equities[order],
-        "centres": points.winrates(centres)[order],
+        "centres": points.winrates(centres)[shares.order],
         "pass_costs": np.array(costs) / points.scale,
         "feature_classes": np.array([len(labels)], np.uint64),
     }

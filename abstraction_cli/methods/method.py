@@ -13,14 +13,14 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.runtime.blocks import Runner
 
-MAX_CLASSES_WITH_HISTORY = 1 << 26  # unless history is asked for
+MOST_CLASSES_FOR_UNASKED_HISTORY = 1 << 26
 
 
 def map_groups(game: Game, round_: int, history: bool | None) -> tuple[int, ...]:
     """Those of a map that keeps the order of the board, or not, or for None wherever the map is then not huge."""
     if history is None:
-        history = indexer_of(game, game.ordered_groups(round_)).size <= MAX_CLASSES_WITH_HISTORY
-    return game.ordered_groups(round_) if history else game.groups(round_)
+        history = indexer_of(game, game.ordered_groups(round_)).size <= MOST_CLASSES_FOR_UNASKED_HISTORY
+    return game.groups(round_, history)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I16, I64, U32, Ints, narrowest
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.methods.method import Bucketing, Job, Method, Needs, Request
-from abstraction_cli.methods.ordering import equity_order, numbering_memory
+from abstraction_cli.methods.ordering import numbering_memory, shares_of
 from abstraction_cli.methods.sampled_centres import even_places, fit_centres, sample_size
 from abstraction_cli.methods.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.errors import InputError
@@ -47,8 +47,7 @@ def _group_of_class(job: Job) -> Ints:
         values, places = np.unique(scores_of(game, 0, job.features.outcomes(0)), return_inverse=True)
         return places * min(count, len(values)) // len(values)
     groups = cluster_histograms(job, 0, count)
-    order = equity_order(groups, 0, game.groups(0), job.features, job.runner)[0]
-    return np.argsort(order)[groups.labels]
+    return np.argsort(shares_of(groups, 0, game.groups(0), job.features, job.runner).order)[groups.labels]
 
 
 def _training_rows(job: Job, groups: OpponentGroups, size: int) -> tuple[I16, I64, bool]:

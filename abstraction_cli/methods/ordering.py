@@ -1,5 +1,8 @@
 """Number a method's buckets by rising mean equity, and lay them out as a map's datasets."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from abstraction_cli.clustering.mixtures import Mixtures
@@ -17,14 +20,39 @@ _BLOCK_CLASSES = 1 << 21
 
 
 def numbering_memory(classes: int, buckets: int) -> int:
-    """The last round's peak: its features, and its labels before and after they are numbered."""
+    """The last round's peak: its features, and its labels."""
     return int(classes * (4.7 + 1.7 * narrowest(buckets - 1).itemsize))
 
 
-def equity_order(
-    found: Bucketing, round_: int, groups: tuple[int, ...], features: Features, runner: Runner
-) -> tuple[I64, F64, F64]:
-    """The labels by rising mean equity, and in that order their probabilities and mean equities."""
+@dataclass(frozen=True)
+class Shares:
+    """Of each of some labels."""
+
+    probabilities: F64
+    equities: F64
+
+    @staticmethod
+    def of_sums(hands: Array, scores: Array, showdowns: int) -> "Shares":
+        return Shares(hands / hands.sum(), scores / (hands * (2.0 * showdowns)))
+
+    @cached_property
+    def order(self) -> I64:
+        """The labels by rising mean equity."""
+        return np.argsort(self.equities, kind="stable")
+
+    @property
+    def numbers(self) -> Ints:
+        """Each label's place in that order."""
+        numbers = np.empty(len(self.order), narrowest(len(self.order) - 1))
+        numbers[self.order] = np.arange(len(numbers), dtype=numbers.dtype)
+        return numbers
+
+    def datasets(self) -> dict[str, Dataset]:
+        """For a map whose buckets are those numbers."""
+        return {"probability": self.probabilities[self.order], "equity": self.equities[self.order]}
+
+
+def shares_of(found: Bucketing, round_: int, groups: tuple[int, ...], features: Features, runner: Runner) -> Shares:
     game, labels, count = features.game, found.labels, found.count
     multiplicities, outcomes = features.multiplicities(round_), features.outcomes(round_)
 
@@ -41,9 +69,7 @@ def equity_order(
     sums = next(blocks)
     for block in blocks:
         sums += block
-    equities = sums[:, 1] / (sums[:, 0] * (2.0 * features.game.showdowns(round_)))
-    order = np.argsort(equities, kind="stable")
-    return order, sums[order, 0] / sums[:, 0].sum(), equities[order]
+    return Shares.of_sums(sums[:, 0], sums[:, 1], game.showdowns(round_))
 
 
 def _mixture_datasets(centres: Mixtures, bucket_of_atom: Ints, order: I64) -> dict[str, Array]:
@@ -57,17 +83,10 @@ def _mixture_datasets(centres: Mixtures, bucket_of_atom: Ints, order: I64) -> di
 
 
 def numbered(job: Job, groups: tuple[int, ...], found: Bucketing) -> MapData:
-    order, probabilities, equities = equity_order(found, job.request.round, groups, job.features, job.runner)
-    numbers = np.empty(found.count, narrowest(found.count - 1))
-    numbers[order] = np.arange(found.count, dtype=numbers.dtype)
+    shares = shares_of(found, job.request.round, groups, job.features, job.runner)
+    order, numbers = shares.order, shares.numbers
     blocks = job.runner.map(lambda rows: numbers.take(found.labels[rows]), len(found.labels), _BLOCK_CLASSES // 4)
-    buckets = Stream(len(found.labels), numbers.dtype, blocks)
-    datasets: dict[str, Dataset] = {
-        "buckets": buckets,
-        "probability": probabilities,
-        "equity": equities,
-        **found.extras,
-    }
+    datasets = {"buckets": Stream(len(found.labels), numbers.dtype, blocks), **shares.datasets(), **found.extras}
     if found.costs:
         datasets["pass_costs"] = np.array(found.costs)
     if isinstance(found.centres, Mixtures):

@@ -8,12 +8,13 @@ from abstraction_cli.clustering.splitting import Group, LineGroup, split_groups
 from abstraction_cli.features.pairs import PairBlock, PairList, Pairs, Past
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.games.indexer import indexer_of, round_indexer
-from abstraction_cli.kernels.arrays import I64, U32, Array, Ints, narrowest
+from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.isomorphism import CLASSING_BYTES, check_history
 from abstraction_cli.methods.method import Job, Needs, Request
+from abstraction_cli.methods.ordering import Shares
 from abstraction_cli.runtime.errors import InputError
-from abstraction_cli.store.writing import Stream
+from abstraction_cli.store.writing import Dataset, Stream
 
 _BLOCK_PAIRS = 1 << 16
 
@@ -70,14 +71,14 @@ class Parents:
             _check_budget(job.request, before.n_buckets)
             past = Past(before.indexer.groups, before.checked_buckets.astype(np.uint32), before.n_buckets)
         self._pairs = Pairs(potential, job.request.round, past)
-        self.count, self.scores = past.count if past else 1, self._pairs.present.outcomes @ np.array([2, 1])
+        self.count, self.scores = past.count if past else 1, self._pairs.present.scores
 
         def parts(block: PairBlock) -> tuple[I64, Ints, I64]:
             return block.sizes, block.presents, block.weights
 
         def find() -> tuple[PairList, I64]:
             sizes, presents, weights = zip(*self._pairs.map_pairs(parts, "classes of each parent"), strict=True)
-            return PairList(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(presents)), np.concatenate(weights)
+            return PairList.joined(sizes, presents), np.concatenate(weights)
 
         self._list, self._weights = job.runner.keep("classes of each parent", find)
         if past and not np.diff(self._list.starts).all():
@@ -120,15 +121,13 @@ class Parents:
         request = self.job.request
         hands = np.bincount(labels, self._weights)
         scores = np.bincount(labels, self.scores.astype(np.float64).take(self._list.presents) * self._weights)
-        equities = scores / (hands * 2.0 * request.game.showdowns(request.round))
-        order = np.argsort(equities, kind="stable")
-        numbers = np.argsort(order).astype(narrowest(len(order) - 1))[labels]
-        datasets: dict[str, Array | Stream] = {
+        found = Shares.of_sums(hands, scores, request.game.showdowns(request.round))
+        numbers = found.numbers[labels]
+        datasets: dict[str, Dataset] = {
+            **found.datasets(),
             "buckets": Stream(self._pairs.indexer.size, numbers.dtype, self._pairs.label_classes(self._list, numbers)),
-            "probability": hands[order] / hands.sum(),
-            "equity": equities[order],
             "pass_costs": np.array([error / hands.sum()]),
         }
         if request.round:
-            datasets["parent"] = np.repeat(np.arange(self.count, dtype=np.uint32), shares)[order]
+            datasets["parent"] = np.repeat(np.arange(self.count, dtype=np.uint32), shares)[found.order]
         return MapData("none", datasets)

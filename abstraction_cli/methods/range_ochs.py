@@ -14,8 +14,8 @@ from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
 from abstraction_cli.clustering.vectors import weighted_sample
 from abstraction_cli.features.range_equities import RangeEquities, padded_width
 from abstraction_cli.features.sizes import histogram_bytes
-from abstraction_cli.features.stories import BoardBuckets, board_orders, hands_on, live_holes
-from abstraction_cli.games.deck import canonical_boards, deck_of
+from abstraction_cli.features.stories import BoardBuckets, board_orders
+from abstraction_cli.games.deck import canonical_boards, deck_of, hands_on, live_holes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import F64, I16, I64, Ints, narrowest
 from abstraction_cli.methods.blueprint import blueprint_cells, chosen_ranges, coarse_tables

@@ -13,10 +13,11 @@ from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.stages import Stage
 from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.c_library import release_memory
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.locks import clear_temporary_files, locked
 from abstraction_cli.runtime.progress import Progress
-from abstraction_cli.runtime.resources import MemoryLimit, free_disk, release_memory, require_disk
+from abstraction_cli.runtime.resources import MemoryLimit, free_disk, require_disk
 
 LOCK_FILE = ".abstraction.lock"
 # Builds in other folders may share the features, so they have a lock of their own, which is always waited for.

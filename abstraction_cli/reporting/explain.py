@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from typing import Any
 
 from abstraction_cli.evaluation.distortion import equities_of
 from abstraction_cli.features.files import Features
@@ -14,8 +13,7 @@ from abstraction_cli.maps.abstraction import look_up
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.reporting.examples import examples_of
 from abstraction_cli.runtime.blocks import Runner
-
-Record = dict[str, Any]
+from abstraction_cli.runtime.records import Record
 
 
 def explain_hands(maps: MapFolder, features: Features, batches: Iterable[U8], runner: Runner) -> Iterator[Record]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.evaluation.results_file import Record, stored_results
+from abstraction_cli.evaluation.results_file import stored_results
 from abstraction_cli.features.files import Features
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
@@ -14,6 +14,7 @@ from abstraction_cli.reporting.examples import Examples, examples_of
 from abstraction_cli.reporting.markup import Markup, page, picture, table, tag
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.outputs import writing
+from abstraction_cli.runtime.records import Record
 
 SHOWN_BUCKETS = 8
 _DISTORTIONS = {"equity_error": "equity error", "emd": "EMD, bins", "potential_emd": "potential-aware EMD, bins"}

@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -19,6 +19,7 @@ from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.scatter import put_rows
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 _BLOCK_TAKEN = 1 << 17
@@ -34,6 +35,17 @@ def frozen(array: Array) -> Array:
     """Mark an array that many passes read, so that an engine sends it only once."""
     array.flags.writeable = False
     return array
+
+
+def in_order(pool: Executor, work: Callable[[S], T], items: Iterable[S], ahead: int) -> Iterator[T]:
+    """As pool.map, but it takes only that many items ahead of the result that it waits for."""
+    pending: deque[Future[T]] = deque()
+    for item in items:
+        pending.append(pool.submit(work, item))
+        if len(pending) > ahead:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
 
 
 def _slices(count: int, block: int) -> list[slice]:
@@ -167,10 +179,4 @@ class Runner:
                     raise CancelledError
                 yield work(rows)
             return
-        pending: deque[Future[T]] = deque()
-        for rows in blocks:
-            pending.append(self._pool.submit(work, rows))
-            if len(pending) > 2 * self.threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        yield from in_order(self._pool, work, blocks, 2 * self.threads)

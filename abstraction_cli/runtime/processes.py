@@ -4,11 +4,11 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from typing import TypeVar
 
+from abstraction_cli.runtime.blocks import in_order
 from abstraction_cli.runtime.errors import RunError
 
 T = TypeVar("T")
@@ -35,14 +35,8 @@ class ProcessEngine:
 
     def results(self, work: Callable[[slice], T], blocks: Sequence[slice], label: str) -> Iterator[T]:
         pool = ProcessPoolExecutor(min(self._processes, len(blocks)), multiprocessing.get_context("spawn"), _serve)
-        pending: deque[Future[T]] = deque()
         try:
-            for rows in blocks:
-                pending.append(pool.submit(work, rows))
-                if len(pending) > 2 * self._processes:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+            yield from in_order(pool, work, blocks, 2 * self._processes)
         except BrokenExecutor:
             raise RunError("a helper process was killed. The same command goes on from its checkpoints") from None
         finally:

@@ -22,8 +22,8 @@ from abstraction_cli import __version__
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import RunError
+from abstraction_cli.runtime.file_map import FileMap
 from abstraction_cli.runtime.parcels import Parcel
-from abstraction_cli.runtime.resources import FileMap
 
 _LEAST_BYTES = 1 << 16
 

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import sampling
-from abstraction_cli.kernels.arrays import F64, I8, I32, U8, U32
+from abstraction_cli.kernels.arrays import F64, I8, I32, U8, U32, Array
 from abstraction_cli.solving.betting import CALLED, column_counts, histories
 from abstraction_cli.solving.policy import View
 
@@ -90,6 +91,12 @@ class FlatTable:
         pieces = [self.cells[start:][: rows * columns].reshape(rows, columns)
                   for start, (rows, columns) in zip(self._starts, shapes, strict=False)]  # fmt: skip
         self.plain = pieces[: len(view)], pieces[len(view) :]  # by seat and round: [buckets, columns]
+
+    def fill(self, tables_of_seat: Callable[[int], Iterable[Array]]) -> "FlatTable":
+        for seat in (0, 1):
+            for ours, table in zip(self.plain[seat], tables_of_seat(seat), strict=True):
+                ours[...] = table
+        return self
 
     def rows(self, deals: Deals) -> U32:
         """[deals, seat, round]: where each hand's row starts."""

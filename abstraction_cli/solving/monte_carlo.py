@@ -7,14 +7,16 @@ small table a batch would visit each decision many times over and learn little, 
 
 import operator
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 
 import numpy as np
 
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import sampling
-from abstraction_cli.kernels.arrays import I8, U32, U64
+from abstraction_cli.kernels.arrays import F64, I8, U32, U64
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.checkpoints import Saver
 from abstraction_cli.solving.flat import Deals, FlatTable, flat_tree
 from abstraction_cli.solving.policy import View
 
@@ -54,6 +56,16 @@ class MonteCarloCfr:
         self.iterations += BATCH
         weight = float(self.iterations)
         runner.run(apply, 2, 1)
+
+    def saving(self, name: str, runner: Runner, more: Callable[[], list[F64]] = list) -> AbstractContextManager[Saver]:
+        """Go on from a checkpoint if there is one, and keep them. more() are other cells that belong to the state."""
+        if saved := runner.checkpoints.load(name):
+            self.iterations = saved[0]
+            for own, stored in zip([self.regrets.cells, self.average.cells, *more()], saved[1], strict=True):
+                own[:] = stored
+        return runner.checkpoints.saving(
+            name, lambda: (self.iterations, [self.regrets.cells, self.average.cells, *more()])
+        )
 
     def run_until(
         self,

@@ -17,7 +17,7 @@ import numpy as np
 
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.errors import DamagedFile, InputError
-from abstraction_cli.runtime.resources import FileMap
+from abstraction_cli.runtime.file_map import FileMap
 
 T = TypeVar("T")
 

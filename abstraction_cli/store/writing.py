@@ -5,7 +5,7 @@ import re
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,10 @@ import h5py
 import numpy as np
 
 from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.runtime.blocks import in_order
+from abstraction_cli.runtime.c_library import start_writeback
 from abstraction_cli.runtime.errors import RunError, cannot_write
 from abstraction_cli.runtime.locks import clear_temporary_files, replacing
-from abstraction_cli.runtime.resources import start_writeback
 from abstraction_cli.store.reading import TEXT_CHECKSUMS
 
 # The format of HDF5 1.8 opens everywhere, and is the first with checksums on its own structures.
@@ -78,17 +79,17 @@ def _fill(path: Path, datasets: Mapping[str, Dataset], offsets: Mapping[str, int
 
     A second thread writes each block while this one makes the next, so a block must not change once it is given.
     """
-    checksums, pending = dict.fromkeys(datasets, 0), deque[Future[None]]()
-    with path.open("r+b") as stream, ThreadPoolExecutor(1) as writer:
+    checksums = dict.fromkeys(datasets, 0)
+
+    def placed() -> Iterator[tuple[Array, int]]:
         for name, dataset in datasets.items():
             if offset := offsets[name]:
                 for block in blocks_of(dataset):
-                    pending.append(writer.submit(_write_at, stream.fileno(), block, offset))
+                    yield block, offset
                     checksums[name], offset = zlib.crc32(block.data, checksums[name]), offset + block.nbytes
-                    if len(pending) > 2:
-                        pending.popleft().result()
-        for write in pending:
-            write.result()
+
+    with path.open("r+b") as stream, ThreadPoolExecutor(1) as writer:
+        deque(in_order(writer, lambda each: _write_at(stream.fileno(), *each), placed(), 2), maxlen=0)
     return checksums
 
 

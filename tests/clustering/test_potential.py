@@ -9,7 +9,7 @@ from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.mixtures import Mixtures
 from abstraction_cli.clustering.potential import MixtureSpace, cluster_mixtures
 from abstraction_cli.clustering.tiles import as_rows
-from abstraction_cli.kernels import transport
+from abstraction_cli.kernels import mixing, transport
 from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 from tests import plain
@@ -109,6 +109,17 @@ def test_bound_is_below_exact_is_below_greedy(vector_path, dimensions, squared):
     assert (gaps <= radii).all()
     assert np.median(gaps / radii) > 0.8
     assert (exact <= greedy).all()
+
+
+@pytest.mark.parametrize(("cells", "width"), [(2, 1), (8, 8), (8, 47), (64, 5), (10, 100)])
+def test_an_embedding_is_the_means_of_equal_slices_of_the_mass(vector_path, cells, width):
+    random = np.random.default_rng(cells)
+    rows, values = np.sort(random.integers(0, 50, (40, width), np.uint16)), random.integers(-8000, 8000, (50, 3))
+    places, out = np.argsort(np.argsort(values, axis=0), axis=0).astype(np.uint16), np.empty((40, 3 * cells), np.int16)
+    ranked = np.ascontiguousarray(np.sort(values, axis=0).T, np.int32)
+    mixing.embed(Mixtures.of_rows(rows, Runner()), 0, places, ranked, cells, 1, out)
+    quantiles = np.repeat(np.sort(values[rows].transpose(0, 2, 1)), cells, axis=2)
+    assert np.abs(out - quantiles.reshape(40, -1, width).mean(axis=2)).max() <= 0.5 + 1e-9
 
 
 @pytest.mark.parametrize("exact", [False, True])

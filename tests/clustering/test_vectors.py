@@ -64,6 +64,17 @@ def test_a_centre_is_the_weighted_mean(runner):
     assert space.move(np.zeros((2, 2), np.int16), np.array([0, 0, 1, 1], np.int32))[:, 0].tolist() == [25, -58]
 
 
+def test_later_centres_are_the_means_however_many_rows_have_moved(runner):
+    random = np.random.default_rng(0)
+    rows, weights = as_rows(random.integers(-8000, 8000, (600, 5))), random.choice([1, 24, 32767, 32768, 10**7], 600)
+    space, labels = VectorSpace(rows, weights, False, runner), np.zeros(600, np.int32)
+    for count, moved in [(7, 600), (7, 20), (7, 0), (7, 90), (7, 400), (8, 20), (8, 1)]:
+        labels[random.choice(600, moved, replace=False)] = random.integers(count, size=moved)
+        labels[:count] = np.arange(count)
+        means = [np.average(rows[labels == k], axis=0, weights=weights[labels == k]) for k in range(count)]
+        assert np.abs(space.move(rows[:count], labels) - means).max() <= 0.5
+
+
 @pytest.mark.parametrize("sampled", [False, True])
 def test_separate_clumps_are_found(runner, monkeypatch, sampled):
     if sampled:
@@ -123,7 +134,7 @@ def test_settled_centres_are_each_some_rows_nearest(runner):
 @pytest.mark.parametrize(("width", "kind"), [(1, np.uint8), (3, np.uint16), (8, np.int16), (13, np.uint8)])
 def test_distinct_rows_across_blocks(width, kind):
     rows = np.random.default_rng(0).integers(0, 3, (9000, width)).astype(kind)
-    table = DistinctRows(width, rows.dtype)
+    table = DistinctRows()
     ids = np.concatenate([table.add(block) for block in np.split(rows, [0, 1, 10, 500, 4000])])
     assert np.array_equal(table.rows[ids], rows)
     assert np.array_equal(table.rows, rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])])

@@ -73,7 +73,7 @@ def test_potential_emd_in_every_round_over_every_method(tmp_path, tiny, river, t
     [({}, 9997, 9997), ({}, 9996, 5083), ({"history": False}, 9997, 5083), ({"history": True}, 1, 9997)],
 )
 def test_lossless_keeps_the_order_of_the_board_unless_told_or_too_large(tmp_path, monkeypatch, more, limit, size):
-    monkeypatch.setattr("abstraction_cli.methods.method.MAX_CLASSES_WITH_HISTORY", limit)
+    monkeypatch.setattr("abstraction_cli.methods.method.MOST_CLASSES_FOR_UNASKED_HISTORY", limit)
     build(tmp_path / "out", "rhode-island", river=method("lossless", **more))
     loaded = abstraction_cli.load(tmp_path / "out")
     assert read(tmp_path / "out", "river")["n_buckets"] == size

@@ -13,7 +13,8 @@ from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.methods import blueprint, range_ochs, sampled_centres
 from abstraction_cli.methods.range_means import LEVELS
 from abstraction_cli.pipeline.config import load_config
-from abstraction_cli.pipeline.plan import Place, plan_build
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
 from abstraction_cli.runtime.shipped import CONFIGS

@@ -10,12 +10,14 @@ import pytest
 
 from abstraction_cli.clustering import vectors
 from abstraction_cli.evaluation.contest import Contest, Questions
+from abstraction_cli.evaluation.playing import records_of
 from abstraction_cli.evaluation.strategy_file import Effort
 from abstraction_cli.methods import blueprint, krwemd
 from abstraction_cli.pipeline import rollout
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
-from abstraction_cli.pipeline.plan import Place, plan_build
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.checkpoints import Checkpoints
 from abstraction_cli.runtime.parcels import Parcel, read_parcel
@@ -91,7 +93,8 @@ def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(tmp_path, 
 def test_so_does_an_evaluation(tmp_path, monkeypatch, questions):
     def evaluate(name, runner):
         return [
-            record | {"build": ""} for record in Contest([tmp_path / name], questions, MemoryLimit()).records(runner)
+            record | {"build": ""}
+            for record in records_of(Contest([tmp_path / name], questions, MemoryLimit()), runner)
         ]
 
     for name in ("calm", "out"):

@@ -5,6 +5,7 @@ import pytest
 
 from abstraction_cli.runtime import resources
 from abstraction_cli.runtime.errors import InputError
+from abstraction_cli.runtime.units import parse_bytes
 from tests.parsers import PARSERS, attempt
 
 FILES = [name for name in PARSERS if name != "size.txt"]
@@ -68,13 +69,13 @@ def test_a_mangled_file_is_read_or_refused_in_one_line(tmp_path, name):
     [("8G", 8 << 30), ("8 gb", 8 * 10**9), ("1.5GiB", 3 << 29), ("500m", 500 << 20), ("2000000", 2 * 10**6)],
 )
 def test_sizes(text, size):
-    assert resources.parse_bytes("--memory", text) == size
+    assert parse_bytes("--memory", text) == size
 
 
 @pytest.mark.parametrize("text", ["", "8", "0G", "-1G", "8X", "G", "nanG"])
 def test_a_size_needs_its_unit(text):
     with pytest.raises(InputError, match="such as 8G"):
-        resources.parse_bytes("--memory", text)
+        parse_bytes("--memory", text)
 
 
 @pytest.mark.parametrize(
