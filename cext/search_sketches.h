@@ -26,13 +26,26 @@ STEP int32_t NAME(row_distance)(const int16_t *a, const int16_t *b, int64_t pair
 #undef GAPS
 }
 
+/* For up to sixteen rows: the tile_of_key of the least key within each one's radius. */
+OP void NAME(first_tiles)(const Tiles *tiles, const int32_t *sketches, const int32_t *radii, int64_t count,
+                          int32_t *firsts) {
+    int32_t least[16] = {0};
+    for (int64_t i = 0; i < count; i++) least[i] = sketches[i * (SKETCH_WORDS + 1) + SKETCH_WORDS] - radii[i];
+    lanes keys = NAME(load)(least), places = NAME(repeat)(0);
+    for (int64_t span = tiles->count; span > 1; span -= span / 2) {
+        lanes further = NAME(add)(places, NAME(repeat)(span / 2 * 16));
+        places = NAME(if_less)(NAME(gather)(tiles->keys, further), keys, further, places);
+    }
+    NAME(store)(firsts, NAME(shift_down)(places, 4));
+}
+
 /* List the ids of the tiled rows that may be within `radius` of a row, and return their number. `visited` becomes the
- * number of tiles that the row's key leaves within reach. */
-OP int64_t NAME(candidates)(const Tiles *tiles, const int32_t *words, int32_t radius, int32_t *listed,
+ * number of tiles from `first` that the row's key leaves within reach. */
+OP int64_t NAME(candidates)(const Tiles *tiles, const int32_t *words, int32_t radius, int64_t first, int32_t *listed,
                             int64_t *visited) {
     int32_t sketch[SKETCH_WORDS];
     memcpy(sketch, words, sizeof sketch);
-    int64_t key = words[SKETCH_WORDS], first = tile_of_key(tiles, key - radius - 1), tile = first, count = 0;
+    int64_t key = words[SKETCH_WORDS], tile = first, count = 0;
     for (; tile < tiles->count && tiles->keys[16 * tile] <= key + radius; tile++) {
         uint32_t bits = NAME(near_sketch)(tiles, tile, sketch, 1, NAME(repeat)(radius));
         count += NAME(store_chosen)(listed + count, bits, NAME(load)(tiles->ids + 16 * tile));
@@ -47,14 +60,17 @@ static TARGET void NAME(nearest_by_sketch)(const Tiles *shared, const int16_t *r
                                            int32_t *costs) {
     const Tiles own = *shared, *tiles = &own;
     const int64_t width = 2 * own.pairs;
-    for (int64_t start = 0; start < count; start += 64) {
-        int64_t end = start + 64 < count ? start + 64 : count, visited;
+    int32_t firsts[16];
+    for (int64_t start = 0; start < count; start += 16) {
+        int64_t end = start + 16 < count ? start + 16 : count, visited;
         for (int64_t r = start; r < end; r++)
             costs[r] = NAME(row_distance)(rows + r * width, own.rows + guesses[r] * width, own.pairs);
+        NAME(first_tiles)(tiles, sketches + start * (SKETCH_WORDS + 1), costs + start, end - start, firsts);
         for (int64_t r = start; r < end; r++) {
             const int16_t *row = rows + r * width;
             int64_t best = (int64_t)costs[r] << 32 | guesses[r];
-            int64_t candidates = NAME(candidates)(tiles, sketches + r * (SKETCH_WORDS + 1), costs[r], listed, &visited);
+            const int32_t *sketch = sketches + r * (SKETCH_WORDS + 1);
+            int64_t candidates = NAME(candidates)(tiles, sketch, costs[r], firsts[r % 16], listed, &visited);
             if (candidates > 16 + 3 * visited) { /* whole tiles are then faster */
                 NAME(nearest)(shared, row, 1, labels + r, costs + r);
                 continue;
@@ -76,8 +92,11 @@ static TARGET int64_t NAME(within)(const Tiles *shared, const int16_t *rows, con
     const Tiles own = *shared, *tiles = &own;
     const int64_t width = 2 * own.pairs;
     int64_t r = 0, kept = 0, visited;
+    int32_t firsts[16];
     for (; r < count && kept + own.size <= *room; r++) {
-        int64_t candidates = NAME(candidates)(tiles, sketches + r * (SKETCH_WORDS + 1), radii[r], listed, &visited);
+        const int32_t *sketch = sketches + r * (SKETCH_WORDS + 1);
+        if (r % 16 == 0) NAME(first_tiles)(tiles, sketch, radii + r, count - r < 16 ? count - r : 16, firsts);
+        int64_t candidates = NAME(candidates)(tiles, sketch, radii[r], firsts[r % 16], listed, &visited);
         for (int64_t i = 0; i < candidates; i++) {
             Found each = {r, listed[i], NAME(row_distance)(rows + r * width, own.rows + listed[i] * width, own.pairs)};
             found[kept] = each;

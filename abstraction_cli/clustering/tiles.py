@@ -105,6 +105,7 @@ class Tiled:
         parts, done = [], 0
         while done < len(rows):
             advanced, count = nearest.within(self, rows[done:], sketches[done:], radii[done:], skipped[done:], found)
-            parts.append(found[:count] + np.array([done, 0, 0], np.int32))
+            parts.append(found[:count].copy())
+            parts[-1][:, 0] += done
             done += advanced
         return np.concatenate(parts)
