@@ -33,7 +33,7 @@ def _needs(request: Request) -> Needs:
     size = round_indexer(game, request.round).size
     sample, width = min(size, sample_size(settings.buckets)), -(-settings.opponent_clusters // 8)
     memory = max(numbering_memory(size, settings.buckets), sample * (100 + 100 * width))
-    seconds = width * (1.5e-7 * size + (size + 20 * sample) * 3e-9 * math.sqrt(min(settings.buckets, size)))
+    seconds = width * (1e-7 * size + (size + 20 * sample) * 1e-9 * math.sqrt(min(settings.buckets, size)))
     features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
     return Needs(memory, features, seconds=seconds)
 

@@ -32,9 +32,9 @@ def _costs(request: Request, method: str, atoms: int) -> Needs:
     points = min(size, 2.6 * distinct_histograms(game, round_))
     a_point = 34 * math.pow(min(max(atoms, 100), 5000), 0.315) * (0.6 + deals / 120)
     memory = max(points * a_point + 2 * atoms**2, 6.5 * chained * atoms**2) + 2 * round_indexer(game, round_ + 1).size
-    a_pass = 1.5e-7 * points * math.sqrt(min(settings.buckets, points))
+    a_pass = 1e-7 * points * math.sqrt(min(settings.buckets, points))
     a_pass *= (1 + 2 * (method == "ochs")) * (1 + (settings.distance == "exact"))
-    seconds = 2.5e-8 * size * deals + (1 + settings.emd_passes) * a_pass + 6e-6 * chained * atoms**2
+    seconds = 2e-8 * size * deals + (1 + settings.emd_passes) * a_pass + 6e-6 * chained * atoms**2
     return Needs(int(memory), (round_ + 1,), maps=(round_ + 1,), seconds=seconds)
 
 

@@ -17,7 +17,7 @@ from abstraction_cli.methods.ordering import numbered
 from abstraction_cli.methods.registry import METHODS, parameters_of
 from abstraction_cli.runtime.blocks import Runner
 
-BASE_MEMORY = 75_000_000  # Python and its libraries
+BASE_MEMORY = 88_000_000  # Python, its libraries, and what the C library keeps of freed arrays
 _THREAD_MEMORY = 10_000_000
 _SERIAL_SHARE = 0.15
 
@@ -65,7 +65,7 @@ def _features_stage(
 
 def index_stage(features: Features, force: bool) -> Stage:
     classes = sum(round_indexer(features.game, round_).size for round_ in features.game.rounds)
-    costs = 2 * classes, classes, 1.2e-8 * classes
+    costs = min(classes, 2 * 10**7), classes, 6e-9 * classes
     return _features_stage(features, None, force, f"multiplicities of {classes:,} classes", costs)
 
 
@@ -76,9 +76,8 @@ def histograms_stage(features: Features, round_: int, force: bool) -> Stage:
         costs = 4 * classes, 4 * classes, 5e-8 * classes
         return _features_stage(features, round_, force, f"showdowns of {classes:,} classes", costs)
     disk = histogram_bytes(game, round_, features.bins)
-    memory = (
-        disk + 2 * histogram_table_bytes(game, round_, features.bins) + histogram_bytes(game, round_ + 1, features.bins)
-    )
+    unsorted = int(1.35 * histogram_table_bytes(game, round_, features.bins))
+    memory = disk + unsorted + histogram_bytes(game, round_ + 1, features.bins)
     costs = memory, disk, classes * game.deals(round_) * (1.5e-8 if round_ + 1 == game.last_round else 1e-7)
     return _features_stage(features, round_, force, f"{features.bins}-bin histograms of {classes:,} classes", costs)
 

@@ -5,8 +5,8 @@ import functools
 import gc
 from typing import Any
 
-_LARGEST_KEPT_ARRAY = 1 << 25
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _SYNC_FILE_RANGE_WRITE = -1, -3, 2  # of the C library
+_LARGEST_KEPT_ARRAY = 1 << 24
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX, _SYNC_FILE_RANGE_WRITE = -1, -3, -8, 2
 
 
 @functools.cache
@@ -26,6 +26,7 @@ def keep_freed_memory() -> None:
     if tune := _c_function("mallopt"):
         tune(_M_MMAP_THRESHOLD, _LARGEST_KEPT_ARRAY)
         tune(_M_TRIM_THRESHOLD, 2 * _LARGEST_KEPT_ARRAY)
+        tune(_M_ARENA_MAX, 1)  # release_memory cannot reach the end of another thread's arena
 
 
 def release_memory() -> None:
