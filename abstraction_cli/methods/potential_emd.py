@@ -30,7 +30,7 @@ def _costs(request: Request, method: str, atoms: int) -> Needs:
     game, round_, settings = request.game, request.round, request.settings
     size, deals, chained = round_indexer(game, round_).size, game.deals(round_), method == "potential-emd"
     points = min(size, 2.6 * distinct_histograms(game, round_))
-    a_point = 34 * math.pow(min(max(atoms, 100), 5000), 0.315) * (0.6 + deals / 120)
+    a_point = 50 * math.pow(min(max(atoms, 100), 5000), 0.22) * (0.6 + deals / 120) * (1 + 0.35 * (method == "ochs"))
     memory = max(points * a_point + 2 * atoms**2, 6.5 * chained * atoms**2) + 2 * round_indexer(game, round_ + 1).size
     a_pass = 1e-7 * points * math.sqrt(min(settings.buckets, points))
     a_pass *= (1 + 2 * (method == "ochs")) * (1 + (settings.distance == "exact"))

@@ -37,7 +37,7 @@ def _needs(request: Request) -> Needs:
     size, width = sizes[round_], river.ranges + len(LEVELS) * (last - round_)
     sample = min(size, sample_size(buckets))
     memory = sizes[last] * narrowest(river.buckets - 1).itemsize + 2 * width * sum(sizes[round_ + 1 : last])
-    memory += size * (2 + 2 * narrowest(buckets - 1).itemsize) + sample * (100 + 3 * width)
+    memory += max(size * (2 + 2 * narrowest(buckets - 1).itemsize), size + sample * (85 + 3 * width))
     a_child = (1e-7 if history else 2e-8) + 6e-10 * width
     seconds = a_child * sum(sizes[each] * game.deals(each) for each in range(round_, last))
     seconds += 1.5e-7 * sample * game.deals(round_)
