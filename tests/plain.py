@@ -5,6 +5,7 @@ import itertools
 from collections import Counter
 
 import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from abstraction_cli.games.cards import deck_cards
 
@@ -98,3 +99,12 @@ def greedy_emd(point, mean, ground):
 
 def entries(mixtures, row):
     return mixtures.entries[mixtures.starts[row] : mixtures.starts[row + 1]].tolist()
+
+
+def least_by_milp(errors, budget):
+    """The least total error, where errors[group][n - 1] is that of n buckets."""
+    groups = np.repeat(np.arange(len(errors)), [len(each) for each in errors])
+    counts = np.concatenate([np.arange(1, len(each) + 1) for each in errors])
+    rules = [LinearConstraint(groups == np.arange(len(errors))[:, None], 1, 1), LinearConstraint(counts, 0, budget)]
+    options = {"mip_rel_gap": 0}
+    return milp(np.concatenate(errors), constraints=rules, integrality=1, bounds=Bounds(0, 1), options=options).fun

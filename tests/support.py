@@ -9,6 +9,8 @@ import sys
 import time
 from pathlib import Path
 
+import h5py
+
 from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
@@ -59,6 +61,12 @@ def written(plan):
 
 def contents(folder):
     return {path.name: path.read_bytes() if path.is_file() else None for path in sorted(folder.iterdir())}
+
+
+def read_map(folder, round_name):
+    """Its datasets and attributes, as plain h5py gives them."""
+    with h5py.File(folder / f"{round_name}.h5") as file:
+        return {key: value[()] for key, value in file.items()} | dict(file.attrs)
 
 
 def environment(**more):

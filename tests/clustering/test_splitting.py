@@ -2,21 +2,13 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from abstraction_cli.clustering.allocation import allocate
 from abstraction_cli.clustering.line import least_errors
 from abstraction_cli.clustering.lloyd import Schedule
 from abstraction_cli.clustering.splitting import LineGroup, VectorGroup, split_groups
 from abstraction_cli.clustering.tiles import as_rows
-
-
-def least_by_milp(errors, budget):
-    groups = np.repeat(np.arange(len(errors)), [len(each) for each in errors])
-    counts = np.concatenate([np.arange(1, len(each) + 1) for each in errors])
-    rules = [LinearConstraint(groups == np.arange(len(errors))[:, None], 1, 1), LinearConstraint(counts, 0, budget)]
-    options = {"mip_rel_gap": 0}
-    return milp(np.concatenate(errors), constraints=rules, integrality=1, bounds=Bounds(0, 1), options=options).fun
+from tests.plain import least_by_milp
 
 
 def squared_error(points, weights, labels):

@@ -17,7 +17,7 @@ from abstraction_cli.learning.scoring import score, score_learners, split_games
 from abstraction_cli.learning.wording import rules_lines
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.errors import InputError
-from tests.pipeline.test_checkpoints import in_steps
+from tests.stopping import in_steps
 from tests.support import contents, start, wait_until
 
 PAPERS, SMALL = RiverGame(), RiverGame(5, 2.0, 0.5)

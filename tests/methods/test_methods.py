@@ -2,7 +2,6 @@ import hashlib
 import itertools
 import json
 
-import h5py
 import numpy as np
 import pytest
 
@@ -14,7 +13,7 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer, without_history
 from abstraction_cli.kernels import cpu
 from abstraction_cli.methods import sampled_centres
-from tests.support import build, contents
+from tests.support import build, contents, read_map
 
 TINY = 'ranks = "9TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
 
@@ -23,13 +22,8 @@ def method(name, buckets=None, **more):
     return {"method": name, **({"buckets": buckets} if buckets else {}), **more}
 
 
-def read(folder, name):
-    with h5py.File(folder / f"{name}.h5") as file:
-        return {key: value[()] for key, value in file.items()} | dict(file.attrs)
-
-
 def assert_good_map(folder, game, round_):
-    stored, features = read(folder, game.round_names[round_]), Features(folder, game, 50)
+    stored, features = read_map(folder, game.round_names[round_]), Features(folder, game, 50)
     groups = game.ordered_groups(round_) if stored["method"] == "lossless" else game.groups(round_)
     buckets, weights = stored["buckets"], indexer_of(game, groups).multiplicities().astype(float)
     assert np.array_equal(np.unique(buckets), np.arange(stored["n_buckets"]))
@@ -65,7 +59,7 @@ def test_potential_emd_in_every_round_over_every_method(tmp_path, tiny, river, t
     build(folder, tiny, river=river, turn=turn or potential(30), flop=potential(15), preflop=potential(5))
     for round_ in game.rounds:
         assert_good_map(folder, game, round_)
-    assert [read(folder, name)["n_buckets"] for name in ("preflop", "flop")] == [5, 15]
+    assert [read_map(folder, name)["n_buckets"] for name in ("preflop", "flop")] == [5, 15]
 
 
 @pytest.mark.parametrize(
@@ -76,7 +70,7 @@ def test_lossless_keeps_the_order_of_the_board_unless_told_or_too_large(tmp_path
     monkeypatch.setattr("abstraction_cli.methods.method.MOST_CLASSES_FOR_UNASKED_HISTORY", limit)
     build(tmp_path / "out", "rhode-island", river=method("lossless", **more))
     loaded = abstraction_cli.load(tmp_path / "out")
-    assert read(tmp_path / "out", "river")["n_buckets"] == size
+    assert read_map(tmp_path / "out", "river")["n_buckets"] == size
     assert (loaded.bucket("As-7h-2d") != loaded.bucket("As-2d-7h")) == (size == 9997)
 
 
@@ -84,19 +78,19 @@ def test_the_shipped_small_build(holdem20):
     game = load_game("holdem-20")
     for round_ in game.rounds:
         assert_good_map(holdem20, game, round_)
-    stored = read(holdem20, "flop")
+    stored = read_map(holdem20, "flop")
     assert (stored["format"], stored["format_version"], stored["game"]) == ("abstraction-buckets", 1, "holdem-20")
     assert (stored["round"], stored["method"], json.loads(stored["rules"])) == (
         "flop",
         "potential-emd",
         game.to_table(),
     )
-    assert json.loads(stored["inputs"])["turn.h5"] == read(holdem20, "turn")["digest"]
+    assert json.loads(stored["inputs"])["turn.h5"] == read_map(holdem20, "turn")["digest"]
 
 
 def test_centres_are_the_means_of_their_buckets(holdem20):
     game = load_game("holdem-20")
-    features, turn, flop = Features(holdem20, game, 50), read(holdem20, "turn"), read(holdem20, "flop")
+    features, turn, flop = Features(holdem20, game, 50), read_map(holdem20, "turn"), read_map(holdem20, "flop")
     histograms = features.histograms(2)
     for bucket in range(50):
         members = np.flatnonzero(turn["buckets"] == bucket)
@@ -120,7 +114,7 @@ def test_every_ochs_hand_is_at_its_nearest_centre(tmp_path, monkeypatch, sampled
     game = load_game("numeral211")
     build(tmp_path / "out", "numeral211", river=method("ochs", 300, opponent_clusters=5))
     assert_good_map(tmp_path / "out", game, 2)
-    stored = read(tmp_path / "out", "river")
+    stored = read_map(tmp_path / "out", "river")
     assert stored["centres"].shape == (300, 5)
     groups = OpponentGroups(game, stored["opponent_clusters"])
     classes, rows = groups.equities(slice(None, None, 7))
@@ -140,17 +134,17 @@ def test_ehs_is_the_best_of_all_cuts(tmp_path, tiny):
         ).sum()
 
     least = min(error(np.digitize(scores, cuts)) for cuts in itertools.combinations(np.unique(scores)[1:], 2))
-    assert error(read(tmp_path / "out", "river")["buckets"]) == pytest.approx(least)
+    assert error(read_map(tmp_path / "out", "river")["buckets"]) == pytest.approx(least)
 
 
 def test_more_buckets_than_rows_gives_one_each(tmp_path, tiny):
     game, folder, many = load_game(str(tiny)), tmp_path / "out", 10**6
     build(folder, tiny, river=method("ehs", many), turn=method("emd", many), flop=method("potential-emd", many))
     features = Features(folder, game, 50)
-    assert read(folder, "river")["n_buckets"] == len(np.unique(features.outcomes(3) @ np.array([2, 1])))
-    assert read(folder, "turn")["n_buckets"] == len(features.histograms(2).counts)
-    children = read(folder, "turn")["buckets"][children_of(game, 1, np.arange(round_indexer(game, 1).size))]
-    assert read(folder, "flop")["n_buckets"] == len(np.unique(np.sort(children), axis=0))
+    assert read_map(folder, "river")["n_buckets"] == len(np.unique(features.outcomes(3) @ np.array([2, 1])))
+    assert read_map(folder, "turn")["n_buckets"] == len(features.histograms(2).counts)
+    children = read_map(folder, "turn")["buckets"][children_of(game, 1, np.arange(round_indexer(game, 1).size))]
+    assert read_map(folder, "flop")["n_buckets"] == len(np.unique(np.sort(children), axis=0))
 
 
 @pytest.mark.parametrize("game", ["kuhn", "leduc"])
@@ -161,7 +155,7 @@ def test_the_smallest_games(tmp_path, game, buckets, name):
     build(tmp_path / "out", game, river=method(name, buckets), **earlier)
     for round_ in load_game(game).rounds:
         assert_good_map(tmp_path / "out", load_game(game), round_)
-    assert read(tmp_path / "out", "preflop")["n_buckets"] <= min(buckets, 3)
+    assert read_map(tmp_path / "out", "preflop")["n_buckets"] <= min(buckets, 3)
 
 
 @pytest.mark.parametrize("distance", ["greedy", "exact"])
@@ -175,4 +169,4 @@ def test_the_same_bytes_for_any_threads_and_vector_path(tmp_path, distance):
         builds.append(contents(tmp_path / f"{threads}"))
     assert all(other == builds[0] for other in builds[1:])
     build(tmp_path / "seed", "holdem-20", "seed = 1", **rounds)
-    assert read(tmp_path / "seed", "turn")["sha256"] != read(tmp_path / "1", "turn")["sha256"]
+    assert read_map(tmp_path / "seed", "turn")["sha256"] != read_map(tmp_path / "1", "turn")["sha256"]

@@ -8,7 +8,7 @@ from abstraction_cli.features.files import Features
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.runtime.errors import InputError
-from tests.clustering.test_splitting import least_by_milp
+from tests.plain import least_by_milp
 from tests.support import assert_refused, build, contents, run, written
 
 TINY = 'ranks = "9TJQKA"\nsuits = 3\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'

@@ -1,6 +1,5 @@
 import itertools
 
-import h5py
 import numpy as np
 import pytest
 
@@ -22,7 +21,7 @@ from abstraction_cli.solving.flat import FlatTable
 from abstraction_cli.solving.policy import Buckets
 from abstraction_cli.solving.ranges import likeliest_ranges
 from tests import plain
-from tests.support import build, contents, make_game, run, written
+from tests.support import build, contents, make_game, read_map, run, written
 
 CARDS = 'ranks = "TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 1, 1, 1]\nhand_size = 3\n'
 BETTING = "[betting]\nante = 1\nbet_sizes = [1, 1, 2, 2]\nmax_bets = [1, 1, 1, 1]\n"
@@ -79,11 +78,6 @@ def test_a_range_is_the_chance_of_the_betting_and_its_stake_that_times_the_pot()
     assert likeliest_ranges(strategy, 1, 0).sequences == [""]
 
 
-def read(folder, name):
-    with h5py.File(folder / f"{name}.h5") as file:
-        return {key: value[()] for key, value in file.items()} | dict(file.attrs)
-
-
 def assert_nearest(points, centres, labels, weights):
     distances = np.sqrt((np.square(points[:, None] - centres) * weights).sum(axis=2))
     assert (distances[np.arange(len(labels)), labels] <= distances.min(axis=1) + 1e-3).all()
@@ -109,9 +103,9 @@ def test_every_hand_is_at_its_nearest_centre(tmp_path, monkeypatch, history, sam
     monkeypatch.setattr("abstraction_cli.methods.range_means.range_bucketing", bucketing)
     (tmp_path / "game.toml").write_text(CARDS + BETTING)
     build(tmp_path / "out", "game.toml", flop=MEANS, turn=MEANS, river=RIVER | {"history": history})
-    game, river = load_game(str(tmp_path / "game.toml")), read(tmp_path / "out", "river")
+    game, river = load_game(str(tmp_path / "game.toml")), read_map(tmp_path / "out", "river")
     groups, weights = (game.ordered_groups if history else game.groups), river["range_weights"]
-    assert (tuple(river["groups"]), tuple(read(tmp_path / "out", "turn")["groups"])) == (groups(3), groups(2))
+    assert (tuple(river["groups"]), tuple(read_map(tmp_path / "out", "turn")["groups"])) == (groups(3), groups(2))
     assert (len(weights), weights.sum()) == (5, pytest.approx(1))
 
     classes = np.arange(0, len(river["buckets"]), 1 if sampled else 7)
@@ -135,11 +129,11 @@ def test_new_betting_builds_it_again_and_threads_change_no_byte(tmp_path):
     (tmp_path / "game.toml").write_text(CARDS + BETTING)
     rounds = {"flop": MEANS, "river": RIVER}
     build(tmp_path / "a", "game.toml", **rounds)
-    before = read(tmp_path / "a", "river")["sha256"]
+    before = read_map(tmp_path / "a", "river")["sha256"]
     (tmp_path / "game.toml").write_text(CARDS + BETTING.replace("2, 2]", "9, 9]"))
     plan = build(tmp_path / "a", "game.toml", **rounds)
     assert [stage.file for stage in plan.stages if "range" in stage.summary] == ["river.h5", "flop.h5"]
-    assert read(tmp_path / "a", "river")["sha256"] != before
+    assert read_map(tmp_path / "a", "river")["sha256"] != before
     assert not written(build(tmp_path / "a", "game.toml", **rounds))
 
     flags = "--game", tmp_path / "game.toml", "--out", tmp_path / "b", "--threads", 1, "--method"

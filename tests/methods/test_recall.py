@@ -1,4 +1,3 @@
-import h5py
 import numpy as np
 import ot
 import pytest
@@ -14,7 +13,7 @@ from abstraction_cli.methods.isomorphism import count_classes
 from abstraction_cli.methods.method import Request
 from abstraction_cli.methods.settings import Settings
 from abstraction_cli.runtime.errors import InputError
-from tests.support import assert_refused, build, build_config, contents, records, run
+from tests.support import assert_refused, build, build_config, contents, read_map, records, run
 
 TINY = 'ranks = "TJQKA"\nsuits = 3\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
 
@@ -23,11 +22,6 @@ TINY = 'ranks = "TJQKA"\nsuits = 3\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\n
 def tiny(tmp_path):
     (tmp_path / "tiny.toml").write_text(TINY)
     return load_game(str(tmp_path / "tiny.toml"))
-
-
-def read(path):
-    with h5py.File(path) as file:
-        return {key: value[()] for key, value in file.items()} | dict(file.attrs)
 
 
 def winrates(features, round_):
@@ -80,7 +74,7 @@ def test_classes_are_the_distinct_tuples_in_lexicographic_order(tmp_path, tiny, 
     monkeypatch.setattr(pairs_module, "_BLOCK_CLASSES", 3000)
     name = tiny.round_names[round_]
     build(tmp_path / "out", "tiny.toml", **{name: {"method": method, "recall": recall}})
-    stored, features = read(tmp_path / "out" / f"{name}.h5"), Features(tmp_path / "out", tiny, 50)
+    stored, features = read_map(tmp_path / "out", name), Features(tmp_path / "out", tiny, 50)
     assert tuple(stored["groups"]) == (tiny.ordered_groups(round_) if recall else tiny.groups(round_))
     tuples, chances = remembered(tiny, round_, recall, stored, lambda r: plain_classes(features, r, method == "kroi"))
     assert np.array_equal(stored["buckets"], np.unique(tuples, axis=0, return_inverse=True)[1].ravel())
@@ -103,7 +97,7 @@ def test_krwemd_puts_every_hand_at_its_nearest_centre(tmp_path, tiny, monkeypatc
         "tiny.toml",
         **{name: {"method": "krwemd", "buckets": 20, "recall": recall, "weights": weights}},
     )
-    stored, features = read(tmp_path / "out" / f"{name}.h5"), Features(tmp_path / "out", tiny, 50)
+    stored, features = read_map(tmp_path / "out", name), Features(tmp_path / "out", tiny, 50)
     rates, chances = remembered(tiny, round_, recall, stored, lambda r: winrates(features, r) / tiny.showdowns(r))
     assert_summaries(stored, chances, rates[:, 0] @ [0, 0.5, 1])
     assert stored["n_buckets"] == 20

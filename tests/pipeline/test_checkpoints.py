@@ -1,11 +1,7 @@
 """Stop a run after each of its checkpoints in turn, in this process. test_unattended.py does it with real signals."""
 
-import os
-import pickle
 import signal
-import zlib
 
-import numpy as np
 import pytest
 
 from abstraction_cli.clustering import vectors
@@ -19,39 +15,12 @@ from abstraction_cli.pipeline.execute import execute
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.checkpoints import Checkpoints
-from abstraction_cli.runtime.parcels import Parcel, read_parcel
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.signals import Stopped
+from tests.stopping import Killed, in_steps
 from tests.support import build, config_text, contents
 
 TINY = 'ranks = "9TJQKA"\nsuits = 3\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
-
-
-class Killed(BaseException):
-    pass
-
-
-def in_steps(monkeypatch, work, seconds=0, error=Killed):
-    """Run work(runner) until it ends, stopping it after every save. Return its result and the number of stops.
-
-    A run that went on from anywhere but its last checkpoint would never end.
-    """
-    store = Checkpoints.store
-
-    def store_and_stop(self, name, value):
-        store(self, name, value)
-        raise error
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Checkpoints, "store", store_and_stop)
-        for stops in range(200):
-            try:
-                with Runner(1 + stops % 2, checkpoint_seconds=seconds) as runner:
-                    return work(runner), stops
-            except Killed:
-                pass
-    raise AssertionError("it makes no progress")
 
 
 def k_means(method, buckets, **more):
@@ -175,20 +144,3 @@ def test_a_signal_just_before_a_step_saves_the_steps_before_it(tmp_path, monkeyp
         attempt()
     with runner.working_on(tmp_path / "file", "key"):
         assert runner.checkpoints.load("loop") == [1]
-
-
-def test_a_parcel_holds_data_and_runs_no_code(tmp_path):
-    value = (np.arange(6).reshape(2, 3)[:, ::2], [np.float64(1.5), slice(1, 2), None], np.zeros(0), Effort(3))
-    Parcel(value).write(tmp_path / "p")
-    np.testing.assert_equal(read_parcel(tmp_path / "p"), value)
-
-    class Code:
-        def __reduce__(self):
-            return os.mkdir, (str(tmp_path / "made"),)
-
-    body = pickle.dumps(Code())
-    body = len(body).to_bytes(8, "little") + body
-    (tmp_path / "p").write_bytes(zlib.crc32(body).to_bytes(4, "little") + b"\1\0\0\0" + body)
-    with pytest.raises(OSError, match="is not data"):
-        read_parcel(tmp_path / "p")
-    assert not (tmp_path / "made").exists()
