@@ -31,7 +31,7 @@ extensions = [
         depends=sorted(map(str, headers_of(source))),
         extra_compile_args=FLAGS,
     )
-    for source in sorted(SOURCES.glob("*.pyx"))
+    for source in sorted(SOURCES.glob("*.pyx"), reverse=True)  # so that `walking`, the slowest, starts first
 ]
 
 # One copy of Cython's memoryview code, instead of one in every module, cuts most of the compile time.
