@@ -47,9 +47,9 @@ $(VENV)/.installed: pyproject.toml setup.py $(wildcard cext/*) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-# An extra's packages, without compiling the kernels again.
+# The dependencies and an extra's packages, without compiling the kernels again.
 $(VENV)/.extra-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(BIN)/python -c 'import tomllib; p = tomllib.load(open("pyproject.toml", "rb"))["project"]; print(*p["dependencies"], *p["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(BIN)/python -m pip install --quiet --no-compile --requirement $@.txt
 	mv $@.txt $@
 
