@@ -77,7 +77,7 @@ def histograms_stage(features: Features, round_: int, force: bool) -> Stage:
         return _features_stage(features, round_, force, f"showdowns of {classes:,} classes", costs)
     disk = histogram_bytes(game, round_, features.bins)
     unsorted = int(1.35 * histogram_table_bytes(game, round_, features.bins))
-    children = 12 * features.bins * game.deals(round_)  # of the hands in work
+    children = 16 * features.bins * game.deals(round_)  # of the hands in work
     memory = disk + unsorted + children + histogram_bytes(game, round_ + 1, features.bins)
     costs = memory, disk, classes * game.deals(round_) * (1.5e-8 if round_ + 1 == game.last_round else 1e-7)
     return _features_stage(features, round_, force, f"{features.bins}-bin histograms of {classes:,} classes", costs)
