@@ -1,4 +1,3 @@
-import gc
 import shutil
 
 import pytest
@@ -34,8 +33,3 @@ def holdem20(tmp_path_factory):
 @pytest.fixture
 def holdem20_copy(holdem20, tmp_path):
     return shutil.copytree(holdem20, tmp_path / "copy")
-
-
-def pytest_collection_finish():
-    """Every stage of a build ends with a collection, which would otherwise walk all that the tests have imported."""
-    gc.freeze()

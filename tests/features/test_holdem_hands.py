@@ -1,5 +1,3 @@
-import functools
-
 import numpy as np
 import pytest
 
@@ -16,22 +14,19 @@ HOLDEM = load_game("holdem")
 ROWS = data_rows("holdem-hands.csv")
 
 
-@functools.cache
-def found(text):
+@pytest.fixture(scope="module")
+def found():
+    texts = dict.fromkeys([*(row["hand"] for row in ROWS), "4s4h", "JsTs"])
     with Runner(2) as runner:
-        [record] = describe_features(HOLDEM, [batch_of(HOLDEM, [parse_hand(HOLDEM, text)])], 50, runner)
-    return record
+        records = describe_features(
+            HOLDEM, [batch_of(HOLDEM, [parse_hand(HOLDEM, text) for text in texts])], 50, runner
+        )
+        return dict(zip(texts, records, strict=True))
 
 
-def slow(*values):
-    """A preflop hand has two million final boards."""
-    return pytest.param(*values, marks=pytest.mark.full)
-
-
-@pytest.mark.parametrize("rows", [ROWS[6:], ROWS[2:4], slow(ROWS[:6])], ids=["with a board", "two holes", "holes"])
-def test_every_reference_hand(rows):
-    for row in rows:
-        record = found(row["hand"])
+def test_every_reference_hand(found):
+    for row in ROWS:
+        record = found[row["hand"]]
         assert [record[key] for key in ("wins", "ties", "total")] == [
             int(row[key]) for key in ("wins", "ties", "total")
         ]
@@ -41,11 +36,11 @@ def test_every_reference_hand(rows):
 
 @pytest.mark.parametrize(
     ("first", "second", "distance"),
-    [("TcQd-7h9hQh", "5c9d-3d5d7d", 0.559), ("6c6d", "KcQc", 5.286), slow("4s4h", "6c6d", 3.100), slow("4s4h", "JsTs", 6.212),
-     slow("4s4h", "KcQc", 5.143), slow("6c6d", "JsTs", 6.462), slow("JsTs", "KcQc", 3.103)],
+    [("TcQd-7h9hQh", "5c9d-3d5d7d", 0.559), ("6c6d", "KcQc", 5.286), ("4s4h", "6c6d", 3.100), ("4s4h", "JsTs", 6.212),
+     ("4s4h", "KcQc", 5.143), ("6c6d", "JsTs", 6.462), ("JsTs", "KcQc", 3.103)],
 )  # fmt: skip
-def test_published_distances_between_histograms(first, second, distance):
-    a, b = (np.cumsum(found(hand)["histogram"]) for hand in (first, second))
+def test_published_distances_between_histograms(found, first, second, distance):
+    a, b = (np.cumsum(found[hand]["histogram"]) for hand in (first, second))
     assert np.abs(a - b).sum() / a[-1] == pytest.approx(distance, abs=5e-4)
 
 
