@@ -8,7 +8,7 @@ import numpy as np
 from phevaluator import _pheval
 
 from abstraction_cli.features.enumeration import last_round_outcomes
-from abstraction_cli.features.merged_showdowns import merged_outcomes
+from abstraction_cli.features.merged.showdowns import merged_outcomes
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer

@@ -47,6 +47,11 @@ class SparseHistograms:
         return SparseHistograms(np.cumsum(np.concatenate([[0], *sizes])), np.concatenate(entries), total)
 
     @staticmethod
+    def total_of_draws(draws: int) -> int:
+        """The total mass of a histogram that `of_rows` makes from that many bins."""
+        return MAX_MASS // draws * draws
+
+    @staticmethod
     def of_rows(rows: U16, runner: Runner) -> SparseHistograms:
         """A histogram for each of rows[n, width], which is a sorted list of equally likely bins. A bin may repeat."""
         unit = MAX_MASS // rows.shape[1]
@@ -64,6 +69,13 @@ class SparseHistograms:
         starts = np.concatenate([[0], np.cumsum(sizes)])
         places = np.arange(starts[-1]) + np.repeat(self.starts[rows] - starts[:-1], sizes)
         return SparseHistograms(starts, self.entries[places], self.total)
+
+    def distinct(self) -> tuple[SparseHistograms, I64]:
+        """The different histograms, and the number of each of these among them. This is for some thousands of them."""
+        numbers: dict[bytes, int] = {}
+        keys = (entries.tobytes() for entries in np.split(self.entries, self.starts[1:-1]))
+        found = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+        return self.take(np.unique(found, return_index=True)[1]), found
 
     def coarsened(self, most: int, distances: U16) -> SparseHistograms:
         """Cut each histogram to its `most` heaviest entries. Every other entry's mass goes to the nearest of those.

@@ -85,11 +85,15 @@ class Tiled:
             nearest.nearest(self, rows, labels, costs)
         return labels, costs
 
+    def nearest_of_repeated(self, rows: I16) -> I32:
+        """The labels of `nearest`, faster if many rows are equal."""
+        distinct, ids = distinct_rows(rows)
+        return self.nearest(distinct)[0].take(ids)
+
     def nearest_in_runs(self, rows: I16, run: int) -> I32:
         """The labels of `nearest`, faster if in each run of `run` rows neighbours are similar and many are equal."""
         if rows.shape[1] % 4 or rows.shape[1] > nearest.NARROW_WIDTH:
-            distinct, ids = distinct_rows(rows)
-            return self.nearest(distinct)[0].take(ids)
+            return self.nearest_of_repeated(rows)
         labels = np.empty(len(rows), np.int32)
         nearest.nearest_in_runs(self, rows, run, labels)
         return labels

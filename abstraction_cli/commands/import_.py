@@ -8,7 +8,7 @@ from abstraction_cli.commands.options import PATH, game_option, out_option
 from abstraction_cli.commands.running import carry_out
 from abstraction_cli.commands.work import stage_options
 from abstraction_cli.exports.detecting import IMPORT_FORMATS, tables_in
-from abstraction_cli.exports.importing import check_tables, plan_import
+from abstraction_cli.exports.importing import check_importable, check_tables, plan_import
 from abstraction_cli.exports.tables import Expected
 from abstraction_cli.inputs.toml_tables import choice
 from abstraction_cli.pipeline.choosing_game import chosen_game
@@ -64,6 +64,7 @@ def import_(
       abstraction evaluate out/slumbot out/holdem
     """
     game = chosen_game(game_name, out, work)
+    check_importable(game)
     if layout is not None:
         layout = choice("format", layout, IMPORT_FORMATS)
     expected = Expected(game, round=None if round_name is None else game.round_named(round_name), ordered=ordered)

@@ -78,7 +78,7 @@ def measure_approximation(
     if len(seconds) < 2:
         return None
     greedy = _paired_emds(histograms, seconds, ground, runner, exact=False)
-    distribution_aware = last_round_emds(features, round_, (classes[seconds - 1], classes[seconds]))
+    distribution_aware = last_round_emds(features, round_, (classes[seconds - 1], classes[seconds]), runner)
     return Approximation(
         pairs=len(seconds),
         greedy=Estimate.of(np.abs(greedy / exact - 1)),

@@ -9,18 +9,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from abstraction_cli.features.enumeration import scores_of
+from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.indexer import without_history
 from abstraction_cli.kernels import nearest, sampling, tally, transport
-from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U8, U32, Ints, narrowest
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 
 _BLOCK_CELLS = 1 << 21
+_BLOCK_PAIRS = 1 << 10
 _NEVER_REACHED = 1 << 62
 
 
@@ -67,7 +68,7 @@ def _same_bucket_classes(bucket_map: BucketMap, classes: I64, seed: int, runner:
     # For each label, the hands counted so far and the place of its next mark.
     counters = np.stack([np.zeros_like(every_label), np.searchsorted(labels[order], every_label)], axis=1)
 
-    def read_block(rows: slice) -> tuple[Ints, U8, int]:
+    def read_block(rows: slice) -> tuple[Ints, Ints, int]:
         return label_of_bucket.take(buckets[rows]), indexer.multiplicities(rows), rows.start
 
     label = f"{bucket_map.game.round_names[bucket_map.round]}: drawing hands"
@@ -87,18 +88,17 @@ def pairs_within_buckets(bucket_map: BucketMap, count: int, seed: int, runner: R
     return without_history(game, indexer.groups, first), without_history(game, indexer.groups, second)
 
 
-def equities_of(features: Features, round_: int, classes: I64) -> F64:
-    """The equity of each class, in an array of the same shape. A score is two for each win and one for each tie."""
-    scores: F64 = scores_of(features.game, round_, features.outcomes(round_)[classes.ravel()]).astype(np.float64)
-    return scores.reshape(classes.shape) / (2 * features.game.showdowns(round_))
-
-
-def last_round_emds(features: Features, round_: int, pairs: tuple[I64, I64]) -> F64:
+def last_round_emds(features: Features, round_: int, pairs: tuple[I64, I64], runner: Runner) -> F64:
     """The distribution-aware EMD between each pair of classes of a round before the last."""
-    histograms = features.histograms(round_)
-    first, second = (histograms.counts[histograms.row_of_class[side]].astype(np.int32) for side in pairs)
-    gaps: F64 = np.abs(np.cumsum(first - second, axis=1)).sum(axis=1, dtype=np.float64)
-    return gaps / features.game.final_boards(round_)
+    game, histograms = features.game, features.of_round(round_, runner).histograms
+
+    def work(rows: slice) -> F64:
+        first, second = (histograms(side[rows]).astype(np.int32) for side in pairs)
+        gaps: F64 = np.abs(np.cumsum(first - second, axis=1)).sum(axis=1, dtype=np.float64)
+        return gaps / game.final_boards(round_)
+
+    label = f"{game.round_names[round_]}: histograms"
+    return np.concatenate(list(runner.map(work, len(pairs[0]), _BLOCK_PAIRS, label)))
 
 
 def merged_points(points: U32) -> tuple[U32, I32]:
@@ -130,25 +130,19 @@ def exact_costs(vectors: I16, left: U32, right: U32) -> I64:
 def _emd_between_children(features: Features, round_: int, runner: Runner) -> Callable[[I64, I64], F64]:
     """The function that gives the EMD between rows of next-round classes, left[n, deals] and right[n, deals]."""
     game, following = features.game, round_ + 1
-    features.outcomes(following)  # checked once here, and not by every thread
-    if following == game.last_round:
+    equities, histograms = features.of_round(following, runner)
 
-        def between_equities(left: I64, right: I64) -> F64:
-            """On a line, the best matching pairs the points in sorted order."""
-            first, second = (np.sort(equities_of(features, following, side)) for side in (left, right))
-            gaps: F64 = np.abs(first - second).mean(axis=1)
-            return gaps * features.bins
-
-        return between_equities
-
-    histograms = features.histograms(following)
-    row_of_class = histograms.row_of_class
-    prefix_sums, whole_mass = cumulative_rows(histograms.counts, game.final_boards(following), runner)
+    def between_equities(left: I64, right: I64) -> F64:
+        """On a line, the best matching pairs the points in sorted order."""
+        gaps: F64 = np.abs(np.sort(equities(left)) - np.sort(equities(right))).mean(axis=1)
+        return gaps * features.bins
 
     def between_histograms(left: I64, right: I64) -> F64:
-        return exact_costs(prefix_sums, row_of_class[left], row_of_class[right]) / (whole_mass * game.deals(round_))
+        counts, rows = distinct_rows(histograms(np.concatenate([left, right]).ravel()))
+        prefix_sums, whole_mass = cumulative_rows(counts, game.final_boards(following), runner.inside_block())
+        return exact_costs(prefix_sums, *rows.reshape(2, *left.shape)) / (whole_mass * game.deals(round_))
 
-    return between_histograms
+    return between_equities if following == game.last_round else between_histograms
 
 
 def potential_emds(features: Features, round_: int, pairs: tuple[I64, I64], runner: Runner) -> F64:

@@ -9,6 +9,7 @@ from abstraction_cli.evaluation import distortion
 from abstraction_cli.evaluation.approximation import measure_approximation
 from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.features.files import Features
+from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
@@ -54,14 +55,14 @@ def _distances(bucket_map: BucketMap, features: Features, runner: Runner, *, sam
         zero = Estimate(0.0, 0.0)
         return _Distances(zero) if is_last else _Distances(zero, zero, zero)
     pairs = distortion.pairs_within_buckets(bucket_map, samples, seed, runner)
-    first, second = (distortion.equities_of(features, round_, side) for side in pairs)
+    first, second = map(features.of_round(round_, runner).equities, pairs)
     # Half the mean square of a difference between two hands is the variance about their bucket's mean.
     variance = Estimate.of(np.square(first - second) / 2)
     error = math.sqrt(variance.mean)
     equity_error = Estimate(error, variance.margin / (2 * error) if error else 0.0)  # the slope of the square root
     if is_last:
         return _Distances(equity_error)
-    emd = Estimate.of(distortion.last_round_emds(features, round_, pairs))
+    emd = Estimate.of(distortion.last_round_emds(features, round_, pairs, runner))
     if game.deals(round_) > MAX_DEALS:
         return _Distances(equity_error, emd)
     few = samples // _CHEAP_PAIRS_TO_AN_EXACT_ONE
@@ -74,7 +75,7 @@ def _has_approximation_experiment(maps: MapFolder, round_: int, bins: int) -> bo
     following = maps.maps.get(round_ + 1)
     if following is None or (following.recipe.method, following.recipe.bins) != ("emd", bins):
         return False
-    return maps.game.deals(round_) <= MAX_APPROXIMATION_DEALS
+    return maps.game.deals(round_) <= MAX_APPROXIMATION_DEALS and not has_merged_suits(maps.game)
 
 
 def summarise_round(

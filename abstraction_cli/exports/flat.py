@@ -1,7 +1,8 @@
 """Write flat tables, which have one entry for each class of hands in the order of the hand index.
 
 `raw` is the bare table and `npy` is a numpy array, each with one file for a round. `poker-cfrm` is all the rounds' raw
-tables in one file, each behind a small header.
+tables in one file, each behind a small header. Omaha's tables follow the index with merged suits, and each comes with
+a second file that says where every board's entries start.
 """
 
 import io
@@ -12,10 +13,11 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.exports.layout import Export, Output, refuse_history, require_every_round
-from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.exports.layout import Export, Output, refuse_history, require_every_round, small_output
+from abstraction_cli.games.merged_index import MergedIndexer
 from abstraction_cli.games.projection import projection_of
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import has_merged_suits, table_indexer
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.runtime.blocks import Runner
@@ -38,9 +40,8 @@ def _table_pieces(
         return buckets[projection_of(game, groups, source.groups)(classes)].astype(entry)
 
     yield header
-    yield from runner.map(
-        entries_of, indexer_of(game, groups).size, _BLOCK_CLASSES, f"{source.file.path.name}: writing"
-    )
+    label = f"{source.file.path.name}: writing"
+    yield from runner.map(entries_of, table_indexer(game, groups).size, _BLOCK_CLASSES, label)
 
 
 def _npy_header(entry: np.dtype[np.generic], entries: int) -> bytes:
@@ -51,11 +52,13 @@ def _npy_header(entry: np.dtype[np.generic], entries: int) -> bytes:
 
 def _one_file_a_round(export: Export, layout: str) -> Iterator[Output]:
     game = export.game
+    if export.options.ordered and has_merged_suits(game):
+        raise InputError(f"{game.name} has too many hands for --ordered. Its tables follow the index with merged suits")
     if not export.options.ordered:
         refuse_history(export, layout, advice=", or --ordered for tables in the ordered index")
     for source in export.maps:
         groups = game.groups(source.round, history=export.options.ordered)
-        entries = indexer_of(game, groups).size
+        entries = table_indexer(game, groups).size
         entry = RAW_ENTRY if layout == "raw" else source.buckets.dtype
         header = b"" if layout == "raw" else _npy_header(entry, entries)
         suffix = ".bin" if layout == "raw" else ".npy"
@@ -64,6 +67,13 @@ def _one_file_a_round(export: Export, layout: str) -> Iterator[Output]:
             size=len(header) + entries * entry.itemsize,
             pieces=partial(_table_pieces, header=header, source=source, groups=groups, entry=entry),
         )
+        if isinstance(source.indexer, MergedIndexer):
+            # With this, a reader needs only the usual index of the board, and need not merge boards itself.
+            starts = source.indexer.starts[source.indexer.board_of_class].astype(RAW_ENTRY)
+            header = b"" if layout == "raw" else _npy_header(RAW_ENTRY, len(starts))
+            yield small_output(
+                export.to / f"{game.round_names[source.round]}-boards{suffix}", header + starts.tobytes()
+            )
 
 
 def raw(export: Export) -> list[Output]:

@@ -12,6 +12,7 @@ import numpy as np
 from abstraction_cli.errors import InputError
 from abstraction_cli.exports.tables import BLOCK_ENTRIES, Table, largest_bucket
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.kernels.arrays import Ints, narrowest
 from abstraction_cli.maps.bucket_map import IMPORTED, MapData, Recipe, map_file, write_map
 from abstraction_cli.methods.common.method import Bucketing
@@ -33,6 +34,13 @@ class CheckedTable:
     table: Table
     largest_bucket: int
     sha256: str  # of its entries, by which a later import of the same table finds the map up to date
+
+
+def check_importable(game: Game) -> None:
+    if has_merged_suits(game):
+        raise InputError(
+            f"tables of {game.name} cannot be imported: no other tool's follow its index with merged suits"
+        )
 
 
 def check_tables(game: Game, tables: list[Table]) -> list[CheckedTable]:

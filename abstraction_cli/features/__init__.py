@@ -10,7 +10,7 @@ each class.
     enumeration        wins, ties and equity histograms of every class
     files, sizes       those as stored in a build's folder, and how large they will be
     hands              the same for a few given hands, with no files; omaha_hands counts those of Omaha
-    merged_showdowns   wins and ties of every Omaha river hand, with the dead suits merged
+    merged             all of this for Omaha on a full deck, whose tables have the dead suits merged
     child_passes       the pass over every class and its children, which the sums are made by
     powers             E[HS^2] and other powers of the equity
     ochs               equities against groups of opponent holes

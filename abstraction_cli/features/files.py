@@ -6,25 +6,28 @@ those, and it is current if that matches.
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from abstraction_cli.errors import DamagedFile, InputError
 from abstraction_cli.features import enumeration
-from abstraction_cli.features.enumeration import Histograms
+from abstraction_cli.features.enumeration import Histograms, scores_of
 from abstraction_cli.games.deck import canonical_boards
+from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import ROUND_NAMES, Game, digest_of
-from abstraction_cli.kernels.arrays import U8, Array, Ints, narrowest
+from abstraction_cli.games.table_index import has_merged_suits
+from abstraction_cli.kernels.arrays import F64, I64, U8, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import Dataset, Stream, write_file
 
 INDEX_FORMAT = "abstraction-index"
 HISTOGRAMS_FORMAT = "abstraction-histograms"
-FORMAT_VERSION = 1
+MERGED_VERSION = 2  # the format version of the files that follow the merged index; all others have version 1
 INDEX_FILE = "index.h5"
 DEFAULT_BINS = 50
 MAX_BINS = 1000
@@ -39,14 +42,39 @@ def histograms_file(round_name: str) -> str:
 FEATURE_FILES = (INDEX_FILE, *map(histograms_file, ROUND_NAMES))
 
 
+def stored_game(file: StoredFile) -> Game:
+    rules = file.json_attribute("rules")
+    try:
+        return game_of_table(rules)
+    except InputError as error:
+        raise file.damaged(f"its rules are not valid ({error})") from None
+
+
+def check_version(file: StoredFile, expected: int) -> None:
+    """Refuse a file whose version is not the one that its game and round call for, since its index would be misread."""
+    if (version := file.attribute("format_version", int)) != expected:
+        raise InputError(
+            f"{file.path} has format version {version}, and this release reads such a file only in version {expected}"
+        )
+
+
 def open_features(path: Path) -> StoredFile:
     """Open either kind of feature file, and check that its format is the one that its name promises."""
-    return StoredFile(path, INDEX_FORMAT if path.name == INDEX_FILE else HISTOGRAMS_FORMAT, FORMAT_VERSION)
+    file = StoredFile(path, INDEX_FORMAT if path.name == INDEX_FILE else HISTOGRAMS_FORMAT, MERGED_VERSION)
+    check_version(file, MERGED_VERSION if has_merged_suits(stored_game(file)) else 1)
+    return file
 
 
 def game_attributes(game: Game) -> dict[str, object]:
     """The attributes by which every stored file says which game it is for."""
     return {"game": game.name, "rules": json.dumps(game.to_table())}
+
+
+class RoundFeatures(NamedTuple):
+    """Looks up the features of any classes of one round, from any thread."""
+
+    equities: Callable[[I64], F64]  # in an array of the same shape
+    histograms: Callable[[I64], Ints]  # [classes, bins]: counts of final boards; not for the last round
 
 
 class Features:
@@ -55,6 +83,8 @@ class Features:
     Where a method takes `round_: int | None`, a round means its histograms file, and None means the index file.
     `shared` says that other builds use the same folder of features.
     """
+
+    format_version = 1
 
     def __init__(self, folder: Path, game: Game, bins: int, *, shared: bool = False) -> None:
         self.folder, self.game, self.bins = folder, game, bins
@@ -102,7 +132,7 @@ class Features:
         return array
 
     def _write(self, round_: int | None, attributes: dict[str, object], datasets: Mapping[str, Dataset]) -> None:
-        common = {"format_version": FORMAT_VERSION, **game_attributes(self.game), "digest": self.digest(round_)}
+        common = {"format_version": self.format_version, **game_attributes(self.game), "digest": self.digest(round_)}
         checksums = write_file(self.folder / self.file_name(round_), lambda: attributes | common, datasets)
         self._checked.update((self.file_name(round_), name, checksum) for name, checksum in checksums.items())
 
@@ -126,6 +156,21 @@ class Features:
         weights = self._read(round_, "histogram_weights", shape=(len(counts),), below=1 << 40)
         rows = self._read(round_, "histogram_rows", shape=(classes,), below=len(counts))
         return Histograms(counts, weights.astype(np.int64), rows.astype(np.uint32, copy=False))
+
+    def of_round(self, round_: int, runner: Runner) -> RoundFeatures:
+        """A round's features, for code that works on every game. They are checked here, and not by each thread."""
+        outcomes, top = self.outcomes(round_), 2 * self.game.showdowns(round_)
+        stored = self.histograms(round_) if round_ < self.game.last_round else None
+
+        def equities(classes: I64) -> F64:
+            scores: F64 = scores_of(self.game, round_, outcomes[classes.ravel()]).astype(np.float64)
+            return scores.reshape(classes.shape) / top
+
+        def histograms(classes: I64) -> Ints:
+            assert stored
+            return stored.counts[stored.row_of_class[classes]]
+
+        return RoundFeatures(equities, histograms)
 
     def check(self, round_: int | None) -> None:
         """Read all that a build would read from a file, and raise DamagedFile if any of it is wrong."""

@@ -12,11 +12,12 @@ import numpy as np
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import bin_of_score
-from abstraction_cli.features.omaha_hands import plays_two_of_four, showdowns_of_hole
+from abstraction_cli.features.omaha_hands import showdowns_of_hole
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.hand_lists import by_round
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import plays_two_of_four
 from abstraction_cli.kernels.arrays import I64, U8, U16, U64, Ints
 from abstraction_cli.kernels.showdown import Showdowns
 from abstraction_cli.runtime.blocks import Runner

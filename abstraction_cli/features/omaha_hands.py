@@ -17,10 +17,6 @@ from abstraction_cli.runtime.blocks import Runner
 _BLOCK_BOARDS = 256
 
 
-def plays_two_of_four(game: Game) -> bool:
-    return (game.hole_cards, game.hole_cards_used) == (4, 2)
-
-
 def _alike_boards(game: Game, boards: U64) -> tuple[I64, I64]:
     """Group the boards that have the same ranks, and the same cards of any suit that can make a flush.
 

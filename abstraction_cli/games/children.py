@@ -6,8 +6,9 @@ This finds them for any given classes. For a pass over every class of a round, f
 import numpy as np
 
 from abstraction_cli.games.cards import combinations, deck_cards, disjoint_pairs
-from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.merged_index import MergedIndexer
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.kernels.arrays import I64
 
 
@@ -16,8 +17,11 @@ def children_of(game: Game, round_: int, classes: I64, *, history: bool = False)
 
     With `history`, the classes of both rounds are those of the index that keeps each round's board cards apart.
     """
-    hands = indexer_of(game, game.groups(round_, history=history)).unindex(classes)
+    hands = table_indexer(game, game.groups(round_, history=history)).unindex(classes)
+    following = table_indexer(game, game.groups(round_ + 1, history=history))
+    if isinstance(following, MergedIndexer):
+        return following.index_after(hands)
     deals = combinations(deck_cards(game), game.board_cards[round_ + 1])
     hand_numbers, deal_numbers = disjoint_pairs(hands, deals)
     children = np.hstack([hands[hand_numbers], deals[deal_numbers]])
-    return indexer_of(game, game.groups(round_ + 1, history=history)).index(children).reshape(len(classes), -1)
+    return following.index(children).reshape(len(classes), -1)

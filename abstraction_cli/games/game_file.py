@@ -135,6 +135,11 @@ def game_of_table(values: object, default_name: str | None = None) -> Game:
     if set(ranks) - set(RANKS) or len(set(ranks)) < len(ranks):
         raise InputError(f"ranks must be different characters of {RANKS}, lowest first, not {shown(ranks)}")
     suits = table.whole("suits", 1, len(SUITS))
+    if "hole_cards_used" in table and table.get("hole_cards") in (5, 6):
+        raise InputError(
+            f"hole_cards can be at most {MAX_HOLE_CARDS}, so five- and six-card Omaha cannot be built. With five, the "
+            "full deck has 5.6 billion classes even once dead suits are merged, and would need about 30 GB of memory"
+        )
     hole_cards = table.whole("hole_cards", 1, MAX_HOLE_CARDS)
     board_cards = table.wholes("board_cards", 0, MAX_CARDS_SEEN)
     if not 1 <= len(board_cards) <= MAX_ROUNDS or board_cards[0] or 0 in board_cards[1:]:

@@ -13,7 +13,7 @@ docs/hand-index.md gives the order in full.
 import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,6 +89,23 @@ def _block_of(shapes: tuple[_Shape, ...], ranks: int, shape_units: list[int]) ->
     return _Block(size=size, shape_codes=codes, strides=strides, capacities=capacities, left_in_run=left_in_run)
 
 
+def checked_indices(hands: Array, index: Callable[[U8, I64], int], *, size: int, ranks: int, suits: int) -> I64:
+    """Index a user's hands[n, size] by a kernel that returns the first row with a bad card, and refuse such a row."""
+    if hands.ndim != 2 or hands.shape[1] != size or hands.dtype.kind not in "iu":
+        raise InputError(f"expected integers of shape (n, {size}), not {hands.dtype} of shape {hands.shape}")
+    cards = np.ascontiguousarray(hands, np.uint8)
+    if hands.dtype != np.uint8 and hands.size and not 0 <= hands.min() <= hands.max() <= 255:
+        cards[hands.astype(np.uint64) > 255] = 255  # or a number such as 257 would wrap round to a real card
+    indices = np.empty(len(hands), np.int64)
+    bad_row = index(cards, indices)
+    if bad_row >= 0:
+        hand = hands[bad_row].tolist()
+        foreign = [card for card in hand if not (0 <= card < 4 * ranks and card % 4 < suits)]
+        cause = f"{foreign[0]} is not a card of the deck" if foreign else "a card is repeated"
+        raise InputError(f"row {bad_row}, {hand}: {cause}")
+    return indices
+
+
 class Indexer:
     """The index for one deck and one list of group sizes. A card is 4 * rank + suit.
 
@@ -131,19 +148,9 @@ class Indexer:
 
     def index(self, hands: Array) -> I64:
         """Return the class of each row of hands[n, cards], whose cards come group by group. The cards are checked."""
-        if hands.ndim != 2 or hands.shape[1] != self.cards or hands.dtype.kind not in "iu":
-            raise InputError(f"expected integers of shape (n, {self.cards}), not {hands.dtype} of shape {hands.shape}")
-        cards = np.ascontiguousarray(hands, np.uint8)
-        if hands.dtype != np.uint8 and hands.size and not 0 <= hands.min() <= hands.max() <= 255:
-            cards[hands.astype(np.uint64) > 255] = 255  # or a number such as 257 would wrap round to a real card
-        indices = np.empty(len(hands), np.int64)
-        bad_row = indexing.index(self.tables, cards, indices)
-        if bad_row >= 0:
-            hand = hands[bad_row].tolist()
-            foreign = [card for card in hand if not (0 <= card < 4 * self.ranks and card % 4 < self.suits)]
-            cause = f"{foreign[0]} is not a card of the deck" if foreign else "a card is repeated"
-            raise InputError(f"row {bad_row}, {hand}: {cause}")
-        return indices
+        return checked_indices(
+            hands, functools.partial(indexing.index, self.tables), size=self.cards, ranks=self.ranks, suits=self.suits
+        )
 
     def unindex(self, indices: Array) -> U8:
         """Return hands[n, cards]: one hand from each of the classes indices[n]."""

@@ -30,6 +30,8 @@ _CATEGORY_OF_PATTERN = {pattern: category for category, pattern in RANK_PATTERNS
 # is _STEPS[0, r0] + _STEPS[1, r1] + ...
 _STEPS = np.array([[math.comb(rank + place, place + 1) for rank in range(13)] for place in range(16)], np.int32)
 
+_MOST_TABLED_BOARD = 5  # cards; `with_pair` then takes a megabyte
+
 # A tuple that sorts as hands do: minus the category's place in the ranking, and then the ranks that break ties.
 _SortKey = tuple[int, ...]
 
@@ -49,11 +51,13 @@ class Ranking:
 
     The greater of the two look-ups is right only if being of one suit never makes a hand worse. In a ranking where it
     can, `by_subset` is set: the tables then hold hands of `hand_size` cards, and the kernel tries every such subset.
-    The same goes for a game that says how many hole cards must play.
+    The same goes for a game that says how many hole cards must play. Where that is two, as in Omaha, `with_pair` spares
+    most of those tries.
     """
 
     plain: U16  # the strength with suits ignored, by the number of the multiset of ranks
     suited: U16  # the strength of one suit's cards, by their mask of ranks; 0 where they are too few for a flush
+    with_pair: U16  # [multiset of a board's ranks, of two hole cards']: the strength with suits ignored; or no rows
     steps: I32  # [place, rank]: what a card adds to the number of a multiset
     hand_size: int
     hole_cards_used: int
@@ -109,13 +113,29 @@ def _multiset_numbers(multisets: I64) -> I64:
     return numbers
 
 
+def _multisets(ranks: int, size: int) -> I64:
+    """Every multiset of that many ranks, one to a row, in the order of their numbers."""
+    flat = itertools.chain.from_iterable(itertools.combinations_with_replacement(range(ranks), size))
+    multisets = np.fromiter(flat, np.int64).reshape(-1, size)
+    return multisets[np.argsort(_multiset_numbers(multisets))]
+
+
+def _with_pair(game: Game, plain: U16) -> U16:
+    """The best strength of each two hole ranks with each board's ranks, given the table for the cards that play."""
+    ranks, board_size, from_board = len(game.ranks), game.board_size(game.last_round), game.hand_size - 2
+    pairs, chosen, boards = (_multisets(ranks, size) for size in (2, from_board, board_size))
+    hands = np.hstack([chosen.repeat(len(pairs), axis=0), np.tile(pairs, (len(chosen), 1))])
+    with_chosen = plain[_multiset_numbers(np.sort(hands, axis=1))].reshape(len(chosen), len(pairs))
+    choices = itertools.combinations(range(board_size), from_board)
+    best: U16 = np.max([with_chosen[_multiset_numbers(boards[:, list(places)])] for places in choices], axis=0)
+    return best
+
+
 def _with_one_more_card(plain: U16, size: int, ranks: int) -> U16:
     """From the table for `size` cards, make the one for size + 1: a hand is worth its best with one card left out."""
-    flat = itertools.chain.from_iterable(itertools.combinations_with_replacement(range(ranks), size + 1))
-    multisets = np.fromiter(flat, np.int64).reshape(-1, size + 1)
+    multisets = _multisets(ranks, size + 1)
     without_one = [plain[_multiset_numbers(np.delete(multisets, place, axis=1))] for place in range(size + 1)]
-    best = np.zeros(len(multisets), np.uint16)
-    best[_multiset_numbers(multisets)] = np.max(without_one, axis=0)
+    best: U16 = np.max(without_one, axis=0)
     return best
 
 
@@ -142,7 +162,9 @@ def build_ranking(game: Game) -> Ranking:
     for hand, key in suited_keys.items():
         suited[sum(1 << rank for rank in hand)] = strength[key]
 
-    by_subset = game.hole_cards_used > 0 or any(key < plain_keys[hand] for hand, key in suited_keys.items())
+    flush_can_hurt = any(key < plain_keys[hand] for hand, key in suited_keys.items())
+    by_subset = game.hole_cards_used > 0 or flush_can_hurt
+    by_pair = game.hole_cards_used == 2 < game.hand_size and game.board_size(game.last_round) <= _MOST_TABLED_BOARD
     if not by_subset:
         for size in range(played, cards):
             plain = _with_one_more_card(plain, size, ranks)
@@ -153,6 +175,7 @@ def build_ranking(game: Game) -> Ranking:
     return Ranking(
         plain=plain,
         suited=suited,
+        with_pair=_with_pair(game, plain) if by_pair and not flush_can_hurt else np.zeros((0, 1), np.uint16),
         steps=_STEPS,
         hand_size=game.hand_size,
         hole_cards_used=game.hole_cards_used,

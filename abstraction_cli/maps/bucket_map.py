@@ -16,31 +16,21 @@ from typing import Any
 import numpy as np
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.files import MAX_BINS, game_attributes
-from abstraction_cli.games.game_file import game_of_table
-from abstraction_cli.games.indexer import Indexer, indexer_of
+from abstraction_cli.features.files import MAX_BINS, MERGED_VERSION, check_version, game_attributes, stored_game
 from abstraction_cli.games.projection import projection_of
 from abstraction_cli.games.rules import Game, digest_of
+from abstraction_cli.games.table_index import TableIndexer, has_merged_suits, table_indexer
 from abstraction_cli.kernels.arrays import I64, Array, Ints
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
 
 MAP_FORMAT = "abstraction-buckets"
-FORMAT_VERSION = 1
 IMPORTED = "imported"  # the method of a map that was made from another tool's table
 SEGMENT_BITS = 16  # a segment of /buckets has 2^16 entries
 
 
 def map_file(round_name: str) -> str:
     return f"{round_name}.h5"
-
-
-def stored_game(file: StoredFile) -> Game:
-    rules = file.json_attribute("rules")
-    try:
-        return game_of_table(rules)
-    except InputError as error:
-        raise file.damaged(f"its rules are not valid ({error})") from None
 
 
 def check_same_game(file: StoredFile, game: Game, *, any_name: bool = False) -> None:
@@ -87,6 +77,10 @@ class MapData:
         return len(self.datasets["probability"])
 
 
+def _version(game: Game, round_: int) -> int:
+    return MERGED_VERSION if round_ and has_merged_suits(game) else 1
+
+
 def _segment_count(entries: int) -> int:
     return -(-entries >> SEGMENT_BITS)
 
@@ -110,7 +104,7 @@ def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
     def attributes() -> dict[str, object]:
         return {
             "format": MAP_FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": _version(game, recipe.round),
             **game_attributes(game),
             "round": game.round_names[recipe.round],
             "groups": np.array(recipe.groups),
@@ -133,15 +127,17 @@ class BucketMap:
     """A stored map. Opening it checks its description, and reads none of its data."""
 
     def __init__(self, path: Path) -> None:
-        self.file = file = StoredFile(path, MAP_FORMAT, FORMAT_VERSION)
+        self.file = file = StoredFile(path, MAP_FORMAT, MERGED_VERSION)
         self.game = stored_game(file)
         name = file.attribute("round", str)
         if name not in self.game.round_names or path.name != map_file(name):
             raise InputError(f"{path} holds the buckets of another round, the {name}")
         self.round = self.game.round_names.index(name)
         self.groups = tuple(file.attribute("groups", list))
-        if self.groups not in (self.game.groups(self.round), self.game.ordered_groups(self.round)):
+        may_have_history = not has_merged_suits(self.game)
+        if self.groups not in {self.game.groups(self.round, history=each) for each in (False, may_have_history)}:
             raise file.damaged(f"its groups are not those of the {name}")
+        check_version(file, _version(self.game, self.round))
         self.n_buckets, self.digest = file.attribute("n_buckets", int), file.attribute("digest", str)
         parameters, inputs = file.json_attribute("parameters"), file.json_attribute("inputs")
         method, bins = file.attribute("method", str), file.attribute("bins", int)
@@ -150,7 +146,7 @@ class BucketMap:
         self.recipe = Recipe(
             self.game, self.round, self.groups, method, parameters=parameters, inputs=inputs, bins=bins
         )
-        self.indexer: Indexer = indexer_of(self.game, tuple(map(int, self.groups)))
+        self.indexer: TableIndexer = table_indexer(self.game, tuple(map(int, self.groups)))
         file.checked_shape("buckets", "u", (self.indexer.size,))
         file.checked_shape("probability", "f", (self.n_buckets,))
         self._unchecked = np.ones(_segment_count(self.indexer.size), np.bool_)

@@ -10,6 +10,8 @@ the same mean.
 Departure: the buckets are the exact optimum of weighted k-means on that line, not even steps or percentiles.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from abstraction_cli.clustering.line import optimal_cuts
@@ -52,23 +54,27 @@ def _strengths(job: Job) -> tuple[I64, Ints, int]:
     return values.astype(np.int64), places.astype(np.uint32), 2 * game.showdowns(round_)
 
 
-def _run(job: Job) -> Bucketing:
-    table, place_of_class, one = _strengths(job)
-    table_weights = weigh_rows(place_of_class, job.features.multiplicities(job.request.round), len(table))
+def cluster_strengths(table: I64, table_weights: I64, *, one: int, buckets: int) -> Bucketing:
+    """Label each place of a table of strengths that never falls, given the number of hands at each place."""
     # Cluster the distinct strengths that some hand has.
     used = table_weights > 0
     values, firsts = np.unique(table[used], return_index=True)
     weights = np.add.reduceat(table_weights[used], firsts)
 
-    cuts = optimal_cuts(values, weights, job.request.settings.buckets)
+    cuts = optimal_cuts(values, weights, buckets)
     count = len(cuts) - 1
     label_of_place = np.searchsorted(values[cuts[1:-1]], table, side="right").astype(narrowest(count - 1))
     strengths = values / one
     centres = np.add.reduceat(strengths * weights, cuts[:-1]) / np.add.reduceat(weights, cuts[:-1])
     error = (np.square(strengths - np.repeat(centres, np.diff(cuts))) * weights).sum() / weights.sum()
-    return Bucketing(
-        label_of_place[place_of_class], count, centre_kind="equity", centres=centres[:, None], costs=(float(error),)
-    )
+    return Bucketing(label_of_place, count, centre_kind="equity", centres=centres[:, None], costs=(float(error),))
+
+
+def _run(job: Job) -> Bucketing:
+    table, place_of_class, one = _strengths(job)
+    table_weights = weigh_rows(place_of_class, job.features.multiplicities(job.request.round), len(table))
+    found = cluster_strengths(table, table_weights, one=one, buckets=job.request.settings.buckets)
+    return replace(found, labels=found.labels[place_of_class])
 
 
 METHOD = Method(

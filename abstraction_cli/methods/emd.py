@@ -18,9 +18,10 @@ from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE
 from abstraction_cli.clustering.vectors import SAMPLE_ROWS_PER_CENTRE, VectorSpace, cluster_vectors
 from abstraction_cli.errors import InputError
+from abstraction_cli.features.enumeration import Histograms
 from abstraction_cli.features.sizes import distinct_histograms, histogram_table_bytes
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I16, Array, Ints, narrowest
+from abstraction_cli.kernels.arrays import F64, I16, Ints, narrowest
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.blocks import Runner
@@ -50,10 +51,14 @@ def cumulative_rows(counts: Ints, total: int, runner: Runner) -> tuple[I16, int]
     return rows, step * total if step else LARGEST_COORDINATE
 
 
-def _needs(request: Request) -> Needs:
-    """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
+def check_round(request: Request) -> None:
     if request.round == request.game.last_round:
         raise InputError("emd needs cards still to come. In the last round a hand is one equity: use ehs or ochs")
+
+
+def _needs(request: Request) -> Needs:
+    """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
+    check_round(request)
     game, round_, bins, buckets = request.game, request.round, request.bins, request.settings.buckets
     size, rows = round_indexer(game, round_).size, distinct_histograms(game, round_)
     sample = min(rows, SAMPLE_ROWS_PER_CENTRE * buckets)
@@ -63,10 +68,19 @@ def _needs(request: Request) -> Needs:
     return Needs(memory=memory + 2 * size * narrowest(buckets - 1).itemsize, seconds=seconds)
 
 
-def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:
-    """Put any round but the last into `count` buckets. `ochs` and `range-ochs` also use this, for other rounds."""
+def histograms_of_rows(rows: I16, bins: int, whole_mass: int) -> F64:
+    """The inverse of `cumulative_rows`, as probabilities."""
+    counts = np.diff(rows[:, : bins - 1].astype(np.int64), axis=1, prepend=0, append=whole_mass)
+    return counts.astype(np.float64) / whole_mass
+
+
+def cluster_histograms(job: Job, round_: int, count: int, histograms: Histograms | None = None) -> Bucketing:
+    """Put any round but the last into `count` buckets. `ochs` and `range-ochs` also use this, for other rounds.
+
+    The histograms are by default the round's stored ones.
+    """
     game, bins = job.request.game, job.request.bins
-    histograms = job.features.histograms(round_)
+    histograms = histograms or job.features.histograms(round_)
     rows, whole_mass = cumulative_rows(histograms.counts, game.final_boards(round_), job.runner)
     weights, row_of_class = histograms.weights, histograms.row_of_class
     if whole_mass % game.final_boards(round_):  # rounding may have made rows equal
@@ -74,9 +88,7 @@ def cluster_histograms(job: Job, round_: int, count: int) -> Bucketing:
         row_of_class = merged[row_of_class]
     space = VectorSpace(rows, weights, job.runner, metric="l1")
     found = cluster_vectors(space, count, job.request.settings.schedule, game.round_names[round_])
-    centres: Array = (
-        np.diff(found.centres[:, : bins - 1].astype(np.int64), axis=1, prepend=0, append=whole_mass) / whole_mass
-    )
+    centres = histograms_of_rows(found.centres, bins, whole_mass)
     labels = job.runner.take(found.labels.astype(narrowest(len(centres) - 1)), row_of_class)
     costs = tuple(cost / whole_mass for cost in found.costs)
     return Bucketing(labels, len(centres), centre_kind="histogram", centres=centres, costs=costs)

@@ -32,11 +32,15 @@ from abstraction_cli.methods.emd import cluster_histograms
 _BLOCK_HANDS = 1 << 17
 
 
+def check_round(request: Request) -> None:
+    if request.round != request.game.last_round:
+        raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
+
+
 def _needs(request: Request) -> Needs:
     """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
+    check_round(request)
     game, settings = request.game, request.settings
-    if request.round != game.last_round:
-        raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
     size = round_indexer(game, request.round).size
     sample = min(size, sample_size(settings.buckets))
     width = -(-settings.opponent_clusters // 8)  # groups are swept eight at a time

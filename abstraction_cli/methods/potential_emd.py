@@ -12,20 +12,25 @@ Departures:
   it is subtracted first.
 - K-means++ and the restarts run on an embedding of the histograms, whose distance is a lower bound on the EMD.
 - The best pass is the one with the least mean distance, not the least mean square.
+- `distance = "sliced"` is not in the paper. It uses a cheap lower bound on the EMD throughout (clustering/sliced.py).
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
+from abstraction_cli.clustering.ground import GroundMetric
 from abstraction_cli.clustering.histogram_space import HistogramSpace, cluster_sparse_histograms
+from abstraction_cli.clustering.lloyd import Clustering
 from abstraction_cli.clustering.medoids import MedoidSpace
+from abstraction_cli.clustering.sliced import Slices, cluster_sliced
 from abstraction_cli.clustering.sparse_histograms import MAX_MASS, MAX_SPARSE_BINS, SparseHistograms
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.child_passes import distinct_child_lists
 from abstraction_cli.features.sizes import distinct_histograms
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I64, U32, narrowest
+from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.common.next_round import NextRoundBuckets, next_round_buckets
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
@@ -48,13 +53,17 @@ def _estimate(request: Request, next_method: str, next_buckets: int) -> Needs:
 
     pass_seconds = 1e-7 * points * math.sqrt(min(settings.buckets, points))
     pass_seconds *= (3 if over_ochs else 1) * (2 if settings.distance == "exact" else 1)
-    seconds = 2e-8 * size * deals + (1 + settings.emd_passes) * pass_seconds
+    passes = 1 if settings.distance == "sliced" else 1 + settings.emd_passes
+    seconds = 2e-8 * size * deals + passes * pass_seconds
     seconds += 6e-6 * next_buckets**2 if chained else 0
     return Needs(memory=int(memory), seconds=seconds, features=(round_ + 1,), maps=(round_ + 1,))
 
 
-def _needs(request: Request) -> Needs:
+def check_request(request: Request) -> tuple[str, int]:
+    """Refuse what cannot be built. Return the next round's method and its most buckets, or "" and 0 if unknown."""
     game, round_ = request.game, request.round
+    if (request.settings.distance, request.settings.centres) == ("sliced", "medoids"):
+        raise InputError('the sliced distance has means for centres. For medoids, use distance "greedy" or "exact"')
     if round_ == game.last_round:
         raise InputError("potential-emd needs a next round. In the last round, use ehs or ochs")
     if game.deals(round_) > MAX_MASS:
@@ -76,7 +85,11 @@ def _needs(request: Request) -> Needs:
             f"potential-emd takes up to {MAX_SPARSE_BINS:,} buckets in the next round, and the "
             f"{game.round_names[round_ + 1]} has {next_buckets:,}. Give that round a method and fewer buckets"
         )
-    return _estimate(request, method, next_buckets)
+    return method, next_buckets
+
+
+def _needs(request: Request) -> Needs:
+    return _estimate(request, *check_request(request))
 
 
 def next_round_histograms(job: Job, next_round: NextRoundBuckets) -> tuple[SparseHistograms, I64, U32]:
@@ -91,21 +104,37 @@ def next_round_histograms(job: Job, next_round: NextRoundBuckets) -> tuple[Spars
     return SparseHistograms.of_rows(rows, job.runner), weights, row_of_class
 
 
-def _run(job: Job) -> Bucketing:
-    request, settings = job.request, job.request.settings
-    next_round = next_round_buckets(job.maps, request.round + 1, job.features, job.runner)
-    points, weights, row_of_class = job.runner.keep("histograms", lambda: next_round_histograms(job, next_round))
+def cluster_points(
+    job: Job, points: SparseHistograms, weights: I64, ground: GroundMetric
+) -> Clustering[SparseHistograms]:
+    """Cluster distinct histograms over the next round's buckets, as the settings say. Costs are in the user's unit."""
+    request, settings, runner = job.request, job.request.settings, job.runner
+    label = request.round_name
+    if settings.distance == "sliced":
+        slices = Slices(ground, request.game.deals(request.round))
+        found = cluster_sliced(
+            points, weights, slices, settings.buckets, schedule=settings.schedule, runner=runner, label=label
+        )
+        return replace(found, costs=tuple(cost * slices.unit for cost in found.costs))
     kind = MedoidSpace if settings.centres == "medoids" else HistogramSpace
-    space = kind(
-        points, weights, next_round.ground, job.runner, exact=settings.distance == "exact", label=request.round_name
-    )
+    space = kind(points, weights, ground, runner, exact=settings.distance == "exact", label=label)
     found = cluster_sparse_histograms(space, settings.buckets, rough=settings.schedule, refining=settings.emd_schedule)
-    count = len(found.centres)
-    labels = found.labels.astype(narrowest(count - 1))[row_of_class]
-    costs = tuple(cost * next_round.ground.unit / points.total for cost in found.costs)
-    return Bucketing(
-        labels, count, centre_kind="mixture", centres=found.centres, bucket_of_bin=next_round.bucket_of_bin, costs=costs
-    )
+    return replace(found, costs=tuple(cost * ground.unit / points.total for cost in found.costs))
+
+
+def as_bucketing(
+    labels: Ints, centres: SparseHistograms, costs: tuple[float, ...], next_round: NextRoundBuckets
+) -> Bucketing:
+    bucket_of_bin = next_round.bucket_of_bin
+    return Bucketing(labels, len(centres), "mixture", centres=centres, bucket_of_bin=bucket_of_bin, costs=costs)
+
+
+def _run(job: Job) -> Bucketing:
+    next_round = next_round_buckets(job.maps, job.request.round + 1, job.features, job.runner)
+    points, weights, row_of_class = job.runner.keep("histograms", lambda: next_round_histograms(job, next_round))
+    found = cluster_points(job, points, weights, next_round.ground)
+    labels = found.labels.astype(narrowest(len(found.centres) - 1))[row_of_class]
+    return as_bucketing(labels, found.centres, found.costs, next_round)
 
 
 METHOD = Method(

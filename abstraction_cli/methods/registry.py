@@ -3,6 +3,8 @@
 from typing import Any
 
 from abstraction_cli.errors import InputError
+from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.inputs.toml_tables import Table, choice
 from abstraction_cli.methods import (
     ehs,
@@ -20,6 +22,7 @@ from abstraction_cli.methods import (
 )
 from abstraction_cli.methods.common.method import Method
 from abstraction_cli.methods.common.settings import CHECKS, Settings
+from abstraction_cli.methods.merged.registry import merged_method
 
 METHODS: dict[str, Method] = {
     "lossless": lossless.METHOD,
@@ -41,6 +44,11 @@ METHODS: dict[str, Method] = {
 
 # Scripts pass these to every round alike, so a method that does not read them ignores them instead of refusing.
 _HARMLESS_KEYS = ("seed", "restarts", "passes", "tolerance")
+
+
+def method_for(game: Game, name: str) -> Method:
+    """The method of that name, in the form that works on the game's tables."""
+    return merged_method(game, name) if has_merged_suits(game) else METHODS[name]
 
 
 def settings_of(values: object, seed: int, *, has_budget: bool = False) -> Settings:

@@ -12,9 +12,11 @@ from abstraction_cli.clustering.sparse_histograms import MAX_SPARSE_BINS
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.inputs.toml_tables import located, whole_number
 from abstraction_cli.methods.common.method import map_groups, river_has_history
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
+from abstraction_cli.methods.merged.streaming import MOST_MERGED_BUCKETS
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.runtime.units import describe_bytes, parse_bytes
 from abstraction_cli.solving.tree.sizes import SolverSize, bucket_sizes, buckets_at_level, level_of
@@ -64,6 +66,8 @@ def _classes(game: Game, rounds: dict[int, Settings], round_: int) -> int:
 def _most_buckets(game: Game, rounds: dict[int, Settings], round_: int) -> int:
     """The most that the budget should give a round. More would go unused, or be refused by the round before."""
     most = _classes(game, rounds, round_)
+    if has_merged_suits(game):
+        most = min(most, MOST_MERGED_BUCKETS)
     if round_ == game.last_round and rounds[round_].method == "ehs":
         most = min(most, 2 * game.opponent_holes + 1)  # the equities that there can be
     if round_ and rounds[round_ - 1].method == "potential-emd":

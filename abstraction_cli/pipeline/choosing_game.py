@@ -6,10 +6,10 @@ import shlex
 from pathlib import Path
 
 from abstraction_cli.errors import InputError, shown
-from abstraction_cli.features.files import FEATURE_FILES, open_features
+from abstraction_cli.features.files import FEATURE_FILES, open_features, stored_game
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES, Game
-from abstraction_cli.maps.bucket_map import BucketMap, map_file, stored_game
+from abstraction_cli.maps.bucket_map import BucketMap, map_file
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.config import game_named_by_config
 from abstraction_cli.pipeline.work import Work

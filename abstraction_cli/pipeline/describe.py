@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from abstraction_cli.features.files import FEATURE_FILES, open_features
-from abstraction_cli.maps.bucket_map import BucketMap, stored_game
+from abstraction_cli.features.files import FEATURE_FILES, open_features, stored_game
+from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.choosing_game import game_of_folder
 from abstraction_cli.pipeline.solver_size import BuildSize

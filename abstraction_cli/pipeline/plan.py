@@ -5,25 +5,38 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from abstraction_cli.errors import DamagedFile, InputError
-from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, Features, open_features
+from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, open_features
+from abstraction_cli.features.merged.files import MergedFeatures, features_in
 from abstraction_cli.games.deck import check_holes
-from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import MERGED_RULES, has_merged_suits, table_indexer
 from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.maps.bucket_map import IMPORTED, check_same_game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import MapOutline, Needs, Request
-from abstraction_cli.methods.registry import METHODS
-from abstraction_cli.pipeline.stages import Stage, histograms_stage, index_stage, map_stage, new_rules_stage, recipe_of
+from abstraction_cli.methods.registry import method_for
+from abstraction_cli.pipeline.stages import (
+    Stage,
+    histograms_stage,
+    index_stage,
+    map_stage,
+    merged_features_stage,
+    new_rules_stage,
+    recipe_of,
+)
 from abstraction_cli.store.reading import StoredFile
 
 MAX_CLASSES = 2**31 - 1
 
 
 def check_size(game: Game) -> None:
+    """Refuse a game that has too many classes for a table with an entry for each."""
     for round_, name in enumerate(game.round_names):
         if (size := round_indexer(game, round_).size) > MAX_CLASSES:
-            raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}")
+            merges = game.hole_cards_used and not has_merged_suits(game)
+            hint = f". Dead suits are merged, as in omaha, only for {MERGED_RULES}" if merges else ""
+            raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}{hint}")
 
 
 @dataclass(frozen=True)
@@ -44,7 +57,8 @@ class Plan:
 
     def __init__(self, place: Place, game: Game, bins: int | None) -> None:
         """Without `bins`, the folder's histograms decide them, or else its maps."""
-        check_size(game)
+        if not has_merged_suits(game):
+            check_size(game)
         self.folder, self.game, self.force = place.folder, game, place.force
         self.maps = MapFolder(place.folder, game, skip_damaged=place.force)
         features_folder = place.shared or place.folder
@@ -55,7 +69,7 @@ class Plan:
             name: file for name in FEATURE_FILES if (file := self.stored(features_folder / name, open_features))
         }
         bins = self._chosen_bins(place, bins)
-        self.features = Features(features_folder, game, bins, shared=place.shared is not None)
+        self.features = features_in(features_folder, game, bins, shared=place.shared is not None)
         self.stages: list[Stage] = []
         self.current: list[str] = []
         self.buckets = {round_: stored.n_buckets for round_, stored in self.maps.maps.items()}
@@ -93,14 +107,18 @@ class Plan:
 
         A file that the user `asked` for by name is checked and reported even when it is up to date.
         """
+        if isinstance(self.features, MergedFeatures) and round_ is not None:  # which stores the last round's alone
+            round_ = self.game.last_round
         name = self.features.file_name(round_)
-        if self.will_write(name):
+        if self.will_write(name) or name in self.current:
             return
         stored = self._stored_features.get(name)
         if not force and stored and stored.attribute("digest", str) == self.features.digest(round_):
             if asked:
                 stored.check()
                 self.current.append(name)
+        elif isinstance(self.features, MergedFeatures):
+            self.stages.append(merged_features_stage(self.features, round_, force=force))
         elif round_ is None:
             self.stages.append(index_stage(self.features, force=force))
         else:
@@ -112,12 +130,12 @@ class Plan:
 
     def needs_of(self, request: Request) -> Needs:
         with located(request.round_name):
-            return METHODS[request.settings.method].needs(request)
+            return method_for(self.game, request.settings.method).needs(request)
 
     def outline_of(self, request: Request) -> MapOutline:
         """What the methods of other rounds may know of a map before it is built."""
         needs, settings = self.needs_of(request), request.settings
-        classes = indexer_of(self.game, needs.groups or self.game.groups(request.round)).size
+        classes = table_indexer(self.game, needs.groups or self.game.groups(request.round)).size
         buckets = classes if settings.method == "lossless" else min(settings.buckets, classes)
         return MapOutline(settings.method, buckets, remembers=needs.remembers)
 

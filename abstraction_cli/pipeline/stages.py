@@ -6,19 +6,23 @@ from functools import partial
 from pathlib import Path
 
 from abstraction_cli.features.files import Features
+from abstraction_cli.features.merged.files import MergedFeatures
 from abstraction_cli.features.sizes import histogram_bytes, histogram_table_bytes
-from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.merged_index import merged_indexer
 from abstraction_cli.games.rules import digest_of
+from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.maps.bucket_map import BucketMap, MapData, Recipe, map_file, write_map
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import Job, Needs, Request
 from abstraction_cli.methods.common.numbering import numbered
-from abstraction_cli.methods.registry import METHODS, parameters_of
+from abstraction_cli.methods.registry import method_for, parameters_of
 from abstraction_cli.runtime.blocks import Runner
 
 BASE_MEMORY = 88_000_000  # Python, its libraries, and what the C library keeps of freed arrays
 _THREAD_MEMORY = 10_000_000
+_MERGED_INDEX_MEMORY = 60_000_000
 _SERIAL_SHARE = 0.15  # of a stage's time, which more threads do not shorten
 _BYTES_OF_A_BUCKET = 16  # its probability and its equity
 _BYTES_OF_A_CENTRE = 400  # fifty bins
@@ -90,6 +94,22 @@ def histograms_stage(features: Features, round_: int, *, force: bool) -> Stage:
     )
 
 
+def merged_features_stage(features: MergedFeatures, round_: int | None, *, force: bool) -> Stage:
+    """The index, or else the last round's scores, of a game with merged suits. Both are written as they are made."""
+    indexer = merged_indexer(features.game, features.game.last_round)
+    entries = 0 if round_ is None else indexer.size
+    return Stage(
+        features.folder / features.file_name(round_),
+        f"showdowns of {entries:,} classes, with dead suits merged" if entries else "the boards of each round",
+        memory=BASE_MEMORY + _MERGED_INDEX_MEMORY,
+        disk=4 * entries or 10 * indexer.board_indexer.size + 20 * len(indexer.boards),
+        seconds=4.5e-8 * entries,
+        run=features.write_index if round_ is None else partial(features.write_histograms, round_),
+        thread_memory=4 * _THREAD_MEMORY,
+        is_made=lambda: features.is_current(round_) and not force,
+    )
+
+
 def _groups(request: Request, needs: Needs) -> tuple[int, ...]:
     return needs.groups or request.game.groups(request.round)
 
@@ -121,7 +141,7 @@ def map_stage(request: Request, needs: Needs, features: Features, folder: Path) 
         job = Job(request, features, MapFolder(folder, request.game, skip_damaged=True), runner)
         recipe = recipe_of(request, needs, features, job.maps)
         with runner.working_on(path, recipe.digest(str(request.bins))):
-            found = METHODS[settings.method].run(job)
+            found = method_for(request.game, settings.method).run(job)
             if found.count < settings.buckets:
                 runner.progress.say(
                     f"notice: {settings.method} can tell only {found.count:,} kinds of hand apart on the {name}, so "
@@ -129,7 +149,7 @@ def map_stage(request: Request, needs: Needs, features: Features, folder: Path) 
                 )
             write_map(path, recipe, found if isinstance(found, MapData) else numbered(job, recipe.groups, found))
 
-    classes = indexer_of(request.game, _groups(request, needs)).size
+    classes = table_indexer(request.game, _groups(request, needs)).size
     buckets = min(settings.buckets or needs.buckets or classes, classes)
     summary, bucket_bytes = f"{settings.method}, {classes:,} classes", _BYTES_OF_A_BUCKET
     if settings.buckets:

@@ -14,10 +14,11 @@ import numpy as np
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.evaluation.results_file import RESULTS_FILE, read_results
-from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FILE, MAX_BINS, Features, open_features
+from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FILE, MAX_BINS, open_features, stored_game
+from abstraction_cli.features.merged.files import features_in
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.kernels.arrays import narrowest
-from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file, stored_game
+from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.hints import no_maps
 from abstraction_cli.maps.rebuild import REBUILD_FILE, Rebuild
@@ -70,7 +71,7 @@ def _check_features(path: Path, game: Game | None) -> None:
     check_same_game(file, game or own_game, any_name=True)
     round_ = None if path.name == INDEX_FILE else own_game.round_named(file.attribute("round", str))
     bins = min(file.attribute("bins", int), MAX_BINS) if "histograms" in file else DEFAULT_BINS
-    features = Features(path.parent, own_game, bins)
+    features = features_in(path.parent, own_game, bins)
     if features.file_name(round_) != path.name:
         raise InputError(f"{path} holds the features of another round")
     file.check()

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.evaluation.distortion import equities_of
-from abstraction_cli.features.files import Features
+from abstraction_cli.features.files import Features, RoundFeatures
 from abstraction_cli.games.hand_lists import format_hands
 from abstraction_cli.games.indexer import without_history
 from abstraction_cli.kernels.arrays import F64, I64
@@ -46,14 +45,13 @@ def _extremes(own_buckets: I64, equities: F64) -> I64:
     return ends
 
 
-def _histograms(features: Features, round_: int, classes: I64, equities: F64) -> F64:
+def _histograms(features: Features, round_: int, own: RoundFeatures, classes: I64) -> F64:
     """[classes, bins]: the share of final boards in each bin. In the last round one bin has it all."""
     if round_ == features.game.last_round:
-        bins = np.minimum((equities * features.bins + 1e-9).astype(int), features.bins - 1)
+        bins = np.minimum((own.equities(classes) * features.bins + 1e-9).astype(int), features.bins - 1)
         ones: F64 = np.equal(bins[:, None], np.arange(features.bins)).astype(np.float64)
         return ones
-    stored = features.histograms(round_)
-    shares: F64 = stored.counts[stored.row_of_class[classes]].astype(np.float64) / features.game.final_boards(round_)
+    shares: F64 = own.histograms(classes).astype(np.float64) / features.game.final_boards(round_)
     return shares
 
 
@@ -70,17 +68,18 @@ def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], ru
     chosen = np.zeros(source.n_buckets, np.bool_)
     chosen[list(wanted)] = True
     probabilities = source.probabilities
-    features.outcomes(round_)  # checked once here, and not by every thread
+    of_round = features.of_round(round_, runner)
 
     def scan(rows: slice) -> tuple[I64, F64, F64]:
         """The classes that a block of the map adds, their equities, and the hands that each stands for in the sample.
 
         A class is sampled with a chance in proportion to its hands. An extreme that was not sampled stands for none.
         """
-        places = np.flatnonzero(chosen.take(buckets[rows]))
+        multiplicities = indexer.multiplicities(rows)
+        places = np.flatnonzero(chosen.take(buckets[rows]) & (multiplicities > 0))
         classes = places + rows.start
-        own_buckets, hands = buckets[classes].astype(np.int64), indexer.multiplicities(rows)[places]
-        equities = equities_of(features, round_, without_history(game, indexer.groups, classes))
+        own_buckets, hands = buckets[classes].astype(np.int64), multiplicities[places]
+        equities = of_round.equities(without_history(game, indexer.groups, classes))
         chances = np.minimum(1, SAMPLE_HANDS * (hands / indexer.hands) / probabilities[own_buckets])
         weights = np.where(classes * _GOLDEN % 1 < chances, hands / chances, 0)
         kept = np.union1d(_extremes(own_buckets, equities), np.flatnonzero(weights))
@@ -91,7 +90,7 @@ def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], ru
     order = np.argsort(buckets[classes], kind="stable")
     found = {}
     for own in np.split(order, np.flatnonzero(np.diff(buckets[classes[order]].astype(np.int64))) + 1):
-        histograms = _histograms(features, round_, without_history(game, indexer.groups, classes[own]), equities[own])
+        histograms = _histograms(features, round_, of_round, without_history(game, indexer.groups, classes[own]))
         shares = weights[own] if weights[own].any() else None
         mean = np.average(histograms, axis=0, weights=shares)
         gaps = np.abs(np.cumsum(histograms - mean, axis=1)).sum(axis=1)

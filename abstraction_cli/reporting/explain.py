@@ -3,11 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
-from abstraction_cli.evaluation.distortion import equities_of
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.hands import features_of_hands
 from abstraction_cli.games.hand_lists import by_round
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import look_up
@@ -24,9 +23,8 @@ def explain_hands(maps: MapFolder, features: Features, batches: Iterable[U8], ru
             return [
                 (each.equity, each.histogram) for each in features_of_hands(game, round_, hands, features.bins, runner)
             ]
-        classes, stored = round_indexer(game, round_).index(hands), features.histograms(round_)
-        equities, counts = equities_of(features, round_, classes), stored.counts[stored.row_of_class[classes]]
-        return list(zip(equities.tolist(), counts.tolist(), strict=True))
+        classes, of_round = round_table_indexer(game, round_).index(hands), features.of_round(round_, runner)
+        return list(zip(of_round.equities(classes).tolist(), of_round.histograms(classes).tolist(), strict=True))
 
     def explain(round_: int, hands: U8) -> list[Record]:
         buckets, source = look_up(maps, hands).tolist(), maps.require(round_)

@@ -10,6 +10,7 @@ import numpy as np
 
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.kernels.arrays import U8, Ints
 
 
@@ -25,7 +26,7 @@ class RoundBuckets:
         """The bucket of each of hands[n, cards]: the hole, then the board in deal order."""
         if not self.groups:
             return np.zeros(len(hands), np.uint8)
-        return self.of_classes(indexer_of(game, self.groups).index(hands))
+        return self.of_classes(table_indexer(game, self.groups).index(hands))
 
     def of_classes(self, indices: Ints) -> Ints:
         """The bucket of each class of the index."""

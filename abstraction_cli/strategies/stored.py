@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from abstraction_cli.errors import InputError, unknown
+from abstraction_cli.features.files import stored_game
 from abstraction_cli.games.rules import Game
-from abstraction_cli.maps.bucket_map import stored_game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy

@@ -11,10 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from abstraction_cli.errors import DamagedFile, RunError
-from abstraction_cli.features.files import game_attributes
+from abstraction_cli.features.files import game_attributes, stored_game
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
-from abstraction_cli.maps.bucket_map import stored_game
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.solving.tree.betting import sequence_counts, sequence_names

@@ -1,75 +1,159 @@
-"""From a hand to its entry in the index of games/merged_index.py, which explains the order and its words."""
+"""Between hands and their entries in the index of games/merged_index.py, which explains the order and its words."""
+cimport cython
 from compiler cimport lowest_bit
-from hand_index cimport IndexTables, index_of_cards, multisets, sort_keys, suit_mask, unpack_tables
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+from merged_index cimport (
+    HOLE_CARDS,
+    ON_BOARD,
+    Letters,
+    MergedIndex,
+    entry_of,
+    find_letters,
+    live_suits,
+    move_holes,
+    unpack_index,
+)
 
 
-cdef inline uint64_t card_set(const uint8_t *cards, int64_t count) noexcept nogil:
-    cdef uint64_t found = 0
+cdef inline uint64_t card_set(const MergedIndex *index, const uint8_t *cards, int64_t count,
+                              uint64_t *seen) noexcept nogil:
+    """The set of some cards, which are also added to `seen`. It is 0 if one is there already, or is not of the deck."""
+    cdef uint64_t found = 0, card
     cdef int64_t i
+    cdef bint bad = False
     for i in range(count):
-        found |= 1ULL << (16 * (cards[i] & 3) + (cards[i] >> 2))
-    return found
+        card = 1ULL << (16 * (cards[i] & 3) + (cards[i] >> 2 & 15))
+        bad |= (cards[i] >> 2 >= index.tables.ranks) | (cards[i] & 3 >= index.tables.suits) | (seen[0] & card != 0)
+        seen[0] |= card
+        found |= card
+    return 0 if bad else found
 
 
-cdef inline int64_t binomial(int64_t count, int64_t chosen) noexcept nogil:
-    """C(count, chosen), for 1 to 4 chosen, and a count of at least chosen - 1."""
-    return multisets(count - chosen + 1, chosen)
+cdef inline uint8_t card_number(int64_t bit) noexcept nogil:
+    return 4 * (bit % 16) + bit // 16
 
 
-cdef inline int64_t hole_number(const IndexTables *tables, uint64_t hole, uint64_t board, int64_t least_live,
-                                const int64_t[:, ::1] list_starts) noexcept nogil:
-    """A hole's place among its board's entries."""
-    cdef uint64_t suits[4]  # each one's number of board cards, its board's ranks and its hole's, in 16 bits each
-    cdef uint64_t on_board, in_hole, lower_ranks, dead_cards = 0, dead_ranks = 0, copies
-    cdef int64_t suit, rank, letters = 0, n_live = 0, n_dead = 0, live_number = 0, dead_number = 0
-    for suit in range(4):
-        on_board = suit_mask(board, suit)
-        # Suits that the board does not tell apart keep their order, so that every entry is some hand's.
-        suits[suit] = <uint64_t>tables.size[on_board] << 48 | on_board << 32 | (3 - suit) << 16 | suit_mask(hole, suit)
-    sort_keys(suits)
-    for suit in range(tables.suits):
-        on_board, in_hole = suit_mask(suits[suit], 2), suit_mask(suits[suit], 0)
-        if tables.size[on_board] < least_live:
-            dead_cards |= in_hole << (16 * suit)
-            dead_ranks |= in_hole
-            continue
-        while in_hole:
-            rank = lowest_bit(in_hole)
-            in_hole &= in_hole - 1
-            lower_ranks = (1ULL << rank) - 1
-            n_live += 1
-            live_number += binomial(letters + rank - tables.size[on_board & lower_ranks], n_live)
-        letters += tables.ranks - tables.size[on_board]
-    while dead_ranks:
-        rank = lowest_bit(dead_ranks)
-        dead_ranks &= dead_ranks - 1
-        copies = dead_cards >> rank & 0x0001000100010001ULL  # a bit for each suit that has this rank
-        while copies:
-            copies &= copies - 1
-            n_dead += 1
-            dead_number += multisets(rank, n_dead)
-    return list_starts[letters, n_live] + live_number * (multisets(tables.ranks, n_dead) if n_dead else 1) + dead_number
+@cython.final
+cdef class MergedIndexing:
+    """The loops of one MergedIndexer. It has no scratch space, so threads may share it."""
 
+    cdef object arrays  # keeps alive what `merged` points into
+    cdef MergedIndex merged
 
-def index(const uint64_t[::1] board_tables, *, int64_t least_live, const int32_t[::1] board_of_class,
-          const int64_t[::1] starts, const int64_t[:, ::1] list_starts, const uint8_t[:, ::1] hands, int64_t[::1] out):
-    """Find the entry of each hand.
+    def __init__(self, indexer):
+        self.arrays = indexer
+        self.merged = unpack_index(indexer)
 
-    board_tables                   in   Indexer.tables of the board alone
-    least_live                     in   the cards that a suit needs on the board to be live
-    board_of_class[classes]        in   the merged board of each class of that index
-    starts[boards + 1]             in   each merged board's first entry
-    list_starts[letters, n_live]   in   by a board's live letters: where its holes with that many of them start
-    hands[n, cards]                in   the hole and then the board, as different cards of the deck
-    out[n]                         out
-    """
-    cdef const IndexTables *tables = unpack_tables(board_tables)
-    cdef int64_t row, board_size = tables.groups[0], hole_size = hands.shape[1] - board_size
-    cdef const uint8_t *hole
-    with nogil:
-        for row in range(hands.shape[0]):
-            hole = &hands[row, 0]
-            out[row] = starts[board_of_class[index_of_cards(tables, hole + hole_size)]] + hole_number(
-                tables, card_set(hole, hole_size), card_set(hole + hole_size, board_size), least_live, list_starts
-            )
+    def index(self, const uint8_t[:, ::1] hands, int64_t[::1] out):
+        """Find the entry of each hand. Return the first row that is not different cards of the deck, or else -1.
+
+        hands[n, cards]  in   the hole and then the board
+        out[n]           out
+        """
+        cdef int64_t row, bad_row = -1
+        cdef uint64_t seen, hole, board
+        with nogil:
+            for row in range(hands.shape[0]):
+                seen = 0
+                hole = card_set(&self.merged, &hands[row, 0], HOLE_CARDS, &seen)
+                board = card_set(&self.merged, &hands[row, HOLE_CARDS], hands.shape[1] - HOLE_CARDS, &seen)
+                if not (hole and board):
+                    bad_row = row
+                    break
+                out[row] = entry_of(&self.merged, hole, board)
+        return bad_row
+
+    def index_after(self, const uint64_t[::1] holes, const uint64_t[::1] boards, const uint64_t[::1] deals,
+                    int64_t[:, ::1] out):
+        """Find the entries that hands of an earlier round have in this one, after each deal that they leave possible.
+
+        holes[n], boards[n]  in   card sets
+        deals[any]           in   card sets: every way to deal the missing board cards from the whole deck
+        out[n, possible]     out
+        """
+        cdef int64_t row, deal, column
+        with nogil:
+            for row in range(holes.shape[0]):
+                column = 0
+                for deal in range(deals.shape[0]):
+                    if not deals[deal] & (holes[row] | boards[row]):
+                        out[row, column] = entry_of(&self.merged, holes[row], boards[row] | deals[deal])
+                        column += 1
+
+    def hands(self, const uint64_t[::1] boards, const uint8_t[:, ::1] letter_lists, uint8_t[:, ::1] out):
+        """Give a hand for each list of letters. Return the first row that is no hand, or else -1.
+
+        boards[n]           in   card sets
+        letter_lists[n, 4]  in
+        out[n, cards]       out  the hole and then the board
+        """
+        cdef Letters letters
+        cdef int64_t row, i, bit, bad_row = -1
+        cdef uint64_t taken, left
+        with nogil:
+            for row in range(boards.shape[0]):
+                if row == 0 or boards[row] != boards[row - 1]:
+                    find_letters(&self.merged, boards[row], live_suits(&self.merged, boards[row]), &letters)
+                taken = 0
+                for i in range(HOLE_CARDS):
+                    bit = 0
+                    while bit < 64 and (letters.of_card[bit] != letter_lists[row, i] or taken >> bit & 1):
+                        bit += 1
+                    if bit == 64 and bad_row < 0:
+                        bad_row = row
+                    taken |= 1ULL << (bit % 64)
+                    out[row, i] = card_number(bit)
+                left = boards[row]
+                for i in range(HOLE_CARDS, out.shape[1]):
+                    out[row, i] = card_number(lowest_bit(left))
+                    left &= left - 1
+        return bad_row
+
+    def move_holes(self, uint64_t board, int64_t live, *, uint64_t new_board, int64_t new_live, uint32_t[::1] out):
+        """Find where each hole of a board is among the holes of another, on which no more suits are live.
+
+        board, new_board  in   card sets; no live card that the first leaves unseen is on the second
+        live, new_live    in   a bit for each suit that counts as live
+        out[holes]        out
+        """
+        cdef Letters source, target
+        with nogil:
+            find_letters(&self.merged, board, live, &source)
+            find_letters(&self.merged, new_board, new_live, &target)
+            move_holes(&self.merged, &source, &target, &out[0])
+
+    def multiplicities(self, uint64_t board, int64_t weight, const uint8_t[:, ::1] dead_copies, uint32_t[::1] of_list,
+                       uint32_t[::1] out):
+        """Count the hands in each of a board's entries. A live letter is one card, so only the dead ones matter.
+
+        board                      in   a card set, which stands for `weight` boards
+        dead_copies[ranks, lists]  in   how often each list of dead letters has each rank
+        of_list[lists]             out  scratch space
+        out[entries]               out
+        """
+        cdef const MergedIndex *index = &self.merged
+        cdef Letters letters
+        cdef int64_t available[16]
+        cdef uint32_t ways, copies
+        cdef const int64_t *starts
+        cdef int64_t rank, bit, i, size, first, run, at
+        with nogil:
+            find_letters(index, board, live_suits(index, board), &letters)
+            memset(available, 0, sizeof(available))
+            for bit in range(64):
+                available[bit % 16] += letters.n_live <= letters.of_card[bit] < ON_BOARD
+            # Each list is a shorter one and a further letter, which multiplies its ways to be dealt.
+            of_list[0] = weight
+            for i in range(index.dead_starts[HOLE_CARDS]):
+                for rank in range(index.tables.ranks):
+                    copies = dead_copies[rank, i]
+                    ways = of_list[i] * max(0, available[rank] - <int64_t>copies)
+                    of_list[index.with_rank[16 * i + rank]] = ways // (copies + 1) if copies else ways
+            starts = index.list_starts + letters.n_live * (HOLE_CARDS + 2)
+            for size in range(HOLE_CARDS + 1):
+                first = index.dead_starts[HOLE_CARDS - size]
+                run, at = index.dead_starts[HOLE_CARDS - size + 1] - first, starts[size]
+                while at < starts[size + 1]:
+                    memcpy(&out[at], &of_list[first], run * sizeof(uint32_t))
+                    at += run

@@ -4,7 +4,7 @@
 # One table gives the strength of a hand's ranks with suits ignored, and another that of the flush, if any, in one
 # suit's ranks. Usually the hand is worth the best of those five lookups. In a ranking where a flush can be worse than
 # the same ranks without one, that is wrong, and every choice of the cards that play is tried instead.
-# So it is where a set number of hole cards must play.
+# So it is where a set number of hole cards must play, except that for two a third table gives the best without suits.
 from compiler cimport lowest_bit
 from hand_index cimport suit_mask
 from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
@@ -13,6 +13,8 @@ from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 ctypedef struct Ranking:
     const uint16_t *without_suits  # by the number of a multiset of ranks
     const uint16_t *suited  # by the rank mask of one suit; 0 if that is too few cards for a flush
+    const uint16_t *with_pair  # [board's multiset, two hole cards' multiset], or null
+    int64_t n_pairs
     const int32_t *steps  # [position, 13]: a multiset's number is the sum of these over its ranks, in rising order
     int64_t hand_size  # the number of cards that play
     int64_t hole_cards_used  # how many of them are from the hole, or 0 for any number
@@ -24,13 +26,17 @@ cdef inline Ranking ranking_tables(object ranking) except *:
     cdef const uint16_t[::1] without_suits = ranking.plain
     cdef const uint16_t[::1] suited = ranking.suited
     cdef const int32_t[:, ::1] steps = ranking.steps
+    cdef const uint16_t[:, ::1] with_pair = ranking.with_pair
+    cdef const uint16_t *pairs = NULL
+    if with_pair.shape[0]:
+        pairs = &with_pair[0, 0]
     return Ranking(
-        &without_suits[0], &suited[0], &steps[0, 0], ranking.hand_size, ranking.hole_cards_used, ranking.by_subset
+        &without_suits[0], &suited[0], pairs, with_pair.shape[1], &steps[0, 0], ranking.hand_size,
+        ranking.hole_cards_used, ranking.by_subset
     )
 
 
-cdef inline uint16_t strength_without_suits(const Ranking *ranking, uint64_t cards) noexcept nogil:
-    """The strength of the cards if they could make no flush."""
+cdef inline int64_t multiset_number(const Ranking *ranking, uint64_t cards) noexcept nogil:
     cdef uint64_t ranks = (cards | cards >> 16 | cards >> 32 | cards >> 48) & 0xffff, copies
     cdef const int32_t *steps = ranking.steps
     cdef int64_t number = 0, rank
@@ -42,7 +48,12 @@ cdef inline uint16_t strength_without_suits(const Ranking *ranking, uint64_t car
             copies &= copies - 1
             number += steps[rank]
             steps += 13
-    return ranking.without_suits[number]
+    return number
+
+
+cdef inline uint16_t strength_without_suits(const Ranking *ranking, uint64_t cards) noexcept nogil:
+    """The strength of the cards if they could make no flush."""
+    return ranking.without_suits[multiset_number(ranking, cards)]
 
 
 cdef inline uint16_t best_subset(const Ranking *ranking, uint64_t chosen, uint64_t candidates,
@@ -77,10 +88,33 @@ cdef inline uint16_t best_with_board(const Ranking *ranking, uint64_t chosen, ui
     return best
 
 
+cdef inline uint16_t best_of_pairs(const Ranking *ranking, uint64_t hole, uint64_t board) noexcept nogil:
+    """The strength of a hole of which two cards play, from `with_pair`. Only flushes are tried one by one."""
+    cdef const uint16_t *of_pair = ranking.with_pair + ranking.n_pairs * multiset_number(ranking, board)
+    cdef uint64_t firsts = hole, seconds, in_suit
+    cdef int64_t first, second, suit
+    cdef uint16_t best = 0
+    while firsts:
+        first = lowest_bit(firsts) % 16
+        firsts &= firsts - 1
+        seconds = firsts
+        while seconds:
+            second = lowest_bit(seconds) % 16
+            seconds &= seconds - 1
+            best = max(best, of_pair[ranking.steps[min(first, second)] + ranking.steps[13 + max(first, second)]])
+    for suit in range(4):
+        in_suit = suit_mask(hole, suit)
+        if in_suit & (in_suit - 1):  # two cards or more
+            best = max(best, best_with_board(ranking, 0, in_suit, 2, suit_mask(board, suit)))
+    return best
+
+
 cdef inline uint16_t strength(const Ranking *ranking, uint64_t hole, uint64_t board) noexcept nogil:
     """The strength of a hole on a final board."""
     cdef uint64_t cards = hole | board
     if ranking.hole_cards_used:
+        if ranking.with_pair != NULL:
+            return best_of_pairs(ranking, hole, board)
         return best_with_board(ranking, 0, hole, ranking.hole_cards_used, board)
     if ranking.by_subset:
         return best_subset(ranking, 0, cards, ranking.hand_size)

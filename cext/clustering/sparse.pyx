@@ -134,3 +134,29 @@ def embed(histograms, int64_t first, *, const uint16_t[:, ::1] places, const int
                 loops.sort_distinct(keys, size, ranked)
                 slice_means(&masses[0], &values[line, 0], ranked, size, total, cells, scale, &sums[0],
                             &out[row, line * cells])
+
+
+def mean_vectors(histograms, int64_t first, const int16_t[:, ::1] vectors, *, int64_t factor, int16_t[:, ::1] out):
+    """For n histograms from number `first` on, write the mean of their bins' vectors, times `factor` and rounded.
+
+    histograms  in   SparseHistograms
+    vectors     in   [bins, width], none of them negative
+    out         out  [n, width]
+    """
+    cdef SparseHistograms source = unpack_histograms(histograms)
+    cdef int64_t total = histograms.total, width = vectors.shape[1], row, i, column
+    cdef int32_t[::1] scratch = np.empty(width, np.int32)
+    cdef int32_t *sums = &scratch[0]
+    cdef const int16_t *vector
+    cdef int32_t mass
+    cdef double scale = <double>factor / total
+    with nogil:
+        for row in range(out.shape[0]):
+            for column in range(width):
+                sums[column] = 0
+            for i in range(source.starts[first + row], source.starts[first + row + 1]):
+                vector, mass = &vectors[source.entries[i].bin, 0], source.entries[i].mass
+                for column in range(width):
+                    sums[column] += mass * vector[column]
+            for column in range(width):
+                out[row, column] = <int16_t>(sums[column] * scale + 0.5)

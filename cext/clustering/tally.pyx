@@ -10,6 +10,10 @@ ctypedef fused label_t:
     uint16_t
     uint32_t
 
+ctypedef fused weight_t:
+    uint8_t
+    uint32_t
+
 ctypedef fused count_t:
     uint8_t
     uint16_t
@@ -64,7 +68,7 @@ def move_rows(const int16_t[:, ::1] rows, const int64_t[::1] weights, const int6
             add_row(&rows[row, 0], width, weights[row], &sums[labels[row], 0])
 
 
-def add_weights(const label_t[::1] labels, const uint8_t[::1] weights, int64_t[::1] sums):
+def add_weights(const label_t[::1] labels, const weight_t[::1] weights, int64_t[::1] sums):
     """Add each row's weight to its label's sum.
 
     labels   in          [n]
@@ -93,6 +97,35 @@ def add_scores(const label_t[::1] labels, const uint8_t[::1] weights, const coun
             sums[labels[row], 1] += weights[row] * (2 * <int64_t>outcomes[row, 0] + <int64_t>outcomes[row, 1])
 
 
+def add_values(const label_t[::1] labels, const uint32_t[::1] weights, const uint32_t[::1] values,
+               int64_t[:, ::1] sums):
+    """Add each row's weight, and its weight times its value, to its label's two sums.
+
+    labels, weights, values  in          [n]
+    sums                     in and out  [labels, 2]
+    """
+    cdef int64_t row
+    with nogil:
+        for row in range(labels.shape[0]):
+            sums[labels[row], 0] += weights[row]
+            sums[labels[row], 1] += <int64_t>weights[row] * values[row]
+
+
+def add_histograms(const uint32_t[::1] labels, const uint32_t[::1] weights, const uint32_t[::1] scores, *,
+                   const uint16_t[::1] bin_of_score, const uint32_t[::1] value_of_score, int64_t[:, ::1] sums):
+    """Add each row's weight to its label's histogram, and its weight times its score's value to the label's total.
+
+    labels, weights, scores        in          [n]
+    bin_of_score, value_of_score   in          [scores]
+    sums                           in and out  [bins + 1, labels], with the totals last
+    """
+    cdef int64_t row, last = sums.shape[0] - 1
+    with nogil:
+        for row in range(labels.shape[0]):
+            sums[bin_of_score[scores[row]], labels[row]] += weights[row]
+            sums[last, labels[row]] += <int64_t>weights[row] * value_of_score[scores[row]]
+
+
 def group_by_label(const int32_t[::1] labels, int64_t[::1] starts, int64_t[::1] order):
     """A counting sort: order[starts[k]:starts[k + 1]] becomes the rows of label k, in rising order.
 
@@ -114,7 +147,7 @@ def group_by_label(const int32_t[::1] labels, int64_t[::1] starts, int64_t[::1] 
             order[starts[labels[row]]] = row
 
 
-def pick_by_weight(const label_t[::1] labels, const uint8_t[::1] weights, *, int64_t first, int64_t[:, ::1] progress,
+def pick_by_weight(const label_t[::1] labels, const weight_t[::1] weights, *, int64_t first, int64_t[:, ::1] progress,
                    const int64_t[::1] marks, int64_t[::1] picked):
     """Sample rows within each label, in proportion to their weights, in one pass over consecutive blocks of rows.
 

@@ -10,26 +10,19 @@ from compiler cimport count_bits, lowest_bit
 from hand_index cimport suit_mask
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
-from strength cimport Ranking, best_subset, ranking_tables, strength
+from strength cimport Ranking, ranking_tables, strength
+
+from abstraction_cli.kernels.cpu import chosen_path
 
 
-cdef int64_t count_joined_fours(const uint64_t *higher_partners, uint64_t cards) noexcept nogil:
-    """`higher_partners` has, for each card's bit, the cards of higher bits that are joined to it."""
-    cdef uint64_t seconds, thirds, with_first, with_both
-    cdef int64_t count = 0
-    while cards:
-        seconds = with_first = higher_partners[lowest_bit(cards)]
-        cards &= cards - 1
-        while seconds:
-            thirds = with_both = with_first & higher_partners[lowest_bit(seconds)]
-            seconds &= seconds - 1
-            while thirds:
-                count += count_bits(with_both & higher_partners[lowest_bit(thirds)])
-                thirds &= thirds - 1
-    return count
+cdef extern from "joined_fours.h" nogil:
+    ctypedef struct FoursLoops:
+        int64_t (*count)(const uint64_t *, uint64_t) noexcept nogil
+
+    const FoursLoops *loops_of_path(int path)
 
 
-cdef void count_outcome(const Ranking *ranking, uint64_t deck, uint64_t board, uint64_t hole,
+cdef void count_outcome(const FoursLoops *loops, const Ranking *ranking, uint64_t deck, uint64_t board, uint64_t hole,
                         uint32_t *outcome) noexcept nogil:
     cdef uint64_t weaker[64]
     cdef uint64_t no_stronger[64]
@@ -49,15 +42,15 @@ cdef void count_outcome(const Ranking *ranking, uint64_t deck, uint64_t board, u
             highs &= highs - 1
             pair = 1ULL << low | 1ULL << high
             if low // 16 == high // 16 and count_bits(suit_mask(board, low // 16)) >= from_board:
-                theirs = best_subset(ranking, pair, board, from_board)
+                theirs = strength(ranking, pair, board)
             else:
                 if not of_ranks[low % 16][high % 16]:
-                    of_ranks[low % 16][high % 16] = best_subset(ranking, pair, board, from_board)
+                    of_ranks[low % 16][high % 16] = strength(ranking, pair, board)
                 theirs = of_ranks[low % 16][high % 16]
             weaker[low] |= <uint64_t>(theirs < own) << high
             no_stronger[low] |= <uint64_t>(theirs <= own) << high
-    outcome[0] = count_joined_fours(weaker, unseen)
-    outcome[1] = count_joined_fours(no_stronger, unseen) - outcome[0]
+    outcome[0] = loops.count(weaker, unseen)
+    outcome[1] = loops.count(no_stronger, unseen) - outcome[0]
 
 
 def outcomes_of_hole(ranking, *, uint64_t deck, uint64_t hole, const uint64_t[::1] boards, uint32_t[:, ::1] outcomes):
@@ -69,7 +62,8 @@ def outcomes_of_hole(ranking, *, uint64_t deck, uint64_t hole, const uint64_t[::
     outcomes[n, 2]  out  wins and ties
     """
     cdef Ranking tables = ranking_tables(ranking)
+    cdef const FoursLoops *loops = loops_of_path(chosen_path())
     cdef int64_t row
     with nogil:
         for row in range(boards.shape[0]):
-            count_outcome(&tables, deck, boards[row], hole, &outcomes[row, 0])
+            count_outcome(loops, &tables, deck, boards[row], hole, &outcomes[row, 0])

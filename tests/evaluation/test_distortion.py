@@ -45,7 +45,7 @@ def test_line_distances_agree_with_pot(holdem20, runner):
     left, right = (np.diff(prefix_sums(features, 2, side), prepend=0) for side in pairs)
     bins = np.arange(50.0)
     expected = [ot.wasserstein_1d(bins, bins, a, b) for a, b in zip(left, right, strict=True)]
-    assert distortion.last_round_emds(features, 2, pairs) == pytest.approx(expected)
+    assert distortion.last_round_emds(features, 2, pairs, runner) == pytest.approx(expected)
     equities = features.outcomes(3) @ np.array([1, 0.5]) / GAME.opponent_holes
     left, right = (50 * equities[children_of(GAME, 2, side)] for side in pairs)
     expected = [ot.wasserstein_1d(a, b) for a, b in zip(left, right, strict=True)]

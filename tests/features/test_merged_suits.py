@@ -6,8 +6,9 @@ import math
 import numpy as np
 import pytest
 
+from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import last_round_outcomes
-from abstraction_cli.features.merged_showdowns import merged_outcomes
+from abstraction_cli.features.merged.showdowns import merged_outcomes
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer
@@ -24,10 +25,9 @@ SMALL = {
 
 def hands_on(indexer, board):
     """The entries of a board that are hands, a hand of each, and their multiplicities on that board."""
-    holes, multiplicities = indexer.holes_on(board)
+    multiplicities = indexer.holes_in_entries(board)
     real = np.flatnonzero(multiplicities)
-    hands = np.hstack([holes[real], np.tile(indexer.board_cards(board), (len(real), 1))])
-    return indexer.starts[board] + real, hands, multiplicities[real]
+    return indexer.starts[board] + real, indexer.unindex(indexer.starts[board] + real), multiplicities[real]
 
 
 @pytest.mark.parametrize("name", SMALL)
@@ -68,12 +68,28 @@ def test_omaha_s_river_hands_have_their_known_showdowns_under_every_renaming_of_
     ("round_", "boards", "hands"), [(1, 1755, 167_551_124), (2, 16_432, 340_971_046), (3, 42_783, 434_871_151)]
 )
 def test_omaha_has_its_numbers_of_boards_and_hands(round_, boards, hands):
-    indexer, hands_by_supply = merged_indexer(OMAHA, round_), {}
-    total = 0
-    for board in range(len(indexer.boards)):
-        # Boards whose letters stand for as many cards have as many hands.
-        supply = tuple(sorted(cards.bit_count() for cards in indexer.letter_cards(board).tolist()))
-        if supply not in hands_by_supply:
-            hands_by_supply[supply] = np.count_nonzero(indexer.holes_on(board)[1])
-        total += hands_by_supply[supply]
-    assert (len(indexer.boards), total) == (boards, hands)
+    indexer, entries, deals = merged_indexer(OMAHA, round_), 0, 0
+    for start in range(0, indexer.size, 1 << 20):
+        multiplicities = indexer.multiplicities(slice(start, start + (1 << 20)))
+        entries, deals = entries + np.count_nonzero(multiplicities), deals + int(multiplicities.sum(dtype=np.uint64))
+    assert (len(indexer.boards), entries) == (boards, hands)
+    assert deals == math.comb(52, 4) * math.comb(48, round_ + 2)
+
+
+@pytest.mark.parametrize(
+    ("hand", "cause"),
+    [([0, 1, 2, 3, 4, 5, 0], "a card is repeated"), ([0, 0, 2, 3, 4, 5, 6], "a card is repeated"), ([0, 1, 2, 3, 4, 5, 5], "a card is repeated"),
+     ([52, 1, 2, 3, 4, 5, 6], "52 is not a card"), ([0, 1, 2, 3, 4, 5, 70], "70 is not a card"), ([0, 1, 2, 3, 4, 5, 262], "262 is not a card"),
+     ([0, 1, 2, 3, -1, 5, 6], "-1 is not a card")],
+)  # fmt: skip
+def test_a_bad_hand_is_refused_by_its_row(hand, cause):
+    with pytest.raises(InputError, match=f"row 1, .*{cause}"):
+        merged_indexer(OMAHA, 1).index(np.array([range(7), hand]))
+
+
+def test_a_suit_that_the_deck_lacks_and_an_entry_that_is_no_hand_are_refused():
+    indexer = merged_indexer(SMALL["three suits"], 1)
+    with pytest.raises(InputError, match="3 is not a card"):
+        indexer.index(np.array([[0, 1, 2, 3, 4, 5]]))
+    with pytest.raises(InputError, match="is no hand"):
+        indexer.unindex(np.flatnonzero(indexer.multiplicities() == 0)[-1:])

@@ -55,7 +55,13 @@ def test_a_hand_with_another_number_of_hole_cards_is_refused(hand):
     assert_refused(run("histograms", "--game", "omaha", hand), "hole cards", "omaha deals 4")
 
 
-def test_a_build_on_the_full_deck_is_refused_with_its_size(tmp_path):
-    result = run("cluster-river", "--game", "omaha", "--out", tmp_path / "out", "--method", "ehs", "--buckets", 5)
-    assert_refused(result, "omaha has 2,249,017,186 classes")
+@pytest.mark.parametrize(
+    ("rules", "cause"),
+    [("hole_cards = 5\nboard_cards = [0, 3, 1, 1]", "five- and six-card Omaha cannot be built"),
+     ("hole_cards = 4\nboard_cards = [0, 3, 2]", "19,569,128,722 classes, and the limit is 2,147,483,647. Dead suits are merged")],
+)  # fmt: skip
+def test_an_omaha_that_does_not_fit_is_refused_with_its_size(tmp_path, rules, cause):
+    (tmp_path / "game.toml").write_text(f'ranks = "23456789TJQKA"\nsuits = 4\nhole_cards_used = 2\n{rules}')
+    stage = "cluster-river", "--game", tmp_path / "game.toml", "--out", tmp_path / "out"
+    assert_refused(run(*stage, "--method", "ehs", "--buckets", 5), cause)
     assert not (tmp_path / "out").exists()

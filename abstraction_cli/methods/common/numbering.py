@@ -11,8 +11,11 @@ import numpy as np
 
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.features.files import Features
+from abstraction_cli.features.merged.files import MergedFeatures
 from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.merged_index import MergedIndexer
 from abstraction_cli.games.projection import projection_of
+from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import F64, I64, Array, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
@@ -62,6 +65,9 @@ def bucket_statistics(
 ) -> BucketStatistics:
     """Each bucket's probability and mean equity. `groups` are those of the index that the labels follow."""
     game, labels, count = features.game, found.labels, found.count
+    if isinstance(features, MergedFeatures):
+        hands, scores = features.sums_by_label(round_, labels, count, runner).T
+        return BucketStatistics.of_sums(hands, scores, features.top_score(round_) // 2)
     multiplicities, outcomes = features.multiplicities(round_), features.outcomes(round_)
 
     def add(classes: slice) -> I64:
@@ -95,7 +101,15 @@ def numbered(job: Job, groups: tuple[int, ...], found: Bucketing) -> MapData:
     """The map's datasets, with the buckets and their centres renumbered by rising mean equity."""
     statistics = bucket_statistics(found, job.request.round, groups=groups, features=job.features, runner=job.runner)
     order, numbers = statistics.order, statistics.numbers
-    blocks = job.runner.map(lambda rows: numbers.take(found.labels[rows]), len(found.labels), _BLOCK_CLASSES // 4)
+    indexer = table_indexer(job.request.game, groups)
+
+    def renumber(rows: slice) -> Ints:
+        buckets = numbers.take(found.labels[rows])
+        if isinstance(indexer, MergedIndexer):  # an entry that is no hand gets bucket 0
+            buckets *= indexer.multiplicities(rows) > 0
+        return buckets
+
+    blocks = job.runner.map(renumber, len(found.labels), _BLOCK_CLASSES // 4)
     datasets = {"buckets": Stream(len(found.labels), numbers.dtype, blocks), **statistics.datasets(), **found.extras}
     if found.costs:
         datasets["pass_costs"] = np.array(found.costs)

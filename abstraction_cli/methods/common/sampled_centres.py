@@ -11,7 +11,7 @@ import numpy as np
 
 from abstraction_cli.clustering.tiles import Metric
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
-from abstraction_cli.kernels.arrays import F64, I16, I64
+from abstraction_cli.kernels.arrays import F64, I16, I64, Array
 from abstraction_cli.methods.common.method import Job
 
 SAMPLE_HANDS_PER_BUCKET = 500
@@ -20,7 +20,7 @@ _SAMPLE_GROWTH = 8
 
 
 class Sample(NamedTuple):
-    rows: I16  # distinct
+    rows: Array  # distinct
     weights: I64
     is_whole: bool  # whether these are all the rows that there are
 
@@ -39,25 +39,28 @@ def even_places(shifts: F64, taken: int, among: int) -> I64:
     return places.astype(np.int64).clip(max=among - 1)
 
 
-def fit_centres(
-    job: Job, sample: Callable[[int], Sample], size: int, *, metric: Metric
-) -> tuple[I16, tuple[float, ...]]:
-    """Return centres fitted to sample(size), and the cost of each pass. Every centre is the nearest of some row.
+def large_enough_sample(job: Job, sample: Callable[[int], Sample], size: int) -> tuple[Array, I64]:
+    """The rows and weights of sample(size). If it has fewer rows than there are buckets, it is drawn again, larger."""
 
-    A sample with fewer distinct rows than there are buckets is drawn again, larger.
-    """
-    settings, name = job.request.settings, job.request.round_name
-
-    def draw() -> tuple[I16, I64]:
+    def draw() -> tuple[Array, I64]:
         wanted = size
         found = sample(wanted)
-        while len(found.rows) < settings.buckets and not found.is_whole:
+        while len(found.rows) < job.request.settings.buckets and not found.is_whole:
             wanted *= _SAMPLE_GROWTH
             found = sample(wanted)
         return found.rows, found.weights
 
+    return job.runner.keep("sample", draw)
+
+
+def fit_centres(
+    job: Job, sample: Callable[[int], Sample], size: int, *, metric: Metric
+) -> tuple[I16, tuple[float, ...]]:
+    """Return centres fitted to sample(size), and the cost of each pass. Every centre is the nearest of some row."""
+    settings, name = job.request.settings, job.request.round_name
+
     def fit() -> tuple[I16, tuple[float, ...]]:
-        space = VectorSpace(*job.runner.keep("sample", draw), job.runner, metric=metric)
+        space = VectorSpace(*large_enough_sample(job, sample, size), job.runner, metric=metric)
         found = cluster_vectors(space, settings.buckets, settings.schedule, name)
         return space.settle(found.centres, found.labels), found.costs
 

@@ -24,7 +24,9 @@ DESCRIPTIONS = {
         f"{', '.join(WEIGHT_SCHEDULES)}.",
     ),
     "power": Description(float, "Equity is raised to this power before its mean is taken, so 2 gives E[HS^2]."),
-    "distance": Description(str, "How the earth mover's distance is found: greedy (an upper bound) or exact."),
+    "distance": Description(
+        str, "How the earth mover's distance is found: greedy (an upper bound), exact, or sliced (a quick lower bound)."
+    ),
     "centres": Description(str, "What a bucket's centre is: means, or medoids (one of its own hands)."),
     "showdown": Description(str, "What describes a hand of the last round: win-lose-draw or equity."),
     "temporary_clusters": Description(

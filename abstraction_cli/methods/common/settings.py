@@ -18,7 +18,7 @@ from abstraction_cli.inputs.toml_tables import choice, flag, number, whole_numbe
 MAX_BUCKETS = 2**31 - 1
 MAX_SEED = 2**63 - 1
 MAX_TEMPORARY_CLUSTERS = 256
-DISTANCES = ("greedy", "exact")
+DISTANCES = ("greedy", "exact", "sliced")
 CENTRES = ("means", "medoids")
 SHOWDOWNS = ("win-lose-draw", "equity")
 # For krwemd: the weight of the round `back` rounds ago, when `recall` earlier rounds are remembered. With a recall of 1

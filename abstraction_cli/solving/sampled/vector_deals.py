@@ -10,8 +10,9 @@ import numpy as np
 
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.deck import ranking_of
-from abstraction_cli.games.indexer import indexer_of
+from abstraction_cli.games.merged_index import MergedIndexer
 from abstraction_cli.games.rules import Game
+from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.kernels import dealing
 from abstraction_cli.kernels.arrays import I32, U8, U32
 from abstraction_cli.solving.card_abstraction import CardAbstraction
@@ -57,7 +58,12 @@ class VectorDeals:
         classes = np.empty((count, 2 * LANES), np.int64)
         buckets = np.zeros((count, len(abstraction), 2, LANES), np.uint32)
         for round_, each in enumerate(abstraction):
-            if each.groups:
-                dealing.index_holes(indexer_of(self.game, each.groups).tables, self.boards, holes, classes)
-                buckets[:, round_] = each.of_classes(classes.ravel()).reshape(count, 2, LANES)
+            if not each.groups:
+                continue
+            indexer = table_indexer(self.game, each.groups)
+            if isinstance(indexer, MergedIndexer):
+                indexer.index_holes(self.boards, holes, classes)
+            else:
+                dealing.index_holes(indexer.tables, self.boards, holes, classes)
+            buckets[:, round_] = each.of_classes(classes.ravel()).reshape(count, 2, LANES)
         return buckets
