@@ -3,7 +3,7 @@
 # make turn                             one round, and what it is built from
 # make test | test-readme | test-full | lint | fuzz | bench
 # make experiment-NAME                  holdem, tuned, merging, no-limit, numeral211, krwemd, gilpin, centres,
-#                                       ranges, few-buckets or learn
+#                                       ranges, few-buckets, omaha or learn
 
 CONFIG ?= holdem
 # make's own functions split a path at its spaces, so the shell takes the folder's name from the config's.
@@ -18,6 +18,7 @@ BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OU
 
 .PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench clean
 .PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
+.PHONY: experiment-omaha
 .PHONY: experiment-holdem experiment-tuned experiment-merging experiment-ranges experiment-few-buckets experiment-learn
 # Each stage already uses every core.
 .NOTPARALLEL:
@@ -109,6 +110,9 @@ experiment-ranges: install
 
 experiment-few-buckets: install
 	$(BIN)/python -m experiments.few_buckets out/experiments/few-buckets
+
+experiment-omaha: install
+	$(BIN)/python -m experiments.omaha out/experiments/omaha
 
 experiment-learn: install $(VENV)/.extra-learn
 	$(BIN)/abstraction learn generate --out out/experiments/learn --games 100000

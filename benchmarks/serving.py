@@ -1,10 +1,12 @@
 """Benchmarks of lookups, of how the cost grows with the size of a job, and of Dask against local threads."""
 
+import filecmp
 import json
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -65,12 +67,13 @@ def more_buckets(out: Path) -> None:
         shutil.rmtree(folder)
 
 
-def dask(out: Path) -> None:
-    """One build on two local threads and on two Dask workers, which must give the same bytes."""
-    for name in ("holdem-5000", "on-dask"):
-        shutil.rmtree(out / name, ignore_errors=True)
-    local = run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", 2, "--quiet")
-    command = [*COMMAND, "build", "holdem-5000", "--log-json"]
+def on_dask(out: Path, config: str) -> tuple[float, dict[str, Any]]:
+    """Build a config on two Dask workers, and check its bytes against the build in out/config.
+
+    Return the seconds that it took, and the engine's own timings.
+    """
+    shutil.rmtree(out / "on-dask", ignore_errors=True)
+    command = [*COMMAND, "build", config, "--log-json"]
     logs = []
     with Cluster(out / "dask") as cluster:
         cluster.add_workers(2)
@@ -78,11 +81,18 @@ def dask(out: Path) -> None:
         wall = seconds(lambda: logs.append(subprocess.run(command, stderr=subprocess.PIPE, check=True).stderr))
     sys.stderr.write(logs[0].decode())
     for path in (out / "on-dask").iterdir():
-        assert path.read_bytes() == (out / "holdem-5000" / path.name).read_bytes()
+        assert filecmp.cmp(path, out / config / path.name, shallow=False)
     shutil.rmtree(out / "on-dask")
+    return wall, json.loads(logs[0].splitlines()[-1])
+
+
+def dask(out: Path) -> None:
+    """One build on two local threads and on two Dask workers, which must give the same bytes."""
+    shutil.rmtree(out / "holdem-5000", ignore_errors=True)
+    local = run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", 2, "--quiet")
+    wall, summary = on_dask(out, "holdem-5000")
     measured = f"{wall:.0f} s; two threads {local.wall:.0f} s; {wall / local.wall:.2f}x"
     report("`holdem-5000` on two Dask workers", measured, "1.3x", met=wall <= 1.3 * local.wall)
-    summary = json.loads(logs[0].splitlines()[-1])  # the engine's last line has its timings
     figures = [f"{key} {value:,.1f}" for key, value in summary.items() if not isinstance(value, str)]
     report("... its costs", ", ".join(figures))
 

@@ -4,20 +4,13 @@ The flop is clustered three times over the same turn buckets. The table gives th
 far apart the hands of a bucket then are.
 """
 
-import resource
 import shutil
 import sys
 from pathlib import Path
 
-from experiments.driving import call, print_head, print_row
+from experiments.driving import call, core_seconds_so_far, print_head, print_row
 
 KINDS = {"greedy means": (), "exact barycentres": ("--distance", "exact"), "greedy medoids": ("--centres", "medoids")}
-
-
-def _core_seconds_so_far() -> float:
-    """The user and system time of the commands that have ended."""
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def main(out: Path) -> None:
@@ -29,10 +22,10 @@ def main(out: Path) -> None:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         shutil.copy(base / "turn.h5", folder)
-        before = _core_seconds_so_far()
+        before = core_seconds_so_far()
         method = "--method", "potential-emd", "--buckets", 5000, *flags
         call("cluster-flop", "--game", "holdem", "--out", folder, "--features", base, *method)
-        seconds = _core_seconds_so_far() - before
+        seconds = core_seconds_so_far() - before
         flop = call("info", folder)[0]
         found = call("evaluate", folder, "--features", base, "--samples", 10**6)[0]
         emds = (f"{found[key]:.4f} ± {found[f'{key}_margin']:.4f}" for key in ("potential_emd", "emd"))

@@ -1,6 +1,7 @@
 """What the experiments share: calling the command, building from settings, and printing Markdown tables."""
 
 import json
+import resource
 import statistics
 import subprocess
 import sys
@@ -19,6 +20,12 @@ def call(*arguments: object) -> list[Record]:
     if result.returncode:
         raise SystemExit(result.returncode)
     return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def core_seconds_so_far() -> float:
+    """The user and system time of the commands that have ended."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def write_config(folder: Path, game: str, seed: int, rounds: dict[str, Record], **more: int) -> Path:
