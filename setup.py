@@ -21,6 +21,7 @@ FLAGS = [
     "-g0",
     "-ffp-contract=off",  # only some CPUs have fused multiply-add, and it would change how results round on those
     "-fno-strict-aliasing",  # kernels read one array as several types, such as two 16-bit counts as one word
+    "-Wno-psabi",  # notes on how wide vectors are passed do not apply to functions that are always inlined
 ]
 EXTRA_FLAGS = shlex.split(os.environ.get("ABSTRACTION_COMPILE_FLAGS", ""))
 

@@ -13,7 +13,8 @@ from abstraction_cli.runtime.resources import usable_cores
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.monte_carlo import MonteCarloCfr
-from abstraction_cli.solving.sampled.vector_cfr import BATCH, VectorCfr
+from abstraction_cli.solving.sampled.solver import BATCH
+from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.strategies.builds import playable, unit_of
 from benchmarks.measure import race, report, run_command
 

@@ -5,7 +5,14 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.options import Command, bins_option, game_option, out_option, setting_option
+from abstraction_cli.commands.options import (
+    Command,
+    bins_option,
+    game_option,
+    opponents_option,
+    out_option,
+    setting_option,
+)
 from abstraction_cli.commands.running import carry_out
 from abstraction_cli.commands.work import stage_options
 from abstraction_cli.games.rules import ROUND_NAMES
@@ -60,12 +67,19 @@ def _command(round_name: str) -> click.Command:
     @click.option("--method", required=True, metavar="M", help="One of the methods above.")
     @_setting_options(names, last=round_name == "river")
     @bins_option
+    @opponents_option("Take equities as shares of the pot against N opponents.  [default: the folder's, or 1]")
     @stage_options
-    def cluster(*, game_name: str | None, out: Path, bins: int | None, work: Work, **flags: object) -> None:
+    def cluster(
+        *, game_name: str | None, out: Path, bins: int | None, opponents: int | None, work: Work, **flags: object
+    ) -> None:
         game = chosen_game(game_name, out, work)
         settings = settings_of({key: value for key, value in flags.items() if value is not None}, work.seed or 0)
         place, round_ = work.place(out), game.round_named(round_name)
-        carry_out(out, lambda: plan_round(game, place, round_, settings, bins=bins, game_argument=game_name), work)
+        carry_out(
+            out,
+            lambda: plan_round(game, place, round_, settings, bins=bins, opponents=opponents, game_argument=game_name),
+            work,
+        )
 
     return cluster
 

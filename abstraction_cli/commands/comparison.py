@@ -3,7 +3,7 @@
 from abstraction_cli.commands.league_tables import print_league
 from abstraction_cli.commands.output import print_paragraph
 from abstraction_cli.commands.record_tables import cell, interval, of_measure, one_for_each_build, print_record_table
-from abstraction_cli.commands.sampled_tables import print_sampled_play
+from abstraction_cli.commands.sampled_tables import NO_EQUILIBRIUM, print_sampled_play
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.strategies.solves import MONTE_CARLO
 
@@ -18,7 +18,7 @@ def describe_solve(record: Record) -> str:
     return (
         f"{head}.\nAgainst its own strategy of iteration {earlier:,}, it wins\n"
         f"{progress} per hand. That falls to 0 as it converges."
-    )
+    ) + (f"\n{NO_EQUILIBRIUM}" if record["seats"] > 2 else "")
 
 
 def _print_buckets(records: list[Record]) -> None:
@@ -51,6 +51,8 @@ def _print_buckets(records: list[Record]) -> None:
         f"An EMD (earth mover's distance) is in bins of equity, of which there are {bins}. Effective is the number of "
         "equally likely buckets with the same entropy."
     )
+    for build, opponents in {each["build"]: each["n_opponents"] for each in records if "n_opponents" in each}.items():
+        print_paragraph(f"The equities of {build} are against {opponents} opponents, and compare only with the like.")
 
 
 def _print_exact_play(records: list[Record]) -> None:

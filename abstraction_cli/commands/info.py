@@ -56,6 +56,8 @@ def info(*, folder: Path, as_json: bool) -> None:
         print_records(records, as_json=True)
         return
     print(f"game: {records[0]['game']}")
+    if records[0].get("opponents", 1) > 1:
+        print(f"equities: shares of the pot against {records[0]['opponents']} opponents")
     if size := describe_size(records[0]):
         print(size)
     if maps := [_map_row(record) for record in records if record["kind"] == "map"]:

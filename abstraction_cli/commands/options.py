@@ -13,6 +13,7 @@ import click
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.files import DEFAULT_BINS, MAX_BINS
+from abstraction_cli.features.pot_shares import MAX_OPPONENTS
 from abstraction_cli.games.hand_lists import batch_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.text import decode_lines, read_lines
@@ -47,6 +48,10 @@ bins_option = click.option(
     metavar="N",
     help=f"How many bins a histogram of equity has.  [default: the folder's, or {DEFAULT_BINS}]",
 )
+
+
+def opponents_option(text: str) -> Callable[[F], F]:
+    return click.option("--opponents", type=click.IntRange(1, MAX_OPPONENTS), metavar="N", help=text)
 
 
 def out_option(*, required: bool) -> Callable[[F], F]:

@@ -7,6 +7,8 @@ from abstraction_cli.evaluation.players import NAMED_OPPONENTS
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_seconds
 
+NO_EQUILIBRIUM = "With more than two players, a solve is no equilibrium and has no guarantee."
+
 _SOLVE_KEYS = ("iterations", "earlier_iterations", "progress_milli", "progress_margin_milli")
 _PLAYERS = {"build": cell("build"), "opponent": cell("opponent")}
 
@@ -29,6 +31,16 @@ def _print_matches(matches: list[Record]) -> None:
     deals = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     title = f"Winnings per hand over {deals} duplicate deals, with 95% intervals.{_intervals_cover(matches[0])}"
     print_record_table(title, matches, _PLAYERS | results)
+    if "seats" in matches[0]:
+        alone = {
+            "build alone": interval("alone_winnings_milli", "alone_margin_milli", "+.2f"),
+            "opponent alone": interval("opponent_alone_winnings_milli", "opponent_alone_margin_milli", "+.2f"),
+        }
+        title = (
+            f"What each wins in one seat against {matches[0]['seats'] - 1} copies of the other. The winnings above are "
+            "half the difference."
+        )
+        print_record_table(title, matches, _PLAYERS | alone)
     steps = [match | step for match in matches if len(match["steps"]) > 1 for step in match["steps"]]
     del results["verdict"]
     columns = _PLAYERS | {"iterations": cell("iterations", ",")} | results
@@ -106,6 +118,8 @@ def print_sampled_play(records: list[Record]) -> None:
     text = f"Progress is what a strategy wins, in {records[0]['unit']}, from itself at the `since` iteration."
     if matches:
         text += " Drift is an estimate, from the progress, of how far more solving could move the winnings."
+    if "seats" in records[0]:
+        text += f" {NO_EQUILIBRIUM}"
     print_paragraph(text)
     if unsettled := [match for match in matches if not match["converged"]]:
         _print_what_it_would_take(unsettled)

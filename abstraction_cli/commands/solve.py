@@ -13,7 +13,7 @@ from abstraction_cli.inputs.toml_tables import choice, number
 from abstraction_cli.pipeline.play import cost_of_solving, solve_folder
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
-from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_ITERATIONS
+from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_ITERATIONS, DEFAULT_MULTIWAY_DEALS
 from abstraction_cli.strategies.solver_setup import SolveRequest, describe_cost
 from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort
 
@@ -73,7 +73,7 @@ def print_cost(cost: Record, lines: list[str], work: Work) -> None:
     type=DEALS,
     metavar="N",
     help="Deals of the match in which a sampled solve plays its earlier self, to measure its progress. Implies "
-    f"--sampled.  [default: {DEFAULT_DEALS}]",
+    f"--sampled.  [default: {DEFAULT_DEALS}, or {DEFAULT_MULTIWAY_DEALS} with more than two players]",
 )
 @work_options
 def solve(
@@ -89,10 +89,10 @@ def solve(
 ) -> None:
     """Solve the game on a build's buckets, and store the strategy.
 
-    A small game, such as Leduc or Rhode Island, is solved exactly. A large one, such as hold'em, is solved by Monte
-    Carlo CFR, where an iteration is one sampled deal and each --seed is a solve of its own. The strategy is stored in
-    DIR, where `abstraction strategy` shows it and `abstraction evaluate` reuses it. Run again with more --iterations to
-    go on from it.
+    A small game, such as Leduc or Rhode Island, is solved exactly. A large one, such as hold'em, or one of more than
+    two players is solved by Monte Carlo CFR, where an iteration is one sampled deal and each --seed is a solve of its
+    own. The strategy is stored in DIR, where `abstraction strategy` shows it and `abstraction evaluate` reuses it. Run
+    again with more --iterations to go on from it.
 
     \b
     Examples:

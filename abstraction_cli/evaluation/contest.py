@@ -8,12 +8,14 @@ from pathlib import Path
 
 from abstraction_cli.errors import InputError, unknown
 from abstraction_cli.evaluation.players import EQUILIBRIUM, NAMED_OPPONENTS, Pair
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.settings import MAX_SEED
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.solving.response.exploitability import flop_count
 from abstraction_cli.solving.response.flop_sample import MIN_FLOPS
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES
+from abstraction_cli.solving.tree.actions import check_two_players
 from abstraction_cli.strategies import sampled
 from abstraction_cli.strategies.builds import amounts_in_both_units
 from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup
@@ -110,6 +112,9 @@ class Contest:
         _check_flags(questions)
         if questions.league:
             _check_league(folders)
+        if questions.exploitability:
+            instead = shlex.join(["abstraction", "evaluate", str(folders[0]), "--against", FIXED_STRATEGIES[0]])
+            check_two_players(MapFolder(folders[0]).game, "exploitability", f". Play a match instead: {instead}")
         is_sampled = bool(questions.sampling_flags)
         request = SolveRequest(
             effort=questions.effort,

@@ -17,6 +17,7 @@ def step_seconds(contest: Contest, *, builds: int, pairs: int, iterations: int, 
     game, solves = contest.setup.game, builds * len(contest.seeds)
     matches = builds + pairs  # a build plays its earlier self, to measure its progress; the seeds share the deals
     solving, playing = iterations * iteration_seconds(game), deals * _DEAL_SECONDS_A_ROUND * len(game.rounds)
+    playing *= contest.setup.seats - 1
     return round(on_threads(solves * solving + matches * playing, threads), 1)
 
 

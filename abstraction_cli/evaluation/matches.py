@@ -15,7 +15,7 @@ from abstraction_cli.evaluation.players import Pair, Player
 from abstraction_cli.evaluation.verdict import Verdict, judge, mean_convergence
 from abstraction_cli.games.rules import digest_of
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.solving.sampled.duplicate import play_duplicate
+from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import unit_of
 from abstraction_cli.strategies.sampled_solves import SampledSolves
@@ -32,6 +32,7 @@ class Result:
     ours: Convergence
     theirs: Convergence
     verdict: Verdict
+    alone: Sequence[Estimate] = ()  # with more than two seats: what each side won against copies of the other
 
     @property
     def winnings(self) -> Estimate:
@@ -59,7 +60,8 @@ class Matches:
         if found := self._finished.find(match):
             return found
         if found := self._finished.find(replace(match, players=match.players[::-1])):
-            return Outcome([0.0 - found.numbers[0], found.numbers[1]], found.solves[::-1])
+            winnings, margin, *alone = found.numbers
+            return Outcome([0.0 - winnings, margin, *alone[2:], *alone[:2]], found.solves[::-1])
         return None
 
     def are_finished(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> bool:
@@ -79,7 +81,7 @@ class Matches:
         solves = [ours.convergence, theirs.convergence]
         key = digest_of([self._finished.key(match), repr(solves)])
         with self._runner.working_on(pair.build / "match" if self._setup.effort.store else None, key):
-            numbers = play_duplicate(
+            measures = play_match(
                 ours.strategy.flat_table(),
                 theirs.strategy.flat_table(),
                 deals=self._deals_a_seed(deals),
@@ -87,18 +89,28 @@ class Matches:
                 runner=self._runner,
                 label=label,
             )
-            outcome = Outcome(numbers, solves)
+            outcome = Outcome([number for measure in measures for number in measure], solves)
             self._finished.keep(match, outcome)
         return outcome
 
     def _result(self, outcomes: Sequence[Outcome], deals: int) -> Result:
-        by_seed = [Estimate(*each.numbers) for each in outcomes]
+        by_seed, *alone = (
+            [Estimate(*each.numbers[first : first + 2]) for each in outcomes]
+            for first in range(0, len(outcomes[0].numbers), 2)
+        )
         ours, theirs = (mean_convergence([each.solves[side] for each in outcomes]) for side in (0, 1))
         winnings, (_, chips_in_unit) = Estimate.over_seeds(by_seed), unit_of(self._setup.game)
         solver_luck = winnings.margin - Estimate.mean_of(by_seed).margin
         verdict = judge(winnings, ours, theirs, chips_in_unit=chips_in_unit, solver_luck=solver_luck)
         played = self._deals_a_seed(deals) * len(outcomes)
-        return Result(by_seed=by_seed, deals=played, ours=ours, theirs=theirs, verdict=verdict)
+        return Result(
+            by_seed=by_seed,
+            deals=played,
+            ours=ours,
+            theirs=theirs,
+            verdict=verdict,
+            alone=list(map(Estimate.over_seeds, alone)),
+        )
 
     def play(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> dict[Pair, Result]:
         """Each pair's result. One seed's matches are all played before the next seed's strategies are needed."""

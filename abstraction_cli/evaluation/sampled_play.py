@@ -87,6 +87,9 @@ def _pair_record(contest: Contest, pair: Pair, opponent: str, results: Sequence[
         **_what_it_would_take(contest, pair, last, threads),
     }
     amounts: dict[str, float | None] = {}
+    for whose, alone in zip(("", "opponent_"), last.alone, strict=False):
+        facts["seats"] = contest.setup.seats
+        amounts |= {f"{whose}alone_winnings": alone.mean, f"{whose}alone_margin": alone.margin}
     if is_league:
         facts |= {"seeds": len(contest.seeds), "seed_winnings": [each.mean for each in last.by_seed]}
         amounts["cards_margin"] = Estimate.mean_of(last.by_seed).margin

@@ -121,6 +121,7 @@ def plan_import(game: Game, place: Place, tables: list[CheckedTable]) -> Plan:
             parameters={"table_sha256": checked.sha256},
             inputs={features.file_name(round_): features.digest(round_)},
             bins=features.bins,
+            opponents=features.opponents,
         )
         stored = None if place.force else plan.maps.maps.get(round_)
         if stored and stored.recipe == recipe:

@@ -11,6 +11,7 @@ each class.
     files, sizes       those as stored in a build's folder, and how large they will be
     hands              the same for a few given hands, with no files; omaha_hands counts those of Omaha
     merged             all of this for Omaha on a full deck, whose tables have the dead suits merged
+    pot_shares         shares of the pot against several opponents, in place of wins and ties
     child_passes       the pass over every class and its children, which the sums are made by
     powers             E[HS^2] and other powers of the equity
     ochs               equities against groups of opponent holes

@@ -1,8 +1,8 @@
 """Writes and reads the feature files of a build's folder. docs/file-format.md gives their layout.
 
 index.h5 has the number of hands in each class of every round. histograms-ROUND.h5 has one round's wins, ties and equity
-histograms. Their contents follow from the game's cards and the number of bins alone. So a file carries a digest of just
-those, and it is current if that matches.
+histograms. Their contents follow from the game's cards and the numbers of bins and opponents alone. So a file carries a
+digest of just those, and it is current if that matches.
 """
 
 import json
@@ -15,6 +15,7 @@ import numpy as np
 from abstraction_cli.errors import DamagedFile, InputError
 from abstraction_cli.features import enumeration
 from abstraction_cli.features.enumeration import Histograms, scores_of
+from abstraction_cli.features.pot_shares import MAX_OPPONENTS, last_round_shares, scored_game
 from abstraction_cli.games.deck import canonical_boards
 from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.games.indexer import indexer_of, round_indexer
@@ -50,6 +51,18 @@ def stored_game(file: StoredFile) -> Game:
         raise file.damaged(f"its rules are not valid ({error})") from None
 
 
+def opponents_attribute(opponents: int) -> dict[str, object]:
+    """Heads-up files have none."""
+    return {"opponents": opponents} if opponents > 1 else {}
+
+
+def stored_opponents(file: StoredFile) -> int:
+    opponents = file.attribute("opponents", int) if file.has_attribute("opponents") else 1
+    if not 1 <= opponents <= MAX_OPPONENTS:
+        raise file.damaged("its opponents are out of range")
+    return opponents
+
+
 def check_version(file: StoredFile, expected: int) -> None:
     """Refuse a file whose version is not the one that its game and round call for, since its index would be misread."""
     if (version := file.attribute("format_version", int)) != expected:
@@ -81,13 +94,15 @@ class Features:
     """The features of one game in one folder.
 
     Where a method takes `round_: int | None`, a round means its histograms file, and None means the index file.
-    `shared` says that other builds use the same folder of features.
+    `shared` says that other builds use the same folder of features. With several `opponents`, equities are shares of
+    the pot, and `scored` is the game whose `showdowns` they are out of.
     """
 
     format_version = 1
 
-    def __init__(self, folder: Path, game: Game, bins: int, *, shared: bool = False) -> None:
-        self.folder, self.game, self.bins = folder, game, bins
+    def __init__(self, folder: Path, game: Game, bins: int, *, opponents: int = 1, shared: bool = False) -> None:
+        self.folder, self.game, self.bins, self.opponents = folder, game, bins, opponents
+        self.scored = scored_game(game, opponents)
         self._shared = shared
         # The (file name, dataset, checksum) of whatever this run has written or read through, and so can trust.
         self._checked: set[tuple[str, str, int]] = set()
@@ -98,7 +113,8 @@ class Features:
     def digest(self, round_: int | None) -> str:
         """The digest that a current file has. The index and the last round have no bins, so theirs leave those out."""
         bins = None if round_ in (None, self.game.last_round) else self.bins
-        return digest_of([self.game.cards_digest, round_, bins])
+        opponents = [self.opponents] if self.opponents > 1 and round_ is not None else []
+        return digest_of([self.game.cards_digest, round_, bins, *opponents])
 
     def is_current(self, round_: int | None) -> bool:
         """Whether the file is there, opens, and was made for these cards and bins.
@@ -112,7 +128,9 @@ class Features:
         except DamagedFile:
             return False
         if self._shared and digest not in (None, self.digest(round_)):
-            raise InputError(f"another build has made {path} for other cards or bins. Give each their own folder")
+            raise InputError(
+                f"another build has made {path} for other cards, bins or opponents. Give each their own folder"
+            )
         return digest == self.digest(round_)
 
     def _read(self, round_: int | None, name: str, *, shape: tuple[int | None, ...], below: int) -> Array:
@@ -145,7 +163,7 @@ class Features:
     def outcomes(self, round_: int) -> Ints:
         """The wins and ties of each class of a round, as [classes, 2]."""
         classes = round_indexer(self.game, round_).size
-        total = self.game.showdowns(round_)
+        total = self.scored.showdowns(round_)
         outcomes = self._read(round_, "outcomes", shape=(classes, 2), below=total + 1)
         return outcomes.astype(np.uint16 if round_ == self.game.last_round else narrowest(total), copy=False)
 
@@ -159,11 +177,11 @@ class Features:
 
     def of_round(self, round_: int, runner: Runner) -> RoundFeatures:
         """A round's features, for code that works on every game. They are checked here, and not by each thread."""
-        outcomes, top = self.outcomes(round_), 2 * self.game.showdowns(round_)
+        outcomes, top = self.outcomes(round_), 2 * self.scored.showdowns(round_)
         stored = self.histograms(round_) if round_ < self.game.last_round else None
 
         def equities(classes: I64) -> F64:
-            scores: F64 = scores_of(self.game, round_, outcomes[classes.ravel()]).astype(np.float64)
+            scores: F64 = scores_of(self.scored, round_, outcomes[classes.ravel()]).astype(np.float64)
             return scores.reshape(classes.shape) / top
 
         def histograms(classes: I64) -> Ints:
@@ -203,21 +221,25 @@ class Features:
             "format": HISTOGRAMS_FORMAT,
             "round": game.round_names[round_],
             "groups": np.array(game.groups(round_)),
-            "total": game.showdowns(round_),
+            "total": self.scored.showdowns(round_),
+            **opponents_attribute(self.opponents),
         }
         if round_ == game.last_round:
-            self._write(round_, attributes, {"outcomes": enumeration.last_round_outcomes(game, runner)})
+            if self.opponents == 1:
+                self._write(round_, attributes, {"outcomes": enumeration.last_round_outcomes(game, runner)})
+            else:
+                self._write(round_, attributes, {"outcomes": last_round_shares(game, self.opponents, runner)})
             return
         next_outcomes = self.outcomes(round_ + 1)
         multiplicities = self.multiplicities(round_)
         if round_ + 1 == game.last_round:
             outcomes, histograms = enumeration.sum_last_round(
-                game, next_outcomes, bins=self.bins, multiplicities=multiplicities, runner=runner
+                self.scored, next_outcomes, bins=self.bins, multiplicities=multiplicities, runner=runner
             )
         else:
             next_round = next_outcomes, self.histograms(round_ + 1)
             outcomes, histograms = enumeration.sum_next_round(
-                game, round_, next_round, multiplicities=multiplicities, runner=runner
+                self.scored, round_, next_round, multiplicities=multiplicities, runner=runner
             )
         datasets: dict[str, Array] = {
             "outcomes": outcomes,

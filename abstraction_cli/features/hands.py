@@ -5,6 +5,7 @@ boards are sorted, and the hands that reach the same board share that sweep. Oma
 that, so omaha_hands.py takes its hands one by one.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -13,12 +14,13 @@ import numpy as np
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import bin_of_score
 from abstraction_cli.features.omaha_hands import showdowns_of_hole
+from abstraction_cli.features.pot_shares import MOST_DEALS_FOR_A_HAND, is_exact, shares_of_outcomes, two_card_shares
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.hand_lists import by_round
 from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import plays_two_of_four
-from abstraction_cli.kernels.arrays import I64, U8, U16, U64, Ints
+from abstraction_cli.kernels.arrays import F64, I64, U8, U16, U64, Ints
 from abstraction_cli.kernels.showdown import Showdowns
 from abstraction_cli.runtime.blocks import Runner
 
@@ -87,40 +89,76 @@ def _sum_boards(game: Game, outcomes: I64, bin_of: U16, bins: int) -> HandFeatur
     return HandFeatures(wins=wins, ties=ties, total=len(outcomes) * game.opponent_holes, histogram=histogram.tolist())
 
 
-def features_of_hands(game: Game, round_: int, hands: U8, bins: int, runner: Runner) -> list[HandFeatures]:
-    """Return the features of hands[n, cards], which must be valid hands of the given round."""
+def _final_boards(game: Game, round_: int, hands: U8) -> Iterator[tuple[U64, U64]]:
+    """Yield batches of the hands, as their holes[n] and the final boards[n, final boards] that each can meet."""
     boards_a_hand = game.final_boards(round_)
     if boards_a_hand > MAX_FINAL_BOARDS:
         raise InputError(f"such a hand has {boards_a_hand:,} final boards, and the limit is {MAX_FINAL_BOARDS:,}")
-    bin_of = bin_of_score(game, bins)
     cards_to_come = game.board_size(game.last_round) - game.board_size(round_)
     runouts = card_sets(combinations(deck_cards(game), cards_to_come))
-    features: list[HandFeatures] = []
     batch_size = max(1, _FINAL_BOARDS_AT_ONCE // len(runouts))
     for start in range(0, len(hands), batch_size):
         batch = hands[start : start + batch_size]
         holes = card_sets(batch[:, : game.hole_cards])
         boards = card_sets(batch[:, game.hole_cards :])
         possible = (holes | boards)[:, None] & runouts == 0
-        final_boards = (boards[:, None] | runouts)[possible].reshape(len(batch), boards_a_hand)
-        by_hand = _showdowns(game, holes, final_boards, runner).astype(np.int64)
-        features += [_sum_boards(game, own, bin_of, bins) for own in by_hand]
-    return features
+        yield holes, (boards[:, None] | runouts)[possible].reshape(len(batch), boards_a_hand)
 
 
-def describe_features(game: Game, hands: Iterable[U8], bins: int, runner: Runner) -> Iterator[dict[str, object]]:
+def features_of_hands(game: Game, round_: int, hands: U8, bins: int, runner: Runner) -> list[HandFeatures]:
+    """Return the features of hands[n, cards], which must be valid hands of the given round."""
+    bin_of = bin_of_score(game, bins)
+    return [
+        _sum_boards(game, own, bin_of, bins)
+        for holes, boards in _final_boards(game, round_, hands)
+        for own in _showdowns(game, holes, boards, runner).astype(np.int64)
+    ]
+
+
+def shares_of_hands(game: Game, round_: int, hands: U8, opponents: int, runner: Runner) -> Iterator[tuple[F64, bool]]:
+    """Yield each hand's share of the pot on every one of its final boards, and whether those shares are exact."""
+    exact = is_exact(game, opponents, hands=game.final_boards(round_), most_deals=MOST_DEALS_FOR_A_HAND)
+    for holes, boards in _final_boards(game, round_, hands):
+        if game.hole_cards != 2 or opponents == 1:
+            shares = shares_of_outcomes(game, _showdowns(game, holes, boards, runner).reshape(-1, 2), opponents)[:, 1]
+        else:
+            every_board, every_hole = _with_canonical_suits(boards.ravel(), np.repeat(holes, boards.shape[1]))
+            by_board, shares = np.argsort(every_board), np.empty(boards.size)
+            numbers = deck_of(game).hole_numbers(every_hole[by_board])
+            shares[by_board] = two_card_shares(game, every_board[by_board], numbers, opponents, runner, exact=exact)
+        yield from ((own, exact) for own in shares.reshape(boards.shape))
+
+
+def _share_keys(shares: F64, bins: int, *, exact: bool) -> dict[str, object]:
+    places = np.minimum((shares * bins + 1e-9).astype(np.int64), bins - 1)
+    return {
+        "pot_share": math.fsum(shares.tolist()) / len(shares),
+        "pot_share_exact": exact,
+        "pot_share_histogram": np.bincount(places, minlength=bins).tolist(),
+    }
+
+
+def describe_features(
+    game: Game, hands: Iterable[U8], bins: int, runner: Runner, opponents: int | None = None
+) -> Iterator[dict[str, object]]:
     """Yield the record that `abstraction histograms` prints for each hand. The hands come in batches, of any rounds."""
 
-    def of_one_round(round_: int, cards: U8) -> list[HandFeatures]:
-        return features_of_hands(game, round_, cards, bins=bins, runner=runner)
+    def of_one_round(round_: int, cards: U8) -> list[dict[str, object]]:
+        records: list[dict[str, object]] = [
+            {
+                "wins": each.wins,
+                "ties": each.ties,
+                "total": each.total,
+                "equity": each.equity,
+                "histogram": each.histogram,
+            }
+            for each in features_of_hands(game, round_, cards, bins=bins, runner=runner)
+        ]
+        if opponents:
+            for record, (shares, exact) in zip(
+                records, shares_of_hands(game, round_, cards, opponents, runner), strict=True
+            ):
+                record |= _share_keys(shares, bins, exact=exact)
+        return records
 
-    for hand, round_name, features in by_round(game, hands, of_one_round):
-        yield {
-            "hand": hand,
-            "round": round_name,
-            "wins": features.wins,
-            "ties": features.ties,
-            "total": features.total,
-            "equity": features.equity,
-            "histogram": features.histogram,
-        }
+    return ({"hand": hand, "round": name, **record} for hand, name, record in by_round(game, hands, of_one_round))

@@ -15,6 +15,7 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I16, I64, U16, U32, Ints
 from abstraction_cli.kernels.opponents import GROUPS_AT_ONCE, GroupSweep, classes_of_holes
+from abstraction_cli.kernels.weighted_sweep import WeightedSweep
 
 PUBLISHED_GROUPS = 8
 
@@ -57,11 +58,11 @@ class OpponentGroups:
 
     A hand's equities are a row of `width` whole numbers, in which `scale` stands for 1. The first `count` are for the
     groups, and the rest are 0. If a hand and its board block every hole of a group, its equity against all holes stands
-    in for that group.
+    in for that group. With several `opponents`, an equity is the share of the pot when they all come from that group.
     """
 
-    def __init__(self, game: Game, group_of_class: Ints) -> None:
-        self.game = game
+    def __init__(self, game: Game, group_of_class: Ints, opponents: int = 1) -> None:
+        self.game, self._opponents = game, opponents
         self.count = int(group_of_class.max()) + 1
         batches = -(-self.count // GROUPS_AT_ONCE)
         self.width = batches * GROUPS_AT_ONCE
@@ -92,6 +93,17 @@ class OpponentGroups:
     def _rows(self, ranked: SortedHoles, places: U16 | None) -> I16:
         boards_and_hands = ranked.holes.shape if places is None else places.shape
         rows = np.empty((*boards_and_hands, self.width), np.int16)
-        sweep = GroupSweep(self._deck, self._membership, groups=self.count, scale=self.scale)
-        sweep.equities(ranked.holes, ranked.tie_ends, places, rows)
+        if self._opponents == 1:
+            sweep = GroupSweep(self._deck, self._membership, groups=self.count, scale=self.scale)
+            sweep.equities(ranked.holes, ranked.tie_ends, places, rows)
+        else:
+            WeightedSweep(self._deck, opponents=self._opponents, batches=len(self._membership)).against_groups(
+                *ranked,
+                self._membership.astype(np.int32),
+                places=places,
+                groups=self.count,
+                scale=self.scale,
+                shares=rows,
+                overall=np.empty(boards_and_hands, np.int16),
+            )
         return rows.reshape(-1, self.width)

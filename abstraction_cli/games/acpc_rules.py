@@ -157,6 +157,8 @@ def _why_unsolvable(rounds: list[_Round], blinds: list[int], stacks: list[int], 
     if min(stacks) < max(blinds):
         return f"a stack of {min(stacks)} cannot call the blind of {max(blinds)}"
     most_in_limit = max(blinds) + sum(each.max_raises * each.raise_size for each in rounds)
+    if len(stacks) > 2 and len(set(stacks)) > 1 and (no_limit or most_in_limit > min(stacks)):
+        return f"stack is {_listed(stacks)}, and the solvers have no side pots, so over two players need equal stacks"
     if min(stacks) > MAX_CHIPS and (no_limit or most_in_limit > min(stacks)):
         return f"stack is {min(stacks)}, and the solvers take up to {MAX_CHIPS:,}"
     return ""

@@ -42,7 +42,18 @@ _GAME_KEYS = (
     "name", "ranks", "suits", "hole_cards", "board_cards", "hand_size", "ace_low_straight", "ranking", "betting",
     "unsolvable", "hole_cards_used",
 )  # fmt: skip
-_BETTING_KEYS = ("ante", "blinds", "bet_sizes", "max_bets", "first_player", "stack", "pot_fractions", "pot_limit")
+_BETTING_KEYS = (
+    "ante",
+    "blinds",
+    "bet_sizes",
+    "max_bets",
+    "first_player",
+    "stack",
+    "pot_fractions",
+    "pot_limit",
+    "max_callers",
+    "no_limps",
+)
 
 
 def load_game(name: str, base: Path = Path(), *, notice: Callable[[str], None] | None = None) -> Game:
@@ -214,6 +225,8 @@ def _betting(table: Table, rounds: int) -> Betting:
     blinds = table.wholes("blinds", 0, MAX_CHIPS, default=[0, 0])
     if not 2 <= len(blinds) <= MAX_SEATS:
         raise InputError(f"blinds needs one entry for each of 2 to {MAX_SEATS} seats, and has {len(blinds)}")
+    if len(blinds) == 2 and (given := [key for key in ("max_callers", "no_limps") if key in table]):
+        raise InputError(f"{given[0]} is for games of three seats or more, and blinds has two")
     if ante + max(blinds) == 0:
         raise InputError("give an ante or blinds")
     if ("bet_sizes" in table) == ("pot_fractions" in table):
@@ -234,6 +247,8 @@ def _betting(table: Table, rounds: int) -> Betting:
         stack=0 if limit and "stack" not in table else table.whole("stack", ante + max(blinds), MAX_CHIPS),
         pot_fractions=pot_fractions,
         pot_limit=pot_limit,
+        max_callers=table.whole("max_callers", 1, MAX_SEATS - 1) if "max_callers" in table else 0,
+        no_limps=table.flag("no_limps", default=False),
     )
 
 

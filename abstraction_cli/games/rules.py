@@ -49,6 +49,8 @@ class Betting:
     stack: int  # 0 for no bound, which only a limit game may have
     pot_fractions: tuple[tuple[float, ...], ...]  # the raise sizes besides all-in; empty in a limit game
     pot_limit: bool = False  # no raise may pass the pot, so the largest is the pot's size or all-in, whichever is less
+    max_callers: int = 0  # once this many seats have called a bet, the others must fold or raise; 0 for no bound
+    no_limps: bool = False  # before the first raise of the hand, only a seat that has posted a blind may call
 
 
 @dataclass(frozen=True)

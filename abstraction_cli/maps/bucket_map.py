@@ -16,7 +16,15 @@ from typing import Any
 import numpy as np
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.files import MAX_BINS, MERGED_VERSION, check_version, game_attributes, stored_game
+from abstraction_cli.features.files import (
+    MAX_BINS,
+    MERGED_VERSION,
+    check_version,
+    game_attributes,
+    opponents_attribute,
+    stored_game,
+    stored_opponents,
+)
 from abstraction_cli.games.projection import projection_of
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.games.table_index import TableIndexer, has_merged_suits, table_indexer
@@ -59,6 +67,7 @@ class Recipe:
     parameters: dict[str, Any]
     inputs: dict[str, str]  # the digest of each file that the method read, and of the betting if it read that
     bins: int = field(compare=False)  # not compared: where the bins matter, they are in the digests of `inputs`
+    opponents: int = field(default=1, compare=False)  # likewise
 
     def digest(self, sha256: str) -> str:
         """What identifies a finished map to those that are built from it. `sha256` is that of its table."""
@@ -112,6 +121,7 @@ def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
             "n_buckets": data.count,
             "sha256": sha256.hexdigest(),
             "bins": recipe.bins,
+            **opponents_attribute(recipe.opponents),
             "centre_kind": data.centre_kind,
             "parameters": json.dumps(recipe.parameters),
             "inputs": json.dumps(recipe.inputs),
@@ -144,7 +154,14 @@ class BucketMap:
         if not 2 <= bins <= MAX_BINS:
             raise file.damaged("its bins are out of range")
         self.recipe = Recipe(
-            self.game, self.round, self.groups, method, parameters=parameters, inputs=inputs, bins=bins
+            self.game,
+            self.round,
+            self.groups,
+            method,
+            parameters=parameters,
+            inputs=inputs,
+            bins=bins,
+            opponents=stored_opponents(file),
         )
         self.indexer: TableIndexer = table_indexer(self.game, tuple(map(int, self.groups)))
         file.checked_shape("buckets", "u", (self.indexer.size,))

@@ -40,7 +40,7 @@ def _strengths(job: Job) -> tuple[I64, Ints, int]:
     Return the table, each class's place in it, and the number that stands for an equity of 1. The table never falls,
     but it may repeat values or hold some that no class has.
     """
-    game, round_, power = job.request.game, job.request.round, job.request.settings.power
+    game, round_, power = job.features.scored, job.request.round, job.request.settings.power
     if power != 1 and round_ != game.last_round:
         means = powers.mean_powers(game, round_, power, job.features.outcomes(game.last_round), job.runner)
         values, places = np.unique(means, return_inverse=True)
@@ -81,6 +81,7 @@ METHOD = Method(
     summary="groups hands by expected hand strength (equity)",
     rounds="any",
     keys=("buckets", "power"),
+    several_opponents=True,
     needs=_needs,
     run=_run,
 )

@@ -102,6 +102,7 @@ METHOD = Method(
     summary="groups hands by their histograms of final equity",
     rounds="before-last",
     keys=K_MEANS_KEYS,
+    several_opponents=True,
     needs=_needs,
     run=_run,
 )

@@ -35,6 +35,7 @@ METHOD = Method(
     summary="one bucket for each hand, up to renaming the suits",
     rounds="any",
     keys=("history",),
+    several_opponents=True,
     needs=_needs,
     run=_run,
 )

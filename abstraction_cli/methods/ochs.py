@@ -56,7 +56,7 @@ def _group_of_class(job: Job) -> Ints:
     if has_published_groups(game, count):
         return published_groups(game)
     if game.last_round == 0:  # with no board to come, a histogram is one equity
-        values, places = np.unique(scores_of(game, 0, job.features.outcomes(0)), return_inverse=True)
+        values, places = np.unique(scores_of(job.features.scored, 0, job.features.outcomes(0)), return_inverse=True)
         return places * min(count, len(values)) // len(values)
     groups = cluster_histograms(job, 0, count)
     statistics = bucket_statistics(groups, 0, groups=game.groups(0), features=job.features, runner=job.runner)
@@ -82,7 +82,7 @@ def _run(job: Job) -> Bucketing:
     request, runner = job.request, job.runner
     game, count = request.game, request.settings.buckets
     group_of_class = _group_of_class(job)
-    groups = OpponentGroups(game, group_of_class)
+    groups = OpponentGroups(game, group_of_class, request.opponents)
     centres, costs = fit_centres(job, partial(_sample, job, groups), sample_size(count), metric="squared-l2")
 
     tiled = Tiled(centres, metric="squared-l2")
@@ -109,6 +109,7 @@ METHOD = Method(
     summary="groups hands by equity against kinds of opponent hand",
     rounds="last",
     keys=(*K_MEANS_KEYS, "opponent_clusters"),
+    several_opponents=True,
     needs=_needs,
     run=_run,
 )

@@ -28,6 +28,7 @@ from abstraction_cli.clustering.sliced import Slices, cluster_sliced
 from abstraction_cli.clustering.sparse_histograms import MAX_MASS, MAX_SPARSE_BINS, SparseHistograms
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.child_passes import distinct_child_lists
+from abstraction_cli.features.pot_shares import scored_game
 from abstraction_cli.features.sizes import distinct_histograms
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
@@ -79,7 +80,8 @@ def check_request(request: Request) -> tuple[str, int]:
     if method == "lossless":
         next_buckets = next_size
     if method in ("lossless", "ehs") and round_ + 1 == game.last_round:
-        next_buckets = min(next_buckets, 2 * game.opponent_holes + 1)  # the equities that there can be
+        equities = 2 * scored_game(game, request.opponents).opponent_holes + 1  # that there can be
+        next_buckets = min(next_buckets, equities)
     if next_buckets > MAX_SPARSE_BINS:
         raise InputError(
             f"potential-emd takes up to {MAX_SPARSE_BINS:,} buckets in the next round, and the "
@@ -141,6 +143,7 @@ METHOD = Method(
     summary="groups hands by the next round's buckets they lead to",
     rounds="before-last",
     keys=(*K_MEANS_KEYS, "distance", "centres", "emd_passes"),
+    several_opponents=True,
     needs=_needs,
     run=_run,
 )

@@ -29,7 +29,7 @@ from abstraction_cli.methods.common.sampled_centres import Sample, even_places, 
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS
 from abstraction_cli.solving.sampled.monte_carlo import iteration_seconds
-from abstraction_cli.solving.tree.betting import betting_of
+from abstraction_cli.solving.tree.actions import check_two_players
 
 _SAMPLE_HANDS_A_BOARD = 128
 _BLOCK_HANDS = 1 << 16
@@ -54,7 +54,7 @@ def _needs(request: Request) -> Needs:
     game, settings, last = request.game, request.settings, request.game.last_round
     if request.round != last:
         raise InputError("range-ochs is for the last round. Before it, use range-means or emd")
-    betting_of(game)  # refuses a game that has no betting
+    check_two_players(game, request.settings.method)  # which also refuses a game that has no betting
     if (cells := blueprint_cells(game)) > MAX_TABLE_CELLS:
         raise InputError(f"range-ochs would solve for {cells:,} actions, and the limit is {MAX_TABLE_CELLS:,}")
     groups = map_groups(game, last, history=settings.history)

@@ -10,6 +10,7 @@ from typing import Any
 
 from abstraction_cli.errors import InputError, nearest_name, shown
 from abstraction_cli.features.files import DEFAULT_BINS, MAX_BINS
+from abstraction_cli.features.pot_shares import MAX_OPPONENTS, check_opponents
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.inputs.shipped import CONFIGS, GAMES, locate, shipped_names
@@ -20,7 +21,7 @@ from abstraction_cli.methods.registry import settings_of
 from abstraction_cli.pipeline.budget import Budget, budget_notices, is_open, with_budget
 from abstraction_cli.runtime.progress import Progress
 
-_KEYS = ("game", "seed", "bins", "information_sets", *ROUND_NAMES)
+_KEYS = ("game", "seed", "bins", "opponents", "information_sets", *ROUND_NAMES)
 _RULES = {each.name for each in fields(Game)} - {"name"}  # the keys of a game file are the fields of a Game
 
 
@@ -31,6 +32,7 @@ class Config:
     rounds: dict[int, Settings]  # for every round of the game
     budget: Budget | None = None
     budgeted: tuple[int, ...] = ()  # the rounds whose buckets the budget chose
+    opponents: int = 1
 
 
 def game_named_by_config(name: str) -> str:
@@ -42,7 +44,7 @@ def game_named_by_config(name: str) -> str:
 
 def _check_no_top_key_in(round_table: object) -> None:
     """A key that is added at the end of a file lands in the last round's table."""
-    for key in ("game", "bins", "information_sets"):
+    for key in ("game", "bins", "opponents", "information_sets"):
         if isinstance(round_table, dict) and key in round_table:
             raise InputError(f"{key} is for the whole config. Move it above the first heading")
 
@@ -76,11 +78,14 @@ def _read_config(path: Path, notice: Callable[[str], None] | None) -> Config:
                 _check_no_top_key_in(table.get(round_name))
                 rounds[round_] = settings_of(table.get(round_name), seed, has_budget=budget is not None)
         bins = table.whole("bins", 2, MAX_BINS, default=DEFAULT_BINS)
+        opponents = table.whole("opponents", 1, MAX_OPPONENTS, default=1)
+        check_opponents(game, opponents)
         if budget is None:
-            return Config(game, bins, {round_: rounds.get(round_, Settings()) for round_ in game.rounds})
+            rounds = {round_: rounds.get(round_, Settings()) for round_ in game.rounds}
+            return Config(game, bins, rounds, opponents=opponents)
         rounds = {round_: rounds.get(round_, Settings(usual_method(game, round_), seed=seed)) for round_ in game.rounds}
         budgeted = tuple(round_ for round_, settings in rounds.items() if is_open(settings))
-        config = Config(game, bins, with_budget(game, rounds, budget), budget, budgeted)
+        config = Config(game, bins, with_budget(game, rounds, budget), budget, budgeted, opponents)
     for each in budget_notices(budget, open_rounds=len(budgeted)):
         (notice or Progress(quiet=False).say)(f"notice: {path}: {each}")
     return config

@@ -25,6 +25,7 @@ def _map_record(maps: MapFolder, bucket_map: BucketMap) -> Record:
         "n_buckets": bucket_map.n_buckets,
         "classes": bucket_map.indexer.size,
         "groups": list(bucket_map.groups),
+        "opponents": bucket_map.recipe.opponents,
         "parameters": bucket_map.recipe.parameters,
         "passes": len(costs),
         "cost": min(costs, default=0.0),

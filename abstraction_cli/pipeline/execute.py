@@ -99,7 +99,7 @@ def execute(plan: Plan, runner: Runner) -> None:
         checkpoints.discard(plan.folder / name)
     _record_rebuild(plan, plan.current, [stage.file for stage in plan.stages if stage.is_map])
     betting = plan.game.betting
-    if plan.stages and betting and len(betting.blinds) > 2:
+    if plan.stages and betting and len(betting.blinds) > 2 and plan.features.opponents == 1:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
     for number, stage in enumerate(plan.stages, 1):
         say(f"[{number}/{len(plan.stages)}] {stage.file}: {stage.summary}", file=stage.file)

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from abstraction_cli.errors import DamagedFile, InputError
-from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, open_features
+from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FILE, open_features, stored_opponents
 from abstraction_cli.features.merged.files import MergedFeatures, features_in
 from abstraction_cli.games.deck import check_holes
 from abstraction_cli.games.indexer import round_indexer
@@ -15,7 +16,8 @@ from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.maps.bucket_map import IMPORTED, check_same_game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import MapOutline, Needs, Request
-from abstraction_cli.methods.registry import method_for
+from abstraction_cli.methods.common.settings import Settings
+from abstraction_cli.methods.registry import METHODS, method_for
 from abstraction_cli.pipeline.stages import (
     Stage,
     histograms_stage,
@@ -55,8 +57,8 @@ class Plan:
     buckets once the plan has run, or at most, where that is known.
     """
 
-    def __init__(self, place: Place, game: Game, bins: int | None) -> None:
-        """Without `bins`, the folder's histograms decide them, or else its maps."""
+    def __init__(self, place: Place, game: Game, bins: int | None, opponents: int | None = None) -> None:
+        """Without `bins` or `opponents`, the folder's files decide them."""
         if not has_merged_suits(game):
             check_size(game)
         self.folder, self.game, self.force = place.folder, game, place.force
@@ -68,8 +70,8 @@ class Plan:
         self._stored_features = {
             name: file for name in FEATURE_FILES if (file := self.stored(features_folder / name, open_features))
         }
-        bins = self._chosen_bins(place, bins)
-        self.features = features_in(features_folder, game, bins, shared=place.shared is not None)
+        bins, opponents = self._chosen_bins(place, bins), self._chosen_opponents(place, opponents)
+        self.features = features_in(features_folder, game, bins, opponents=opponents, shared=place.shared is not None)
         self.stages: list[Stage] = []
         self.current: list[str] = []
         self.buckets = {round_: stored.n_buckets for round_, stored in self.maps.maps.items()}
@@ -89,6 +91,24 @@ class Plan:
                         "Give other bins their own folder"
                     )
         return bins or next((bucket_map.recipe.bins for bucket_map in self.maps.maps.values()), DEFAULT_BINS)
+
+    def _chosen_opponents(self, place: Place, asked: int | None) -> int:
+        """Also refuses shared features for another number of opponents, which other builds may need."""
+        of_maps = [bucket_map.recipe.opponents for bucket_map in self.maps.maps.values()]
+        of_files = [
+            stored_opponents(file) for name, file in reversed(self._stored_features.items()) if name != INDEX_FILE
+        ]
+        opponents = asked or next(iter(of_maps + of_files), 1)
+        if place.shared and (others := set(of_files) - {opponents}):
+            raise InputError(
+                f"{place.shared} holds shared histograms for opponents = {others.pop()}, not {opponents}. "
+                "Give each number of opponents its own folder"
+            )
+        return opponents
+
+    def request(self, round_: int, settings: Settings, **others: Any) -> Request:
+        """The request for a round of this plan. `others` are its fields that describe other rounds."""
+        return Request(self.game, round_, settings, self.features.bins, opponents=self.features.opponents, **others)
 
     def stored(self, path: Path, open_file: Callable[[Path], StoredFile]) -> StoredFile | None:
         """A file, if it is there. A forced plan takes a damaged file of ours for a missing one."""
@@ -130,6 +150,12 @@ class Plan:
 
     def needs_of(self, request: Request) -> Needs:
         with located(request.round_name):
+            if request.opponents > 1 and not METHODS[request.settings.method].several_opponents:
+                able = ", ".join(name for name, method in METHODS.items() if method.several_opponents)
+                raise InputError(
+                    f"{request.settings.method} is for one opponent, and this build has {request.opponents}. "
+                    f"Use one of {able}, or set opponents to 1"
+                )
             return method_for(self.game, request.settings.method).needs(request)
 
     def outline_of(self, request: Request) -> MapOutline:

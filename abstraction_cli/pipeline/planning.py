@@ -16,15 +16,13 @@ from abstraction_cli.pipeline.plan import Place, Plan
 def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
     """Every stale stage of a config, or of the rounds named in `only` and those that they are built from."""
     game = config.game
-    plan = Plan(place, game, config.bins)
+    plan = Plan(place, game, config.bins, config.opponents)
     requests: list[Request] = []
     for round_ in game.rounds:
         after = config.rounds.get(round_ + 1)
-        request = Request(
-            game,
+        request = plan.request(
             round_,
             config.rounds[round_],
-            config.bins,
             following=MapOutline(after.method, after.buckets) if after else None,
             earlier=tuple(map(plan.outline_of, requests)),
             last=config.rounds[game.last_round],
@@ -78,6 +76,16 @@ def _check_last_round(plan: Plan, method: str, game_argument: str | None) -> Non
         raise InputError(f"{river.file.path} was made for other betting rules. Cluster that round again first")
 
 
+def _check_same_opponents(plan: Plan, clustered: int) -> None:
+    """Refuse to put a map beside those for another number of opponents, since a folder has features for only one."""
+    for round_, stored in plan.maps.maps.items():
+        if round_ != clustered and stored.recipe.opponents != plan.features.opponents:
+            raise InputError(
+                f"{stored.file.path} was built with opponents = {stored.recipe.opponents}, not "
+                f"{plan.features.opponents}. Use another folder, or change every round with `abstraction build`"
+            )
+
+
 def _lacks_only_preflop(plan: Plan, clustered: int) -> bool:
     """Whether the first round will be the only one with no map, once the round `clustered` has one."""
     has_file = (plan.folder / map_file(plan.game.round_names[0])).exists()  # even a damaged one is left alone
@@ -91,6 +99,7 @@ def plan_round(
     settings: Settings,
     *,
     bins: int | None = None,
+    opponents: int | None = None,
     game_argument: str | None = None,
 ) -> Plan:
     """One round's map, and the features that it lacks. The maps that its method reads must be in the folder.
@@ -99,8 +108,9 @@ def plan_round(
     If the game's betting has changed, the other maps are copied under the new rules, as in a build.
     `game_argument` is what --game was given, for the hint that names a missing map.
     """
-    plan = Plan(place, game, bins)
-    request = Request(game, round_, settings, plan.features.bins)
+    plan = Plan(place, game, bins, opponents)
+    _check_same_opponents(plan, round_)
+    request = plan.request(round_, settings)
     needs = plan.needs_of(request)
     sources = needs.maps
     if needs.last_round_method:
@@ -121,13 +131,15 @@ def plan_round(
     plan.add_map(request)
     plan.add_new_rules(other_than=round_)
     if _lacks_only_preflop(plan, round_):
-        plan.add_map(Request(game, 0, Settings(), plan.features.bins))
+        plan.add_map(plan.request(0, Settings()))
     return plan
 
 
-def plan_features(game: Game, place: Place, rounds: Iterable[int | None], bins: int | None) -> Plan:
+def plan_features(
+    game: Game, place: Place, rounds: Iterable[int | None], bins: int | None, opponents: int | None = None
+) -> Plan:
     """The histograms of some rounds, where None stands for the index."""
-    plan = Plan(place, game, bins)
+    plan = Plan(place, game, bins, opponents)
     for round_ in sorted(rounds, key=lambda round_: -(round_ or 0)):
         plan.add_features(round_, force=place.force, asked=True)
     return plan

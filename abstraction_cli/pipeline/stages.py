@@ -70,12 +70,13 @@ def index_stage(features: Features, *, force: bool) -> Stage:
 
 def histograms_stage(features: Features, round_: int, *, force: bool) -> Stage:
     """The last round's file counts showdowns. An earlier round's adds up the next round's over every deal."""
-    game, bins = features.game, features.bins
+    game, bins = features.scored, features.bins
     classes = round_indexer(game, round_).size
     if round_ == game.last_round:
         summary = f"showdowns of {classes:,} classes"
+        summary += f" against {features.opponents} opponents" if features.opponents > 1 else ""
         memory = disk = 4 * classes  # wins and ties, in 16 bits each
-        seconds = 5e-8 * classes
+        seconds = (5e-8 if features.opponents == 1 else 7e-8) * classes
     else:
         summary = f"{bins}-bin histograms of {classes:,} classes"
         disk = histogram_bytes(game, round_, bins)
@@ -128,6 +129,7 @@ def recipe_of(request: Request, needs: Needs, features: Features, maps: MapFolde
         parameters=parameters_of(request.settings, last=request.round == request.game.last_round),
         inputs=inputs,
         bins=request.bins,
+        opponents=request.opponents,
     )
 
 

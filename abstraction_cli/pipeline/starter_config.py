@@ -33,6 +33,8 @@ _GAME_KEY_TEXTS = {
     "max_bets": "The most bets in each round. The opening bet counts, and blinds do not.",
     "pot_limit": "No raise may pass the pot, so all-in is offered only when it does not.",
     "pot_fractions": "The raise sizes besides the largest, as shares of the pot after calling.",
+    "max_callers": "Once this many seats have called a bet, the others must fold or raise.",
+    "no_limps": "Before the first raise of the hand, only a seat that has posted a blind may call.",
     "first_player": "The seat that acts first in each round, counted from 1.",
 }
 
@@ -74,6 +76,8 @@ def _config_text(config: Config, game_name: str) -> str:
         f"seed = {config.rounds[config.game.last_round].seed}",
         *_comment("How many bins a histogram of equity has."),
         f"bins = {config.bins}",
+        *_comment("A hand's equity is its share of the pot against this many opponents, from 1 to 8."),
+        f"opponents = {config.opponents}" if config.opponents > 1 else "# opponents = 1",
         *_comment('The size of your solver, as a number of information sets or as memory, such as "8G". Rounds with '
                   "no `buckets` share it, so take those out too."),
         f"information_sets = {_toml(config.budget.written)}" if config.budget else '# information_sets = "8G"',

@@ -44,6 +44,8 @@ def with_features(folder: Path, work: Work) -> Plan:
 def survey(plan: Plan, runner: Runner, *, samples: int, seed: int) -> Iterator[Record]:
     """A record for each round that a build has. Its plan must have been run."""
     head = {"build": str(plan.folder), "game": plan.game.name, "measure": "buckets", "bins": plan.features.bins}
+    if plan.features.opponents > 1:
+        head["n_opponents"] = plan.features.opponents
     for round_ in plan.maps.maps:
         yield head | summarise_round(plan.maps, plan.features, round_, runner, samples=samples, seed=seed)
 

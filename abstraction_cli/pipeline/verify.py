@@ -14,7 +14,15 @@ import numpy as np
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.evaluation.results_file import RESULTS_FILE, read_results
-from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FILE, MAX_BINS, open_features, stored_game
+from abstraction_cli.features.files import (
+    DEFAULT_BINS,
+    FEATURE_FILES,
+    INDEX_FILE,
+    MAX_BINS,
+    open_features,
+    stored_game,
+    stored_opponents,
+)
 from abstraction_cli.features.merged.files import features_in
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.kernels.arrays import narrowest
@@ -71,7 +79,7 @@ def _check_features(path: Path, game: Game | None) -> None:
     check_same_game(file, game or own_game, any_name=True)
     round_ = None if path.name == INDEX_FILE else own_game.round_named(file.attribute("round", str))
     bins = min(file.attribute("bins", int), MAX_BINS) if "histograms" in file else DEFAULT_BINS
-    features = features_in(path.parent, own_game, bins)
+    features = features_in(path.parent, own_game, bins, opponents=stored_opponents(file))
     if features.file_name(round_) != path.name:
         raise InputError(f"{path} holds the features of another round")
     file.check()

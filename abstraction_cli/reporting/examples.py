@@ -12,7 +12,7 @@ import numpy as np
 from abstraction_cli.features.files import Features, RoundFeatures
 from abstraction_cli.games.hand_lists import format_hands
 from abstraction_cli.games.indexer import without_history
-from abstraction_cli.kernels.arrays import F64, I64
+from abstraction_cli.kernels.arrays import F64, I64, Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.runtime.blocks import Runner
 
@@ -45,14 +45,13 @@ def _extremes(own_buckets: I64, equities: F64) -> I64:
     return ends
 
 
-def _histograms(features: Features, round_: int, own: RoundFeatures, classes: I64) -> F64:
-    """[classes, bins]: the share of final boards in each bin. In the last round one bin has it all."""
-    if round_ == features.game.last_round:
-        bins = np.minimum((own.equities(classes) * features.bins + 1e-9).astype(int), features.bins - 1)
-        ones: F64 = np.equal(bins[:, None], np.arange(features.bins)).astype(np.float64)
-        return ones
-    shares: F64 = own.histograms(classes).astype(np.float64) / features.game.final_boards(round_)
-    return shares
+def histograms_of(features: Features, round_: int, of_round: RoundFeatures, classes: I64) -> Ints:
+    """[classes, bins]: the number of final boards in each bin. In the last round there is one."""
+    if round_ < features.game.last_round:
+        return of_round.histograms(classes)
+    bins = np.minimum((of_round.equities(classes) * features.bins + 1e-9).astype(int), features.bins - 1)
+    ones: I64 = np.equal(bins[:, None], np.arange(features.bins)).astype(np.int64)
+    return ones
 
 
 def _written(source: BucketMap, classes: I64) -> list[str]:
@@ -90,7 +89,8 @@ def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], ru
     order = np.argsort(buckets[classes], kind="stable")
     found = {}
     for own in np.split(order, np.flatnonzero(np.diff(buckets[classes[order]].astype(np.int64))) + 1):
-        histograms = _histograms(features, round_, of_round, without_history(game, indexer.groups, classes[own]))
+        counts = histograms_of(features, round_, of_round, without_history(game, indexer.groups, classes[own]))
+        histograms = counts.astype(np.float64) / game.final_boards(round_)
         shares = weights[own] if weights[own].any() else None
         mean = np.average(histograms, axis=0, weights=shares)
         gaps = np.abs(np.cumsum(histograms - mean, axis=1)).sum(axis=1)

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 
 from abstraction_cli.features.files import Features
-from abstraction_cli.features.hands import features_of_hands
 from abstraction_cli.games.hand_lists import by_round
 from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import look_up
-from abstraction_cli.reporting.examples import examples_of
+from abstraction_cli.reporting.examples import examples_of, histograms_of
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.records import Record
 
@@ -19,12 +18,9 @@ def explain_hands(maps: MapFolder, features: Features, batches: Iterable[U8], ru
     game = maps.game
 
     def own_features(round_: int, hands: U8) -> list[tuple[float, list[int]]]:
-        if round_ == game.last_round:
-            return [
-                (each.equity, each.histogram) for each in features_of_hands(game, round_, hands, features.bins, runner)
-            ]
         classes, of_round = round_table_indexer(game, round_).index(hands), features.of_round(round_, runner)
-        return list(zip(of_round.equities(classes).tolist(), of_round.histograms(classes).tolist(), strict=True))
+        counts = histograms_of(features, round_, of_round, classes)
+        return list(zip(of_round.equities(classes).tolist(), counts.tolist(), strict=True))
 
     def explain(round_: int, hands: U8) -> list[Record]:
         buckets, source = look_up(maps, hands).tolist(), maps.require(round_)

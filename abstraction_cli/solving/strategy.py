@@ -1,4 +1,4 @@
-"""A strategy for both seats, whichever solver made it and however its numbers are laid out.
+"""A strategy for every seat, whichever solver made it and however its numbers are laid out.
 
 A seat's strategy is a table of weights for each round, with a row for each bucket and a column for each of the seat's
 sequences (the betting up to and with one of its actions). An information set is a bucket and a decision. Its actions
@@ -24,7 +24,8 @@ from abstraction_cli.notation.hands import parse_hand
 from abstraction_cli.solving.card_abstraction import CardAbstraction, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.sampled.flat import FlatTable
-from abstraction_cli.solving.tree.betting import histories
+from abstraction_cli.solving.tree.actions import seats_of
+from abstraction_cli.solving.tree.betting import RoundTree, histories
 from abstraction_cli.solving.tree.decisions import Decision, called_down, find_decision
 
 FIXED_STRATEGIES = ("always-call", "always-raise")
@@ -60,7 +61,7 @@ class SeatStrategy:
 
 
 class Strategy:
-    """How both seats play. `probabilities` and `name` are public: `abstraction_cli.load(DIR).strategy()` gives one."""
+    """How every seat plays. `probabilities` and `name` are public: `abstraction_cli.load(DIR).strategy()` gives one."""
 
     def __init__(self, game: Game, seats: Iterable[SeatStrategy], *, name: str = "") -> None:
         self.game = game
@@ -78,7 +79,9 @@ class Strategy:
     @staticmethod
     def fixed(game: Game, name: str) -> "Strategy":
         """One of FIXED_STRATEGIES, which take no notice of the cards."""
-        seats = (SeatStrategy(one_bucket(game), _fixed_weights(game, seat, name).__getitem__) for seat in (0, 1))
+        seats = (
+            SeatStrategy(one_bucket(game), _fixed_weights(game, seat, name).__getitem__) for seat in seats_of(game)
+        )
         return Strategy(game, seats, name=name)
 
     def exact_tables(self, seat: int) -> Tables:
@@ -90,7 +93,7 @@ class Strategy:
         return tables.fill(map(own.weights, self.game.rounds))
 
     def flat_table(self) -> FlatTable:
-        """Both seats' weights as the sampling kernels read them. The seats must use the same buckets."""
+        """Every seat's weights as the sampling kernels read them. The seats must use the same buckets."""
         if self._flat_table is None:
             table = FlatTable(self.game, self.seats[0].abstraction)
             self._flat_table = table.fill(lambda seat: map(self.seats[seat].weights, self.game.rounds))
@@ -142,17 +145,22 @@ def _check_round(game: Game, decision: Decision, hands: U8) -> None:
 
 
 def _fixed_weights(game: Game, seat: int, name: str) -> list[Array]:
-    """Each round's table, [1, sequences]. always-raise makes the least raise, and calls where it cannot raise."""
-    tables = []
-    for round_histories in histories(game):
-        weights: list[bool] = []
-        for history in round_histories:
-            for node in history.tree.nodes:
-                if node.actor != seat:
-                    continue
-                # The actions come in this order: a fold if there is a bet to call, the call, then the raises.
-                call = 1 if node.spent[seat] < node.spent[1 - seat] else 0
-                chosen = min(call + 1, node.n_actions - 1) if name == "always-raise" else call
-                weights += [action == chosen for action in range(node.n_actions)]
-        tables.append(np.array([weights], np.float64))
-    return tables
+    """Each round's table, [1, sequences].
+
+    always-raise makes the least raise, and calls where it cannot raise. Where a game forbids the call, both fold.
+    """
+    preferred = "rcf" if name == "always-raise" else "cf"
+
+    @functools.cache
+    def in_tree(tree: RoundTree) -> list[bool]:
+        weights = []
+        for node in (node for node in tree.nodes if node.actor == seat):
+            kinds = [child.betting_string[len(node.betting_string)] for child in tree.children(node)]
+            chosen = next(kinds.index(kind) for kind in preferred if kind in kinds)
+            weights += [action == chosen for action in range(node.n_actions)]
+        return weights
+
+    return [
+        np.array([[weight for history in of_round for weight in in_tree(history.tree)]], np.float64)
+        for of_round in histories(game)
+    ]

@@ -142,6 +142,9 @@ class StoredFile:
         """The error to raise when something in this file is not as it was written."""
         return DamagedFile(f"{self.path} is damaged: {cause}. Delete it and build again")
 
+    def has_attribute(self, name: str) -> bool:
+        return name in self._attributes
+
     def attribute(self, name: str, kind: type[T]) -> T:
         """An attribute of the file, which must be there and of this type."""
         value = self._attributes.get(name)

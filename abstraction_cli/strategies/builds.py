@@ -11,7 +11,7 @@ from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets
-from abstraction_cli.solving.tree.betting import betting_of
+from abstraction_cli.solving.tree.actions import betting_of
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def check_comparable(folders: list[MapFolder], *, betting_too: bool) -> None:
 
 
 def playable(maps: MapFolder, *, read_maps: bool = True) -> Build:
-    """The build, if it has two-player betting rules and a current map for every round.
+    """The build, if it has betting rules and a current map for every round.
 
     A solver needs the maps read whole and checked. For a few queries, `read_maps=False` leaves them on disk.
     """

@@ -101,7 +101,8 @@ def _solve_game(solved: AbstractGame, effort: Effort, runner: Runner) -> Solutio
                 for seat, abstraction in enumerate(solved.abstractions)
             ]
             return _solution(solved, averages, stored)
-    solver = (DiscountedCfr if solved.solver == CFR else ExcessiveGap)(game, solved.abstractions)
+    first, second = solved.abstractions
+    solver = (DiscountedCfr if solved.solver == CFR else ExcessiveGap)(game, (first, second))
     if file.is_usable(wanted):
         _restore(solver, file)
     with file.solving(runner):

@@ -12,14 +12,18 @@ from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
-from abstraction_cli.solving.sampled.vector_cfr import BATCH, VectorCfr, solver_bytes
+from abstraction_cli.solving.sampled.multiway_cfr import MultiwayCfr, multiway_bytes
+from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
+from abstraction_cli.solving.sampled.vector_cfr import VectorCfr, solver_bytes
 from abstraction_cli.solving.strategy import Strategy
+from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.strategies.builds import Build
 from abstraction_cli.strategies.solves import MONTE_CARLO, Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
 DEFAULT_ITERATIONS = 10_000_000
 DEFAULT_DEALS = 10_000_000
+DEFAULT_MULTIWAY_DEALS = 2_000_000  # each is played from more seats
 _BASE_MEMORY = 11 * 10**7
 
 
@@ -31,7 +35,8 @@ def memory_needed(builds: list[Build]) -> int:
     """
     cells = [table_cells(build.game, build.abstraction) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.abstraction if each.table is not None)
-    solver = max(solver_bytes(build.game, build.abstraction) for build in builds)
+    own_bytes = solver_bytes if len(seats_of(builds[0].game)) == 2 else multiway_bytes
+    solver = max(own_bytes(build.game, build.abstraction) for build in builds)
     return 8 * (max(cells) + sum(cells)) + solver + maps + _BASE_MEMORY
 
 
@@ -40,7 +45,7 @@ def whole_batches(iterations: int) -> int:
     return -(-iterations // BATCH) * BATCH
 
 
-def _iterate(solver: VectorCfr, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
+def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
     """Solve to `wanted` iterations. Return an earlier average strategy, and the iteration that it is of.
 
     That is the half-way point, unless a continued solve starts later than that.
@@ -51,7 +56,7 @@ def _iterate(solver: VectorCfr, wanted: int, runner: Runner, label: str) -> tupl
     def earlier_if_taken() -> list[F64]:
         return [earlier.cells] if solver.iterations > earlier_iterations else []
 
-    with solver.saving(f"vector solver to {wanted}, past {earlier_iterations}", runner, earlier_if_taken) as saver:
+    with solver.saving(f"solver to {wanted}, past {earlier_iterations}", runner, earlier_if_taken) as saver:
         runner.progress.say(f"{label}: solving, from iteration {solver.iterations:,}")
         with solver.stepping(wanted, runner, label, saver) as step:
             solver.run_until(earlier_iterations, runner, step=step)
@@ -67,7 +72,8 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
     file = StrategyFile(solved, effort)
     asked = effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)
     wanted = file.iterations_to_reach(whole_batches(asked), runner.progress)
-    solver = VectorCfr(build.game, build.abstraction, effort.seed)
+    seats = seats_of(build.game)
+    solver = (VectorCfr if len(seats) == 2 else MultiwayCfr)(build.game, build.abstraction, effort.seed)
     if file.is_usable(wanted):
         solver.average.fill(partial(file.read, "average"))
         if file.iterations == wanted:
@@ -93,6 +99,6 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
                 "progress": progress,
                 "progress_margin": margin,
             }
-            tables = {"regrets": [solver.regrets(seat) for seat in (0, 1)], "average": solver.average.plain}
+            tables = {"regrets": [solver.regrets(seat) for seat in seats], "average": solver.average.plain}
             file.write(tables, results, runner.progress)
     return Solution(Strategy.of_flat(solver.average), convergence)

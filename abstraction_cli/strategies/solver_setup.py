@@ -1,7 +1,7 @@
 """Choose the solver for some builds of one game, check that it fits in memory, and say what it will cost.
 
-A game is solved exactly if its unabstracted solve fits in the machine's memory, and by sampling if not. `solve` and
-`evaluate` both go through here, so they choose alike and share their files.
+A two-player game is solved exactly if its unabstracted solve fits in the machine's memory, and by sampling if not.
+`solve` and `evaluate` both go through here, so they choose alike and share their files.
 """
 
 from dataclasses import dataclass, replace
@@ -15,6 +15,7 @@ from abstraction_cli.runtime.resources import MemoryLimit, usable_memory
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, iteration_seconds, table_cells
+from abstraction_cli.solving.tree.actions import check_two_players, seats_of
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
 from abstraction_cli.strategies.solves import CFR, EGT, EQUILIBRIUM_SOLVE, MONTE_CARLO, Effort, Solution, Solve
@@ -53,8 +54,11 @@ class SolverSetup:
         _, chips_in_unit = unit_of(self.game)
         target = request.effort.target
         self.effort = replace(request.effort, target=target * chips_in_unit if target else None)
-        self.deals = request.deals or sampled.DEFAULT_DEALS
-        self.is_exact = not request.needs_sampling and self._can_solve_exactly(if_too_large)
+        self.seats = len(seats_of(self.game))
+        if request.needs_exact:
+            check_two_players(self.game, "the exact solver", ". Leave out its flags for a sampled solve")
+        self.deals = request.deals or (sampled.DEFAULT_DEALS if self.seats == 2 else sampled.DEFAULT_MULTIWAY_DEALS)
+        self.is_exact = self.seats == 2 and not request.needs_sampling and self._can_solve_exactly(if_too_large)
         if self.is_exact:
             self.solve = Solve(solver=EGT if request.egt else CFR, asymmetric=request.asymmetric)
         else:

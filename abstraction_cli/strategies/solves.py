@@ -8,6 +8,7 @@ from pathlib import Path
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
 from abstraction_cli.solving.strategy import Strategy
+from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.strategies.builds import Build
 
 # The solvers, as records and stored files name them.
@@ -37,7 +38,7 @@ class AbstractGame:
 
     path: Path
     game: Game
-    abstractions: tuple[CardAbstraction, CardAbstraction]
+    abstractions: tuple[CardAbstraction, ...]
     solver: str
     buckets: tuple[str, ...]  # the sha256 of each round's buckets, or none in the unabstracted game
     seed: int | None  # of a solver that samples
@@ -93,14 +94,15 @@ class Solve:
         return shlex.join(words)
 
     def abstract_games(self, build: Build) -> list[AbstractGame]:
-        """What is solved for each of `files`. The first gives seat 1's strategy, and the last gives seat 2's."""
+        """What is solved for each of `files`. The first gives seat 1's strategy, and the last gives the others'."""
         own = build.abstraction
+        pairs: list[tuple[CardAbstraction, ...]]
         if self.equilibrium:
             pairs = [(unabstracted(build.game), unabstracted(build.game))]
         elif self.asymmetric:
             pairs = [(own, unabstracted(build.game)), (unabstracted(build.game), own)]
         else:
-            pairs = [(own, own)]
+            pairs = [(own,) * len(seats_of(build.game))]
         return [
             AbstractGame(
                 path=build.folder / file,

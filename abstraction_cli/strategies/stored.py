@@ -16,6 +16,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
+from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.strategies.builds import Build, amounts_in_both_units, check_comparable, playable
 from abstraction_cli.strategies.solves import (
@@ -55,6 +56,7 @@ def solve_record(game: Game, solve: Solve, convergence: Convergence) -> Record:
         "solve": solve.name,
         "solver": solve.solver,
         "seed": solve.seed,
+        "seats": len(seats_of(game)),
         "iterations": convergence.iterations,
         "earlier_iterations": convergence.earlier_iterations if is_sampled else None,
         **amounts_in_both_units(game, amounts),
@@ -90,8 +92,8 @@ def _open_solve(build: Build, solve: Solve) -> StoredSolve:
         if cause := _why_not_of(files[-1], solved):
             raise _Unusable(f"{solved.path} is stale: {cause}. Solve again with: {solve.command(build.folder)}")
     seats = [
-        SeatStrategy(solved.abstractions[seat], partial(read_table, file, solved, seat))
-        for seat, solved, file in ((0, games[0], files[0]), (1, games[-1], files[-1]))
+        SeatStrategy(games[run].abstractions[seat], partial(read_table, files[run], games[run], seat))
+        for seat, run in enumerate([0, *[-1] * (len(games[0].abstractions) - 1)])
     ]
     convergences = [stored_convergence(file) for file in files]
     convergence = Convergence.of_two_seats(*convergences) if solve.asymmetric else convergences[0]
@@ -156,7 +158,7 @@ def _file_record(maps: MapFolder, solve: Solve, name: str) -> Record:
         "solve": solve.name,
         "solver": solve.solver,
         "seed": solve.seed,
-        **dict.fromkeys(["iterations", "earlier_iterations", "unit"]),
+        **dict.fromkeys(["seats", "iterations", "earlier_iterations", "unit"]),
         **dict.fromkeys(key for amount in _AMOUNTS for key in (amount, f"{amount}_milli")),
     }
     try:

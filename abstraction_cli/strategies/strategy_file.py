@@ -128,7 +128,7 @@ class StrategyFile:
         """
         solved, game = self._solved, self._solved.game
         datasets: dict[str, Array] = {}
-        for seat in (0, 1):
+        for seat in range(len(solved.abstractions)):
             for round_ in game.rounds:
                 for kind, seats in tables.items():
                     datasets[_dataset_name(game, seat, round_, kind)] = seats[seat][round_]

@@ -23,11 +23,12 @@
  * Weights are whole numbers, so the subtractions lose nothing to rounding.
  *
  * Where the code is. Showdowns.sort in showdown.pyx is the one sort. card_removal_sweep.h is the one sweep for the
- * features, and is compiled for three kinds of weight:
+ * features, and is compiled for these kinds of weight:
  *
  *     showdown.h            a plain count                      wins and ties against a random hole
  *     opponents.h           a count for each of 8 groups       equities against groups of holes
  *     range_sweep_loops.h   a weight for each of 16 ranges     equities against ranges
+ *     weighted_sweep_loops.h  a weight, or one for 8 groups    shares of the pot against several such opponents
  *
  * matchups.pyx has a loop of its own, and says why. So has the exact solver, in cext/solving/, whose weights are
  * floating-point reach probabilities of classes of holes.

@@ -4,17 +4,13 @@ A single hand would spend its time waiting for weights to come from memory, so m
 its own random numbers, which follow from the seed and the number of the play, so no result depends on the others.
 """
 from compiler cimport prefetch
-from flat_tree cimport MAX_ACTIONS, Node, draw_action, first_seat_payoff, normalise
+from flat_tree cimport MAX_ACTIONS, Node, draw_by_weight, first_seat_payoff
 from libc.stdint cimport int8_t, int32_t, int64_t, uint32_t, uint64_t
 from split_mix cimport stream
 
 
 cdef enum:
-    FEW_ACTIONS = 4
     HANDS_AT_ONCE = 192
-
-
-cdef double[8] ONES_THEN_ZEROS = [1, 1, 1, 1, 0, 0, 0, 0]
 
 
 # A hand of a match that is being played.
@@ -31,28 +27,12 @@ cdef inline const double *weights_of(const Hand *hand, const Node *node) noexcep
     return hand.tables[node.actor & 1] + hand.rows[node.actor & 1][node.round] + node.sequence
 
 
-cdef inline int64_t draw_by_weight(const double *weights, int64_t actions, uint64_t *state) noexcept nogil:
-    """`normalise`, then `draw_action`. A short decision is padded with zeros, so that no branch depends on its size."""
-    cdef double strategy[MAX_ACTIONS]
-    cdef double total = 0
-    cdef int64_t a
-    if actions > FEW_ACTIONS:
-        normalise(weights, actions, strategy)
-        return draw_action(strategy, actions, state)
-    for a in range(FEW_ACTIONS):
-        strategy[a] = max(weights[min(a, actions - 1)], 1e-100) * ONES_THEN_ZEROS[FEW_ACTIONS - actions + a]
-        total += strategy[a]
-    total = 1 / total
-    for a in range(FEW_ACTIONS):
-        strategy[a] *= total
-    return min(draw_action(strategy, FEW_ACTIONS, state), actions - 1)
-
-
 cdef inline void play_out(const Node *nodes, Hand *hands, int64_t count) noexcept nogil:
     """Play hands to their ends, one action of each in turn, so that each has time to fetch its next weights."""
     cdef Hand *live[HANDS_AT_ONCE]
     cdef Hand *hand
     cdef const Node *node
+    cdef double strategy[MAX_ACTIONS]
     cdef int64_t i
     cdef int64_t left = count if nodes.actor >= 0 else 0
     for i in range(count):
@@ -63,7 +43,7 @@ cdef inline void play_out(const Node *nodes, Hand *hands, int64_t count) noexcep
         count, left = left, 0
         for i in range(count):
             hand = live[i]
-            node = nodes + hand.node.child + draw_by_weight(hand.weights, hand.node.actions, &hand.state)
+            node = nodes + hand.node.child + draw_by_weight(hand.weights, hand.node.actions, &hand.state, strategy)
             hand.node = node
             hand.weights = weights_of(hand, node)
             prefetch(hand.weights)

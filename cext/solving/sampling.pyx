@@ -9,20 +9,10 @@ Every random number follows from a seed and the deal's number, so no result depe
 """
 cimport cython
 from compiler cimport prefetch
-from flat_tree cimport MAX_ACTIONS, Node, draw_action, first_seat_payoff, normalise
+from flat_tree cimport MAX_ACTIONS, Change, Node, add_changes, draw_action, first_seat_payoff, normalise
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from split_mix cimport below, stream
-
-
-cdef enum:
-    PREFETCH_AHEAD = 32  # changes
-
-
-# An amount to add to one weight of a table. Python holds each as an opaque uint64.
-ctypedef struct Change:
-    uint32_t place
-    float amount
 
 
 def deal(const uint8_t[::1] deck, uint64_t seed, int64_t first, uint8_t[:, ::1] cards):
@@ -43,13 +33,6 @@ def deal(const uint8_t[::1] deck, uint64_t seed, int64_t first, uint8_t[:, ::1] 
                 place = i + below(&state, size - i)  # a Fisher-Yates step
                 cards[row, i] = left[place]
                 left[place] = left[i]
-
-
-cdef inline void add_changes(const Change *changes, int64_t count, double weight, double *table) noexcept nogil:
-    cdef int64_t i
-    for i in range(count):
-        prefetch(&table[changes[min(i + PREFETCH_AHEAD, count - 1)].place])
-        table[changes[i].place] += weight * changes[i].amount
 
 
 @cython.final

@@ -162,7 +162,7 @@ def test_a_league_goes_on_with_its_open_pairs_and_a_rerun_plays_nothing(builds, 
     assert all(pair["iterations"] == pair["opponent_iterations"] for pair in found[:3])
     assert [standing["converged"] for standing in found[3:]] == [False, False, True]
     capsys.readouterr()
-    monkeypatch.setattr(matches, "play_duplicate", None)
+    monkeypatch.setattr(matches, "play_match", None)
     assert evaluate(*builds, **flags) == found
     assert evaluate(*builds[::-1], **flags)[1]["winnings"] == -against_blind[0]["winnings"]
     assert starts(capsys.readouterr().err) == []

@@ -21,7 +21,8 @@ from abstraction_cli.solving.sampled import vector_cfr
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.layout import Layout
 from abstraction_cli.solving.sampled.monte_carlo import MonteCarloCfr
-from abstraction_cli.solving.sampled.vector_cfr import BATCH, VectorCfr
+from abstraction_cli.solving.sampled.solver import BATCH
+from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.solving.tree.betting import CALLED, FOLD, histories

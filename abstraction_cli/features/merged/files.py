@@ -9,11 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import bin_of_score
 from abstraction_cli.features.files import HISTOGRAMS_FORMAT, INDEX_FORMAT, MERGED_VERSION, Features, RoundFeatures
 from abstraction_cli.features.merged.preflop import PreflopSums, preflop_sums
 from abstraction_cli.features.merged.rounds import BLOCK_ENTRIES, block_boards, orders_to_come, summed_over_next_card
 from abstraction_cli.features.merged.showdowns import merged_scores
+from abstraction_cli.features.pot_shares import check_opponents
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer
 from abstraction_cli.games.rules import Game
@@ -142,6 +144,11 @@ class MergedFeatures(Features):
         self._write(round_, attributes, {"scores": Stream(indexer.size, np.dtype(np.uint32), blocks)})
 
 
-def features_in(folder: Path, game: Game, bins: int, *, shared: bool = False) -> Features:
+def features_in(folder: Path, game: Game, bins: int, *, opponents: int = 1, shared: bool = False) -> Features:
     """The features of any game, of the kind that its tables need."""
-    return (MergedFeatures if has_merged_suits(game) else Features)(folder, game, bins, shared=shared)
+    check_opponents(game, opponents)
+    if not has_merged_suits(game):
+        return Features(folder, game, bins, opponents=opponents, shared=shared)
+    if opponents > 1:
+        raise InputError(f"{game.name} has its dead suits merged, and such buckets are built against one opponent only")
+    return MergedFeatures(folder, game, bins, shared=shared)

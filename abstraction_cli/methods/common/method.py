@@ -63,8 +63,8 @@ class MapOutline:
 class Request:
     """A round that is to be put into buckets, and what is known before any work is done.
 
-    Only a method that builds on other rounds needs the last three fields. A stage command first calls `needs` without
-    them, to learn which maps to open, so `needs` must work when they are empty.
+    Only a method that builds on other rounds needs `following`, `earlier` and `last`. A stage command first calls
+    `needs` without them, to learn which maps to open, so `needs` must work when they are empty.
     """
 
     game: Game
@@ -74,6 +74,7 @@ class Request:
     following: MapOutline | None = None  # the next round's map
     earlier: tuple[MapOutline, ...] = ()  # the maps of all the rounds before, from the first
     last: Settings | None = None  # the settings of the last round
+    opponents: int = 1  # that equities are against; it is 1 unless the method has `several_opponents`
 
     @property
     def round_name(self) -> str:
@@ -157,6 +158,7 @@ class Method:
     keys: tuple[str, ...]  # the fields of Settings that it reads; settings.py says how to add one
     last_round_keys: tuple[str, ...] = ()  # those of `keys` that it reads only in the last round
     remembers: bool = False  # whether its buckets have perfect recall, so that a round needs as many as the one before
+    several_opponents: bool = False  # whether it can cluster shares of the pot; see Features.scored
     needs: Callable[[Request], Needs]
     run: Callable[[Job], Bucketing | MapData]
 

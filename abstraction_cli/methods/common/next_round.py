@@ -49,8 +49,8 @@ def _lossless_rows(bucket_map: BucketMap, features: Features, runner: Runner) ->
     """
     game, round_ = bucket_map.game, bucket_map.round
     if round_ == game.last_round:
-        row_of_class = scores_of(game, round_, features.outcomes(round_))
-        top = 2 * game.showdowns(round_)
+        row_of_class = scores_of(features.scored, round_, features.outcomes(round_))
+        top = 2 * features.scored.showdowns(round_)
         rows, unit = _equity_rows(np.minimum(np.arange(int(row_of_class.max()) + 1) / top, 1), features.bins)
     else:
         histograms = features.histograms(round_)

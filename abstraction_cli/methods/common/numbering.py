@@ -83,7 +83,7 @@ def bucket_statistics(
     sums = next(blocks)
     for block in blocks:
         sums += block
-    return BucketStatistics.of_sums(sums[:, 0], sums[:, 1], game.showdowns(round_))
+    return BucketStatistics.of_sums(sums[:, 0], sums[:, 1], features.scored.showdowns(round_))
 
 
 def _sparse_centre_datasets(centres: SparseHistograms, bucket_of_bin: Ints, order: I64) -> dict[str, Array]:

@@ -1,50 +1,100 @@
-"""Duplicate matches: each deal is played from both seats, so that most of the luck of the cards cancels."""
+"""Duplicate matches: each deal is played from every seat, so that most of the luck of the cards cancels.
+
+With more than two seats, one strategy sits alone against copies of the other, in each seat in turn, and then the other
+sits alone. Our winnings are half the difference between what the two win alone. With two seats that is just what we
+win.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from abstraction_cli.kernels import matches
+from abstraction_cli.kernels import matches, multiway
+from abstraction_cli.kernels.arrays import F64, U32
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable, flat_tree
+from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
+from abstraction_cli.solving.tree.actions import seats_of
 
 PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and evens out the luck of the actions
 _BLOCK_DEALS = 1 << 15
 
 
-def play_duplicate(
+class Winnings(NamedTuple):
+    """A mean in chips a hand, and half of its 95% interval."""
+
+    mean: float
+    margin: float
+
+
+def _heads_up(ours: FlatTable, theirs: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
+    """[1, deals]: what we win in all the hands of each deal."""
+    winnings = np.empty(len(dealt.strengths), np.int64)
+    matches.duplicate(
+        flat_tree(ours.game).nodes,
+        seed=seed,
+        first=dealt.first,
+        plays=PLAYS,
+        showdowns=dealt.showdowns,
+        ours=ours.cells,
+        our_rows=rows[0],
+        theirs=theirs.cells,
+        their_rows=rows[1],
+        winnings=winnings,
+    )
+    return winnings.astype(np.float64)[None]
+
+
+def _multiway(ours: FlatTable, theirs: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
+    """[3, deals]: the same, and then what we and they win alone."""
+    alone = np.empty((2, len(dealt.strengths)))
+    for side, (one, others) in enumerate([(ours, theirs), (theirs, ours)]):
+        multiway.play_alone(
+            multiway_tree(ours.game),
+            seed=seed,
+            first=dealt.first,
+            plays=PLAYS,
+            strengths=dealt.strengths,
+            own=one.cells,
+            own_rows=rows[side],
+            others=others.cells,
+            other_rows=rows[1 - side],
+            winnings=alone[side],
+        )
+    return np.vstack([(alone[0] - alone[1]) / 2, alone])
+
+
+def play_match(
     ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
-) -> tuple[float, float]:
-    """Our mean winnings in chips a hand, and half of their 95% interval. There must be at least two deals."""
-    game = ours.game
-    nodes = flat_tree(game).nodes
+) -> list[Winnings]:
+    """Our winnings, over two deals or more. With more than two seats, also what we win alone, and what they do."""
+    game, seats = ours.game, len(seats_of(ours.game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
     card_seed, action_seed = np.random.SeedSequence([seed, 1]).generate_state(2, np.uint64).tolist()
+    (flat_tree if seats == 2 else multiway_tree)(game)  # made once here, and not by every thread
 
-    def play(numbers: slice) -> tuple[int, float]:
-        """The sum of the deals' winnings, and of their squares."""
+    def play(numbers: slice) -> list[tuple[float, float]]:
+        """For each measure, the sum over the deals, and that of the squares."""
         dealt = Deals.draw(game, card_seed, numbers)
         our_rows = ours.rows(dealt)
         their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
-        winnings = np.empty(len(our_rows), np.int64)
-        matches.duplicate(
-            nodes,
-            seed=action_seed,
-            first=dealt.first,
-            plays=PLAYS,
-            showdowns=dealt.showdowns,
-            ours=ours.cells,
-            our_rows=our_rows,
-            theirs=theirs.cells,
-            their_rows=their_rows,
-            winnings=winnings,
-        )
-        return int(winnings.sum()), float(np.square(winnings.astype(np.float64)).sum())
+        found = (_heads_up if seats == 2 else _multiway)(ours, theirs, dealt, (our_rows, their_rows), action_seed)
+        return [(float(each.sum()), float(np.square(each).sum())) for each in found]
 
-    blocks = list(runner.share(play, deals, _BLOCK_DEALS, label, checkpointed=True))
-    total = sum(block_total for block_total, _ in blocks)
-    squares = sum(block_squares for _, block_squares in blocks)
-    # The plays of one deal share its cards, so the independent samples are whole deals.
-    variance = max(0.0, squares - total * total / deals) / (deals - 1)
-    hands_a_deal = 2 * PLAYS
-    return total / deals / hands_a_deal, 1.96 * math.sqrt(variance / deals) / hands_a_deal
+    def winnings(blocks: tuple[tuple[float, float], ...]) -> Winnings:
+        total, squares = map(sum, zip(*blocks, strict=True))
+        # The plays of one deal share its cards, so the independent samples are whole deals.
+        variance = max(0.0, squares - total * total / deals) / (deals - 1)
+        hands_a_deal = seats * PLAYS
+        return Winnings(total / deals / hands_a_deal, 1.96 * math.sqrt(variance / deals) / hands_a_deal)
+
+    block = _BLOCK_DEALS if seats == 2 else _BLOCK_DEALS // 8
+    return list(map(winnings, zip(*runner.share(play, deals, block, label, checkpointed=True), strict=True)))
+
+
+def play_duplicate(
+    ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
+) -> Winnings:
+    """Just our winnings, of what `play_match` gives."""
+    return play_match(ours, theirs, deals=deals, seed=seed, runner=runner, label=label)[0]

@@ -18,9 +18,10 @@ from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import sampling
-from abstraction_cli.kernels.arrays import F64, I8, I32, U8, U32, Array
+from abstraction_cli.kernels.arrays import F64, I8, I32, U8, U16, U32, Array
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.vector_deals import iterations_a_deal
+from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.solving.tree.betting import CALLED, histories, sequence_counts
 
 MAX_TABLE_CELLS = 2**32 - 1  # the kernels' offsets have 32 bits
@@ -82,15 +83,17 @@ def flat_tree(game: Game) -> FlatTree:
 
 
 def iteration_seconds(game: Game) -> float:
-    """The rough time of one iteration of vector Monte Carlo CFR on one core: a fit to Leduc and both hold'ems."""
+    """The rough time of one iteration of `solve --sampled` on one core: a fit to Leduc and the hold'ems."""
+    if (seats := len(seats_of(game))) > 2:
+        return 2e-7 * seats * len(game.rounds) ** 2
     return 8e-7 * math.pow(flat_tree(game).most_changes, 0.65) / iterations_a_deal(game)
 
 
 def table_shapes(game: Game, abstraction: CardAbstraction) -> list[tuple[int, int]]:
-    """The (buckets, sequences) of the first seat's table in each round, and then of the second seat's."""
+    """The (buckets, sequences) of the first seat's table in each round, and then of each other seat's."""
     return [
         (each.count, width)
-        for seat in (0, 1)
+        for seat in seats_of(game)
         for each, width in zip(abstraction, sequence_counts(game, seat), strict=True)
     ]
 
@@ -105,23 +108,30 @@ class Deals:
     """A run of a seed's deals. A deal's cards depend only on the seed and on its number."""
 
     first: int  # the number of the first
-    hands: tuple[U8, U8]  # for each seat, [deals, cards]: its hole, then the whole board
-    showdowns: I8  # 1, 0 or -1 as the first seat would win, tie or lose
+    hands: tuple[U8, ...]  # for each seat, [deals, cards]: its hole, then the whole board
+    strengths: U16  # [deals, seats]: at the showdown
+
+    @functools.cached_property
+    def showdowns(self) -> I8:
+        """With two seats: 1, 0 or -1 as the first would win, tie or lose."""
+        first, second = self.strengths.T
+        signs: I8 = (first > second).astype(np.int8) - (first < second)
+        return signs
 
     @staticmethod
     def draw(game: Game, seed: int, numbers: slice) -> "Deals":
-        hole = game.hole_cards
-        # Each row is the first seat's hole, the second seat's, and the board.
-        cards = np.empty((numbers.stop - numbers.start, hole + game.cards_seen(game.last_round)), np.uint8)
+        in_holes = len(seats_of(game)) * game.hole_cards
+        # Each row is every seat's hole in turn, and then the board.
+        cards = np.empty((numbers.stop - numbers.start, in_holes + game.board_size(game.last_round)), np.uint8)
         sampling.deal(np.array(deck_cards(game), np.uint8), seed, numbers.start, cards)
-        hands = np.hstack([cards[:, :hole], cards[:, 2 * hole :]]), np.ascontiguousarray(cards[:, hole:])
-        boards = card_sets(cards[:, 2 * hole :])
-        first, second = (ranking_of(game).strengths_on(card_sets(hand[:, :hole]), boards) for hand in hands)
-        return Deals(numbers.start, hands, (first > second).astype(np.int8) - (first < second))
+        *holes, board = np.split(cards, range(game.hole_cards, in_holes + 1, game.hole_cards), axis=1)
+        boards = card_sets(board)
+        strengths = np.stack([ranking_of(game).strengths_on(card_sets(hole), boards) for hole in holes], axis=1)
+        return Deals(numbers.start, tuple(np.hstack([hole, board]) for hole in holes), strengths)
 
 
 class FlatTable:
-    """A weight for each of both seats' buckets and sequences: the regrets, or a strategy. It starts at zero.
+    """A weight for each of every seat's buckets and sequences: the regrets, or a strategy. It starts at zero.
 
     `cells` is all of them, and `plain[seat][round]` is the same memory as a table of [buckets, sequences].
     """
@@ -136,20 +146,20 @@ class FlatTable:
             self.cells[start:end].reshape(shape)
             for (start, end), shape in zip(itertools.pairwise(self._starts), shapes, strict=True)
         ]
-        self.plain = tables[: len(abstraction)], tables[len(abstraction) :]
+        self.plain = [tables[start : start + len(abstraction)] for start in range(0, len(tables), len(abstraction))]
 
     def fill(self, tables_of_seat: Callable[[int], Iterable[Array]]) -> "FlatTable":
         """Copy in each seat's tables, one for each round, and return this table."""
-        for seat in (0, 1):
-            for ours, table in zip(self.plain[seat], tables_of_seat(seat), strict=True):
+        for seat, rounds in enumerate(self.plain):
+            for ours, table in zip(rounds, tables_of_seat(seat), strict=True):
                 ours[...] = table
         return self
 
     def rows(self, deals: Deals) -> U32:
         """[deals, seat, round]: the offset in `cells` of the row of each dealt hand's bucket."""
         rounds = len(self.abstraction)
-        rows = np.empty((len(deals.showdowns), 2, rounds), np.uint32)
-        for seat, round_ in itertools.product((0, 1), self.game.rounds):
+        rows = np.empty((*deals.strengths.shape, rounds), np.uint32)
+        for seat, round_ in itertools.product(range(len(self.plain)), self.game.rounds):
             buckets = self.abstraction[round_].of(self.game, deals.hands[seat][:, : self.game.cards_seen(round_)])
             width = self.plain[seat][round_].shape[1]
             rows[:, seat, round_] = self._starts[seat * rounds + round_] + buckets.astype(np.uint32) * width

@@ -106,7 +106,7 @@ class Layout:
         table_starts = np.cumsum([0, *sizes[:-1]]).reshape(2, -1).tolist()
         tree_rows: list[tuple[int, int, int]] = []
         tree_starts: dict[int, int] = {}  # by the tree's id
-        self._histories: list[tuple[_History, tuple[int, int]]] = []  # each with its first sequences
+        self._histories: list[tuple[_History, tuple[int, ...]]] = []  # each with its first sequences
         self.regret_count, first_child = 0, 1
         for round_, history, goes_on in _with_betting(game):
             tree = history.tree

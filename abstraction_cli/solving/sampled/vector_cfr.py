@@ -1,4 +1,4 @@
-"""Vector Monte Carlo CFR: the solver of `solve --sampled`.
+"""Vector Monte Carlo CFR: the solver of `solve --sampled` in a two-player game.
 
 External sampling (monte_carlo.py) values an action by one opposing hand and one line of the opponent's play, and spends
 most of its time averaging that noise away. Here a deal is a board and sixteen hands for each seat, which are the lanes
@@ -19,8 +19,7 @@ win a little more in a short solve's matches, but can leave it several times as 
 """
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable
 from functools import partial
 from queue import Empty, SimpleQueue
 
@@ -30,13 +29,12 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import vector_sampling
 from abstraction_cli.kernels.arrays import F32, I32, U32, Array, aligned_empty
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.checkpoints import Saver
 from abstraction_cli.solving.card_abstraction import CardAbstraction
-from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
+from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.layout import Layout
+from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
 from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals, iterations_a_deal
 
-BATCH = 4096  # iterations; a solve always ends on a whole batch
 # In a smaller table, a long step would meet each information set many times over and learn little.
 LEAST_CELLS_FOR_THREADS = 1 << 17
 _STEP_DEALS, _SHORT_STEP_DEALS = 256, 16
@@ -63,13 +61,11 @@ def _step_deals(layout: Layout, cells: int) -> int:
     return deals
 
 
-class VectorCfr:
-    """The solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found."""
+class VectorCfr(SampledSolver):
+    """The solver of two-player games."""
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
-        self.game = game
-        self.iterations = 0
-        self.average = FlatTable(game, abstraction)
+        super().__init__(game, abstraction)
         self._layout = layout = Layout(game, abstraction)
         self._regrets: F32 = aligned_empty(max(1, layout.regret_count), np.float32)
         self._regrets[:] = 0
@@ -92,7 +88,6 @@ class VectorCfr:
         self._shared_frames: dict[int, F32] = {}  # by history
 
     def regrets(self, seat: int) -> list[Array]:
-        """A copy of a seat's regrets: a table of [buckets, sequences] for each round."""
         return self._layout.plain(self._regrets, seat)
 
     def fill_regrets(self, tables_of_seat: Callable[[int], list[Array]]) -> None:
@@ -161,30 +156,10 @@ class VectorCfr:
                 self._traverse(range(1))
         self.iterations += BATCH
 
-    def saving(
-        self, name: str, runner: Runner, more: Callable[[], list[Array]] = list
-    ) -> AbstractContextManager[Saver]:
-        """Load the checkpoint of this name if there is one, and give the context in which new ones are kept.
+    def _state(self) -> list[Array]:
+        return [self._regrets, self.average.cells]
 
-        `more` gives the caller's own arrays that belong to the state at the current iteration.
-        """
-
-        def arrays() -> list[Array]:
-            return [self._regrets, self.average.cells, *more()]
-
-        if saved := runner.checkpoints.load(name):
-            self.iterations, saved_arrays = saved
-            for own, stored in zip(arrays(), saved_arrays, strict=True):
-                own[:] = stored
-        return runner.checkpoints.saving(name, lambda: (self.iterations, arrays()))
-
-    def run_until(
-        self, iterations: int, runner: Runner, step: Callable[[Callable[[], None]], object] = operator.call
-    ) -> None:
-        """Run whole batches until at least that many iterations are done in all.
-
-        `step` is handed each batch as a function to call. A Saver's `step` keeps checkpoints between the batches.
-        """
+    def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
         batch_deals = BATCH // self._deal_iterations
 
         def deal(block: slice) -> tuple[U32, I32]:
@@ -198,19 +173,6 @@ class VectorCfr:
                 for start in range(0, len(buckets), batch_deals):
                     batch = slice(start, start + batch_deals)
                     step(partial(self._run_batch, buckets[batch], places[batch], runner))
-
-    @contextmanager
-    def stepping(
-        self, iterations: int, runner: Runner, label: str, saver: Saver
-    ) -> Iterator[Callable[[Callable[[], None]], None]]:
-        """Give a `step` for `run_until` that keeps checkpoints, and shows the progress towards `iterations`."""
-        with runner.progress.task(label, iterations - self.iterations) as advance:
-
-            def step(run_batch: Callable[[], None]) -> None:
-                saver.step(run_batch)
-                advance(BATCH)
-
-            yield step
 
 
 def solver_bytes(game: Game, abstraction: CardAbstraction) -> int:

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import Game
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, History, Node, betting_of, histories
+from abstraction_cli.solving.tree.actions import betting_of
+from abstraction_cli.solving.tree.betting import CALLED, FOLD, History, Node, histories
 
 _TOKEN = re.compile(r"r[0-9]+|.", re.DOTALL)
 
@@ -48,15 +49,14 @@ def _histories_by_betting(game: Game) -> dict[str, History]:
 
 
 def _in_words(game: Game, round_: int, node: Node, action: str) -> str:
-    faces_a_bet = node.spent[node.actor] < node.spent[1 - node.actor]
     if action == "f":
         return "fold"
     if action == "c":
-        return "call" if faces_a_bet else "check"
+        return "call" if node.faces_a_bet else "check"
     if action != "r":
         return f"raise to {action[1:]}"
     blind_is_the_bet = round_ == 0 and any(betting_of(game).blinds)
-    return "raise" if faces_a_bet or blind_is_the_bet else "bet"
+    return "raise" if node.faces_a_bet or blind_is_the_bet else "bet"
 
 
 @dataclass(frozen=True)
@@ -86,13 +86,18 @@ class _Position:
     @property
     def ending(self) -> str:
         """Why nobody acts again in this hand, or nothing if somebody does."""
+        is_heads_up = len(self.node.spent) == 2
+        if self.node.actor == FOLD and not is_heads_up:
+            return f"every seat but seat {self.node.in_hand.bit_length()} has folded"
         if self.node.actor == FOLD:
             return f"seat {self.node.folding_seat + 1} has folded"
         if self.node.actor != CALLED:
             return ""
         if self.round == self.game.last_round:
             return "it has come to a showdown"
-        return "both seats are all in" if min(self.node.spent) == betting_of(self.game).stack > 0 else ""
+        if not max(self.node.spent) == betting_of(self.game).stack > 0:
+            return ""
+        return "both seats are all in" if is_heads_up else "every seat in the hand is all in"
 
     def decision(self) -> Decision:
         """The decision here. Raises InputError at the end of a round or of the hand."""
@@ -124,6 +129,8 @@ class _Position:
             cause = f"the {self.game.round_names[self.round]} is not finished"
         elif token[0] == "r" and any(name[0] == "r" for name in decision.actions):
             cause = f"{shown(token)} is not one of the game's bet sizes"
+        elif token == "c":
+            cause = "the game's max_callers or no_limps forbids a call here"
         else:
             cause = f"{shown(token)} is not legal"
         raise InputError(f"{cause}: {decision.legal_actions}")
@@ -153,5 +160,5 @@ def called_down(game: Game, betting: str, round_: int) -> str | None:
     """
     position = _follow(game, betting)
     while position.round < round_ and not position.ending:
-        position = position.after("/" if position.node.actor == CALLED else "c")
+        position = position.after("/" if position.node.actor == CALLED else min(position.children))  # c, or else f
     return None if position.ending else position.betting

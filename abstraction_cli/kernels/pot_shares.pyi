@@ -1,0 +1,9 @@
+"""Shares against several opponents. cext/showdown/pot_shares.pyx gives each argument's shape and direction."""
+
+from abstraction_cli.kernels.arrays import F64, U8, U16, U64
+
+class PotShares:
+    def __init__(self, deck: object, *, opponents: int, unseen: int, exact: bool) -> None: ...
+    def on_boards(self, boards: U64, holes: U16, tie_ends: U16, *, wanted: U8 | None, shares: F64) -> None: ...
+
+def as_outcomes(shares: F64, total: int, outcomes: U16) -> None: ...

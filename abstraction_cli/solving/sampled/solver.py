@@ -1,0 +1,73 @@
+"""What the solvers of `solve --sampled` share: how they are run, stored and checkpointed."""
+
+import operator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.checkpoints import Saver
+from abstraction_cli.solving.card_abstraction import CardAbstraction
+from abstraction_cli.solving.sampled.flat import FlatTable
+
+BATCH = 4096  # iterations; a solve always ends on a whole batch
+
+Step = Callable[[Callable[[], None]], object]
+
+
+class SampledSolver(ABC):
+    """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found."""
+
+    def __init__(self, game: Game, abstraction: CardAbstraction) -> None:
+        self.game = game
+        self.iterations = 0
+        self.average = FlatTable(game, abstraction)
+
+    @abstractmethod
+    def regrets(self, seat: int) -> list[Array]:
+        """A seat's regrets, as a table of [buckets, sequences] for each round. They must not be changed."""
+
+    @abstractmethod
+    def fill_regrets(self, tables_of_seat: Callable[[int], list[Array]]) -> None:
+        """Take every seat's regrets from tables like those that `regrets` gives."""
+
+    @abstractmethod
+    def _state(self) -> list[Array]:
+        """The arrays that a checkpoint must hold."""
+
+    @abstractmethod
+    def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
+        """Run whole batches until at least that many iterations are done in all.
+
+        `step` is handed each batch as a function to call. A Saver's `step` keeps checkpoints between the batches.
+        """
+
+    def saving(
+        self, name: str, runner: Runner, more: Callable[[], list[Array]] = list
+    ) -> AbstractContextManager[Saver]:
+        """Load the checkpoint of this name if there is one, and give the context in which new ones are kept.
+
+        `more` gives the caller's own arrays that belong to the state at the current iteration.
+        """
+
+        def arrays() -> list[Array]:
+            return [*self._state(), *more()]
+
+        if saved := runner.checkpoints.load(name):
+            self.iterations, saved_arrays = saved
+            for own, stored in zip(arrays(), saved_arrays, strict=True):
+                own[:] = stored
+        return runner.checkpoints.saving(name, lambda: (self.iterations, arrays()))
+
+    @contextmanager
+    def stepping(self, iterations: int, runner: Runner, label: str, saver: Saver) -> Iterator[Step]:
+        """Give a `step` for `run_until` that keeps checkpoints, and shows the progress towards `iterations`."""
+        with runner.progress.task(label, iterations - self.iterations) as advance:
+
+            def step(run_batch: Callable[[], None]) -> None:
+                saver.step(run_batch)
+                advance(BATCH)
+
+            yield step
