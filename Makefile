@@ -3,7 +3,7 @@
 # make turn                             one round, and what it is built from
 # make test | test-readme | test-full | lint | fuzz | bench
 # make experiment-NAME                  holdem, tuned, merging, no-limit, numeral211, krwemd, gilpin, centres,
-#                                       ranges, few-buckets, omaha or learn
+#                                       ranges, few-buckets, omaha, multiway, boards or learn
 
 CONFIG ?= holdem
 # make's own functions split a path at its spaces, so the shell takes the folder's name from the config's.
@@ -18,7 +18,7 @@ BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OU
 
 .PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench clean
 .PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
-.PHONY: experiment-omaha
+.PHONY: experiment-omaha experiment-multiway experiment-boards
 .PHONY: experiment-holdem experiment-tuned experiment-merging experiment-ranges experiment-few-buckets experiment-learn
 # Each stage already uses every core.
 .NOTPARALLEL:
@@ -113,6 +113,13 @@ experiment-few-buckets: install
 
 experiment-omaha: install
 	$(BIN)/python -m experiments.omaha out/experiments/omaha
+
+experiment-multiway: install
+	$(BIN)/python -m experiments.pot_shares
+	$(BIN)/python -m experiments.multiway out/experiments/multiway
+
+experiment-boards: install
+	$(BIN)/python -m experiments.boards out/experiments/boards
 
 experiment-learn: install $(VENV)/.extra-learn
 	$(BIN)/abstraction learn generate --out out/experiments/learn --games 100000

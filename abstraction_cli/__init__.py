@@ -1,10 +1,13 @@
 """Group poker hands into buckets for game solvers.
 
-`load`, and the methods of what it returns, are the whole public Python interface:
+`load`, `board_buckets`, and the methods of what they return, are the whole public Python interface:
 
     build = abstraction_cli.load("out/holdem")
     build.bucket("AsKd-7h9hQh")
     build.strategy().probabilities("AsKd-7h9hQh", "crc/r")  # after: abstraction solve out/holdem
+
+    turn = abstraction_cli.board_buckets("holdem", "7h9hQh", "turn", 500)
+    turn.bucket("AsKd-7h9hQh-2c")
 """
 
 from __future__ import annotations
@@ -13,9 +16,14 @@ import os
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from numpy.typing import ArrayLike
+
+    from abstraction_cli.boards.buckets import BoardBuckets
     from abstraction_cli.interface import Abstraction
 
-__all__ = ["__version__", "load"]
+__all__ = ["__version__", "board_buckets", "load"]
 __version__ = "0.2.0"
 
 
@@ -25,3 +33,35 @@ def load(folder: str | os.PathLike[str]) -> Abstraction:
     from abstraction_cli.interface import Abstraction
 
     return Abstraction(folder)
+
+
+def board_buckets(
+    game: str | os.PathLike[str],
+    board: str | Sequence[int],
+    round: str,
+    buckets: int,
+    *,
+    method: str | None = None,
+    range: str | ArrayLike | None = None,
+    own_range: str | ArrayLike | None = None,
+    opponents: int = 1,
+    bins: int = 50,
+    seed: int = 0,
+) -> BoardBuckets:
+    """Put the hands of one round that can follow a board into buckets, with no build and no files.
+
+    `game` is a shipped game or a game file, `board` is such as "7h9hQh", and `round` is its own or a later one.
+    `method` is "ehs", "emd", "ochs" or "potential-emd"; the default is "ochs" on the river and "emd" before it.
+
+    `range` weighs the opponent's holes, and `own_range` the player's. Each is text such as "77+,ATs+,KQs:0.5", or a
+    weight for every hole in the order of itertools.combinations(range(52), 2), where a card is 4 * rank + suit.
+
+    It runs on the calling thread, and several threads may call it at once. Any input that cannot be used raises
+    ValueError.
+    """
+    from abstraction_cli.interface import buckets_for_board
+
+    ranges = {"range": range, "own_range": own_range}
+    return buckets_for_board(
+        game, board, round, buckets=buckets, method=method, opponents=opponents, bins=bins, seed=seed, **ranges
+    )

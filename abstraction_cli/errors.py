@@ -24,6 +24,10 @@ class InputError(ValueError):
     """Something the user gave cannot be used. Exit status 2."""
 
 
+class ForeignFile(InputError):
+    """A file that is not of the kind that was expected."""
+
+
 class DamagedFile(InputError):
     """One of our own files no longer holds what was written."""
 

@@ -1,4 +1,4 @@
-"""What `abstraction_cli.load` returns. It is the Python counterpart of the commands `lookup` and `strategy`."""
+"""What stands behind `abstraction_cli.load` and `board_buckets`, which are the Python interface."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from abstraction_cli.errors import InputError, shown
+from abstraction_cli.games.game_file import load_game
 from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import look_up
-from abstraction_cli.notation.hands import parse_hand
+from abstraction_cli.notation.hands import parse_users_hand
+from abstraction_cli.runtime.blocks import Runner
 
 if TYPE_CHECKING:
+    from abstraction_cli.boards.buckets import BoardBuckets
     from abstraction_cli.solving.strategy import Strategy
 
 
@@ -26,9 +29,7 @@ class Abstraction:
 
     def bucket(self, hand: str) -> int:
         """The bucket of a hand such as "AsKd-7h9hQh", in the round that its number of cards gives."""
-        if not isinstance(hand, str):
-            raise InputError(f"a hand is text such as 'AsKd-7h9hQh', not {shown(hand)}; .buckets takes card numbers")
-        return int(self.buckets([parse_hand(self._maps.game, hand)])[0])
+        return int(self.buckets([parse_users_hand(self._maps.game, hand)])[0])
 
     def buckets(self, hands: ArrayLike) -> Ints:
         """The bucket of each row of an (n, cards) array: hole cards, then the board. A card is 4 * rank + suit."""
@@ -52,3 +53,17 @@ class Abstraction:
             if all(each.file.is_in_place for each in self._maps.maps.values()):
                 raise
             raise InputError(f"{self._maps.folder} has changed or moved since it was loaded. Load it again") from None
+
+
+def buckets_for_board(game: object, board: object, round_name: object, **given: object) -> BoardBuckets:
+    """The work of `abstraction_cli.board_buckets`."""
+    # Imported here, so that a program that only looks hands up does not load the methods.
+    from abstraction_cli.boards.buckets import BoardBuckets
+    from abstraction_cli.boards.methods import cluster_board
+    from abstraction_cli.boards.request import board_request
+
+    if not isinstance(game, str | os.PathLike):
+        raise InputError(f"a game is a name such as 'holdem', or the path of a game file, not {shown(game)}")
+    request = board_request(load_game(os.fspath(game), notice=lambda text: None), board, round_name, **given)
+    found = cluster_board(request, Runner())
+    return BoardBuckets(request.hands, found.table, len(found.equities))

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from abstraction_cli.boards.file import board_file_at
 from abstraction_cli.commands.options import PATH, json_option
 from abstraction_cli.commands.output import print_records, print_table
 from abstraction_cli.pipeline.describe import describe_folder
@@ -36,6 +37,17 @@ def _strategy_row(record: Record) -> tuple[str, ...]:
     return record["file"], describe_bytes(record["bytes"]), record["solve"], iterations, state
 
 
+def _print_board(record: Record, *, as_json: bool) -> None:
+    if as_json:
+        print_records([record], as_json=True)
+        return
+    settings = " ".join(f"{key}={value}" for key, value in record["parameters"].items() if key != "buckets")
+    print(f"game: {record['game']}\nboard: {record['board']}")
+    print(f"{record['round']}: {record['hands']:,} hands in {record['n_buckets']:,} buckets")
+    print(f"method: {record['method']}, {settings}")
+    print(f"holes: {record['range_holes']:,} in the opponent's range, {record['own_range_holes']:,} in the player's")
+
+
 @click.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @json_option
@@ -45,12 +57,15 @@ def info(*, folder: Path, as_json: bool) -> None:
     First comes the size of the solver that the buckets need. For each round's map this then gives its method, its
     buckets, the classes of hands that they group, its settings and its cost: the mean distance from a hand to its
     bucket's centre, in the method's own unit. Last come the features that the maps were made from, and any solved
-    strategies. No table of buckets is read.
+    strategies. No table of buckets is read. DIR may also be the file of `cluster-board`.
 
     \b
     Example:
       abstraction info out/holdem
     """
+    if board_file := board_file_at(folder):
+        _print_board(board_file.record(), as_json=as_json)
+        return
     records = describe_folder(folder)
     if as_json:
         print_records(records, as_json=True)

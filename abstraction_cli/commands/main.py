@@ -11,6 +11,7 @@ from abstraction_cli import __version__
 from abstraction_cli.commands import (
     build,
     cluster,
+    cluster_board,
     evaluate,
     export,
     histograms,
@@ -95,6 +96,7 @@ for command in (
     index.index,
     histograms.histograms,
     *cluster.COMMANDS,
+    cluster_board.cluster_board,
     krwi.krwi,
     rollout.rollout,
     learn.learn,

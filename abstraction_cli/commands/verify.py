@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from abstraction_cli.boards.file import board_file_at
 from abstraction_cli.commands.options import PATH, json_option
 from abstraction_cli.commands.output import print_records, print_table
 from abstraction_cli.errors import InputError
@@ -18,13 +19,17 @@ def verify(*, folder: Path, quiet: bool, as_json: bool) -> None:
     """Check that a build's files are whole and belong together.
 
     This reads every file in DIR against its checksums, and gives each a status: ok, bad, stale (a strategy or rollout
-    of other buckets) or missing. It exits with 2 if any is bad.
+    of other buckets) or missing. It exits with 2 if any is bad. DIR may also be the file of `cluster-board`.
 
     \b
     Example:
       abstraction verify out/holdem
     """
-    records = list(verify_folder(folder, Runner(progress=Progress(quiet=quiet))))
+    if board_file := board_file_at(folder):
+        board_file.check()
+        records = [{"file": folder.name, "status": "ok", "cause": ""}]
+    else:
+        records = list(verify_folder(folder, Runner(progress=Progress(quiet=quiet))))
     if as_json:
         print_records(records, as_json=True)
     elif not quiet:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from abstraction_cli.errors import InputError
+from abstraction_cli.features.files import FEATURE_FILES, INDEX_FILE
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.inputs.shipped import CONFIGS, shipped_names
@@ -40,6 +41,12 @@ def cluster_command(folder: Path, round_name: str, settings: Mapping[str, object
 
 def _holds_maps(folder: Path) -> bool:
     return any(os.path.exists(folder / map_file(name)) for name in ROUND_NAMES)
+
+
+def is_part_of_build(path: Path) -> bool:
+    """Whether a path has the name of a map or of features, in a folder that holds a build's index or preflop."""
+    names = {*map(map_file, ROUND_NAMES), *FEATURE_FILES}
+    return path.name in names and any(os.path.exists(path.parent / name) for name in (INDEX_FILE, map_file("preflop")))
 
 
 def nearby_build(folder: Path) -> Path | None:

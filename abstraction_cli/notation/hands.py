@@ -102,3 +102,10 @@ def parse_hand(game: Game, text: str) -> Cards:
             f"{shown(text)} stands for {len(hands):,} hands, and one is needed, such as {format_hand(game, hands[0])}"
         )
     return hands[0]
+
+
+def parse_users_hand(game: Game, hand: object) -> Cards:
+    """As parse_hand, for the argument of a Python program's `.bucket`, which may not be text at all."""
+    if not isinstance(hand, str):
+        raise InputError(f"a hand is text such as 'AsKd-7h9hQh', not {shown(hand)}; .buckets takes card numbers")
+    return parse_hand(game, hand)

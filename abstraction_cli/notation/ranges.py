@@ -162,3 +162,19 @@ def leading_range(game: Game, text: str) -> tuple[Range, str] | None:
         raise InputError("its weights have decimal commas. Write them with points")
     in_range = (entry for entry in entries if float(entry["weight"] or 1))
     return Range([holes for entry in in_range for holes in _classes_of_entry(game, entry)]), text[end:]
+
+
+def range_entries(game: Game, text: str) -> Iterator[tuple[str, list[Cards], float | None]]:
+    """Read a text that can only be a range. Yield each entry as written, its holes, and its weight if it has one."""
+    if re.search(r":0,\d+(?:;|$)", text):
+        raise InputError("its weights have decimal commas. Write them with points")
+    end = 0
+    while entry := _ENTRY_BY_HOLE_CARDS[game.hole_cards].match(text, end):
+        written, end = text[entry.end("before") : entry.end()], entry.end()
+        holes = [hole for each in _classes_of_entry(game, entry) for hole in each]
+        if len(holes[0]) != game.hole_cards or len(set(holes[0])) != game.hole_cards:
+            raise InputError(f"{shown(written)} is not a hole of {game.name}")
+        whole = 100 if written.endswith("%") else 1
+        yield written, holes, float(entry["weight"]) / whole if entry["weight"] else None
+    if rest := text[end:].strip(" \t\r\n,;"):
+        raise InputError(f"it cannot be read from {shown(rest)} on. Write a range such as 77+,ATs+,KQo:0.5")

@@ -10,12 +10,15 @@ from abstraction_cli.errors import InputError, cannot_write
 from abstraction_cli.runtime.locks import clear_temporary_files, replacing
 
 
-def check_target(path: Path) -> None:
-    """Before any work, refuse a path that cannot be written, or where a typing slip would destroy part of a build."""
+def check_target(path: Path, *, is_ours: bool = False) -> None:
+    """Before any work, refuse a path that cannot be written, or where a typing slip would destroy part of a build.
+
+    `is_ours` says that the file there is known to be the same command's earlier output.
+    """
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is a folder or a device, and this writes a file")
-        if path.exists() and path.suffix in (".h5", ".toml", ".game"):
+        if path.exists() and path.suffix in (".h5", ".toml", ".game") and not is_ours:
             raise InputError(f"{path} may be part of a build, so it is not written over. Choose another name")
         nearest = next(each for each in path.absolute().parents if each.exists())
     except OSError as error:

@@ -24,7 +24,7 @@ from typing import Any, TypeVar
 import h5py
 import numpy as np
 
-from abstraction_cli.errors import DamagedFile, InputError, RunError
+from abstraction_cli.errors import DamagedFile, ForeignFile, InputError, RunError
 from abstraction_cli.kernels.arrays import Array, aligned_empty
 from abstraction_cli.runtime.file_map import FileMap
 from abstraction_cli.store.read_errors import cannot_open, raise_if_system_failed, system_fault
@@ -78,7 +78,7 @@ class StoredFile:
         except OSError as error:
             raise cannot_open(path, error) from None
         if not _SIGNATURE.startswith(self._bytes_at(0, len(_SIGNATURE))):
-            raise InputError(f"{path} is not a file of this program, or its start is damaged. Delete or move it")
+            raise ForeignFile(f"{path} is not a file of this program, or its start is damaged. Delete or move it")
         self._read_description(file_format, newest_version)
 
     def _bytes_at(self, offset: int, size: int) -> bytes:
@@ -110,7 +110,7 @@ class StoredFile:
             raise self.damaged("it is cut short, or its layout is broken")
 
     def _read_attributes(self, stored: Any, file_format: str, newest_version: int) -> None:
-        foreign = InputError(f"{self.path} is not an '{file_format}' file. Delete or move it")
+        foreign = ForeignFile(f"{self.path} is not an '{file_format}' file. Delete or move it")
         if TEXT_CHECKSUMS not in list(stored):
             raise foreign
         version = int(stored["format_version"])

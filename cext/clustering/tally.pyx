@@ -169,3 +169,21 @@ def pick_by_weight(const label_t[::1] labels, const weight_t[::1] weights, *, in
             while marks[own[1]] < own[0]:
                 picked[own[1]] = first + row
                 own[1] += 1
+
+
+def count_in_bins(const double[:, ::1] values, const int64_t[:, ::1] chosen, uint16_t[:, :, ::1] counts):
+    """For each list of rows, make a histogram of each column's values. One below 0 is left out.
+
+    values  in          [any, columns], at most 1
+    chosen  in          [n, k]: rows of `values`
+    counts  in and out  [n, columns, bins], for equal bins from 0 to 1
+    """
+    cdef int64_t n, k, column, bins = counts.shape[2]
+    cdef const double *row
+    with nogil:
+        for n in range(chosen.shape[0]):
+            for k in range(chosen.shape[1]):
+                row = &values[chosen[n, k], 0]
+                for column in range(values.shape[1]):
+                    # A value on an edge belongs to the bin above, even if rounding has left it just below.
+                    counts[n, column, min(max(<int64_t>(row[column] * bins + 1e-9), 0), bins - 1)] += row[column] >= 0

@@ -14,6 +14,7 @@ from tests.support import assert_refused, build, contents, read_map, records, ru
 RULES = """ranks = "TJQKA"\nsuits = 4\nhole_cards = 2\nboard_cards = [0, 2, 1]\nhand_size = 4
 [betting]\nblinds = [1, 2, 0, 0]\nstack = 12\npot_fractions = [1]\nfirst_player = [3, 1, 1]\n"""
 ROUNDS = {"flop": {"method": "potential-emd", "buckets": 12}, "river": {"method": "ochs", "buckets": 12}}
+BLIND = {name: {"method": "ehs", "buckets": 1} for name in ("preflop", "flop", "river")}
 SHORT = "--iterations", 40_000, "--deals", 20_000
 
 
@@ -22,7 +23,7 @@ def builds(tmp_path_factory):
     place = tmp_path_factory.mktemp("four-seats")
     (place / "game.toml").write_text(RULES)
     build(place / "three", "game.toml", "opponents = 3", **ROUNDS)
-    build(place / "blind", "game.toml", **dict.fromkeys(["preflop", "flop", "river"], {"method": "ehs", "buckets": 1}))
+    build(place / "blind", "game.toml", **BLIND)
     return place
 
 
@@ -58,7 +59,7 @@ def test_ehs_cuts_the_share_that_histograms_prints(place):
 
 def test_opponents_make_a_build_stale_and_one_is_the_same_as_none(place):
     before = contents(place / "blind")
-    rounds = dict.fromkeys(["preflop", "flop", "river"], {"method": "ehs", "buckets": 1})
+    rounds = BLIND
     assert not written(build(place / "blind", "game.toml", "opponents = 1", **rounds))
     assert len(written(build(place / "blind", "game.toml", "opponents = 2", **rounds))) == 6
     build(place / "blind", "game.toml", **rounds)

@@ -20,6 +20,7 @@ pytestmark = pytest.mark.full
 # The tests of commands and of the runtime are left out. They reach no other kernel, and some of them limit or measure
 # memory, of which the address sanitiser reserves terabytes.
 KERNEL_TESTS = [
+    "tests/boards/test_board_buckets.py",
     "tests/clustering",
     "tests/evaluation",
     "tests/features",
