@@ -30,6 +30,8 @@ SHARE_UNITS = 1 << 14
 # The deals of all but two opponents that may be tried: for one hand that is asked about, and for a whole build.
 MOST_DEALS_FOR_A_HAND = 50_000_000
 _MOST_DEALS_FOR_A_BUILD = 500_000_000
+# The approximation is poor where the opponents hold most of the unseen cards, so this many times as many are tried.
+_PATIENCE_IF_CROWDED = 40
 _BLOCK_DEALS = 1 << 22
 
 
@@ -72,7 +74,21 @@ def is_exact(game: Game, opponents: int, *, hands: int, most_deals: int) -> bool
     """Whether the shares of that many last-round hands are found exactly."""
     if opponents == 1 or game.hole_cards != 2:
         return opponents == 1 or game.hole_cards == 1
-    return opponents == 2 or hands * _deals_to_try(game, opponents) <= most_deals
+    patience = _PATIENCE_IF_CROWDED if 2 * opponents * game.hole_cards > _unseen(game) else 1
+    return opponents == 2 or hands * _deals_to_try(game, opponents) <= most_deals * patience
+
+
+def is_exact_in_a_build(game: Game, opponents: int) -> bool:
+    hands = round_indexer(game, game.last_round).size
+    return is_exact(game, opponents, hands=hands, most_deals=_MOST_DEALS_FOR_A_BUILD)
+
+
+def seconds_of_shares(game: Game, opponents: int) -> float:
+    """Roughly how long last_round_shares takes on one core."""
+    tries_deals = game.hole_cards == 2 and is_exact_in_a_build(game, opponents)
+    return round_indexer(game, game.last_round).size * (
+        5e-8 + 2e-8 * (_deals_to_try(game, opponents) if tries_deals else 1)
+    )
 
 
 def shares_of_outcomes(game: Game, outcomes: Ints, opponents: int) -> F64:
@@ -132,7 +148,7 @@ def last_round_shares(game: Game, opponents: int, runner: Runner) -> U16:
         return outcomes
     deck, indexer = deck_of(game), round_indexer(game, game.last_round)
     boards, index_tables = board_sets(game, game.last_round), indexer.tables
-    exact = is_exact(game, opponents, hands=indexer.size, most_deals=_MOST_DEALS_FOR_A_BUILD)
+    exact = is_exact_in_a_build(game, opponents)
 
     def work(block: slice) -> tuple[U32, U32]:
         ranked = sorted_holes(game, boards[block])

@@ -166,11 +166,15 @@ def leading_range(game: Game, text: str) -> tuple[Range, str] | None:
 
 def range_entries(game: Game, text: str) -> Iterator[tuple[str, list[Cards], float | None]]:
     """Read a text that can only be a range. Yield each entry as written, its holes, and its weight if it has one."""
-    if re.search(r":0,\d+(?:;|$)", text):
-        raise InputError("its weights have decimal commas. Write them with points")
+    if re.search(r":[01],\d+(?![\w+:-])", text):
+        raise InputError("its weights may have decimal commas. Write 0.5 with a point, and 'AA:0, 77' with a space")
     end = 0
     while entry := _ENTRY_BY_HOLE_CARDS[game.hole_cards].match(text, end):
         written, end = text[entry.end("before") : entry.end()], entry.end()
+        if written.isdecimal() and len(set(written.replace("10", "t"))) > 1:
+            raise InputError(
+                f"{written} could be shorthand or a weight. Write shorthand as 75s or 75o, a weight as :75%"
+            )
         holes = [hole for each in _classes_of_entry(game, entry) for hole in each]
         if len(holes[0]) != game.hole_cards or len(set(holes[0])) != game.hole_cards:
             raise InputError(f"{shown(written)} is not a hole of {game.name}")

@@ -94,7 +94,9 @@ class Plan:
 
     def _chosen_opponents(self, place: Place, asked: int | None) -> int:
         """Also refuses shared features for another number of opponents, which other builds may need."""
-        of_maps = [bucket_map.recipe.opponents for bucket_map in self.maps.maps.values()]
+        of_maps = [each.recipe.opponents for round_, each in self.maps.maps.items() if not self.maps.is_stale(round_)]
+        if not asked and len(set(of_maps)) > 1:
+            raise InputError(f"{self.folder} holds maps for different numbers of opponents. Build it again")
         of_files = [
             stored_opponents(file) for name, file in reversed(self._stored_features.items()) if name != INDEX_FILE
         ]

@@ -41,6 +41,7 @@ def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
 
     for round_ in sorted({game.round_named(name) for name in only} or game.rounds, reverse=True):
         add_after_its_sources(round_)
+    _check_same_opponents(plan, added)
     return plan
 
 
@@ -76,13 +77,13 @@ def _check_last_round(plan: Plan, method: str, game_argument: str | None) -> Non
         raise InputError(f"{river.file.path} was made for other betting rules. Cluster that round again first")
 
 
-def _check_same_opponents(plan: Plan, clustered: int) -> None:
+def _check_same_opponents(plan: Plan, clustered: set[int]) -> None:
     """Refuse to put a map beside those for another number of opponents, since a folder has features for only one."""
     for round_, stored in plan.maps.maps.items():
-        if round_ != clustered and stored.recipe.opponents != plan.features.opponents:
+        if round_ not in clustered and stored.recipe.opponents != plan.features.opponents:
             raise InputError(
                 f"{stored.file.path} was built with opponents = {stored.recipe.opponents}, not "
-                f"{plan.features.opponents}. Use another folder, or change every round with `abstraction build`"
+                f"{plan.features.opponents}. Use another folder, or change every round in one `abstraction build`"
             )
 
 
@@ -109,7 +110,7 @@ def plan_round(
     `game_argument` is what --game was given, for the hint that names a missing map.
     """
     plan = Plan(place, game, bins, opponents)
-    _check_same_opponents(plan, round_)
+    _check_same_opponents(plan, {round_})
     request = plan.request(round_, settings)
     needs = plan.needs_of(request)
     sources = needs.maps

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.merged.files import MergedFeatures
+from abstraction_cli.features.pot_shares import is_exact_in_a_build, seconds_of_shares
 from abstraction_cli.features.sizes import histogram_bytes, histogram_table_bytes
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer
@@ -74,9 +75,11 @@ def histograms_stage(features: Features, round_: int, *, force: bool) -> Stage:
     classes = round_indexer(game, round_).size
     if round_ == game.last_round:
         summary = f"showdowns of {classes:,} classes"
-        summary += f" against {features.opponents} opponents" if features.opponents > 1 else ""
+        if features.opponents > 1:
+            how = "exact" if is_exact_in_a_build(features.game, features.opponents) else "approximate"
+            summary = f"{how} {summary} against {features.opponents} opponents"
         memory = disk = 4 * classes  # wins and ties, in 16 bits each
-        seconds = (5e-8 if features.opponents == 1 else 7e-8) * classes
+        seconds = 5e-8 * classes if features.opponents == 1 else seconds_of_shares(features.game, features.opponents)
     else:
         summary = f"{bins}-bin histograms of {classes:,} classes"
         disk = histogram_bytes(game, round_, bins)

@@ -29,6 +29,7 @@ def explain_hands(maps: MapFolder, features: Features, batches: Iterable[U8], ru
             {
                 "bucket": bucket,
                 "n_buckets": source.n_buckets,
+                "opponents": features.opponents,
                 "equity": equity,
                 "histogram": histogram,
                 "bucket_probability": float(source.probabilities[bucket]),
@@ -46,7 +47,8 @@ def explanation_lines(record: Record) -> Iterator[str]:
     counts, marks = record["histogram"], " .:-=+*#%@"
     sketch = "".join(marks[-(-count * (len(marks) - 1) // max(counts))] for count in counts)
     yield f"{record['hand']}: {record['round']}, bucket {record['bucket']} of {record['n_buckets']:,}\n"
-    yield f"  equity        {record['equity']:.4f}\n"
+    against = f", as a share of the pot against {record['opponents']} opponents" if record["opponents"] > 1 else ""
+    yield f"  equity        {record['equity']:.4f}{against}\n"
     yield f"  final equity  0 |{sketch}| 1\n"
     share = 100 * record["bucket_probability"]
     yield f"  its bucket    {share:.3g}% of hands, mean equity {record['bucket_equity']:.4f}\n"

@@ -71,6 +71,8 @@ def write_report(builds: list[tuple[MapFolder, Features]], path: Path, runner: R
     body = [tag("h1", title), *side_by_side([maps for maps, _ in builds])]
     for number, (maps, features) in enumerate(builds):
         body.append(tag("h2", maps.folder, id=f"build{number}"))
+        if features.opponents > 1:
+            body.append(note(f"Its equities are shares of the pot against {features.opponents} opponents."))
         body += _strategy_section(maps)
         for round_ in maps.maps:
             body += _round_section(maps.require(round_), features, runner)

@@ -202,7 +202,7 @@ def test_bad_arguments_are_refused_by_name(changes, cause):
 @pytest.mark.parametrize(
     ("text", "counts"),
     [("AA", {1: 6}), ("77,88", {1: 12}), ("AsKd", {1: 1}), ("AKs:0.5, AKo:25%", {0.5: 4, 0.25: 12}), ("[50]QQ+[/50],JJ", {0.5: 18, 1: 6}),
-     ("TT+,QQ:0", {1: 24}), ("AK,AsKs:.1", {1: 15, 0.1: 1}), ("A5s-A2s 22", {1: 22})],
+     ("TT+,QQ:0", {1: 24}), ("AA:0,76s", {1: 4}), ("AA:0, 77", {1: 6}), ("AK,AsKs:.1", {1: 15, 0.1: 1}), ("A5s-A2s 22", {1: 22})],
 )  # fmt: skip
 def test_a_range_has_its_weights(text, counts):
     weights = range_weights(HOLDEM, text)
@@ -212,7 +212,8 @@ def test_a_range_has_its_weights(text, counts):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [("AA,KK:50", "weight above 1"), ("AA,top 20%", "cannot be read from 'top 20%'"), ("[50]AA", "cannot be read"), ("[50]AA:0.5[/50]", "of its own"),
-     ("AA:0,5;KK", "decimal commas"), ("AsAs", "As"), ("KQs+", "tools disagree"), ("AA:-1", "cannot be read")],
+     ("AA:0,5;KK", "decimal commas"), ("AA:0,75,KK", "decimal commas"), ("AA:0,55 KK", "decimal commas"), ("AA 75", "or a weight"),
+     ("AsAs", "As"), ("KQs+", "tools disagree"), ("AA:-1", "cannot be read")],
 )  # fmt: skip
 def test_an_unclear_range_is_refused(text, cause):
     with pytest.raises(ValueError, match=cause):

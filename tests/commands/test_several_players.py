@@ -74,6 +74,18 @@ def test_a_stage_command_and_evaluate_keep_to_the_folder_s_opponents(place):
     assert {each["n_opponents"] for each in records("evaluate", place / "three", "--samples", 500)} == {3}
     assert "against 3 opponents" in run("evaluate", place / "three", "--samples", 500).stdout
     assert run("report", place / "three", "--to", place / "report.html").returncode == 0
+    assert "against 3 opponents" in (place / "report.html").read_text()
+    assert "against 3 opponents" in run("lookup", place / "three", "AsKs", "--explain").stdout
+
+
+def test_a_folder_never_mixes_the_features_of_two_numbers_of_opponents(place):
+    folder = place / "three"
+    config, before = place / "one.toml", contents(folder)
+    config.write_text('game = "game.toml"\n[river]\nmethod = "ehs"\nbuckets = 3\n')
+    assert_refused(run("build", config, "--out", folder, "--round", "river"), "was built with opponents = 3, not 1")
+    assert contents(folder) == before
+    shutil.copy(place / "blind" / "preflop.h5", folder)
+    assert_refused(run("lookup", folder, "AsKs", "--explain"), "different numbers of opponents")
 
 
 def test_a_solve_goes_on_to_the_same_bytes_says_what_it_is_and_can_be_asked(place):

@@ -10,7 +10,7 @@ from abstraction_cli.features import hands as hands_module
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.hands import describe_features, shares_of_hands
 from abstraction_cli.features.ochs import OpponentGroups
-from abstraction_cli.features.pot_shares import SHARE_UNITS
+from abstraction_cli.features.pot_shares import SHARE_UNITS, is_exact_in_a_build
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.hand_lists import batch_of
@@ -93,6 +93,11 @@ def test_holdem_holes_have_their_known_shares(hole, opponents, runner):
     known = KNOWN[hole][[2, 3, 5].index(opponents)]
     assert found["pot_share"] == pytest.approx(known, abs=0.0004 if opponents < 5 else 0.0008)
     assert (found["pot_share_exact"], sum(found["pot_share_histogram"])) == (opponents == 2, 2_118_760)
+
+
+def test_a_build_is_exact_where_the_opponents_hold_most_of_a_small_deck():
+    assert all(is_exact_in_a_build(load_game("holdem-20"), opponents) for opponents in range(1, 7))
+    assert [is_exact_in_a_build(HOLDEM, opponents) for opponents in (1, 2, 3)] == [True, True, False]
 
 
 @pytest.mark.parametrize(("game", "opponents"), [(ONE_CARD, 4), (TWO_CARDS, 2), (TWO_CARDS, 4)])
