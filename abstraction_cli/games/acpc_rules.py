@@ -218,6 +218,6 @@ def table_of_definition(
     }
     if cause := unsolvable or _why_unsolvable(rounds, blinds, stacks, no_limit=definition.no_limit):
         if players > 2:
-            definition.notices.append(f"numPlayers is {players}, but equities are against one opponent")
+            definition.notices.append(f"numPlayers is {players}, but equities are against one opponent by default")
         return table | {"unsolvable": cause}
     return table | {"betting": _betting(our_rounds, blinds, stacks, pot_fractions if definition.no_limit else None)}

@@ -131,5 +131,5 @@ def slumbot_table(text: str, notices: list[str]) -> dict[str, Any]:
             )
         table["name"] = name.value
     if "NumPlayers" in lines and (players := _whole(lines, "NumPlayers", 2, ranks * suits)) > 2:
-        notices.append(f"NumPlayers is {players}, but equities are against one opponent")
+        notices.append(f"NumPlayers is {players}, but equities are against one opponent by default")
     return table | {"unsolvable": _UNSOLVABLE}

@@ -9,6 +9,7 @@ SHIPPED = [
     "flop-holdem",
     "holdem",
     "holdem-20",
+    "holdem-6max",
     "holdem-nolimit",
     "kuhn",
     "leduc",

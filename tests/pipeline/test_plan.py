@@ -160,7 +160,7 @@ def test_shared_features_made_meanwhile_with_other_bins_are_not_replaced(tmp_pat
     first, second = (plan_features(game, Place(tmp_path / "out", tmp_path / "shared"), [0], bins) for bins in (20, 50))
     execute.execute(first, Runner())
     before = contents(tmp_path / "shared")
-    with pytest.raises(InputError, match="for other cards or bins"):
+    with pytest.raises(InputError, match="for other cards, bins or opponents"):
         execute.execute(second, Runner())
     assert contents(tmp_path / "shared") == before
 
