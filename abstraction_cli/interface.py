@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from abstraction_cli.errors import InputError, shown
+from abstraction_cli.games.cards import round_of_count
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.kernels.arrays import Ints
+from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import look_up
 from abstraction_cli.notation.hands import parse_users_hand
@@ -26,10 +29,16 @@ class Abstraction:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self._maps = MapFolder(Path(folder))
+        self._read_plain_hand = hand_reader(self._maps.game).read
+        self._map_of_size: dict[int, BucketMap] = {}  # by the number of cards, once it is known to belong here
 
     def bucket(self, hand: str) -> int:
         """The bucket of a hand such as "AsKd-7h9hQh", in the round that its number of cards gives."""
-        return int(self.buckets([parse_users_hand(self._maps.game, hand)])[0])
+        game = self._maps.game
+        cards = (isinstance(hand, str) and self._read_plain_hand(hand)) or bytes(parse_users_hand(game, hand))
+        if len(cards) not in self._map_of_size:
+            self._map_of_size[len(cards)] = self._maps.require(round_of_count(game, len(cards)))
+        return self._map_of_size[len(cards)].bucket_of(cards)
 
     def buckets(self, hands: ArrayLike) -> Ints:
         """The bucket of each row of an (n, cards) array: hole cards, then the board. A card is 4 * rank + suit."""

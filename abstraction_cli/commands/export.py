@@ -54,6 +54,7 @@ def export(
       raw         A file for each round, of little-endian uint32: one for each
                   class of hands, in the order of kdub0/hand-isomorphism.
       npy         The same tables as numpy arrays.
+      c           Any build's tables, and a small C library that reads them.
       poker-cfrm  One file with every round's table, for poker-cfrm.
       slumbot     Bucket files and parameter files for slumbot2019.
       poker-ai    The card_info_lut.joblib of poker_ai, for holdem-20.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from abstraction_cli.errors import InputError, cannot_write
 from abstraction_cli.exports import flat
+from abstraction_cli.exports.c_library import c_library
 from abstraction_cli.exports.layout import Export, ExportOptions, Output
 from abstraction_cli.exports.poker_ai import poker_ai
 from abstraction_cli.exports.slumbot import slumbot
@@ -19,6 +20,7 @@ from abstraction_cli.runtime.syncing import sync_file
 LAYOUTS: dict[str, Callable[[Export], list[Output]]] = {
     "raw": flat.raw,
     "npy": flat.npy,
+    "c": c_library,
     "poker-cfrm": flat.poker_cfrm,
     "slumbot": slumbot,
     "poker-ai": poker_ai,

@@ -55,7 +55,7 @@ def refuse_history(export: Export, layout: str, advice: str = "") -> None:
             raise InputError(
                 f"{each.file.path} depends on the order in which the board came, and {layout}'s "
                 f"[{','.join(map(str, plain_groups))}] table has no place for that. "
-                f"Use --format slumbot{advice}.{or_forget}"
+                f"Use --format c or --format slumbot{advice}.{or_forget}"
             )
 
 

@@ -6,7 +6,7 @@ the flop. Order matters between groups, and not inside one.
 
 Each suit of a hand has a *shape* (its number of cards in each group) and a *value* (which ranks those are). The shapes
 in falling order are the hand's *configuration*. Each configuration has one block of indices, and the values give the
-place in that block. This module lists the configurations, and cext/cards/hand_index.pxd does the rest for each hand.
+place in that block. This module lists the configurations, and cext/lookup/hand_index.h does the rest for each hand.
 docs/hand-index.md gives the order in full.
 """
 
@@ -67,7 +67,7 @@ class _Block:
     left_in_run: list[int]
 
     def fields(self, offset: int) -> list[int]:
-        """The fields of a Configuration of cext/cards/hand_index.pxd, for a block that starts at `offset`."""
+        """The fields of a Configuration of cext/lookup/hand_index.h, for a block that starts at `offset`."""
         key = functools.reduce(lambda codes, code: codes << 16 | code, self.shape_codes)
         return [key, offset, *self.strides, *self.capacities, *self.left_in_run]
 
@@ -151,6 +151,10 @@ class Indexer:
         return checked_indices(
             hands, functools.partial(indexing.index, self.tables), size=self.cards, ranks=self.ranks, suits=self.suits
         )
+
+    def index_one(self, cards: bytes) -> int:
+        """The class of one hand, whose cards are not checked."""
+        return indexing.index_one(self.tables, cards)
 
     def unindex(self, indices: Array) -> U8:
         """Return hands[n, cards]: one hand from each of the classes indices[n]."""

@@ -96,7 +96,7 @@ class MergedIndexer:
     starts         [boards + 1]: each board's first entry
     size           the number of entries
 
-    The kernels read the other attributes, which cext/cards/merged_index.pxd describes.
+    The kernels read the other attributes, which cext/lookup/merged_index.h describes.
     """
 
     def __init__(self, game: Game, round_: int) -> None:
@@ -135,6 +135,10 @@ class MergedIndexer:
         """Return the entry of each row of hands[n, cards]. The cards are checked."""
         game = self.game
         return checked_indices(hands, self._kernel.index, size=self.cards, ranks=len(game.ranks), suits=game.suits)
+
+    def index_one(self, cards: bytes) -> int:
+        """The entry of one hand, whose cards are not checked."""
+        return self._kernel.index_one(cards)
 
     def index_after(self, hands: U8) -> I64:
         """Return [n, deals]: the entries that valid hands of an earlier round have here, after each possible deal."""

@@ -1,13 +1,14 @@
-"""Find a config or a game by its shipped name or its path."""
+"""Where the shipped files are, and finding a config or a game by its shipped name or its path."""
 
 from pathlib import Path
 
 from abstraction_cli.errors import InputError, unknown
 
 _PACKAGE = Path(__file__).resolve().parent.parent
-# A wheel holds configs/ inside the package; a checkout holds it beside.
+# A wheel holds these folders inside the package; a checkout holds them beside it.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
 GAMES = CONFIGS / "games"
+C_LIBRARY = _PACKAGE / "lookup" if (_PACKAGE / "lookup").is_dir() else _PACKAGE.parent / "cext" / "lookup"
 
 
 def shipped_names(folder: Path) -> list[str]:

@@ -182,6 +182,14 @@ class BucketMap:
                 self.check_segment(segment)
         return self.buckets.take(indices)
 
+    def bucket_of(self, cards: bytes) -> int:
+        """The bucket of one valid hand of this round, with none of the cost of making arrays."""
+        index = self.indexer.index_one(cards)
+        if self._unchecked[index >> SEGMENT_BITS]:
+            self.check_segment(index >> SEGMENT_BITS)
+        bucket: int = self.buckets.item(index)
+        return bucket
+
     def check_segment(self, segment: int) -> None:
         entries = self.buckets[segment << SEGMENT_BITS : segment + 1 << SEGMENT_BITS]
         if zlib.crc32(entries.data) != self.file.read("segment_crc32", "u", self._unchecked.shape)[segment]:

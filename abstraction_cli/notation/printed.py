@@ -5,36 +5,23 @@ Each gives up on anything else, and the caller then uses the careful reader. So 
 
 import functools
 import itertools
-import re
 from collections.abc import Callable
 
 import numpy as np
 
 from abstraction_cli.games.cards import card_name, deck_cards
 from abstraction_cli.games.hand_lists import NO_CARD, text_layout
+from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.notation.written_cards import Cards
 
-_TWO_LETTERS = re.compile(r"\w\w")
-
 
 @functools.cache
 def printed_hand_reader(game: Game) -> Callable[[str], Cards | None]:
-    """For a hand in lower case, with a hyphen or a space between all its deals, after its hole only, or nowhere."""
-    card_of_name = {card_name(game, card).lower(): card for card in deck_cards(game)}
-    shapes = set()
-    for round_, separator in itertools.product(game.rounds, ("", "-", " ")):
-        for groups in (game.groups(round_), game.ordered_groups(round_)):
-            shapes.add(separator.join("x" * size for size in groups))
-
-    def read(text: str) -> Cards | None:
-        names = _TWO_LETTERS.findall(text)
-        cards = tuple([card_of_name.get(name, -1) for name in names])
-        is_hand = len(set(cards)) == len(cards) and -1 not in cards and "x" not in text
-        return cards if is_hand and _TWO_LETTERS.sub("x", text) in shapes else None
-
-    return read
+    """For a hand with a hyphen or a space between all its deals, after its hole only, or nowhere."""
+    read = hand_reader(game).read
+    return lambda text: tuple(read(text)) or None
 
 
 def read_printed_lines(game: Game, lines: list[str]) -> U8:

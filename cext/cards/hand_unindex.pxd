@@ -1,4 +1,4 @@
-# From an index back to a hand, and from one index to the next. The terms are those of hand_index.pxd.
+# From an index back to a hand, and from one index to the next. The terms are those of hand_index.h.
 #
 # Inside a configuration's block, the four suits' values count up like the digits of an odometer. The fastest digit is
 # the last suit of the first run. So a pass over consecutive indices decodes only its first, and then steps the values.

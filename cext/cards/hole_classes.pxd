@@ -1,7 +1,7 @@
 # The classes (indices) of all the holes on one board, far faster than by indexing each hand.
 #
 # The index's groups are [hole] or [hole, board], and it has fewer than 2^31 classes. The terms are those of
-# hand_index.pxd. The fast path is for two hole cards. Once their suits are fixed, so is the configuration, and so are
+# hand_index.h. The fast path is for two hole cards. Once their suits are fixed, so is the configuration, and so are
 # the values of the other suits. The index is then a constant, plus a term for each card. So the holes with a given
 # first card and a given suit of the second form a *row*, which is one vector addition.
 #

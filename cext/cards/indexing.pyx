@@ -1,9 +1,19 @@
 """The hand index: from hands to the numbers of their classes and back, and how many hands each class has.
 
-A class is the hands that differ only in the names of their suits. hand_index.pxd explains the method and its terms, and
+A class is the hands that differ only in the names of their suits. hand_index.h explains the method and its terms, and
 games.indexer.Indexer is the checked way to call these functions. A card is 4 * rank + suit.
 """
-from hand_index cimport RANK_MASKS, SLOTS, Configuration, IndexTables, index_of_cards, shape_at, slot_of, unpack_tables
+from hand_index cimport (
+    RANK_MASKS,
+    SLOTS,
+    Configuration,
+    IndexTables,
+    are_cards_of_deck,
+    index_of_cards,
+    shape_at,
+    slot_of,
+    unpack_tables,
+)
 from hand_unindex cimport advance, decode_index, fastest_position, ranks_of_digit, steps_left
 from hole_classes cimport ROW, hole_classes
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint64_t
@@ -59,24 +69,19 @@ def index(const uint64_t[::1] index_tables, const uint8_t[:, ::1] hands, int64_t
     indices[n]       out  classes
     """
     cdef const IndexTables *tables = unpack_tables(index_tables)
-    cdef int64_t row, i, bad_row = -1
-    cdef uint64_t deck = 0, undealt, faults  # these have a bit for each card number
-    cdef uint8_t card
-    for i in range(4 * tables.ranks):
-        deck |= <uint64_t>((i & 3) < tables.suits) << i
+    cdef int64_t row, bad_row = -1
     with nogil:
         for row in range(hands.shape[0]):
-            undealt = deck
-            faults = 0
-            for i in range(hands.shape[1]):
-                card = min(hands[row, i], 63)  # 63 is in no deck, and a longer shift is undefined
-                faults |= ~undealt & (1ULL << card)
-                undealt &= ~(1ULL << card)
-            if faults:
+            if not are_cards_of_deck(tables, &hands[row, 0], hands.shape[1]):
                 bad_row = row
                 break
             indices[row] = index_of_cards(tables, &hands[row, 0])
     return bad_row
+
+
+def index_one(const uint64_t[::1] index_tables, bytes cards):
+    """The class of one hand, whose cards must be valid and as many as the groups have."""
+    return index_of_cards(unpack_tables(index_tables), cards)
 
 
 def index_holes(const uint64_t[::1] index_tables, const uint64_t[::1] deck_holes, const uint64_t[::1] boards,

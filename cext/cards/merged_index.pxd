@@ -1,26 +1,34 @@
-# The index with merged suits, as the kernels see it. games/merged_index.py explains the order, and the words live,
-# dead, letter and entry. Boards and holes are card sets (see hand_index.pxd).
-from compiler cimport lowest_bit
-from hand_index cimport SHAPE_SHIFT, IndexTables, index_of_keys, multisets, sort_and_find, sort_keys, suit_mask
+# The index with merged suits, for the kernels. cext/lookup/merged_index.h finds a hand's entry, and explains the words
+# live, dead and letter. This adds what only a build needs: a board's letters, and where its holes go on another board.
+from hand_index cimport IndexTables, suit_mask
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 
+cdef extern from "merged_index.h" nogil:
+    enum:
+        HOLE_CARDS
+
+    ctypedef struct MergedIndex:
+        const IndexTables *tables
+        int64_t least_live
+        const int32_t *board_of_class
+        const int64_t *starts
+        const int64_t *list_starts
+        const int64_t *dead_starts
+        const uint16_t *with_rank
+
+    int64_t binomial(int64_t count, int64_t chosen)
+    void sort_suits(const MergedIndex *index, uint64_t board, uint64_t hole, uint64_t *suits)
+    int64_t board_number(const MergedIndex *index, const uint64_t *suits)
+    int64_t first_of_run(const MergedIndex *index, int64_t letters, int64_t n_live, int64_t live_number)
+    int64_t entry_of(const MergedIndex *index, uint64_t hole, uint64_t board)
+    int64_t entry_of_cards(const MergedIndex *index, const uint8_t *cards, int64_t count)
+
+
 cdef enum:
-    HOLE_CARDS = 4
     ON_BOARD = 255  # in place of a letter
     BLOCKED = 0x7fffffff  # in place of an entry, for a hole that has a card of the board
-
-
-ctypedef struct MergedIndex:
-    const IndexTables *tables  # of the usual index, for the board alone
-    int64_t least_live
-    const int32_t *board_of_class  # the merged board of each class of that index
-    const int64_t *starts  # each merged board's first entry
-    const int64_t *list_starts  # [live letters of a board, 6]: where its holes with 0 to 4 live letters start, and end
-    # The lists of dead letters of every length from 0 to 4 are numbered together, the shortest first.
-    const int64_t *dead_starts  # [6]: the first number of each length, and the end
-    const uint16_t *with_rank  # [lists, 16]: the list that has one more letter, of that rank
 
 
 ctypedef struct Letters:
@@ -38,34 +46,6 @@ cdef inline MergedIndex unpack_index(object indexer) except *:
     cdef const uint16_t[:, ::1] with_rank = indexer.with_rank
     return MergedIndex(<const IndexTables *>&tables[0], indexer.least_live, &board_of_class[0], &starts[0],
                        &list_starts[0, 0], &dead_starts[0], &with_rank[0, 0])
-
-
-cdef inline int64_t binomial(int64_t count, int64_t chosen) noexcept nogil:
-    """C(count, chosen), for 1 to 4 chosen, and a count of at least chosen - 1."""
-    return multisets(count - chosen + 1, chosen)
-
-
-cdef inline void sort_suits(const MergedIndex *index, uint64_t board, uint64_t hole, uint64_t *suits) noexcept nogil:
-    """Write a word for each suit, in the order of the letters.
-
-    From the top, in 16 bits each, it has the suit's number of board cards, their ranks, 3 less the suit, and the ranks
-    of the hole. So suits that the board does not tell apart keep their order, and every entry is some hand's.
-    """
-    cdef uint64_t suit, on_board
-    for suit in range(4):
-        on_board = suit_mask(board, suit)
-        suits[suit] = <uint64_t>index.tables.size[on_board] << 48 | on_board << 32 | (3 - suit) << 16
-        suits[suit] |= suit_mask(hole, suit)
-    sort_keys(suits)
-
-
-cdef inline int64_t board_number(const MergedIndex *index, const uint64_t *suits) noexcept nogil:
-    """The number of a merged board, from the words of sort_suits."""
-    cdef uint64_t keys[4]
-    cdef int64_t suit
-    for suit in range(4):
-        keys[suit] = suits[suit] >> 48 << SHAPE_SHIFT | index.tables.colex[suit_mask(suits[suit], 2)]
-    return index.board_of_class[index_of_keys(sort_and_find(index.tables, keys), keys)]
 
 
 cdef inline int64_t live_suits(const MergedIndex *index, uint64_t board) noexcept nogil:
@@ -93,38 +73,6 @@ cdef inline void find_letters(const MergedIndex *index, uint64_t board, int64_t 
         for rank in range(index.tables.ranks):
             if not live >> suit & 1 and not board >> (16 * suit + rank) & 1:
                 letters.of_card[16 * suit + rank] = letters.n_live + rank
-
-
-cdef inline int64_t first_of_run(const MergedIndex *index, int64_t letters, int64_t n_live,
-                                 int64_t live_number) noexcept nogil:
-    """Where, on a board with that many live letters, the holes start that have one list of live letters."""
-    cdef const int64_t *dead = index.dead_starts + HOLE_CARDS - n_live
-    return index.list_starts[letters * (HOLE_CARDS + 2) + n_live] + live_number * (dead[1] - dead[0])
-
-
-cdef inline int64_t entry_of(const MergedIndex *index, uint64_t hole, uint64_t board) noexcept nogil:
-    """The entry of a hand."""
-    cdef const IndexTables *tables = index.tables
-    cdef uint64_t suits[4]
-    cdef uint64_t on_board, in_hole, dead_cards = 0
-    cdef int64_t suit, rank, letters = 0, n_live = 0, live_number = 0, dead_list = 0
-    sort_suits(index, board, hole, suits)
-    for suit in range(4):
-        on_board, in_hole = suit_mask(suits[suit], 2), suit_mask(suits[suit], 0)
-        if tables.size[on_board] < index.least_live or suit >= tables.suits:
-            dead_cards |= in_hole << (16 * suit)
-            continue
-        while in_hole:
-            rank = lowest_bit(in_hole)
-            in_hole &= in_hole - 1
-            n_live += 1
-            live_number += binomial(letters + rank - tables.size[on_board & ((1ULL << rank) - 1)], n_live)
-        letters += tables.ranks - tables.size[on_board]
-    while dead_cards:
-        dead_list = index.with_rank[16 * dead_list + lowest_bit(dead_cards) % 16]
-        dead_cards &= dead_cards - 1
-    dead_list -= index.dead_starts[HOLE_CARDS - n_live]
-    return index.starts[board_number(index, suits)] + first_of_run(index, letters, n_live, live_number) + dead_list
 
 
 cdef inline bint next_combination(uint8_t *members, int64_t size, int64_t among) noexcept nogil:

@@ -1,6 +1,7 @@
 """Between hands and their entries in the index of games/merged_index.py, which explains the order and its words."""
 cimport cython
 from compiler cimport lowest_bit
+from hand_index cimport are_cards_of_deck
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from merged_index cimport (
@@ -9,25 +10,12 @@ from merged_index cimport (
     Letters,
     MergedIndex,
     entry_of,
+    entry_of_cards,
     find_letters,
     live_suits,
     move_holes,
     unpack_index,
 )
-
-
-cdef inline uint64_t card_set(const MergedIndex *index, const uint8_t *cards, int64_t count,
-                              uint64_t *seen) noexcept nogil:
-    """The set of some cards, which are also added to `seen`. It is 0 if one is there already, or is not of the deck."""
-    cdef uint64_t found = 0, card
-    cdef int64_t i
-    cdef bint bad = False
-    for i in range(count):
-        card = 1ULL << (16 * (cards[i] & 3) + (cards[i] >> 2 & 15))
-        bad |= (cards[i] >> 2 >= index.tables.ranks) | (cards[i] & 3 >= index.tables.suits) | (seen[0] & card != 0)
-        seen[0] |= card
-        found |= card
-    return 0 if bad else found
 
 
 cdef inline uint8_t card_number(int64_t bit) noexcept nogil:
@@ -52,17 +40,17 @@ cdef class MergedIndexing:
         out[n]           out
         """
         cdef int64_t row, bad_row = -1
-        cdef uint64_t seen, hole, board
         with nogil:
             for row in range(hands.shape[0]):
-                seen = 0
-                hole = card_set(&self.merged, &hands[row, 0], HOLE_CARDS, &seen)
-                board = card_set(&self.merged, &hands[row, HOLE_CARDS], hands.shape[1] - HOLE_CARDS, &seen)
-                if not (hole and board):
+                if not are_cards_of_deck(self.merged.tables, &hands[row, 0], hands.shape[1]):
                     bad_row = row
                     break
-                out[row] = entry_of(&self.merged, hole, board)
+                out[row] = entry_of_cards(&self.merged, &hands[row, 0], hands.shape[1])
         return bad_row
+
+    def index_one(self, bytes cards):
+        """The entry of one hand, whose cards must be valid and as many as the round has."""
+        return entry_of_cards(&self.merged, cards, len(cards))
 
     def index_after(self, const uint64_t[::1] holes, const uint64_t[::1] boards, const uint64_t[::1] deals,
                     int64_t[:, ::1] out):

@@ -3,7 +3,7 @@
 The target merges some groups of cards, or drops the last ones: [2,3,1,1] becomes [2,5] or [2,3,1]. Unindexing each
 class and indexing it again would be too slow for billions of them. But each suit changes independently of the others,
 so a table can give a suit's key in the target for each of its shapes and values in the source. And from one class to
-the next, mostly just one suit's value changes. The terms are those of hand_index.pxd.
+the next, mostly just one suit's value changes. The terms are those of hand_index.h.
 """
 from hand_index cimport (
     MAX_GROUPS,

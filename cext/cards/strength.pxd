@@ -1,5 +1,5 @@
 # A hand's strength at a showdown, from the lookup tables that games/ranking.py builds. Hands are card sets (see
-# hand_index.pxd). The higher strength wins.
+# hand_index.h). The higher strength wins.
 #
 # One table gives the strength of a hand's ranks with suits ignored, and another that of the flush, if any, in one
 # suit's ranks. Usually the hand is worth the best of those five lookups. In a ranking where a flush can be worse than

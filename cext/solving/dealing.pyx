@@ -106,7 +106,7 @@ def deal_vectors(ranking, const uint8_t[::1] deck, *, uint64_t seed, int64_t fir
 
 cdef inline uint64_t suit_key(const IndexTables *tables, uint64_t hole, const uint64_t *board,
                               int64_t suit) noexcept nogil:
-    """One suit's key, as in hand_index.pxd, from the hole's ranks in that suit and the card set of each later group."""
+    """One suit's key, as in hand_index.h, from the hole's ranks in that suit and the card set of each later group."""
     cdef int64_t count = tables.size[hole], group, rank
     cdef uint64_t key = tables.colex[hole] + (<uint64_t>(count * tables.shape_unit[0]) << SHAPE_SHIFT)
     cdef uint64_t radix = tables.choose[tables.ranks][count], earlier = hole, left
