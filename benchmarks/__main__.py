@@ -7,9 +7,22 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.resources import apply_vector_path, usable_cores
-from benchmarks import boards, building, limits, lookups, multiway, omaha, potential, recalling, sampling, serving, solving
+from benchmarks import (
+    arm,
+    boards,
+    building,
+    limits,
+    lookups,
+    multiway,
+    omaha,
+    potential,
+    recalling,
+    sampling,
+    serving,
+    solving,
+)
 
-MODULES = building, limits, solving, sampling, recalling, potential, serving, lookups, omaha, multiway, boards
+MODULES = building, limits, solving, sampling, recalling, potential, serving, lookups, omaha, multiway, boards, arm
 BENCHMARKS = {benchmark.__name__: benchmark for module in MODULES for benchmark in module.BENCHMARKS}
 
 

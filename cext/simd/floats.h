@@ -1,6 +1,6 @@
-/* Floats in one register of the CPU, in the three instruction sets of lanes.h.
+/* Floats in one register of the CPU, in each instruction set of lanes.h.
  *
- * A value of type `lanes` takes two registers with AVX2, so a loop that holds many of them runs out. Where the lanes
+ * A value of type `lanes` takes two registers with AVX2 and four with NEON, so a loop that holds many of them runs out. Where the lanes
  * have nothing to do with one another, such a loop can use `floats` instead, which has FLOATS lanes: 16 with AVX-512, 8
  * with AVX2, and otherwise 4. Each lane's result is the same either way.
  *
@@ -27,6 +27,12 @@ OP floats NAME(floats_times_plus)(floats a, floats b, floats c) { return _mm512_
 OP floats NAME(every_float)(float value) { return _mm256_set1_ps(value); }
 OP floats NAME(larger_floats)(floats a, floats b) { return _mm256_max_ps(a, b); }
 OP floats NAME(floats_times_plus)(floats a, floats b, floats c) { return _mm256_fmadd_ps(a, b, c); }
+
+#elif PATH == PATH_NEON
+
+OP floats NAME(every_float)(float value) { return vdupq_n_f32(value); }
+OP floats NAME(larger_floats)(floats a, floats b) { return NAME(four_larger)(a, b); }
+OP floats NAME(floats_times_plus)(floats a, floats b, floats c) { return vfmaq_f32(c, a, b); }
 
 #else
 

@@ -1,4 +1,4 @@
-/* Move floats between lanes, in the three instruction sets of lanes.h.
+/* Move floats between lanes, in each instruction set of lanes.h.
  *
  * In both operations, lane i of the result takes lane sources[i] of `from`, and is left alone where sources[i] is
  * negative. shuffle_into returns a changed copy of `into`. store_shuffled writes to memory, and never touches the
@@ -41,6 +41,31 @@ OP void NAME(store_shuffled)(float *to, lanes from, const int32_t *sources) {
     lanes places = NAME(load)(sources), taken = NAME(greater)(places, NAME(repeat)(-1));
     _mm256_maskstore_epi32((int *)to, taken.low, NAME(shuffled_half)(from, places.low));
     _mm256_maskstore_epi32((int *)to + 8, taken.high, NAME(shuffled_half)(from, places.high));
+}
+
+#elif PATH == PATH_NEON
+
+/* NEON looks bytes up in a table of all four quarters, and leaves a byte alone where its place is beyond the table. */
+OP int32x4_t NAME(shuffled_quarter)(int32x4_t into, lanes from, int32x4_t places) {
+    const uint8x16x4_t table = {{(uint8x16_t)from.quarter[0], (uint8x16_t)from.quarter[1], (uint8x16_t)from.quarter[2],
+                                 (uint8x16_t)from.quarter[3]}};
+    uint32x4_t of_bytes = vmlaq_n_u32(vdupq_n_u32(0x03020100), (uint32x4_t)places, 0x04040404);
+    return (int32x4_t)vqtbx4q_u8((uint8x16_t)into, table, (uint8x16_t)vorrq_u32(of_bytes, vcltzq_s32(places)));
+}
+
+OP lanes NAME(shuffle_into)(lanes into, lanes from, const int32_t *sources) {
+#define ONE(k) NAME(shuffled_quarter)(into.quarter[k], from, vld1q_s32(sources + 4 * k))
+    return (lanes){{ONE(0), ONE(1), ONE(2), ONE(3)}};
+#undef ONE
+}
+
+/* NEON has no masked store. */
+OP void NAME(store_shuffled)(float *to, lanes from, const int32_t *sources) {
+    float all[16];
+    NAME(store)(all, from);
+#pragma GCC unroll 1
+    for (int i = 0; i < 16; i++)
+        if (sources[i] >= 0) to[i] = all[sources[i]];
 }
 
 #else

@@ -1,10 +1,10 @@
-/* Sums of floats across lanes, and into memory, in the three instruction sets of lanes.h.
+/* Sums of floats across lanes, and into memory, in each instruction set of lanes.h.
  *
  *   running_sums(a)               in lane i, the sum of lanes 0 to i
  *   add_quarters(a, b, c, d, x)   adds each quarter (four lanes) of x to the floats at its own address. It takes them
  *                                 one after another, so the addresses may be equal.
  *
- * A sum of floats depends on its order, so all three take the same four steps to the running sums. Each lane adds the
+ * A sum of floats depends on its order, so they all take the same four steps to the running sums. Each lane adds the
  * lane before it in its quarter, and then the lane two before. The second and fourth quarters add the last lane of the
  * quarter before. The upper half adds the last lane of the lower.
  */
@@ -40,6 +40,28 @@ OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
 #define ADD(to, half, k) \
     _mm_storeu_ps(to, _mm_add_ps(_mm256_extractf128_ps(_mm256_castsi256_ps(x.half), k), _mm_loadu_ps(to)))
     ADD(a, low, 0), ADD(b, low, 1), ADD(c, high, 0), ADD(d, high, 1);
+#undef ADD
+}
+
+#elif PATH == PATH_NEON
+
+OP float32x4_t NAME(sums_in_quarter)(int32x4_t quarter) {
+    float32x4_t x = (float32x4_t)quarter, zeros = vdupq_n_f32(0);
+    x += vextq_f32(zeros, x, 3);
+    return x + vextq_f32(zeros, x, 2);
+}
+
+OP lanes NAME(running_sums)(lanes a) {
+    float32x4_t first = NAME(sums_in_quarter)(a.quarter[0]), third = NAME(sums_in_quarter)(a.quarter[2]);
+    float32x4_t second = NAME(sums_in_quarter)(a.quarter[1]) + vdupq_laneq_f32(first, 3);
+    float32x4_t fourth = NAME(sums_in_quarter)(a.quarter[3]) + vdupq_laneq_f32(third, 3);
+    float32x4_t lower_half = vdupq_laneq_f32(second, 3);
+    return (lanes){{(int32x4_t)first, (int32x4_t)second, (int32x4_t)(third + lower_half), (int32x4_t)(fourth + lower_half)}};
+}
+
+OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
+#define ADD(to, k) vst1q_f32(to, (float32x4_t)x.quarter[k] + vld1q_f32(to))
+    ADD(a, 0), ADD(b, 1), ADD(c, 2), ADD(d, 3);
 #undef ADD
 }
 

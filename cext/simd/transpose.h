@@ -1,4 +1,4 @@
-/* Transpose 4 x 4 blocks of lanes, in the three instruction sets of lanes.h.
+/* Transpose 4 x 4 blocks of lanes, in each instruction set of lanes.h.
  *
  * These operations see a vector as four *quarters* of four lanes each.
  *   load_quarters(a, b, c, d)  loads each quarter from its own address
@@ -31,6 +31,18 @@ OP lanes NAME(zip_low)(lanes a, lanes b) {
 OP lanes NAME(zip_high)(lanes a, lanes b) {
     return (lanes){_mm256_unpackhi_epi32(a.low, b.low), _mm256_unpackhi_epi32(a.high, b.high)};
 }
+
+#elif PATH == PATH_NEON
+
+OP lanes NAME(load_quarters)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
+    return (lanes){{vld1q_s32(a), vld1q_s32(b), vld1q_s32(c), vld1q_s32(d)}};
+}
+#define ZIP(op, k) op(a.quarter[k], b.quarter[k])
+#define ZIP_EACH(op) (lanes){{ZIP(op, 0), ZIP(op, 1), ZIP(op, 2), ZIP(op, 3)}}
+OP lanes NAME(zip_low)(lanes a, lanes b) { return ZIP_EACH(vzip1q_s32); }
+OP lanes NAME(zip_high)(lanes a, lanes b) { return ZIP_EACH(vzip2q_s32); }
+#undef ZIP_EACH
+#undef ZIP
 
 #else
 
