@@ -1,7 +1,7 @@
 # make                                  set up .venv and build the holdem config into out/holdem
 # make CONFIG=my.toml OUT=out/mine      the same for a config of your own
 # make turn                             one round, and what it is built from
-# make test | test-readme | test-full | lint | fuzz | bench
+# make test | test-readme | test-full | lint | fuzz | bench | wheel
 # make experiment-NAME                  holdem, tuned, merging, no-limit, numeral211, krwemd, gilpin, centres,
 #                                       ranges, few-buckets, omaha, multiway, boards or learn
 
@@ -11,12 +11,13 @@ OUT ?= out/$(shell name=$$(basename -- $(call quote,$(CONFIG))); printf %s "$${n
 FLAGS ?=
 PYTHON ?= python3
 VENV ?= .venv
+DIST ?= dist
 
 BIN := $(VENV)/bin
 quote = '$(subst ','\'',$(1))'
 BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) --wait $(FLAGS)
 
-.PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench clean
+.PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench wheel clean
 .PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
 .PHONY: experiment-omaha experiment-multiway experiment-boards
 .PHONY: experiment-holdem experiment-tuned experiment-merging experiment-ranges experiment-few-buckets experiment-learn
@@ -68,7 +69,7 @@ test-readme: install $(VENV)/.extra-test
 fuzz: install $(VENV)/.extra-fuzz
 	$(BIN)/python -m tests.fuzz -max_total_time=600 -timeout=10
 
-test-full: install $(VENV)/.extra-test $(VENV)/.extra-dev
+test-full: install $(VENV)/.extra-test $(VENV)/.extra-dev $(VENV)/.extra-wheel
 	$(BIN)/python -m pytest -q -m full
 
 lint: install $(VENV)/.extra-dev
@@ -80,6 +81,13 @@ lint: install $(VENV)/.extra-dev
 
 bench: install $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks out/bench $(ONLY)
+
+# The wheel is compiled from the sdist, so nothing of the checkout's own gets in. auditwheel checks which versions of
+# the system's libraries it needs, and gives it the oldest manylinux tag that allows them.
+wheel: $(VENV)/.extra-wheel
+	rm -rf build/wheel
+	ABSTRACTION_STABLE_ABI=1 $(BIN)/python -m build --outdir build/wheel
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir $(call quote,$(DIST)) build/wheel/*.whl
 
 experiment-holdem: install experiment-no-limit
 	$(BIN)/python -m experiments.holdem out/experiments/holdem

@@ -2,6 +2,9 @@
 
 The environment variable ABSTRACTION_COMPILE_FLAGS gives the compiler and the linker more flags. Unlike CFLAGS they come
 last, so they can override those below. tests/full/test_sanitisers.py uses it.
+
+With ABSTRACTION_STABLE_ABI=1 the kernels use only Python's stable ABI, so that one wheel serves 3.11 and every later
+version. It is for wheels alone: in a checkout, Python would prefer any older kernel that was compiled without it.
 """
 
 import os
@@ -24,6 +27,8 @@ FLAGS = [
     "-Wno-psabi",  # notes on how wide vectors are passed do not apply to functions that are always inlined
 ]
 EXTRA_FLAGS = shlex.split(os.environ.get("ABSTRACTION_COMPILE_FLAGS", ""))
+IS_STABLE_ABI = os.environ.get("ABSTRACTION_STABLE_ABI") == "1"
+ABI = {"py_limited_api": True, "define_macros": [("Py_LIMITED_API", "0x030B0000")]} if IS_STABLE_ABI else {}
 
 
 def headers_of(source: Path) -> set[Path]:
@@ -45,6 +50,7 @@ extensions = [
         depends=sorted(map(str, headers_of(source))),
         extra_compile_args=FLAGS + EXTRA_FLAGS,
         extra_link_args=EXTRA_FLAGS,
+        **ABI,
     )
     for source in reversed(SOURCES.values())  # so that cext/solving/, which is the slowest to compile, starts first
     if source.suffix == ".pyx"
@@ -54,7 +60,7 @@ extensions = [
 # of the compile time. cythonize writes this module's C file.
 SHARED = "abstraction_cli.kernels._shared"
 Path("build/cython").mkdir(parents=True, exist_ok=True)
-extensions.append(Extension(SHARED, ["build/cython/_shared.c"], extra_compile_args=["-O2", "-g0"]))
+extensions.append(Extension(SHARED, ["build/cython/_shared.c"], extra_compile_args=["-O2", "-g0"], **ABI))
 
 setup(
     ext_modules=cythonize(
@@ -71,5 +77,8 @@ setup(
             "initializedcheck": False,
         },
     ),
-    options={"build_ext": {"parallel": min(4, os.cpu_count() or 1)}},
+    options={
+        "build_ext": {"parallel": min(4, os.cpu_count() or 1)},
+        "bdist_wheel": {"py_limited_api": "cp311"} if IS_STABLE_ABI else {},
+    },
 )

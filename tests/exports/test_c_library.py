@@ -87,10 +87,18 @@ def test_bad_cards_and_null_pointers_are_errors(ask, tables, builds, holdem20, t
     found = ask(("open", tables), *bad, *no_round, ("nulls",))
     assert found == [0, *[BAD_CARDS] * len(bad), *[NO_ROUND] * len(no_round), [NULL] * 4]
     _, _, leduc, _, omaha = builds.values()
-    assert ask(("open", leduc), ("cards", 1, 2), ("open", omaha), ("cards", 7, 0, 1, 2, 3, 4, 5, 0))[1::2] == [BAD_CARDS] * 2
+    assert (
+        ask(("open", leduc), ("cards", 1, 2), ("open", omaha), ("cards", 7, 0, 1, 2, 3, 4, 5, 0))[1::2]
+        == [BAD_CARDS] * 2
+    )
     flop = export(holdem20, "c", tmp_path, rounds=["flop"])
     assert ask(("open", flop), ("text", "AsKd"), ("count", 5)) == [0, NO_ROUND, MapFolder(holdem20).maps[1].n_buckets]
-    assert ask(("open", tmp_path / "nowhere"), ("text", "AsKd"), ("verify",), ("count", 2)) == [CANNOT_READ, NULL, NULL, NULL]
+    assert ask(("open", tmp_path / "nowhere"), ("text", "AsKd"), ("verify",), ("count", 2)) == [
+        CANNOT_READ,
+        NULL,
+        NULL,
+        NULL,
+    ]
 
 
 def test_no_damaged_file_passes(ask, tables, tmp_path):
@@ -115,7 +123,9 @@ def test_no_damaged_file_passes(ask, tables, tmp_path):
 
 
 def test_the_example_prints_buckets_and_names_a_bad_hand(holdem20, tmp_path):
-    written = [os.path.basename(each["file"]) for each in records("export", holdem20, "--format", "c", "--to", tmp_path)]
+    written = [
+        os.path.basename(each["file"]) for each in records("export", holdem20, "--format", "c", "--to", tmp_path)
+    ]
     assert written == ["buckets.table", "abstraction.h", "abstraction.c"]
     sources = [ROOT / "examples" / "look_up.c", "abstraction.c"]
     subprocess.run(["cc", *STRICT, "-I.", "-o", "look_up", *sources], cwd=tmp_path, check=True)
