@@ -28,7 +28,7 @@ from abstraction_cli.pipeline.play import cost_of_playing, play_folders
 from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, check_survey, plan_survey, survey_folders
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
-from abstraction_cli.strategies.sampled import DEFAULT_DEALS
+from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_MULTIWAY_DEALS
 from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort
 
 MAX_SEEDS = 50  # each needs two deals of the fewest that --deals takes
@@ -102,8 +102,9 @@ def _survey(folders: list[Path], work: Work, *, samples: int, store: bool) -> No
     "--deals",
     type=DEALS,
     metavar="N",
-    help="Deals of a sampled match, each played from both seats. Implies --sampled.  "
-    f"[default: {DEFAULT_DEALS}, doubled with the solves if a verdict needs more]",
+    help="Deals of a sampled match, each played from every seat. Implies --sampled.  "
+    f"[default: {DEFAULT_DEALS}, or {DEFAULT_MULTIWAY_DEALS} with more than two players; doubled with the solves if a "
+    "verdict needs more]",
 )
 @click.option("--no-store", is_flag=True, help="Keep no results, strategies or checkpoints.")
 @click.option(

@@ -14,12 +14,24 @@ from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 
 
-def _sizes_of_maps(plan: Plan) -> dict[str, Record]:
-    """By file name, for the maps that the plan was asked for."""
+def _asked_maps(plan: Plan) -> dict[str, int]:
+    """The round of each map that the plan was asked for, by file name."""
     names = {map_file(name): round_ for round_, name in enumerate(plan.game.round_names)}
-    asked = [name for name in names if name in plan.current or plan.will_write(name)]
+    return {name: round_ for name, round_ in names.items() if name in plan.current or plan.will_write(name)}
+
+
+def _sizes_of_maps(plan: Plan) -> dict[str, Record]:
+    asked = _asked_maps(plan)
     size = BuildSize(plan.game, plan.buckets) if asked else None
-    return {name: size.keys_of(names[name]) for name in asked if size}
+    return {name: size.keys_of(round_) for name, round_ in asked.items() if size}
+
+
+def _print_solver_size(plan: Plan) -> None:
+    size = BuildSize(plan.game, plan.buckets)
+    if size.refusal:
+        print(f"solver: the buckets can be built but not solved, since {size.refusal}")
+    elif text := describe_size(size.keys_of(plan.game.last_round)):
+        print(text)
 
 
 def _plan_records(plan: Plan, threads: int, *, dry_run: bool) -> list[Record]:
@@ -48,8 +60,8 @@ def _print_costs(plan: Plan, threads: int) -> None:
     for file, memory, disk, seconds, summary in costs:
         rows.append((file, describe_bytes(memory), describe_bytes(disk), describe_seconds(seconds), summary))
     print_table(rows)
-    if size := describe_size(next(iter(_sizes_of_maps(plan).values()), {})):
-        print(size)
+    if _asked_maps(plan):
+        _print_solver_size(plan)
 
 
 def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:

@@ -7,9 +7,11 @@ its map holds it, with history or without, and in the same type.
 import struct
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.errors import InputError
 from abstraction_cli.exports.layout import Export, Output, small_output
 from abstraction_cli.games.hand_text import packed_hand_format
 from abstraction_cli.games.merged_index import MergedIndexer
@@ -21,6 +23,7 @@ from abstraction_cli.runtime.blocks import Runner
 
 TABLE_FILE = "buckets.table"
 _SHARED_HEADERS = ("hand_index.h", "hand_text.h", "merged_index.h")
+_SOURCE_MARK = b"/* Written by `abstraction export`. The next export replaces this file, and any changes to it. */"
 _MAGIC = b"abstraction c 1\n"
 _ORDER_OF_BYTES = 0x0102030405060708
 _START = struct.Struct("<16s2Q")  # the magic, the order of bytes and the checksum
@@ -97,10 +100,24 @@ def _whole_source() -> bytes:
     return source
 
 
+def _source_output(path: Path, source: bytes) -> Output:
+    """A solver may have a file of the same name, so only one that starts with our own first line is written over."""
+    try:
+        if path.is_file():
+            with path.open("rb") as stream:
+                if stream.read(len(_SOURCE_MARK)) != _SOURCE_MARK:
+                    raise InputError(
+                        f"{path} was not written by export, so it is not written over. Choose another folder"
+                    )
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+    return small_output(path, _SOURCE_MARK + b"\n" + source)
+
+
 def c_library(export: Export) -> list[Output]:
     file = _TableFile(export)
     return [
         Output(export.to / TABLE_FILE, file.size, file.pieces),
-        small_output(export.to / "abstraction.h", (C_LIBRARY / "abstraction.h").read_bytes()),
-        small_output(export.to / "abstraction.c", _whole_source()),
+        _source_output(export.to / "abstraction.h", (C_LIBRARY / "abstraction.h").read_bytes()),
+        _source_output(export.to / "abstraction.c", _whole_source()),
     ]

@@ -1,17 +1,25 @@
 """The size of the solver that a build's buckets need, as `info` and `--dry-run` report it."""
 
+from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.tree.sizes import BYTES_AN_ACTION, SolverSize, solver_sizes
+from abstraction_cli.solving.tree.sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes
 
 
 class BuildSize:
-    """`buckets` has the number of each round for which it is known. A game with no betting tree has no sizes."""
+    """`buckets` has the number of each round for which it is known. A game with no betting tree has no sizes.
+
+    If the game has betting rules and their tree cannot be built, `refusal` says why.
+    """
 
     def __init__(self, game: Game, buckets: dict[int, int]) -> None:
-        self._buckets = buckets
-        self._rounds = solver_sizes(game, buckets)
+        self._buckets, self.refusal = buckets, ""
+        try:
+            sizes = bucket_sizes(game)
+            self._rounds = {round_: sizes[round_].times(count) for round_, count in buckets.items()}
+        except InputError as error:
+            self._rounds, self.refusal = {}, str(error) if game.betting else ""
         is_whole = len(self._rounds) == len(game.rounds)
         self._total = SolverSize(*map(sum, zip(*self._rounds.values(), strict=True))) if is_whole else None
 

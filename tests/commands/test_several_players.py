@@ -146,3 +146,5 @@ def test_a_game_that_is_too_large_or_has_side_pots_is_refused(tmp_path, changes,
     (tmp_path / "three.game").write_text(edited(ACPC, small_deck | changes))
     build(tmp_path / "out", "three.game")
     assert_refused(run("solve", tmp_path / "out"), cause)
+    planned = run("build", tmp_path / "out.toml", "--out", tmp_path / "out", "--dry-run").stdout
+    assert (cause in planned) == ("nodes" in cause)

@@ -11,7 +11,7 @@ import abstraction_cli
 from abstraction_cli.games.cards import format_hand
 from abstraction_cli.maps.folder import MapFolder
 from tests.exports.support import GAME, export, some_hands
-from tests.support import ROOT, build, records
+from tests.support import ROOT, assert_refused, build, contents, records, run
 
 CANNOT_READ, WRONG_FORMAT, DAMAGED, NO_ROUND, BAD_CARDS, BAD_TEXT, NULL = range(-1, -8, -1)
 STRICT = ["-O1", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
@@ -115,11 +115,20 @@ def test_no_damaged_file_passes(ask, tables, tmp_path):
     cases += [(changed(place), [WRONG_FORMAT, NULL]) for place in (0, 14, 20)]
     cases += [(changed(place), [0, DAMAGED]) for place in (index_end, len(whole) - 1000, len(whole) - 1)]
     requests = []
-    for number, (contents, _) in enumerate(cases):
+    for number, (damaged, _) in enumerate(cases):
         (tmp_path / str(number)).mkdir()
-        (tmp_path / str(number) / "buckets.table").write_bytes(contents)
+        (tmp_path / str(number) / "buckets.table").write_bytes(damaged)
         requests += [("open", tmp_path / str(number)), ("verify",)]
     assert ask(*requests) == [result for _, results in cases for result in results]
+
+
+@pytest.mark.parametrize("name", ["abstraction.c", "abstraction.h"])
+def test_it_writes_over_its_own_source_and_not_over_a_solver_s(holdem20, tmp_path, name):
+    assert contents(export(holdem20, "c", tmp_path)) == contents(export(holdem20, "c", tmp_path))
+    (tmp_path / name).write_text("int solve(void);\n")
+    before = contents(tmp_path)
+    assert_refused(run("export", holdem20, "--format", "c", "--to", tmp_path), f"{name} was not written by export")
+    assert contents(tmp_path) == before
 
 
 def test_the_example_prints_buckets_and_names_a_bad_hand(holdem20, tmp_path):

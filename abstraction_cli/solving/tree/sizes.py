@@ -12,7 +12,6 @@ value is called the *level* here. It is worked out in whole numbers, so that eve
 import bisect
 from typing import NamedTuple
 
-from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.solving.tree.betting import tree_counts
 
@@ -28,7 +27,7 @@ class SolverSize(NamedTuple):
 
 
 def bucket_sizes(game: Game) -> list[SolverSize]:
-    """What one bucket of each round adds, for both seats together."""
+    """What one bucket of each round adds, for all the seats together."""
     return [
         SolverSize(
             sum(count * sum(node.actor >= 0 for node in tree.nodes) for tree, count in trees),
@@ -36,15 +35,6 @@ def bucket_sizes(game: Game) -> list[SolverSize]:
         )
         for trees in tree_counts(game)
     ]
-
-
-def solver_sizes(game: Game, buckets: dict[int, int]) -> dict[int, SolverSize]:
-    """The size of each round that has a number of `buckets`, or of none if the game's betting tree cannot be built."""
-    try:
-        sizes = bucket_sizes(game)
-    except InputError:
-        return {}
-    return {round_: sizes[round_].times(count) for round_, count in buckets.items()}
 
 
 def level_of(buckets: int, cost: int) -> int:
