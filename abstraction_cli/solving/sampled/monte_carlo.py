@@ -36,6 +36,16 @@ def iteration_seconds(game: Game) -> float:
     return 2e-6 + 1.5e-8 * flat_tree(game).most_changes
 
 
+def apply_changes(blocks: list[tuple[U64, U64]], tables: list[F64], weight: float, runner: Runner) -> None:
+    """Add each block's changes, in order, to the regrets and to the average. Each of the two tables gets one thread."""
+
+    def apply(one_table: slice) -> None:
+        for changes in blocks:
+            sampling.apply(changes[one_table.start], weight, tables[one_table.start])
+
+    runner.run(apply, len(tables), 1)
+
+
 class MonteCarloCfr:
     """The solver's whole state is `iterations`, `regrets` and `average`, which is the strategy that it has found."""
 
@@ -75,14 +85,7 @@ class MonteCarloCfr:
             return to_regrets[:regret_count], to_average[:average_count]
 
         blocks = list(runner.map(list_changes, BATCH, -(-BATCH // (2 * runner.threads))))
-        tables = self.regrets, self.average
-        weight = float(self.iterations + BATCH)
-
-        def apply(one_table: slice) -> None:
-            for changes in blocks:
-                sampling.apply(changes[one_table.start], weight, tables[one_table.start].cells)
-
-        runner.run(apply, len(tables), 1)
+        apply_changes(blocks, [self.regrets.cells, self.average.cells], self.iterations + BATCH, runner)
 
     def _run_batch(self, rows: U32, showdowns: I8, runner: Runner) -> None:
         if len(self.regrets.cells) < LEAST_CELLS_FOR_BATCHES:

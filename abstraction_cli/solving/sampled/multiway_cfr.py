@@ -16,12 +16,12 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels import multiway, sampling
+from abstraction_cli.kernels import multiway
 from abstraction_cli.kernels.arrays import U16, U32, U64, Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable, table_cells
-from abstraction_cli.solving.sampled.monte_carlo import LEAST_CELLS_FOR_BATCHES
+from abstraction_cli.solving.sampled.monte_carlo import LEAST_CELLS_FOR_BATCHES, apply_changes
 from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
 from abstraction_cli.solving.tree.betting import tree_counts
@@ -79,13 +79,7 @@ class MultiwayCfr(SampledSolver):
         """Threads list the changes of their deals. Then one thread applies the regrets', and another the average's."""
         block = -(-BATCH // (2 * runner.threads * multiway.DEALS_TOGETHER)) * multiway.DEALS_TOGETHER
         blocks = list(runner.map(partial(self._list_changes, rows, strengths), BATCH, block))
-        tables, weight = self._state(), float(self.iterations + BATCH)
-
-        def apply(one_table: slice) -> None:
-            for changes in blocks:
-                sampling.apply(changes[one_table.start], weight, tables[one_table.start])
-
-        runner.run(apply, len(tables), 1)
+        apply_changes(blocks, self._state(), self.iterations + BATCH, runner)
 
     def _run_batch(self, rows: U32, strengths: U16, runner: Runner) -> None:
         if len(self._regrets.cells) < LEAST_CELLS_FOR_BATCHES:
