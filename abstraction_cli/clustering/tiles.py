@@ -111,6 +111,12 @@ class Tiled:
         labels[missed] = self.nearest(rows.take(missed, axis=0))[0]
         return labels
 
+    def nearest_others(self) -> tuple[I32, I32]:
+        """For each tiled row, of which there must be two or more, the nearest of the others and the distance to it."""
+        labels, costs = np.empty((2, self.size), np.int32)
+        nearest.nearest_others(self, labels, costs)
+        return labels, costs
+
     def distances(self, rows: I16) -> I32:
         """Every distance, as [rows, tiled rows]."""
         out = np.empty((len(rows), self.size), np.int32)

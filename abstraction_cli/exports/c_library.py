@@ -5,12 +5,12 @@ its map holds it, with history or without, and in the same type.
 """
 
 import struct
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import InputError
 from abstraction_cli.exports.layout import Export, Output, small_output
 from abstraction_cli.games.hand_text import packed_hand_format
@@ -52,7 +52,7 @@ def _table_bytes(source: BucketMap) -> Array:
 def _checksum(source: BucketMap, runner: Runner) -> int:
     table, crc = _table_bytes(source), 0
     for block in runner.map(table.__getitem__, len(table), _BLOCK_BYTES, f"{source.file.path.name}: checksum"):
-        crc = zlib.crc32(block.data, crc)
+        crc = crc32(block.data, crc)
     return crc
 
 
@@ -83,7 +83,7 @@ class _TableFile:
         rounds = b"".join(self._round(number, runner) for number in range(len(self._maps)))
         rounds = rounds.ljust(MAX_ROUNDS * _ROUND.size, b"\0")
         checked = _SIZES.pack(self._table_places[0], self.size) + self._format + rounds + self._indexes
-        yield _START.pack(_MAGIC, _ORDER_OF_BYTES, zlib.crc32(checked)) + checked
+        yield _START.pack(_MAGIC, _ORDER_OF_BYTES, crc32(checked)) + checked
         for source in self._maps:
             table = _table_bytes(source)
             yield from runner.map(table.__getitem__, len(table), _BLOCK_BYTES, f"{source.file.path.name}: writing")

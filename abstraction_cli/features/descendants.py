@@ -8,12 +8,14 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from abstraction_cli.features.child_passes import BLOCK_HANDS, map_children
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE
+from abstraction_cli.features.board_layout import BLOCK_HANDS, layout_of
+from abstraction_cli.features.child_passes import map_children, next_layout
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.indexer import Indexer, indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, I16, I64, Array, Ints
-from abstraction_cli.kernels.child_classes import sum_rows
+from abstraction_cli.kernels.child_sums import divide_sums, sum_rows
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.scatter import put_rows
 
@@ -41,14 +43,17 @@ class ChildMeans:
 
     def of(self, classes: I64) -> I16:
         """Return the means of classes[n], as [n, width]."""
-        return self._mean_over(children_of(self.game, self.round, classes, history=self.history))
+        children = children_of(self.game, self.round, classes, history=self.history)
+        return self._mean_over(children if self.buckets is None else self.buckets.take(children))
 
-    def _mean_over(self, children: I64) -> I16:
-        sums = np.empty((len(children), self.vectors.shape[1]), np.uint64)
-        rows = children if self.buckets is None else self.buckets.take(children)
-        sum_rows(self.vectors.view(np.uint16), rows.astype(np.uint32), sums)
-        means: F64 = sums.view(np.int64) / children.shape[1] + 0.5
-        return means.astype(np.int16)
+    def _mean_over(self, rows: Ints) -> I16:
+        sums = sum_rows(self.vectors.view(np.uint16), rows.astype(np.uint32, copy=False), largest=LARGEST_COORDINATE)
+        if sums.dtype != np.uint32:
+            rounded: F64 = sums / rows.shape[1] + 0.5
+            return rounded.astype(np.int16)
+        means = np.empty(sums.shape, np.int16)
+        divide_sums(sums, rows.shape[1], means)
+        return means
 
     def fill(self, table: Array, convert: Callable[[I16], Array], runner: Runner, label: str) -> None:
         """Set every class's entry of `table` from its mean. `convert` turns a block of means into their entries."""
@@ -56,12 +61,16 @@ class ChildMeans:
         def from_classes(rows: slice) -> tuple[slice, Array]:
             return rows, convert(self.of(np.arange(rows.start, rows.stop)))
 
-        def from_children(children: I64) -> Array:
-            return convert(self._mean_over(children))
+        def from_children(rows: Ints) -> Array:
+            return convert(self._mean_over(rows))
 
         if self.history:  # the faster pass by boards knows only the index without history
             label = f"{self.game.round_names[self.round]}: {label}"
             runner.fill([table], from_classes, count=len(table), block=self.block, label=label)
             return
-        for classes, values in map_children(self.game, self.round, from_children, runner, label=label):
-            put_rows(table, classes, values)
+        layout = layout_of(self.game, self.round, merged=False)
+        row_of_class = np.arange(len(self.vectors), dtype=np.uint32) if self.buckets is None else self.buckets
+        rows = next_layout(layout).by_entry(row_of_class, runner)
+        class_of_entry = layout.by_entry(np.arange(len(table), dtype=np.uint32), runner)
+        for entries, values in map_children(layout, [rows], from_children, runner, label=label):
+            put_rows(table, class_of_entry[entries], values)

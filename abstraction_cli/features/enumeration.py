@@ -4,27 +4,28 @@ A hand's *outcome* is its (wins, ties) against one opponent, counted over every 
 every way to complete the board. Its *score* is 2 wins + ties, so that its equity is score / (2 * showdowns). Its
 *histogram* counts the final boards by the equity that the hand has on them.
 
-Only the last round needs showdowns. Each earlier round is summed from the children of its hands.
+Only the last round needs showdowns. Each earlier round is summed from the children of its hands. Dead suits
+change none of this, so all the work is done in the merged layouts of board_layout.py, and then copied to the classes.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from abstraction_cli.features.child_passes import BLOCK_HANDS, board_sets, collect_distinct, map_boards, map_children
+from abstraction_cli.features.board_layout import BLOCK_HANDS, BoardLayout, layout_of
+from abstraction_cli.features.child_passes import collect_distinct, map_children, next_layout, weigh_rows
 from abstraction_cli.games.deck import deck_of
-from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
-from abstraction_cli.kernels.child_classes import ChildFinder, sum_rows
+from abstraction_cli.kernels.child_sums import sum_outcomes, sum_rows
 from abstraction_cli.kernels.showdown import Showdowns
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.scatter import put_rows
 
-# One block of a pass: (classes[n], (their outcomes[n, 2], their histograms[n, bins])).
+# One block of a pass: (entries[n], (their outcomes[n, 2], their histograms[n, bins])).
 _Block = tuple[I64, tuple[Array, Array]]
 
 
@@ -73,51 +74,63 @@ def scores_of(game: Game, round_: int, outcomes: Ints) -> Ints:
     return scores
 
 
-def last_round_outcomes(game: Game, runner: Runner) -> U16:
-    """Return the wins and ties of every class of the last round, as [classes, 2]."""
-    deck = deck_of(game)
-    indexer = round_indexer(game, game.last_round)
-    index_tables = indexer.tables
-    boards = board_sets(game, game.last_round)
-    live = game.live_holes(game.last_round)
+def outcomes_by_board(
+    game: Game, on_boards: Callable[[U64], tuple[U16, U16]], runner: Runner, *, boards_a_block: int, label: str
+) -> U16:
+    """Return the outcome of every class of the last round, as [classes, 2].
+
+    on_boards(boards[n]) gives the numbers of their live holes[n, live], in any order, and their outcomes[n, live, 2].
+    """
+    layout = layout_of(game, game.last_round, merged=True)
 
     # A hand's wins and ties travel together, as one 32-bit word.
-    def work(block: slice) -> tuple[U32, U32]:
-        classes, words = np.empty((2, (block.stop - block.start) * live), np.uint32)
-        Showdowns(deck).outcomes_by_class(index_tables, boards[block], classes, words.view(np.uint16).reshape(-1, 2))
-        return classes, words
+    def work(rows: slice) -> tuple[slice, U32]:
+        holes, outcomes = on_boards(layout.boards[rows])
+        own = slice(int(layout.starts[rows.start]), int(layout.starts[rows.stop]))
+        words = np.zeros(own.stop - own.start, np.uint32)
+        put_rows(words, layout.entries_of(layout.boards[rows], holes).ravel() - own.start, outcomes.view("u4").ravel())
+        return own, words
 
-    # A class lies on just one canonical board, so no two blocks write to the same row.
-    outcomes = np.empty((indexer.size, 2), np.uint16)
-    runner.fill(
-        [outcomes.view(np.uint32).ravel()],
-        work,
-        count=len(boards),
-        block=BLOCK_HANDS // (4 * len(deck.holes)),
-        label=f"{game.round_names[-1]}: showdowns",
-    )
-    return outcomes
+    words = np.empty(layout.size, np.uint32)
+    runner.fill([words], work, len(layout.boards), boards_a_block, f"{game.round_names[-1]}: {label}")
+    return layout.by_class(words.view(np.uint16).reshape(-1, 2), runner)
+
+
+def last_round_outcomes(game: Game, runner: Runner) -> U16:
+    """Return the wins and ties of every class of the last round, as [classes, 2]."""
+    deck, live = deck_of(game), game.live_holes(game.last_round)
+
+    def on_boards(boards: U64) -> tuple[U16, U16]:
+        holes, outcomes = np.empty((len(boards), live), np.uint16), np.empty((len(boards), live, 2), np.uint16)
+        Showdowns(deck).outcomes_on(boards, holes, outcomes)
+        return holes, outcomes
+
+    block = BLOCK_HANDS // (4 * len(deck.holes))
+    return outcomes_by_board(game, on_boards, runner, boards_a_block=block, label="showdowns")
 
 
 def _collect_round(
-    game: Game, round_: int, blocks: Iterable[_Block], *, multiplicities: U8, runner: Runner
+    game: Game, layout: BoardLayout, blocks: Iterable[_Block], *, multiplicities: U8, runner: Runner
 ) -> tuple[Ints, Histograms]:
     """Gather the blocks of a pass into the round's outcomes[classes, 2] and its histograms."""
-    outcomes = np.empty((round_indexer(game, round_).size, 2), narrowest(game.showdowns(round_)))
+    outcomes = np.empty((layout.size, 2), narrowest(game.showdowns(layout.round)))
 
     def store_outcomes_and_yield_histograms() -> Iterator[tuple[I64, Array]]:
-        for classes, (sums, counts) in blocks:
-            put_rows(outcomes, classes, sums)
-            yield classes, counts
+        for entries, (sums, counts) in blocks:
+            put_rows(outcomes, entries, sums)
+            yield entries, counts
 
-    counts, weights, row_of_class = collect_distinct(store_outcomes_and_yield_histograms(), multiplicities)
+    counts, row_of_entry = collect_distinct(layout, store_outcomes_and_yield_histograms())
 
     # All rows have the same total, so the sum of count * bin orders them by their mean.
-    by_mean = np.argsort(np.einsum("rb,b->r", counts, np.arange(counts.shape[1])), kind="stable")
+    bins = np.arange(counts.shape[1], dtype=narrowest(counts.shape[1] * game.final_boards(layout.round)))
+    sums = runner.map(lambda rows: np.einsum("rb,b->r", counts[rows], bins), len(counts), BLOCK_HANDS // len(bins))
+    by_mean = np.argsort(np.concatenate(list(sums)), kind="stable")
     new_row = np.empty(len(by_mean), np.uint32)
     new_row[by_mean] = np.arange(len(by_mean))
-    runner.take(new_row, row_of_class, out=row_of_class)
-    return outcomes, Histograms(runner.take(counts, by_mean), weights.take(by_mean), row_of_class)
+    row_of_class = layout.by_class(runner.take(new_row, row_of_entry, out=row_of_entry), runner)
+    weights = weigh_rows(row_of_class, multiplicities, len(counts))
+    return layout.by_class(outcomes, runner), Histograms(runner.take(counts, by_mean), weights, row_of_class)
 
 
 def sum_last_round(
@@ -128,18 +141,17 @@ def sum_last_round(
     `multiplicities` is the number of hands in each class of the round before the last.
     """
     round_ = game.last_round - 1
-    bin_of = bin_of_score(game, bins)
+    layout, bin_of = layout_of(game, round_, merged=True), bin_of_score(game, bins)
 
-    def work(finder: ChildFinder, boards: U64, parents: I64) -> _Block:
-        sums = np.zeros((len(parents), 2), np.uint64)
-        counts = np.zeros((len(parents), bins), narrowest(game.final_boards(round_)))
-        found = finder.sum_outcomes(
-            boards, parents, outcomes=last_outcomes, bin_of_score=bin_of, sums=sums, histograms=counts
-        )
-        return parents[:found], (sums[:found].astype(narrowest(game.showdowns(round_))), counts[:found])
+    def work(words: U32) -> tuple[Array, Array]:
+        sums = np.empty((len(words), 2), np.uint64)
+        counts = np.zeros((len(words), bins), narrowest(game.final_boards(round_)))
+        sum_outcomes(words.view(np.uint16).reshape(*words.shape, 2), bin_of, sums=sums, histograms=counts)
+        return sums.astype(narrowest(game.showdowns(round_))), counts
 
-    blocks = map_boards(game, round_, work, runner, label="histograms")
-    return _collect_round(game, round_, blocks, multiplicities=multiplicities, runner=runner)
+    words = next_layout(layout).by_entry(last_outcomes.view(np.uint32).ravel(), runner)
+    blocks = map_children(layout, [words], work, runner, label="histograms")
+    return _collect_round(game, layout, blocks, multiplicities=multiplicities, runner=runner)
 
 
 def sum_next_round(
@@ -149,21 +161,19 @@ def sum_next_round(
 
     `multiplicities` is the number of hands in each class of `round_`.
     """
+    layout = layout_of(game, round_, merged=True)
     next_outcomes, next_histograms = next_round
+    next_counts, largest = next_histograms.counts, game.final_boards(round_ + 1)
     # Summing over children counts a final board once for each choice of which of its new cards are dealt next. From
     # hold'em's flop that is twice, since either of the two cards can be the turn.
     cards_to_come = game.board_size(game.last_round) - game.board_size(round_)
     times_counted = math.comb(cards_to_come, game.board_cards[round_ + 1])
 
-    def total(table: Ints, rows: U32) -> U64:
-        sums = np.empty((len(rows), table.shape[1]), np.uint64)
-        sum_rows(table, rows, sums)
-        return sums // np.uint64(times_counted)
+    def work(rows: U32, wins: Ints, ties: Ints) -> tuple[U64, Array]:
+        counts = sum_rows(next_counts, rows, largest=largest) // times_counted
+        outcomes = np.stack([np.einsum("nd->n", each, dtype=np.uint64) for each in (wins, ties)], axis=1)
+        return outcomes // np.uint64(times_counted), counts.astype(narrowest(game.final_boards(round_)))
 
-    def work(children: I64) -> tuple[U64, Array]:
-        counts = total(next_histograms.counts, next_histograms.row_of_class.take(children))
-        outcomes = total(next_outcomes, children.astype(np.uint32))
-        return outcomes, counts.astype(narrowest(game.final_boards(round_)))
-
-    blocks = map_children(game, round_, work, runner, label="histograms")
-    return _collect_round(game, round_, blocks, multiplicities=multiplicities, runner=runner)
+    rows, outcomes = (next_layout(layout).by_entry(each, runner) for each in (next_histograms.row_of_class, next_outcomes))
+    blocks = map_children(layout, [rows, *np.ascontiguousarray(outcomes.T)], work, runner, label="histograms")
+    return _collect_round(game, layout, blocks, multiplicities=multiplicities, runner=runner)

@@ -7,7 +7,7 @@ opponent's holes into eight groups by their preflop strength, and describe a han
 import numpy as np
 
 from abstraction_cli.clustering.tiles import squared_scale
-from abstraction_cli.features.child_passes import board_sets
+from abstraction_cli.features.board_layout import board_sets
 from abstraction_cli.features.enumeration import SortedHoles, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game

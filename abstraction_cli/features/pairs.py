@@ -10,10 +10,9 @@ with the same pair are alike to the method, so it clusters the different pairs, 
 
 With history a round can have billions of hands, but the pairs are found without visiting them. Each hand of the round
 before has a child list, which holds the current classes that it leads to. Merging the lists of all the hands of one
-recalled class gives that class's pairs. The round's own hands are visited only at the end, to write a bucket map.
+recalled class gives that class's pairs. The round's own hands are visited only to write a map (pair_labels.py).
 """
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -32,7 +31,6 @@ T = TypeVar("T")
 
 BLOCK_CHILDREN = 1 << 21
 _BLOCK_CLASSES = 1 << 18
-_LEAST_MAP_TO_TABLE_RATIO = 4  # see Pairs._label_table
 
 
 @dataclass(frozen=True)
@@ -81,6 +79,7 @@ class Pairs:
         self.recalled = recalled
         self.indexer = indexer_of(game, game.groups(round_, history=recalled is not None))
         self.round_classes = potential.classes(round_)
+        self._layout = potential.layout(round_)
         if recalled is None:
             return
 
@@ -90,16 +89,25 @@ class Pairs:
         self._lists = lists.children
         self._member_starts, members = group_by_label(recalled.of_class.view(np.int32), recalled.count)
         forget_order = projection_of(game, before.groups, game.groups(round_ - 1))
-        blocks = self.runner.map(lambda rows: lists.of_class.take(forget_order(rows)), before.size, _BLOCK_CLASSES)
-        self._list_of_member = np.concatenate(list(blocks))[members]
-        self._member_weights = before.multiplicities()[members]
+        list_of_class = potential.layout(round_ - 1).by_class(lists.of_entry, self.runner)
+        list_of_index = np.empty(before.size, np.uint32)
+
+        def find_lists(rows: slice) -> None:
+            list_of_index[rows] = forget_order.take(list_of_class, rows.start, shape=(1, rows.stop - rows.start))
+
+        self.runner.run(find_lists, before.size, _BLOCK_CLASSES)
+        self._list_of_member = self.runner.take(list_of_index, members)
+        self._member_weights = self.runner.take(before.multiplicities(), members)
 
         # If the round before has no history, each of its hands stands for every deal order of its board.
         self._deal_orders_per_member = self.indexer.hands // (before.hands * game.deals(round_ - 1))
-        self._to_round_before = projection_of(game, self.indexer.groups, before.groups)
 
     def _progress_label(self, step: str) -> str:
         return f"{self.game.round_names[self.round]}: {step}"
+
+    def current_of_class(self) -> Ints:
+        """The current class of each index without history."""
+        return self._layout.by_class(self.round_classes.of_entry, self.runner)
 
     def _merge(self, span: slice) -> PairBlock:
         """Find the pairs of some consecutive recalled classes."""
@@ -121,14 +129,14 @@ class Pairs:
             current=current,
             weights=weights,
         )
-        narrow_type = self.round_classes.of_class.dtype
+        narrow_type = self.round_classes.of_entry.dtype
         return PairBlock(
             span, sizes, current[:n_pairs].astype(narrow_type), weights[:n_pairs] * self._deal_orders_per_member
         )
 
     def _only_block(self) -> PairBlock:
         """With nothing recalled, the pairs are just the current classes."""
-        count, of_class = self.round_classes.count, self.round_classes.of_class
+        count, of_class = self.round_classes.count, self.current_of_class()
         weights = weigh_rows(of_class, self.indexer.multiplicities(), count)
         return PairBlock(slice(0, 1), np.array([count]), np.arange(count, dtype=of_class.dtype), weights)
 
@@ -156,38 +164,3 @@ class Pairs:
             return PairList.joined(sizes, current)
 
         return self.runner.keep(self._progress_label("class pairs"), find)
-
-    def _label_table(self, pairs: PairList, labels: Ints) -> Ints | None:
-        """Return the labels as a flat table of [recalled classes, current classes], or None if that is too large.
-
-        Looking a pair up in a table is faster than searching for it. But the table is worth its memory and the time to
-        fill it only if it is several times smaller than the bucket map.
-        """
-        n_recalled = len(pairs.starts) - 1
-        n_current = self.round_classes.count
-        if self.recalled is None or n_recalled * n_current > self.indexer.size // _LEAST_MAP_TO_TABLE_RATIO:
-            return None
-        table = np.zeros((n_recalled, n_current), labels.dtype)
-        for row, (start, end) in enumerate(itertools.pairwise(pairs.starts.tolist())):
-            table[row, pairs.current_classes[start:end]] = labels[start:end]
-        return table.ravel()
-
-    def label_classes(self, pairs: PairList, labels: Ints) -> Iterator[Ints]:
-        """Given a label for each pair, such as its bucket, yield in blocks the label of every class of `indexer`."""
-        forget_order = projection_of(self.game, self.indexer.groups, self.game.groups(self.round))
-        table = self._label_table(pairs, labels)
-
-        def work(classes: slice) -> Ints:
-            if self.recalled is None:
-                return labels.take(self.round_classes.of_class[classes])
-            recalled = self.recalled.of_class.take(self._to_round_before(classes))
-            current = self.round_classes.of_class.take(forget_order(classes))
-            if table is not None:
-                return table.take(recalled.astype(np.int64) * self.round_classes.count + current)
-            out = np.empty(len(recalled), labels.dtype)
-            pairing.label_hands(
-                pairs.starts, pairs.current_classes, labels, recalled_of_hand=recalled, current_of_hand=current, out=out
-            )
-            return out
-
-        return self.runner.map(work, self.indexer.size, _BLOCK_CLASSES, label=self._progress_label("every hand"))

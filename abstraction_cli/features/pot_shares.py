@@ -15,8 +15,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.child_passes import BLOCK_HANDS, board_sets
-from abstraction_cli.features.enumeration import last_round_outcomes, sorted_holes
+from abstraction_cli.features.board_layout import BLOCK_HANDS, board_sets
+from abstraction_cli.features.enumeration import last_round_outcomes, outcomes_by_board, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
@@ -146,20 +146,14 @@ def last_round_shares(game: Game, opponents: int, runner: Runner) -> U16:
 
         runner.run(convert, len(outcomes), BLOCK_HANDS // 16)
         return outcomes
-    deck, indexer = deck_of(game), round_indexer(game, game.last_round)
-    boards, index_tables = board_sets(game, game.last_round), indexer.tables
-    exact = is_exact_in_a_build(game, opponents)
+    deck, exact = deck_of(game), is_exact_in_a_build(game, opponents)
 
-    def work(block: slice) -> tuple[U32, U32]:
-        ranked = sorted_holes(game, boards[block])
-        classes, shares = np.empty(ranked.holes.shape, np.uint32), np.empty((*ranked.holes.shape, 2))
-        classes_of_holes(index_tables, deck.holes, boards=boards[block], holes=ranked.holes, classes=classes)
+    def on_boards(boards: U64) -> tuple[U16, U16]:
+        ranked = sorted_holes(game, boards)
+        shares = np.empty((*ranked.holes.shape, 2))
         kernel = PotShares(deck, opponents=opponents, unseen=_unseen(game), exact=exact)
-        kernel.on_boards(boards[block], *ranked, wanted=None, shares=shares)
-        return classes.ravel(), _rounded(shares).view(np.uint32).ravel()
+        kernel.on_boards(boards, *ranked, wanted=None, shares=shares)
+        return ranked.holes, _rounded(shares)
 
-    outcomes = np.empty((indexer.size, 2), np.uint16)
-    deals_a_board = len(deck.holes) * max(32, _deals_to_try(game, opponents) if exact else 1)
-    label = f"{game.round_names[-1]}: shares of the pot"
-    runner.fill([outcomes.view(np.uint32).ravel()], work, len(boards), _BLOCK_DEALS // deals_a_board, label)
-    return outcomes
+    block = _BLOCK_DEALS // (len(deck.holes) * max(32, _deals_to_try(game, opponents) if exact else 1))
+    return outcomes_by_board(game, on_boards, runner, boards_a_block=block, label="shares of the pot")

@@ -11,12 +11,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from abstraction_cli.features.child_passes import map_boards, map_children
+from abstraction_cli.features.board_layout import layout_of
+from abstraction_cli.features.child_passes import map_children
 from abstraction_cli.features.enumeration import possible_scores, scores_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U64, Ints
-from abstraction_cli.kernels.child_classes import ChildFinder
 from abstraction_cli.runtime.blocks import Runner
 
 ONE = 1 << 36
@@ -46,30 +46,34 @@ def power_of_score(game: Game, power: float) -> U64:
     return np.array([_fixed_power(equity, power) for equity in equities], np.uint64)
 
 
-def _sum_over_children(game: Game, round_: int, values: U64, *, last_outcomes: Ints, runner: Runner, label: str) -> U64:
-    """Return each class's sum of its children's values.
-
-    If the children are in the last round, `values` goes by their score. Otherwise it goes by their class.
-    """
-
-    def by_score(finder: ChildFinder, boards: U64, parents: I64) -> tuple[I64, U64]:
-        sums = np.zeros(len(parents), np.uint64)
-        found = finder.sum_values(boards, parents, outcomes=last_outcomes, value_of_score=values, sums=sums)
-        return parents[:found], sums[:found]
-
-    def by_class(children: I64) -> U64:
-        sums: U64 = values.take(children).sum(axis=1)
-        return sums
-
-    blocks: Iterable[tuple[I64, U64]]
+def _means_by_entry(game: Game, round_: int, power: float, *, last_outcomes: Ints, runner: Runner) -> U64:
+    """As `mean_powers`, for a round before the last, and in its merged layout."""
+    layout, deals = layout_of(game, round_, merged=True), np.uint64(game.deals(round_))
+    table: Ints
+    values = None  # the children's values are `table` itself, or else values[table]
     if round_ + 1 == game.last_round:
-        blocks = map_boards(game, round_, by_score, runner, label=label)
+        values = power_of_score(game, power)
+        outcomes = layout_of(game, game.last_round, merged=True).by_entry(last_outcomes, runner)
+        table = scores_of(game, game.last_round, outcomes)
     else:
-        blocks = map_children(game, round_, by_class, runner, label=label)
-    totals = np.empty(round_indexer(game, round_).size, np.uint64)
-    for classes, sums in blocks:
-        totals[classes] = sums
-    return totals
+        table = _means_by_entry(game, round_ + 1, power, last_outcomes=last_outcomes, runner=runner)
+
+    def mean(children: Ints) -> U64:
+        addends = children if values is None else values.take(children)
+        if int(deals) * ONE < 2**64:
+            sums: U64 = addends.sum(axis=1)
+            return sums // deals
+        # With 2^28 deals or more, such as eight board cards at once, a sum could overflow 64 bits. So each value is
+        # divided first, and the remainders are summed apart. Their sum is below deals^2, which fits: ten cards allow at
+        # most C(51, 9) deals, and that is below 2^32.
+        quotients, remainders = (each.sum(axis=1) for each in np.divmod(addends, deals))
+        whole: U64 = quotients + remainders // deals
+        return whole
+
+    means = np.zeros(layout.size, np.uint64)
+    for entries, found in map_children(layout, [table], mean, runner, label=f"equity to the power {power:g}"):
+        means[entries] = found
+    return means
 
 
 def mean_powers(game: Game, round_: int, power: float, last_outcomes: Ints, runner: Runner) -> U64:
@@ -79,22 +83,5 @@ def mean_powers(game: Game, round_: int, power: float, last_outcomes: Ints, runn
     """
     if round_ == game.last_round:
         return power_of_score(game, power)[scores_of(game, round_, last_outcomes)]
-    if round_ + 1 == game.last_round:
-        values = power_of_score(game, power)
-    else:
-        values = mean_powers(game, round_ + 1, power, last_outcomes=last_outcomes, runner=runner)
-
-    def total(addends: U64) -> U64:
-        label = f"equity to the power {power:g}"
-        return _sum_over_children(game, round_, addends, last_outcomes=last_outcomes, runner=runner, label=label)
-
-    deals = game.deals(round_)
-    if deals * ONE < 2**64:
-        means = total(values)
-        means //= np.uint64(deals)
-        return means
-    # With 2^28 deals or more, such as eight board cards at once, a sum could overflow 64 bits. So each value is divided
-    # first, and the remainders are summed apart. Their sum is below deals^2, which fits: ten cards allow at most
-    # C(51, 9) deals, and that is below 2^32.
-    quotients, remainders = np.divmod(values, np.uint64(deals))
-    return total(quotients) + total(remainders) // np.uint64(deals)
+    means = _means_by_entry(game, round_, power, last_outcomes=last_outcomes, runner=runner)
+    return layout_of(game, round_, merged=True).by_class(means, runner)

@@ -6,6 +6,7 @@ tuple is a pair (see pairs.py) whose recalled class is the hand's shorter tuple 
 
 import numpy as np
 
+from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import BLOCK_CHILDREN, PairList, Pairs, RecalledClasses
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.kernels import pairing
@@ -57,5 +58,5 @@ class Recall(Pairs):
         recalled_of_tuple[numbers] = np.repeat(np.arange(n_recalled, dtype=np.uint32), np.diff(pairs.starts))
         current_of_tuple = np.repeat(np.arange(len(counts), dtype=pairs.current_classes.dtype), counts)
         by_round = [current_of_tuple, *(classes[recalled_of_tuple] for classes in self.earlier_classes)]
-        tuple_of_index = np.concatenate(list(self.label_classes(pairs, numbers)), dtype=np.uint32)
+        tuple_of_index = np.concatenate(list(label_classes(self, pairs, numbers)), dtype=np.uint32)
         return RecalledClasses(self.indexer.groups, tuple_of_index, len(numbers)), by_round

@@ -67,6 +67,9 @@ class Deck:
     holes[holes]                     each hole as a card set
     rank_sets[sets, cards]           the different lists of ranks that a hole can have, each rising
     rank_set_of_hole[holes]          each hole's row of `rank_sets`; without a flush, that decides its strength
+    holes_of_card[64, n]             the holes that have a card, by the card's bit in a card set
+    holes_by_suit[suits, holes]      every hole, from those with the most cards of a suit to those with none
+    suited_counts[cards + 1]         how many holes have at least that many cards of a given suit
     subsets_of_hole[holes, subsets]  the number of each of a hole's subsets, in the order of `subset_places`
     n_subsets                        how many different subsets all the holes have between them
     playing_sets[sets]               the different sets of `hole_cards_used` cards, or else the holes, as card sets
@@ -83,6 +86,14 @@ class Deck:
         ranks = np.sort(self.hole_cards // 4, axis=1)
         self.rank_sets, rank_set_numbers = np.unique(ranks, axis=0, return_inverse=True)
         self.rank_set_of_hole = rank_set_numbers.ravel().astype(np.uint16)
+
+        numbers = np.argsort(self.hole_cards.ravel(), kind="stable") // game.hole_cards
+        cards = np.unique(self.hole_cards)
+        self.holes_of_card = np.zeros((64, len(numbers) // len(cards)), np.uint16)
+        self.holes_of_card[16 * (cards % 4) + cards // 4] = numbers.reshape(len(cards), -1)
+        in_suit = (self.hole_cards % 4 == np.arange(game.suits)[:, None, None]).sum(axis=2)
+        self.holes_by_suit = np.argsort(-in_suit, axis=1, kind="stable").astype(np.uint16)
+        self.suited_counts = (in_suit[0] >= np.arange(game.hole_cards + 1)[:, None]).sum(axis=1)
 
         subsets = subset_places(game)
         subset_cards = np.array([card_sets(self.hole_cards[:, places]) for places in subsets], np.uint64)

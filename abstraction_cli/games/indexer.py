@@ -15,6 +15,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -72,6 +73,19 @@ class _Block:
         return [key, offset, *self.strides, *self.capacities, *self.left_in_run]
 
 
+class LastCardBlock(NamedTuple):
+    """A block of indices, seen as an array [outer, ranks, inner] in which the last card's rank is the middle axis.
+
+    The suit of the last card has a shape that no other has, and that card is the top digit of its value. So the hands
+    that differ only in its rank lie `inner` apart. If the last group has several cards, there is one "rank".
+    """
+
+    start: int
+    outer: int
+    ranks: int
+    inner: int
+
+
 def _block_of(shapes: tuple[_Shape, ...], ranks: int, shape_units: list[int]) -> _Block:
     """Lay out a configuration's block. Suits of equal shape form a *run*, whose values are numbered as a multiset."""
     codes, strides, capacities, left_in_run = [], [], [], []
@@ -109,10 +123,11 @@ def checked_indices(hands: Array, index: Callable[[U8, I64], int], *, size: int,
 class Indexer:
     """The index for one deck and one list of group sizes. A card is 4 * rank + suit.
 
-    size        the number of classes
-    cards       the number of cards in a hand
-    capacities  the number of values of each shape, by the shape's code
-    tables      all that the kernels need to know, as one array
+    size              the number of classes
+    cards             the number of cards in a hand
+    capacities        the number of values of each shape, by the shape's code
+    tables            all that the kernels need to know, as one array
+    last_card_blocks  the whole index, block by block
     """
 
     def __init__(self, ranks: int, suits: int, groups: tuple[int, ...]) -> None:
@@ -129,11 +144,16 @@ class Indexer:
         absent_suits = ((0,) * len(groups),) * (4 - suits)  # the kernels always work on four suits
         rows: list[list[int]] = []
         self.capacities: dict[int, int] = {}
+        self.last_card_blocks: list[LastCardBlock] = []
         self.size = 0
         for shapes in _configurations(groups, suits, ranks, ceiling=groups):
             block = _block_of(shapes + absent_suits, ranks, shape_units)
             rows.append(block.fields(offset=self.size))
             self.capacities.update(zip(block.shape_codes, block.capacities, strict=True))
+            place = max(range(suits), key=lambda place: shapes[place][-1])
+            last_ranks = ranks + 1 - sum(shapes[place]) if groups[-1] == 1 else 1
+            span = block.strides[place] * block.capacities[place] if groups[-1] == 1 else block.size
+            self.last_card_blocks.append(LastCardBlock(self.size, block.size // span, last_ranks, span // last_ranks))
             self.size += block.size
             if len(rows) > _MAX_CONFIGURATIONS or self.size > _MAX_SIZE or max(block.capacities) > _MAX_CAPACITY:
                 raise too_large

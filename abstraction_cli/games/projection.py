@@ -12,7 +12,7 @@ import numpy as np
 from abstraction_cli.games.indexer import Indexer, indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import projecting
-from abstraction_cli.kernels.arrays import I64
+from abstraction_cli.kernels.arrays import I64, Ints
 
 
 class Projection:
@@ -39,8 +39,19 @@ class Projection:
 
     def __call__(self, classes: slice) -> I64:
         """Return the target's class for each of some consecutive classes of the source."""
-        out = np.empty(classes.stop - classes.start, np.int64)
-        projecting.project(*self._tables, key_starts=self._key_starts, keys=self._keys, start=classes.start, out=out)
+        classes_themselves = np.empty(1, np.int64)
+        return self.take(classes_themselves, classes.start, shape=(1, classes.stop - classes.start))[0].view(np.int64)
+
+    def take(self, table: Ints, start: int, *, shape: tuple[int, int], step: int = 0) -> Ints:
+        """Look runs of the source's classes up in a table of the target's, of unsigned numbers of up to 32 bits.
+
+        The result has the `shape` [runs, length], and run k is the classes from start + k * step on.
+        """
+        out = np.empty(shape, table.dtype)
+        runs = out.reshape(1, -1) if step == shape[1] else out
+        projecting.project(
+            *self._tables, key_starts=self._key_starts, keys=self._keys, start=start, step=step, table=table, out=runs
+        )
         return out
 
 

@@ -6,7 +6,6 @@ memory and not read. Each segment of it has its own checksum, which lets a looku
 
 import hashlib
 import json
-import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.files import (
     MAX_BINS,
@@ -106,7 +106,7 @@ def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
             sha256.update(block.data)
             segment_starts = range(-done % (1 << SEGMENT_BITS), len(block), 1 << SEGMENT_BITS)
             for piece in np.split(block, segment_starts):
-                segments[done >> SEGMENT_BITS] = zlib.crc32(piece.data, int(segments[done >> SEGMENT_BITS]))
+                segments[done >> SEGMENT_BITS] = crc32(piece.data, int(segments[done >> SEGMENT_BITS]))
                 done += len(piece)
             yield block
 
@@ -192,7 +192,7 @@ class BucketMap:
 
     def check_segment(self, segment: int) -> None:
         entries = self.buckets[segment << SEGMENT_BITS : segment + 1 << SEGMENT_BITS]
-        if zlib.crc32(entries.data) != self.file.read("segment_crc32", "u", self._unchecked.shape)[segment]:
+        if crc32(entries.data) != self.file.read("segment_crc32", "u", self._unchecked.shape)[segment]:
             raise self.file.damaged("/buckets does not match its checksum")
         if int(entries.max()) >= self.n_buckets:
             raise self.file.damaged("/buckets holds a value out of range")

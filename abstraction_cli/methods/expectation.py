@@ -18,7 +18,7 @@ from abstraction_cli.methods.common.perfect_recall import Parents, line_points, 
 
 def _run(job: Job) -> MapData:
     game = job.request.game
-    parents = Parents(job, PotentialClasses(game, job.features.outcomes, by_outcome=False, runner=job.runner))
+    parents = Parents(job, PotentialClasses(game, job.features.outcomes, kind="equity", runner=job.runner))
     scores = parents.scores
     points = parents.points(lambda _, classes, weights: line_points(scores[classes], weights), "equities")
     return parents.split(points, one=2 * game.showdowns(job.request.round))

@@ -20,6 +20,7 @@ import numpy as np
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows
 from abstraction_cli.errors import InputError
+from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock, PairList
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import Recall
@@ -179,7 +180,7 @@ def _weigh(recalled: Recall, pairs: PairList, labels: Ints, count: int) -> F64:
 
 def _run(job: Job) -> MapData:
     request, settings = job.request, job.request.settings
-    potential = PotentialClasses(request.game, job.features.outcomes, by_outcome=False, runner=job.runner)
+    potential = PotentialClasses(request.game, job.features.outcomes, kind="winrate", runner=job.runner)
     recalled = Recall(potential, request.round, recall_of(request))
     points, pairs = WinrateRows(request, potential, recalled), recalled.pairs()
 
@@ -196,7 +197,7 @@ def _run(job: Job) -> MapData:
     job.runner.take(statistics.numbers, labels, out=labels)
     datasets: dict[str, Dataset] = {
         **statistics.datasets(),
-        "buckets": Stream(recalled.indexer.size, labels.dtype, recalled.label_classes(pairs, labels)),
+        "buckets": Stream(recalled.indexer.size, labels.dtype, label_classes(recalled, pairs, labels)),
         "centres": points.winrates(centres)[statistics.order],
         "pass_costs": np.array(costs) / points.scale,
         "feature_classes": np.array([len(labels)], np.uint64),

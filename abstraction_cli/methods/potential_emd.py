@@ -27,7 +27,8 @@ from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.sliced import Slices, cluster_sliced
 from abstraction_cli.clustering.sparse_histograms import MAX_MASS, MAX_SPARSE_BINS, SparseHistograms
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.child_passes import distinct_child_lists
+from abstraction_cli.features.board_layout import layout_of
+from abstraction_cli.features.child_passes import distinct_child_lists, next_layout, weigh_rows
 from abstraction_cli.features.pot_shares import scored_game
 from abstraction_cli.features.sizes import distinct_histograms
 from abstraction_cli.games.indexer import round_indexer
@@ -97,13 +98,22 @@ def _needs(request: Request) -> Needs:
 def next_round_histograms(job: Job, next_round: NextRoundBuckets) -> tuple[SparseHistograms, I64, U32]:
     """The round's distinct histograms over the next round's buckets, their weights, and each class's histogram."""
     game, round_ = job.request.game, job.request.round
-    following = job.maps.require(round_ + 1)
-    # A lossless map may have history. Its bins depend only on features, which have none, so the order can be dropped.
-    bin_of_class = np.empty(round_indexer(game, round_ + 1).size, np.uint16)
-    bin_of_class[following.plain_classes()] = job.runner.take(next_round.bin_of_bucket, following.checked_buckets)
-    multiplicities = job.features.multiplicities(round_)
-    rows, weights, row_of_class = distinct_child_lists(game, round_, bin_of_class, multiplicities, job.runner)
-    return SparseHistograms.of_rows(rows, job.runner), weights, row_of_class
+    following, runner = job.maps.require(round_ + 1), job.runner
+    layout = layout_of(game, round_, merged=False)
+    buckets = following.checked_buckets
+    if following.groups != game.groups(round_ + 1):
+        # A lossless map may have history. Its bins depend only on features, which have none, so any order will do.
+        buckets = np.empty(round_indexer(game, round_ + 1).size, buckets.dtype)
+        buckets[following.plain_classes()] = following.checked_buckets
+    bins = next_layout(layout).by_entry(buckets, runner)
+    if not np.array_equal(next_round.bin_of_bucket, np.arange(following.n_buckets)):
+        bins = runner.take(next_round.bin_of_bucket, bins)
+    del buckets
+    rows, row_of_entry = distinct_child_lists(layout, bins, runner)
+    del bins
+    row_of_class = layout.by_class(row_of_entry, runner)
+    weights = weigh_rows(row_of_class, job.features.multiplicities(round_), len(rows))
+    return SparseHistograms.of_rows(rows.astype(np.uint16, copy=False), runner), weights, row_of_class
 
 
 def cluster_points(

@@ -124,7 +124,7 @@ def _bottom_up(job: Job, potential: PotentialClasses, runner: Runner) -> BottomU
 
 def _run(job: Job) -> MapData:
     settings = job.request.settings
-    potential = PotentialClasses(job.request.game, job.features.outcomes, by_outcome=True, runner=job.runner)
+    potential = PotentialClasses(job.request.game, job.features.outcomes, kind="outcome", runner=job.runner)
     parents = Parents(job, potential)
     if parents.classes <= settings.buckets and settings.showdown != "equity":
         return parents.one_bucket_each()  # the passes would find this, given a temporary cluster for every class

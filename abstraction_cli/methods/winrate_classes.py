@@ -23,8 +23,9 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.errors import InputError
+from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock
-from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
+from abstraction_cli.features.potential_classes import Kind, PotentialClasses, unstored_outcomes
 from abstraction_cli.features.recall import Recall
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
@@ -38,6 +39,7 @@ MAX_CLASSES_WITH_HISTORY = 2**32 - 1
 CLASSING_BYTES = 11  # peak bytes for each class of the last round, while its winrate classes are found
 _MOST_BUCKETS_IN_DOUBLES = 1 << 26  # with more, probabilities and equities are stored as 32-bit floats
 _BLOCK_PRESENTS = 64
+_KINDS: dict[bool, Kind] = {False: "winrate", True: "outcome"}  # by `by_outcome`
 
 
 def recall_of(request: Request) -> int:
@@ -79,14 +81,14 @@ def recall_needs(request: Request, bytes_each: int, *, from_last: bool) -> Needs
 
 def count_classes(game: Game, round_: int, recall: int, *, by_outcome: bool, runner: Runner) -> int:
     """How many buckets a `krwi` map would have, or with `by_outcome` a `kroi` one. It reads and writes no files."""
-    potential = PotentialClasses(game, unstored_outcomes(game, runner), by_outcome=by_outcome, runner=runner)
+    potential = PotentialClasses(game, unstored_outcomes(game, runner), kind=_KINDS[by_outcome], runner=runner)
     return Recall(potential, round_, recall).count()
 
 
 def _run(job: Job, *, by_outcome: bool) -> MapData:
     """Each dataset is streamed to the file in turn, because hold'em's river has hundreds of millions of buckets."""
     game, round_ = job.request.game, job.request.round
-    potential = PotentialClasses(game, job.features.outcomes, by_outcome=by_outcome, runner=job.runner)
+    potential = PotentialClasses(game, job.features.outcomes, kind=_KINDS[by_outcome], runner=job.runner)
     recalled = Recall(potential, round_, recall_of(job.request))
     pairs = recalled.pairs()
     numbers, counts = recalled.numbers(pairs)
@@ -109,7 +111,7 @@ def _run(job: Job, *, by_outcome: bool) -> MapData:
         return (np.repeat(values[at : at + step], counts[at : at + step]) for at in range(0, len(counts), step))
 
     datasets = {
-        "buckets": Stream(recalled.indexer.size, numbers.dtype, recalled.label_classes(pairs, numbers)),
+        "buckets": Stream(recalled.indexer.size, numbers.dtype, label_classes(recalled, pairs, numbers)),
         "probability": Stream(len(numbers), real, probabilities()),
         "equity": Stream(len(numbers), real, equities()),
     }

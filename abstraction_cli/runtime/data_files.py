@@ -15,13 +15,13 @@ import io
 import pickle
 import struct
 import sys
-import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.runtime.locks import replacing
 
 _HEADER = struct.Struct("<II")
@@ -71,7 +71,7 @@ class PackedData:
             stream.seek(_HEADER.size)
             for chunk in _chunks([memoryview(sizes.tobytes()), *self._sections]):
                 stream.write(chunk)
-                checksum = zlib.crc32(chunk, checksum)
+                checksum = crc32(chunk, checksum)
             stream.seek(0)
             stream.write(_HEADER.pack(checksum, len(sizes)))
 
@@ -90,10 +90,10 @@ def read_data(path: Path) -> Any:
             if sum(sizes) != section_bytes:
                 raise ValueError("cut short")
             sections = [np.empty(size, np.uint8).data for size in sizes]
-            checksum = zlib.crc32(size_table)
+            checksum = crc32(size_table)
             for chunk in _chunks(sections):
                 stream.readinto(chunk)
-                checksum = zlib.crc32(chunk, checksum)
+                checksum = crc32(chunk, checksum)
             if checksum != stored_checksum:
                 raise ValueError("a wrong checksum")
             return _DataOnly(io.BytesIO(sections[0]), buffers=sections[1:]).load()

@@ -14,7 +14,6 @@ import mmap
 import os
 import stat
 import weakref
-import zlib
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ from typing import Any, TypeVar
 import h5py
 import numpy as np
 
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import DamagedFile, ForeignFile, InputError, RunError
 from abstraction_cli.kernels.arrays import Array, aligned_empty
 from abstraction_cli.runtime.file_map import FileMap
@@ -120,7 +120,7 @@ class StoredFile:
             )
         # No text is read until its heap has been checked.
         for offset, size, checksum in stored[TEXT_CHECKSUMS].tolist():
-            if zlib.crc32(self._bytes_at(offset, size)) != checksum:
+            if crc32(self._bytes_at(offset, size)) != checksum:
                 raise self.damaged("its attributes do not match their checksum")
         self._attributes = {name: np.asarray(stored[name]).tolist() for name in stored}
         if self._attributes.get("format") != file_format:
@@ -249,7 +249,7 @@ class StoredFile:
         checksum = 0
         for start in range(0, len(values), step):
             chunk = values[start : start + step]
-            checksum = zlib.crc32(chunk.data, checksum)
+            checksum = crc32(chunk.data, checksum)
             yield chunk
             if values.nbytes > _CHUNK_BYTES:
                 with contextlib.suppress(OSError):  # only a hint, which is refused where memory is locked

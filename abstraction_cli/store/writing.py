@@ -13,7 +13,6 @@ The same content always gives the same bytes: no clock time is stored.
 import contextlib
 import os
 import re
-import zlib
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -23,6 +22,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import RunError, cannot_write
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import in_order
@@ -122,7 +122,7 @@ def _fill(path: Path, datasets: Mapping[str, Dataset], offsets: Mapping[str, int
             if offset := offsets[name]:
                 for block in blocks_of(dataset):
                     yield block, offset
-                    checksums[name] = zlib.crc32(block.data, checksums[name])
+                    checksums[name] = crc32(block.data, checksums[name])
                     offset += block.nbytes
 
     with path.open("r+b") as stream, ThreadPool(1) as writer:
@@ -145,7 +145,7 @@ def _text_checksums(path: Path, file: Any) -> Array:
             for heap in _HEAP.finditer(between):
                 heap_size = int.from_bytes(heap[1], "little")
                 heap_bytes = between[heap.start() : heap.start() + heap_size]
-                rows.append((start + heap.start(), len(heap_bytes), zlib.crc32(heap_bytes)))
+                rows.append((start + heap.start(), len(heap_bytes), crc32(heap_bytes)))
             start = end + size
     return np.array(rows, np.uint64).reshape(-1, 3)
 

@@ -8,8 +8,11 @@ A hand that remembers is described by a *pair*: the class that it recalls from t
 features/pairs.py explains how the pairs are found. They are stored by recalled class, and then by rising current class.
 """
 from compiler cimport prefetch
+from libc.stdint cimport UINT32_MAX as NO_LIST
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport qsort
+
+import numpy as np
 
 ctypedef fused class_t:
     uint8_t
@@ -25,11 +28,28 @@ ctypedef fused label_t:
 # These loops jump about in tables far larger than the cache, so they ask for memory this many steps before its use.
 cdef enum:
     AHEAD = 12
+    TOGETHER = 512  # hands whose rows of a table of labels fit in the cache at once
 
 
 cdef int compare_rising(const void *first, const void *second) noexcept nogil:
     cdef uint32_t a = (<const uint32_t *>first)[0], b = (<const uint32_t *>second)[0]
     return (a > b) - (a < b)
+
+
+cdef inline void prefetch_list(const class_t[:, ::1] lists, int64_t row) noexcept nogil:
+    prefetch(&lists[row, 0])
+    prefetch(&lists[row, lists.shape[1] - 1])
+
+
+cdef inline int64_t count_runs(const class_t *children, int64_t width, uint32_t *classes,
+                               uint32_t *ends) noexcept nogil:
+    """Find the different classes of a sorted list, and return their number. The k-th ends before ends[k + 1]."""
+    cdef int64_t i, run = 0
+    classes[0], ends[1] = children[0], 1
+    for i in range(1, width):
+        run += children[i] != children[i - 1]
+        classes[run], ends[run + 1] = children[i], i + 1
+    return run + 1
 
 
 def merge_children(const class_t[:, ::1] lists, *, const int64_t[::1] member_starts, const uint32_t[::1] list_of_member,
@@ -48,20 +68,40 @@ def merge_children(const class_t[:, ::1] lists, *, const int64_t[::1] member_sta
     current[pairs + 1]        out         each pair's current class; one more entry may be written
     weights[pairs]            out         each pair's number of (hand of the round before, deal)
     """
-    cdef int64_t recalled, member, i, first_pair, weight, n_pairs = 0
+    cdef int64_t recalled, member, i, first_pair, weight, n_pairs = 0, n_runs = 0
     cdef int64_t last_member = list_of_member.shape[0] - 1, width = lists.shape[1]
     cdef const class_t *children
-    cdef uint32_t list_number
+    cdef uint32_t list_number, counted_list = NO_LIST
+    cdef uint32_t[:, ::1] runs = np.zeros((2, width + 1), np.uint32)
+    cdef uint32_t *run_classes = &runs[0, 0]
+    cdef uint32_t *run_ends = &runs[1, 0]
     cdef bint needs_sorting
     with nogil:
         for recalled in range(sizes.shape[0]):
+            # Most recalled classes have one list, and it is often that of the class before.
+            member = member_starts[recalled]
+            list_number = list_of_member[member] if member < member_starts[recalled + 1] else NO_LIST
+            weight = 0
+            while member < member_starts[recalled + 1] and list_of_member[member] == list_number:
+                weight += member_weights[member]
+                member += 1
+            if member == member_starts[recalled + 1] and list_number != NO_LIST:
+                prefetch_list(lists, list_of_member[min(member + AHEAD, last_member)])
+                if list_number != counted_list:
+                    n_runs = count_runs(&lists[list_number, 0], width, run_classes, run_ends)
+                    counted_list = list_number
+                for i in range(n_runs):
+                    current[n_pairs + i] = run_classes[i]
+                    weights[n_pairs + i] = weight * (run_ends[i + 1] - run_ends[i])
+                n_pairs += n_runs
+                sizes[recalled] = n_runs
+                continue
+
             first_pair = n_pairs
             member = member_starts[recalled]
             needs_sorting = False
             while member < member_starts[recalled + 1]:
-                children = &lists[list_of_member[min(member + AHEAD, last_member)], 0]
-                prefetch(children)
-                prefetch(children + width - 1)
+                prefetch_list(lists, list_of_member[min(member + AHEAD, last_member)])
                 needs_sorting = n_pairs > first_pair  # one list is sorted already, but two together are not
 
                 # Neighbouring members with the same list are added together.
@@ -99,42 +139,94 @@ def number_pairs(const class_t[::1] current, int64_t[::1] next_numbers, label_t[
 
 
 def label_hands(const int64_t[::1] starts, const class_t[::1] current, const label_t[::1] labels, *,
-                const uint32_t[::1] recalled_of_hand, const class_t[::1] current_of_hand, label_t[::1] out):
-    """Find each hand's pair by binary search, and give the hand that pair's label.
+                const uint32_t[:, ::1] recalled_of_hand, const class_t[:, :, ::1] current_of_hand,
+                label_t[::1] scratch, label_t[:, :, ::1] out):
+    """Find each hand's pair, and give the hand that pair's label.
 
-    starts[recalled classes + 1]  in   recalled class k has the pairs from starts[k] to before starts[k + 1]
-    current[pairs]                in   each pair's current class
-    labels[pairs]                 in   each pair's label, such as its bucket
-    recalled_of_hand[n]           in   each hand's recalled class
-    current_of_hand[n]            in   its current class; the pair must be listed
-    out[n]                        out  its label
+    The hands are [outer, ranks, inner], as in games.indexer.LastCardBlock. Those along the middle axis have one recalled
+    class, so its pairs are fetched from memory once for them all.
+
+    starts[recalled classes + 1]          in   recalled class k has the pairs from starts[k] to before starts[k + 1]
+    current[pairs]                        in   each pair's current class
+    labels[pairs]                         in   each pair's label, such as its bucket
+    recalled_of_hand[outer, inner]        in   each hand's recalled class
+    current_of_hand[outer, ranks, inner]  in   its current class; the pair must be listed
+    scratch[current classes]              out  or empty, if there are too many of those for the cache
+    out[outer, ranks, inner]              out  its label
     """
-    cdef int64_t hand, pair, span, last_hand = out.shape[0] - 1
+    cdef int64_t ranks = out.shape[1], inner = out.shape[2], last = out.shape[0] * inner - 1
+    cdef int64_t outer, place, rank, hand, first, pair, span, count, number = 0
+    cdef int64_t most_spread = 5 * ranks if scratch.shape[0] else 0
+    cdef const uint32_t *recalled = &recalled_of_hand[0, 0]
+    cdef const class_t *wanted = &current_of_hand[0, 0, 0]
+    cdef const class_t *listed = &current[0]
+    cdef const label_t *label_of_pair = &labels[0]
+    cdef label_t *label_of_class = &scratch[0]
+    cdef label_t *found = &out[0, 0, 0]
     with nogil:
-        for hand in range(out.shape[0]):
-            # A hand misses the cache in `starts`, and only then can it ask for its stretch of `current` and `labels`.
-            # So the first is asked for twice as far ahead as the others.
-            prefetch(&starts[recalled_of_hand[min(hand + 2 * AHEAD, last_hand)]])
-            pair = starts[recalled_of_hand[min(hand + AHEAD, last_hand)]]
-            prefetch(&current[pair])
-            prefetch(&current[pair] + 15)
-            prefetch(&labels[pair])
-            prefetch(&labels[pair] + 15)
+        for outer in range(out.shape[0]):
+            for place in range(inner):
+                # A class misses the cache in `starts`, and only then can it ask for its stretch of `current` and
+                # `labels`. So the first is asked for twice as far ahead as the others.
+                prefetch(&starts[recalled[min(number + 2 * AHEAD, last)]])
+                pair = starts[recalled[min(number + AHEAD, last)]]
+                prefetch(listed + pair)
+                prefetch(listed + pair + 20)
+                prefetch(label_of_pair + pair)
+                prefetch(label_of_pair + pair + 20)
 
-            # The search multiplies by the result of a comparison, where a branch could not be predicted.
-            pair = starts[recalled_of_hand[hand]]
-            span = starts[recalled_of_hand[hand] + 1] - pair
-            while span > 1:
-                pair += (span >> 1) * (current[pair + (span >> 1)] <= current_of_hand[hand])
-                span -= span >> 1
-            out[hand] = labels[pair]
+                first = starts[recalled[number]]
+                count = starts[recalled[number] + 1] - first
+                hand = outer * ranks * inner + place
+                number += 1
+                if count <= most_spread:  # spreading a few pairs out into a table is faster than searching them
+                    for pair in range(first, first + count):
+                        label_of_class[listed[pair]] = label_of_pair[pair]
+                    for rank in range(ranks):
+                        found[hand + rank * inner] = label_of_class[wanted[hand + rank * inner]]
+                    continue
+                for rank in range(ranks):
+                    # The search multiplies by the result of a comparison, where a branch could not be predicted.
+                    pair, span = first, count
+                    while span > 1:
+                        pair += (span >> 1) * (listed[pair + (span >> 1)] <= wanted[hand + rank * inner])
+                        span -= span >> 1
+                    found[hand + rank * inner] = label_of_pair[pair]
 
 
-cdef inline void prefetch_list(const class_t[:, ::1] lists, const int64_t[::1] rows, int64_t k) noexcept nogil:
-    """Ask for the list that will be needed AHEAD steps after that of rows[k]."""
-    cdef int64_t row = rows[min(k + AHEAD, rows.shape[0] - 1)]
-    prefetch(&lists[row, 0])
-    prefetch(&lists[row, lists.shape[1] - 1])
+def look_up_hands(const label_t[:, ::1] table, *, const uint32_t[:, ::1] recalled_of_hand,
+                  const class_t[:, :, ::1] current_of_hand, label_t[:, :, ::1] out):
+    """As `label_hands`, where the labels are in a table[recalled classes, current classes]."""
+    cdef int64_t outer, rank, part, i, first, count, inner = out.shape[2]
+    cdef const label_t *rows[TOGETHER]
+    cdef const class_t *wanted
+    cdef label_t *found
+    with nogil:
+        for outer in range(out.shape[0]):
+            for part in range((inner + TOGETHER - 1) // TOGETHER):
+                first = part * TOGETHER
+                count = min(<int64_t>TOGETHER, inner - first)
+                for i in range(count):
+                    rows[i] = &table[recalled_of_hand[outer, first + i], 0]
+                for rank in range(out.shape[1]):
+                    wanted, found = &current_of_hand[outer, rank, first], &out[outer, rank, first]
+                    for i in range(count):
+                        found[i] = rows[i][wanted[i]]
+
+
+def weigh_labels(const label_t[::1] labels, const class_t[::1] current, *, const int64_t[::1] weights,
+                 const double[::1] scores, double[:, ::1] sums):
+    """Add each pair's weight, and its weight times its current class's score, to its label's two sums.
+
+    labels, current, weights  in          [pairs]
+    scores                    in          [current classes]
+    sums                      in and out  [labels, 2]
+    """
+    cdef int64_t pair
+    with nogil:
+        for pair in range(labels.shape[0]):
+            sums[labels[pair], 0] += weights[pair]
+            sums[labels[pair], 1] += weights[pair] * scores[current[pair]]
 
 
 def spread_weights(const class_t[:, ::1] lists, const int64_t[::1] rows, const int64_t[::1] weights,
@@ -149,7 +241,7 @@ def spread_weights(const class_t[:, ::1] lists, const int64_t[::1] rows, const i
     cdef int64_t k, i, width = lists.shape[1]
     with nogil:
         for k in range(rows.shape[0]):
-            prefetch_list(lists, rows, k)
+            prefetch_list(lists, rows[min(k + AHEAD, rows.shape[0] - 1)])
             for i in range(width):
                 sums[lists[rows[k], i]] += weights[k]
 
@@ -166,6 +258,6 @@ def count_labels(const class_t[:, ::1] lists, const int64_t[::1] rows, const uin
     cdef int64_t k, i, width = lists.shape[1]
     with nogil:
         for k in range(rows.shape[0]):
-            prefetch_list(lists, rows, k)
+            prefetch_list(lists, rows[min(k + AHEAD, rows.shape[0] - 1)])
             for i in range(width):
                 counts[k, labels[lists[rows[k], i]]] += 1

@@ -18,8 +18,14 @@ from hand_index cimport (
     unpack_tables,
 )
 from hand_unindex cimport advance, decode_index, fastest_position, ranks_of_digit, steps_left
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
+
+ctypedef fused value_t:
+    uint8_t
+    uint16_t
+    uint32_t
+    int64_t  # stands for the target's classes themselves, with no table
 
 
 def suit_keys(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables, *,
@@ -67,9 +73,17 @@ def suit_keys(const uint64_t[::1] source_tables, const uint64_t[::1] target_tabl
                 used |= ranks_of_group[group]
 
 
+cdef inline value_t value_at(const value_t *table, int64_t index) noexcept nogil:
+    if value_t is int64_t:
+        return index
+    else:
+        return table[index]
+
+
 cdef inline void project_stretch(const Configuration *configuration, const uint64_t *keys, int64_t moving,
-                                 const uint64_t *moving_keys, int64_t count, int64_t *out) noexcept nogil:
-    """Fill out[count] with the target's classes of hands that differ in only one suit.
+                                 const uint64_t *moving_keys, int64_t count, const value_t *table,
+                                 value_t *out) noexcept nogil:
+    """Fill out[count] with the table's values of hands that differ in only one suit.
 
     The hands have the target's `configuration` and the unsorted keys[4], except that keys[moving] takes each of
     moving_keys[count] in turn. The index is a constant plus the term of the run that the moving suit is in. That term
@@ -91,55 +105,65 @@ cdef inline void project_stretch(const Configuration *configuration, const uint6
 
     if configuration.left_in_run[run_start] == 1:
         for i in range(count):
-            out[i] = base + stride * <int64_t>(moving_keys[i] & value_bits)
+            out[i] = value_at(table, base + stride * <int64_t>(moving_keys[i] & value_bits))
     elif configuration.left_in_run[run_start] == 2:
         partner = sorted_keys[run_start] & value_bits
         base -= stride * multisets(partner, 2)
         for i in range(count):
             value = moving_keys[i] & value_bits
-            out[i] = base + stride * (multisets(max(value, partner), 2) + min(value, partner))
+            out[i] = value_at(table, base + stride * (multisets(max(value, partner), 2) + min(value, partner)))
     else:
         for i in range(count):
             memcpy(sorted_keys, keys, sizeof(sorted_keys))
             sorted_keys[moving] = moving_keys[i]
             sort_keys(sorted_keys)
-            out[i] = index_of_keys(configuration, sorted_keys)
+            out[i] = value_at(table, index_of_keys(configuration, sorted_keys))
 
 
-def project(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables, *, const int64_t[::1] key_starts,
-            const uint64_t[::1] keys, int64_t start, int64_t[::1] out):
-    """Find the target's class for each of n consecutive classes of the source.
-
-    source_tables, target_tables  in   Indexer.tables of each
-    key_starts[shape codes]       in   where each of the source's shapes begins in `keys`
-    keys[values of all shapes]    in   from suit_keys, shape after shape
-    start                         in   the first class of the source
-    out[n]                        out  classes of the target
-    """
-    cdef const IndexTables *target = unpack_tables(target_tables)
+cdef void project_run(const IndexTables *source, const IndexTables *target, const int64_t *key_starts,
+                      const uint64_t *keys, int64_t start, int64_t length, const value_t *table,
+                      value_t *out) noexcept nogil:
+    """Fill out[length] for the source's classes from `start` on."""
     cdef int64_t values[4]
-    cdef const Configuration *configuration = decode_index(unpack_tables(source_tables), start, values)
+    cdef const Configuration *configuration = decode_index(source, start, values)
     cdef const Configuration *target_configuration
     cdef const uint64_t *key_of_value[4]
     cdef uint64_t hand_keys[4]
     cdef int64_t row = 0, position, moving, count
     cdef bint same_configuration
-    with nogil:
-        while row < out.shape[0]:
-            # All the hands of a configuration have the same shapes, so they land in one configuration of the target.
+    while row < length:
+        # All the hands of a configuration have the same shapes, so they land in one configuration of the target.
+        for position in range(4):
+            key_of_value[position] = &keys[key_starts[shape_at(configuration, position)]]
+            hand_keys[position] = key_of_value[position][0]
+        target_configuration = sort_and_find(target, hand_keys)
+        moving = fastest_position(configuration)
+        same_configuration = True
+        while same_configuration and row < length:
             for position in range(4):
-                key_of_value[position] = &keys[key_starts[shape_at(configuration, position)]]
-                hand_keys[position] = key_of_value[position][0]
-            target_configuration = sort_and_find(target, hand_keys)
-            moving = fastest_position(configuration)
-            same_configuration = True
-            while same_configuration and row < out.shape[0]:
-                for position in range(4):
-                    hand_keys[position] = key_of_value[position][values[position]]
-                count = min(steps_left(configuration, values) + 1, out.shape[0] - row)
-                project_stretch(target_configuration, hand_keys, moving, key_of_value[moving] + values[moving], count,
-                                &out[row])
-                row += count
-                values[moving] += count - 1
-                same_configuration = advance(configuration, values)
-            configuration += 1
+                hand_keys[position] = key_of_value[position][values[position]]
+            count = min(steps_left(configuration, values) + 1, length - row)
+            project_stretch(target_configuration, hand_keys, moving, key_of_value[moving] + values[moving], count,
+                            table, out + row)
+            row += count
+            values[moving] += count - 1
+            same_configuration = advance(configuration, values)
+        configuration += 1
+
+
+def project(const uint64_t[::1] source_tables, const uint64_t[::1] target_tables, *, const int64_t[::1] key_starts,
+            const uint64_t[::1] keys, int64_t start, int64_t step, const value_t[::1] table, value_t[:, ::1] out):
+    """For some runs of consecutive classes of the source, look the target's classes up in a table.
+
+    source_tables, target_tables  in   Indexer.tables of each
+    key_starts[shape codes]       in   where each of the source's shapes begins in `keys`
+    keys[values of all shapes]    in   from suit_keys, shape after shape
+    start, step                   in   run k begins at the source's class start + k * step
+    table[target's classes]       in   a table of 64-bit integers is not read, and gives the classes themselves
+    out[runs, length]             out
+    """
+    cdef int64_t run
+    with nogil:
+        for run in range(out.shape[0]):
+            project_run(unpack_tables(source_tables), unpack_tables(target_tables), &key_starts[0], &keys[0],
+                        start + run * step, out.shape[1], &table[0], &out[run, 0])

@@ -1,7 +1,7 @@
 """Find the nearest centre of each of many rows, and other distances between rows of 16-bit integers.
 
 In every search, `tiled` is a clustering.tiles.Tiled that holds the centres, and `rows` have the same width as those.
-search.h explains the layout, and the words key, tile, narrow and sketch. The four `nearest` functions give the same
+search.h explains the layout, and the words key, tile, narrow and sketch. The `nearest` functions give the same
 labels, and differ in what they use to get there sooner.
 """
 from compiler cimport prefetch
@@ -154,6 +154,44 @@ def nearest_in_runs(tiled, const int16_t[:, ::1] rows, int64_t run, int32_t[::1]
             for i in range(count):
                 labels[start + i] = own[twins[i]]
             start += count
+
+
+def nearest_others(tiled, int32_t[::1] labels, int32_t[::1] costs):
+    """For each tiled row, find the nearest of the others.
+
+    labels, costs  out  [tiled rows], which are at least two
+    """
+    cdef Tiles tiles = unpack_tiles(tiled)
+    cdef const SearchLoops *loops = chosen_loops()
+    with nogil:
+        loops.nearest_others(&tiles, &labels[0], &costs[0])
+
+
+def nearest_in_order(tiled, const int16_t[:, ::1] rows, const int64_t[::1] order, *, int32_t[::1] labels,
+                     int32_t[::1] costs):
+    """As `nearest`, for narrow rows, given an order in which neighbours are similar.
+
+    rows           in   [n, width]
+    order          in   [n]
+    labels, costs  out  [n]
+    """
+    cdef Tiles tiles = unpack_tiles(tiled)
+    cdef const SearchLoops *loops = chosen_loops()
+    cdef int32_t members[16]
+    cdef int32_t found[2][16]
+    cdef int64_t i, at = 0, count, last = order.shape[0] - 1
+    cdef int32_t guess = 0
+    with nogil:
+        while at <= last:
+            count = min(16, last + 1 - at)
+            for i in range(count):
+                members[i] = order[at + i]
+                prefetch(&rows[order[min(at + i + 16, last)], 0])
+            loops.nearest_together(&tiles, &rows[0, 0], members, count, guess, found[0], found[1])
+            for i in range(count):
+                labels[members[i]], costs[members[i]] = found[0][i], found[1][i]
+            guess = found[0][count - 1]
+            at += count
 
 
 def distances(tiled, const int16_t[:, ::1] rows, int32_t[:, ::1] out):

@@ -60,6 +60,8 @@ typedef struct {
      * the number of rows done. */
     int64_t (*within)(const Tiles *, const int16_t *rows, const int32_t *sketches, int64_t count, const int32_t *radii,
                       const int32_t *skipped, int32_t *scratch, Found *found, int64_t *room);
+    /* For each tiled row, of which there are at least two, write the nearest other one to labels[id] and costs[id]. */
+    void (*nearest_others)(const Tiles *, int32_t *labels, int32_t *costs);
     /* Write one row's distance to each tiled row to out[id]. */
     void (*distances)(const Tiles *, const int16_t *row, int32_t *out);
     /* The update of k-means++, for the 16 tiles from `first`. limits[place] is a tiled row's distance to its nearest

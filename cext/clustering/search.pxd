@@ -33,6 +33,7 @@ cdef extern from "search.h" nogil:
             const Tiles *, const int16_t *, const int32_t *, int64_t, const int32_t *, const int32_t *, int32_t *,
             Found *, int64_t *
         ) noexcept nogil
+        void (*nearest_others)(const Tiles *, int32_t *, int32_t *) noexcept nogil
         void (*distances)(const Tiles *, const int16_t *, int32_t *) noexcept nogil
         uint32_t (*lower)(const Tiles *, int64_t, int64_t, int32_t, const int32_t *, int32_t *) noexcept nogil
 

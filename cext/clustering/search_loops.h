@@ -89,6 +89,27 @@ static TARGET void NAME(nearest)(const Tiles *tiles, const int16_t *rows, int64_
     FOR_SHAPE(NAME(nearest_of_shape), tiles, rows, count, labels, costs);
 }
 
+static TARGET void NAME(nearest_others)(const Tiles *tiles, int32_t *labels, int32_t *costs) {
+    const int64_t pairs = tiles->pairs;
+    const lanes far = NAME(repeat)(INT32_MAX);
+    for (int64_t place = 0; place < tiles->size; place++) {
+        const int32_t id = tiles->ids[place], key = tiles->keys[place];
+        const lanes own = NAME(repeat)(id);
+        lanes best = far, ids = far;
+        for (int step = -1; step <= 1; step += 2)
+            for (int64_t tile = place / 16 + (step > 0); 0 <= tile && tile < tiles->count; tile += step) {
+                int64_t gap = step > 0 ? tiles->keys[16 * tile] - key : key - tiles->keys[16 * tile + 15];
+                if (gap > 0 && NAME(less_bits)(best, NAME(repeat)(gap_bound(gap, pairs, tiles->squared)))) break;
+                lanes others = NAME(load)(tiles->ids + 16 * tile);
+                lanes found = NAME(tile_distances)(tiles, tile, tiles->rows + 2 * pairs * id, key, pairs, tiles->squared);
+                /* others == own ? far : found */
+                NAME(keep_nearer)(&best, &ids, NAME(if_less)(others, own, found, NAME(if_less)(own, others, found, far)), others);
+            }
+        costs[id] = NAME(least_lane)(best);
+        labels[id] = NAME(least_lane)(NAME(if_less)(NAME(repeat)(costs[id]), best, far, ids));
+    }
+}
+
 static TARGET void NAME(distances)(const Tiles *tiles, const int16_t *row, int32_t *out) {
     int32_t found[16], key = row_key(row, tiles->pairs);
     for (int64_t tile = 0; tile < tiles->count; tile++) {
@@ -141,6 +162,6 @@ static TARGET uint32_t NAME(lower)(const Tiles *shared, int64_t first, int64_t c
 #undef FOR_SHAPE
 
 static const SearchLoops NAME(loops) = {
-    NAME(nearest), NAME(nearest_by_sketch), NAME(nearest_together), NAME(within), NAME(distances),
-    NAME(lower),
+    NAME(nearest), NAME(nearest_by_sketch), NAME(nearest_together), NAME(within), NAME(nearest_others),
+    NAME(distances), NAME(lower),
 };

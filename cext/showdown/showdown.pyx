@@ -9,10 +9,9 @@ A *card set* is 64 bits, with bit 16 * suit + rank for each card. A hole's numbe
 cimport cython
 from card_removal cimport SortedBoard, Subsets, subsets_of
 from compiler cimport count_bits, lowest_bit
-from hand_index cimport IndexTables, suit_mask, unpack_tables
-from hole_classes cimport ROW, hole_classes
+from hand_index cimport suit_mask
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 from strength cimport Ranking, ranking_tables, strength
 
 import numpy as np
@@ -29,6 +28,7 @@ cdef extern from "showdown.h" nogil:
 cdef enum:
     STRENGTHS = 16384  # more than any ranking has; five-card poker has 7,462
     STRENGTH_WORDS = 256  # 64-bit words that hold a bit for each strength
+    STRENGTH_PARTS = 4  # and those that hold a bit for each of those words
 
 
 def strengths(ranking, *, const uint64_t[::1] holes, const uint64_t[::1] boards, uint16_t[::1] out):
@@ -57,24 +57,24 @@ cdef class Showdowns:
     cdef const uint16_t[::1] rank_set_of_hole
     cdef const uint8_t[:, ::1] rank_sets
     cdef const uint64_t[::1] playing_sets
-    cdef const uint16_t[:, ::1] playing_sets_of_hole
+    cdef const uint16_t[:, ::1] playing_sets_of_hole, holes_of_card, holes_by_suit
+    cdef const int64_t[::1] suited_counts
     cdef int64_t n_holes
 
-    # What `rank` leaves: the live holes in the deck's order, and their strengths.
-    cdef uint16_t[::1] rank_set_strengths, playing_set_strengths, live, live_strengths
-    cdef int64_t n_live
+    # What `rank` leaves. Holes that must be equally strong form a *lot*, which is sorted as one. The first lots are the
+    # rank sets. After them comes one for all the blocked holes, and then one for each hole that is ranked alone.
+    cdef uint16_t[::1] lot_of_hole, lot_strengths, lot_sizes, rank_set_sizes, playing_set_strengths
+    cdef int64_t blocked_lot, n_lots
 
     # What `sort` leaves, as in a SortedBoard, and its scratch space. The two C arrays are zero between boards.
-    cdef uint16_t[::1] sorted_live, tie_ends, distinct_strengths
-    cdef int64_t n_tie_groups
-    cdef int32_t place_of_strength[STRENGTHS]
+    cdef uint16_t[::1] sorted_live, tie_ends
+    cdef int64_t n_live, n_tie_groups
+    cdef int32_t place_of_strength[STRENGTHS + 1]
     cdef uint64_t strength_bits[STRENGTH_WORDS]
 
     # What `count` leaves: wins and ties by hole number.
     cdef uint16_t[:, ::1] outcomes
     cdef int32_t[::1] subset_sums
-
-    cdef int32_t[::1] class_of_hole
 
     def __init__(self, deck):
         self.deck = deck
@@ -85,15 +85,18 @@ cdef class Showdowns:
         self.rank_sets = deck.rank_sets
         self.playing_sets = deck.playing_sets
         self.playing_sets_of_hole = deck.playing_sets_of_hole
-        self.playing_set_strengths = np.zeros(self.playing_sets.shape[0], np.uint16)
+        self.holes_of_card = deck.holes_of_card
+        self.holes_by_suit = deck.holes_by_suit
+        self.suited_counts = deck.suited_counts
         self.n_holes = self.holes.shape[0]
-        self.rank_set_strengths = np.zeros(self.rank_sets.shape[0], np.uint16)
-        # Lists that are filled without branches may write one entry after their last.
-        self.live, self.live_strengths, self.distinct_strengths = np.zeros((3, self.n_holes + 1), np.uint16)
-        self.sorted_live, self.tie_ends = np.zeros((2, self.n_holes), np.uint16)
+        self.blocked_lot = self.rank_sets.shape[0]
+        self.playing_set_strengths = np.zeros(self.playing_sets.shape[0], np.uint16)
+        self.rank_set_sizes = np.bincount(deck.rank_set_of_hole).astype(np.uint16)
+        self.lot_strengths, self.lot_sizes = np.zeros((2, self.blocked_lot + 1 + self.n_holes), np.uint16)
+        self.lot_strengths[self.blocked_lot] = STRENGTHS
+        self.lot_of_hole, self.sorted_live, self.tie_ends = np.zeros((3, self.n_holes), np.uint16)
         self.outcomes = np.zeros((self.n_holes, 2), np.uint16)
         self.subset_sums = np.zeros(self.subsets.count + 1, np.int32)
-        self.class_of_hole = np.zeros(self.n_holes + ROW, np.int32)
 
     cdef void rank_without_suits(self, uint64_t board) noexcept nogil:
         """Find the strength, flushes aside, of each set of hole ranks on the board. Hold'em has only 91 of them.
@@ -125,46 +128,66 @@ cdef class Showdowns:
                 rank = self.rank_sets[rank_set, pushed]
                 number += steps[13 * (below[rank] + pushed) + rank]
                 number += terms_from[pushed + 1][rank] - terms_from[pushed][rank]
-            self.rank_set_strengths[rank_set] = self.ranking.without_suits[number]
+            self.lot_strengths[rank_set] = self.ranking.without_suits[number]
+
+    cdef inline void rank_alone(self, int64_t hole, uint16_t value) noexcept nogil:
+        """Give a live hole a strength of its own, and so a lot of its own."""
+        cdef int64_t lot = self.lot_of_hole[hole]
+        if lot < self.blocked_lot:
+            self.lot_sizes[lot] -= 1
+            lot = self.lot_of_hole[hole] = self.n_lots
+            self.lot_sizes[lot] = 1
+            self.n_lots += 1
+        self.lot_strengths[lot] = value
 
     cdef void rank_by_playing_sets(self, uint64_t board) noexcept nogil:
         """Rank each set of hole cards that may play once, and give each live hole the best of its sets."""
-        cdef int64_t i, number
+        cdef int64_t hole, number
         cdef uint16_t best
         for number in range(self.playing_sets.shape[0]):
             if not self.playing_sets[number] & board:
                 self.playing_set_strengths[number] = strength(&self.ranking, self.playing_sets[number], board)
-        for i in range(self.n_live):
-            best = 0
-            for number in range(self.playing_sets_of_hole.shape[1]):
-                best = max(best, self.playing_set_strengths[self.playing_sets_of_hole[self.live[i], number]])
-            self.live_strengths[i] = best
+        for hole in range(self.n_holes):
+            if not self.holes[hole] & board:
+                best = 0
+                for number in range(self.playing_sets_of_hole.shape[1]):
+                    best = max(best, self.playing_set_strengths[self.playing_sets_of_hole[hole, number]])
+                self.rank_alone(hole, best)
+
+    cdef void rank_flushes(self, uint64_t board, int64_t suit) noexcept nogil:
+        """Rank the holes that make a flush in one suit. Most suits have too few cards on the board for any to."""
+        cdef int64_t i, hole, missing = max(self.ranking.hand_size - count_bits(suit_mask(board, suit)), 0)
+        cdef uint16_t flush
+        if missing <= self.subsets.hole_size:
+            for i in range(self.suited_counts[missing]):
+                hole = self.holes_by_suit[suit, i]
+                flush = self.ranking.suited[suit_mask(self.holes[hole] | board, suit)]
+                if flush > self.lot_strengths[self.lot_of_hole[hole]]:  # never so for a blocked hole
+                    self.rank_alone(hole, flush)
 
     cdef void rank(self, uint64_t board) noexcept nogil:
-        """List the holes that the board leaves live, with their strengths."""
-        cdef const uint64_t *holes = &self.holes[0]
-        cdef const uint16_t *rank_set_of_hole = &self.rank_set_of_hole[0]
-        cdef const uint16_t *rank_set_strengths = &self.rank_set_strengths[0]
-        cdef const uint16_t *suited = self.ranking.suited
-        cdef uint16_t *live = &self.live[0]
-        cdef uint16_t *live_strengths = &self.live_strengths[0]
-        cdef int64_t hole, i, suit, n_live = 0, n_holes = self.n_holes
-        if not self.ranking.by_subset:
-            self.rank_without_suits(board)
-        for hole in range(n_holes):
-            # A hole that the board blocks is written too, and then overwritten, which saves a branch.
-            live[n_live] = hole
-            live_strengths[n_live] = rank_set_strengths[rank_set_of_hole[hole]]
-            n_live += (holes[hole] & board) == 0
-        self.n_live = n_live
+        """Put every hole into a lot, and find each lot's size and strength."""
+        cdef uint16_t *lot_of_hole = &self.lot_of_hole[0]
+        cdef uint16_t *sizes = &self.lot_sizes[0]
+        cdef const uint16_t *blocked
+        cdef uint64_t cards = board
+        cdef int64_t i, suit, blocked_lot = self.blocked_lot
+        memcpy(lot_of_hole, &self.rank_set_of_hole[0], self.n_holes * sizeof(uint16_t))
+        memcpy(sizes, &self.rank_set_sizes[0], blocked_lot * sizeof(uint16_t))
+        self.n_lots = blocked_lot + 1
+        while cards:
+            blocked = &self.holes_of_card[lowest_bit(cards), 0]
+            cards &= cards - 1
+            for i in range(self.holes_of_card.shape[1]):
+                sizes[lot_of_hole[blocked[i]]] -= 1
+                lot_of_hole[blocked[i]] = blocked_lot
+        sizes[blocked_lot] = 0  # so that it makes no tie group
         if self.ranking.by_subset:
             self.rank_by_playing_sets(board)
             return
-        for suit in range(4):
-            # Most suits have too few cards on the board for any hole to make a flush.
-            if count_bits(suit_mask(board, suit)) + self.subsets.hole_size >= self.ranking.hand_size:
-                for i in range(n_live):
-                    live_strengths[i] = max(live_strengths[i], suited[suit_mask(holes[live[i]] | board, suit)])
+        self.rank_without_suits(board)
+        for suit in range(self.holes_by_suit.shape[0]):
+            self.rank_flushes(board, suit)
 
     cdef void sort(self, uint64_t board) noexcept nogil:
         """Sort the live holes into tie groups, weakest first. Inside a group they keep the deck's order.
@@ -172,44 +195,50 @@ cdef class Showdowns:
         This is a counting sort. A board has few of the possible strengths, so a bit set finds them in rising order.
         """
         self.rank(board)
-        cdef const uint16_t *live_strengths = &self.live_strengths[0]
-        cdef const uint16_t *live = &self.live[0]
+        cdef const uint16_t *lot_of_hole = &self.lot_of_hole[0]
+        cdef const uint16_t *lot_strengths = &self.lot_strengths[0]
         cdef uint16_t *sorted_live = &self.sorted_live[0]
-        cdef uint16_t *distinct = &self.distinct_strengths[0]
+        cdef uint16_t *tie_ends = &self.tie_ends[0]
         cdef int32_t *places = self.place_of_strength
-        cdef int64_t i, word, value, size, place = 0, group = 0, n_groups = 0, n_live = self.n_live
+        cdef int64_t lot, hole, part, word, value, size, place = 0, group = 0
         cdef uint64_t bits
+        cdef uint64_t words_in_use[STRENGTH_PARTS]
 
-        # Count the holes of each strength, and list each strength when it first appears.
-        for i in range(n_live):
-            value = live_strengths[i]
-            distinct[n_groups] = value
-            n_groups += places[value] == 0
-            places[value] += 1
-        self.n_tie_groups = n_groups
-        for i in range(n_groups):
-            self.strength_bits[distinct[i] >> 6] |= 1ULL << (distinct[i] & 63)
+        # Count the holes of each strength.
+        memset(words_in_use, 0, sizeof(words_in_use))
+        for lot in range(self.n_lots):
+            if self.lot_sizes[lot]:
+                value = lot_strengths[lot]
+                places[value] += self.lot_sizes[lot]
+                self.strength_bits[value >> 6] |= 1ULL << (value & 63)
+                words_in_use[value >> 12] |= 1ULL << (value >> 6 & 63)
 
         # Turn each strength's count into the place where its tie group starts.
-        for word in range(STRENGTH_WORDS):
-            bits = self.strength_bits[word]
-            self.strength_bits[word] = 0
-            while bits:
-                value = 64 * word + lowest_bit(bits)
-                bits &= bits - 1
-                size = places[value]
-                places[value] = place
-                place += size
-                self.tie_ends[group] = place
-                group += 1
+        for part in range(STRENGTH_PARTS):
+            while words_in_use[part]:
+                word = 64 * part + lowest_bit(words_in_use[part])
+                words_in_use[part] &= words_in_use[part] - 1
+                bits = self.strength_bits[word]
+                self.strength_bits[word] = 0
+                while bits:
+                    value = 64 * word + lowest_bit(bits)
+                    bits &= bits - 1
+                    size = places[value]
+                    places[value] = place
+                    place += size
+                    tie_ends[group] = place
+                    group += 1
+        self.n_tie_groups = group
+        self.n_live = place
+        places[lot_strengths[self.blocked_lot]] = place  # the blocked holes go after the others, which saves a branch
 
-        for i in range(n_live):
-            value = live_strengths[i]
+        for hole in range(self.n_holes):
+            value = lot_strengths[lot_of_hole[hole]]
             place = places[value]
             places[value] = place + 1
-            sorted_live[place] = live[i]
-        for i in range(n_groups):
-            places[distinct[i]] = 0
+            sorted_live[place] = hole
+        for lot in range(self.n_lots):
+            places[lot_strengths[lot]] = 0
 
     cdef void count(self, uint64_t board) noexcept nogil:
         """Fill `outcomes` with the wins and ties of each live hole."""
@@ -217,30 +246,25 @@ cdef class Showdowns:
         cdef SortedBoard ranked = SortedBoard(holes=&self.sorted_live[0], tie_ends=&self.tie_ends[0], live=self.n_live)
         count_outcomes(ranked, self.subsets, &self.subset_sums[0], <Outcome *>&self.outcomes[0, 0])
 
-    def outcomes_by_class(self, const uint64_t[::1] index_tables, const uint64_t[::1] boards, uint32_t[::1] classes,
-                          uint16_t[:, ::1] outcomes):
-        """Find the class and the outcome of every live hole on some boards, board by board.
+    def outcomes_on(self, const uint64_t[::1] boards, uint16_t[:, ::1] holes, uint16_t[:, :, ::1] outcomes):
+        """Find the outcome of every live hole on some boards.
 
-        index_tables           in   Indexer.tables of the last round, without history
-        boards[n]              in   card sets of final boards
-        classes[n * live]      out  each hand's class
-        outcomes[n * live, 2]  out  its wins and ties
+        boards[n]             in   card sets of final boards
+        holes[n, live]        out  hole numbers, weakest first
+        outcomes[n, live, 2]  out  their wins and ties
         """
-        cdef const IndexTables *tables = unpack_tables(index_tables)
-        cdef const uint16_t *live = &self.live[0]
-        cdef int32_t *class_of_hole = &self.class_of_hole[0]
+        cdef const uint16_t *sorted_live = &self.sorted_live[0]
         # Wins and ties are copied together, as one 32-bit word.
         cdef const uint32_t *word_of_hole = <const uint32_t *>&self.outcomes[0, 0]
-        cdef uint32_t *words = <uint32_t *>&outcomes[0, 0]
-        cdef int64_t board, i, hole, row = 0
+        cdef uint32_t *words
+        cdef int64_t board, i
         with nogil:
             for board in range(boards.shape[0]):
-                hole_classes(tables, boards[board], &self.holes[0], self.n_holes, class_of_hole)
                 self.count(boards[board])
+                memcpy(&holes[board, 0], sorted_live, self.n_live * sizeof(uint16_t))
+                words = <uint32_t *>&outcomes[board, 0, 0]
                 for i in range(self.n_live):
-                    hole = live[i]
-                    classes[row + i], words[row + i] = class_of_hole[hole], word_of_hole[hole]
-                row += self.n_live
+                    words[i] = word_of_hole[sorted_live[i]]
 
     def outcomes_of(self, const uint64_t[::1] boards, const int64_t[::1] holes, uint16_t[:, ::1] outcomes):
         """Find the outcomes of given hands. Neighbours with the same board share one sweep, so sort by board first.

@@ -57,7 +57,7 @@ OP lanes NAME(repeat_real)(float value) {
     return NAME(repeat)(bits);
 }
 
-#if PATH != PATH_AVX512
+#if PATH != PATH_AVX512 && PATH != PATH_AVX2
 /* Store the lanes whose bits are set side by side, and return their number. All sixteen places may be written. */
 OP int64_t NAME(store_chosen)(void *to, uint32_t bits, lanes a) {
     int32_t all[16];

@@ -46,6 +46,26 @@ OP lanes NAME(load_first)(const void *from, int64_t count) {
 OP lanes NAME(gather)(const void *words, lanes places) {
     return (lanes){_mm256_i32gather_epi32(words, places.low, 4), _mm256_i32gather_epi32(words, places.high, 4)};
 }
+/* For each mask of eight lanes, the numbers of its lanes, packed a byte each. WITH puts one more lane in front. */
+#define WITH(mask, lane, later) ((uint64_t)(later) << 8 * ((mask) >> (lane) & 1) | (lane) * ((mask) >> (lane) & 1))
+#define LANES_OF(m) WITH(m, 0, WITH(m, 1, WITH(m, 2, WITH(m, 3, WITH(m, 4, WITH(m, 5, WITH(m, 6, WITH(m, 7, 0))))))))
+#define FOUR_MASKS(m) LANES_OF(m), LANES_OF(m + 1), LANES_OF(m + 2), LANES_OF(m + 3)
+#define SIXTEEN_MASKS(m) FOUR_MASKS(m), FOUR_MASKS(m + 4), FOUR_MASKS(m + 8), FOUR_MASKS(m + 12)
+#define MANY_MASKS(m) SIXTEEN_MASKS(m), SIXTEEN_MASKS(m + 16), SIXTEEN_MASKS(m + 32), SIXTEEN_MASKS(m + 48)
+static const uint64_t LANES_OF_MASK[256] = {MANY_MASKS(0), MANY_MASKS(64), MANY_MASKS(128), MANY_MASKS(192)};
+#undef WITH
+#undef LANES_OF
+#undef FOUR_MASKS
+#undef SIXTEEN_MASKS
+#undef MANY_MASKS
+OP __m256i NAME(packed)(__m256i eight, uint8_t bits) {
+    return _mm256_permutevar8x32_epi32(eight, _mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)(LANES_OF_MASK + bits))));
+}
+OP int64_t NAME(store_chosen)(void *to, uint32_t bits, lanes a) {
+    _mm256_storeu_si256(to, NAME(packed)(a.low, bits));
+    _mm256_storeu_si256((void *)((int32_t *)to + __builtin_popcount(bits & 0xff)), NAME(packed)(a.high, bits >> 8));
+    return __builtin_popcount(bits);
+}
 OP lanes NAME(multiply)(lanes a, lanes b) { return BOTH(_mm256_mullo_epi32); }
 OP lanes NAME(common_bits)(lanes a, lanes b) { return BOTH(_mm256_and_si256); }
 OP lanes NAME(load_halves)(const uint16_t *from) {

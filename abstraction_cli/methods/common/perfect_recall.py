@@ -15,6 +15,7 @@ import numpy as np
 
 from abstraction_cli.clustering.splitting import Group, LineGroup, split_groups
 from abstraction_cli.errors import InputError
+from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock, PairList, Pairs, RecalledClasses
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.games.indexer import indexer_of, round_indexer
@@ -159,7 +160,7 @@ class Parents:
         numbers = found.numbers[labels]
         datasets: dict[str, Dataset] = {
             **found.datasets(),
-            "buckets": Stream(self._pairs.indexer.size, numbers.dtype, self._pairs.label_classes(self._list, numbers)),
+            "buckets": Stream(self._pairs.indexer.size, numbers.dtype, label_classes(self._pairs, self._list, numbers)),
             "pass_costs": np.array([error / hands.sum()]),
         }
         if request.round:

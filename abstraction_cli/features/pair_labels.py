@@ -1,0 +1,94 @@
+"""Turn a label for each pair (see pairs.py), such as its bucket, into a label for every class of the round's index.
+
+Hold'em's river has 2.4 billion classes with history, and their pairs lie all over a list of gigabytes. But the hands
+that differ only in the rank of their last card have one recalled class, and lie evenly spaced in the index. So they are
+labelled together, for one visit to that list.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from abstraction_cli.features.pairs import PairList, Pairs
+from abstraction_cli.games.indexer import Indexer
+from abstraction_cli.games.projection import projection_of
+from abstraction_cli.kernels import pairing
+from abstraction_cli.kernels.arrays import Ints
+
+_BLOCK_HANDS = 3_000_000  # not a power of two, or the hands of one recalled class would compete for places in the cache
+_MOST_CACHED_CLASSES = 1 << 16
+_LEAST_MAP_TO_TABLE_RATIO = 4  # see _label_table
+
+
+class _Piece(NamedTuple):
+    """Part of a games.indexer.LastCardBlock: some of its outer axis, or else some of the inner axis at one place of that."""
+
+    start: int
+    shape: tuple[int, int, int]  # [outer, ranks, inner]
+    step: int  # of the index, from one rank to the next
+    ends_ranks: bool  # whether it reaches the end of the inner axis
+
+
+def _pieces(indexer: Indexer) -> Iterator[_Piece]:
+    for start, outer, ranks, inner in indexer.last_card_blocks:
+        width = min(inner, max(1, _BLOCK_HANDS // ranks))
+        height = max(1, _BLOCK_HANDS // (ranks * inner))
+        for row, column in itertools.product(range(0, outer, height), range(0, inner, width)):
+            shape = min(height, outer - row), ranks, min(width, inner - column)
+            yield _Piece(start + row * ranks * inner + column, shape, inner, column + width >= inner)
+
+
+def _label_table(pairs: Pairs, listed: PairList, labels: Ints) -> Ints | None:
+    """Return the labels as a table of [recalled classes, current classes], or None if that is too large.
+
+    Looking a pair up in a table is faster than searching for it. But the table is worth its memory and the time to fill
+    it only if it is several times smaller than the bucket map.
+    """
+    shape = len(listed.starts) - 1, pairs.round_classes.count
+    if shape[0] * shape[1] > pairs.indexer.size // _LEAST_MAP_TO_TABLE_RATIO:
+        return None
+    table = np.zeros(shape, labels.dtype)
+    for row, (start, end) in enumerate(itertools.pairwise(listed.starts.tolist())):
+        table[row, listed.current_classes[start:end]] = labels[start:end]
+    return table
+
+
+def label_classes(pairs: Pairs, listed: PairList, labels: Ints) -> Iterator[Ints]:
+    """Given a label for each listed pair, yield in blocks the label of every class of `pairs.indexer`."""
+    game, groups, recalled = pairs.game, pairs.indexer.groups, pairs.recalled
+    current_of_class = pairs.current_of_class()
+    step = f"{game.round_names[pairs.round]}: every hand"
+    if recalled is None:
+        yield from pairs.runner.map(
+            lambda rows: labels.take(current_of_class[rows]), len(current_of_class), _BLOCK_HANDS // 8, step
+        )
+        return
+    forget_order = projection_of(game, groups, game.groups(pairs.round))
+    to_round_before = projection_of(game, groups, recalled.groups)
+    table, pieces = _label_table(pairs, listed, labels), list(_pieces(pairs.indexer))
+    n_scratch = pairs.round_classes.count * (pairs.round_classes.count <= _MOST_CACHED_CLASSES)
+
+    def work(numbers: slice) -> Ints:
+        start, (outer, ranks, inner), step, _ = piece = pieces[numbers.start]
+        before = to_round_before.take(recalled.of_class, start, shape=(outer, inner), step=ranks * step)
+        current = forget_order.take(current_of_class, start, shape=(outer * ranks, inner), step=step)
+        hands = {"recalled_of_hand": before, "current_of_hand": current.reshape(piece.shape)}
+        out = np.empty(piece.shape, labels.dtype)
+        if table is None:
+            scratch = np.empty(n_scratch, labels.dtype)
+            pairing.label_hands(listed.starts, listed.current_classes, labels, scratch=scratch, out=out, **hands)
+        else:
+            pairing.look_up_hands(table, out=out, **hands)
+        return out
+
+    waiting: list[Ints] = []  # pieces that lie side by side along the inner axis
+    for piece, found in zip(pieces, pairs.runner.map(work, len(pieces), 1, step), strict=True):
+        waiting.append(found)
+        if piece.ends_ranks:
+            if len(waiting) == 1:
+                yield found.ravel()
+            else:
+                yield from (each[0, rank] for rank in range(piece.shape[1]) for each in waiting)
+            waiting = []

@@ -1,0 +1,3 @@
+"""Checksums. cext/simd/crc.pyx has the details."""
+
+def crc32(data: bytes | bytearray | memoryview, value: int = 0) -> int: ...

@@ -1,0 +1,237 @@
+"""Find hands in a table that goes board by board, and list their children from the next round's such table.
+
+features/board_layout.py explains the layout, and the words row, column, entry, live suit and pattern. Boards, holes and
+deals are card sets, with bit 16 * suit + rank for each card.
+"""
+cimport cython
+from compiler cimport prefetch_far
+from hand_index cimport IndexTables, suit_mask, unpack_tables
+from hole_classes cimport ROW, hole_classes
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+import numpy as np
+
+ctypedef fused value_t:
+    uint8_t
+    uint16_t
+    uint32_t
+    uint64_t
+
+
+ctypedef struct Arranged:
+    uint64_t key  # the same for all the boards of a row
+    int64_t pattern  # 8 * (live suits), plus bit p if the live suits at places p and p + 1 have the same ranks
+    int64_t order  # the suit at each place, two bits for each from the lowest
+
+
+ctypedef struct Row:
+    int64_t start, end  # of its entries
+    const uint16_t *columns  # by hole
+
+
+cdef inline uint64_t count_ranks(uint64_t mask) noexcept nogil:
+    """The bits of a 16-bit mask. The baseline CPU has no instruction for this."""
+    mask -= mask >> 1 & 0x5555
+    mask = (mask & 0x3333) + (mask >> 2 & 0x3333)
+    mask = (mask + (mask >> 4)) & 0x0f0f
+    return (mask + (mask >> 8)) & 31
+
+
+cdef inline Arranged arrange(uint64_t board, int64_t suits, int64_t live_from) noexcept nogil:
+    """Put a board's suits in falling order of their cards, and forget which dead suit each dead card is in."""
+    cdef uint64_t masks[4]
+    cdef uint64_t mask
+    cdef int64_t place, other, live = 0
+    cdef Arranged found = Arranged(0, 0, 0)
+    for place in range(suits):  # an insertion sort by size and then ranks, with each suit's number in the low bits
+        mask = suit_mask(board, place)
+        mask = count_ranks(mask) << 18 | mask << 2 | 3 - place
+        for other in range(place):
+            masks[other], mask = max(masks[other], mask), min(masks[other], mask)
+        masks[place] = mask
+    for place in range(suits):
+        found.order |= (3 - (masks[place] & 3)) << 2 * place
+        live += <int64_t>(masks[place] >> 18) >= live_from
+        masks[place] = masks[place] >> 2 & 0xffff
+    for place in range(live - 1):
+        found.pattern |= (masks[place] == masks[place + 1]) << place
+    found.pattern |= live << 3
+    for place in range(live, suits):  # each rank's dead cards move to the first dead suits
+        for other in range(place + 1, suits):
+            masks[place], masks[other] = masks[place] | masks[other], masks[place] & masks[other]
+    for place in range(suits):
+        found.key |= masks[place] << 16 * place
+    found.key |= <uint64_t>live << 61
+    return found
+
+
+def arrange_boards(const uint64_t[::1] boards, *, int64_t suits, int64_t live_from, uint64_t[::1] keys,
+                   int64_t[::1] patterns):
+    """Find each board's key and pattern. A suit is live if the board has at least `live_from` cards of it.
+
+    boards[n]    in
+    keys[n]      out  equal for the boards that share a row
+    patterns[n]  out
+    """
+    cdef int64_t i
+    cdef Arranged found
+    with nogil:
+        for i in range(boards.shape[0]):
+            found = arrange(boards[i], suits, live_from)
+            keys[i], patterns[i] = found.key, found.pattern
+
+
+cdef inline void copy_rows(uint8_t *by_entry, uint8_t *by_class, int64_t size, const uint16_t *columns,
+                           const int32_t *classes, int64_t n_holes, bint to_classes) noexcept nogil:
+    """Copy the values of one board's hands. Inlined with a constant size, each memcpy becomes one move."""
+    cdef int64_t hole
+    for hole in range(n_holes):
+        if classes[hole] >= 0:
+            if to_classes:
+                memcpy(by_class + classes[hole] * size, by_entry + columns[hole] * size, size)
+            else:
+                memcpy(by_entry + columns[hole] * size, by_class + classes[hole] * size, size)
+
+
+@cython.final
+cdef class Entries:
+    """Finds hands in the tables of one features.board_layout.BoardLayout. Any thread may use it."""
+
+    cdef const uint64_t[::1] holes, index_tables, sorted_keys
+    cdef const int64_t[::1] row_of_key, starts
+    cdef const uint16_t[:, ::1] columns, columns_of_board
+    cdef int64_t suits, live_from
+
+    def __init__(self, layout):
+        self.holes, self.index_tables = layout.holes, layout.index_tables
+        self.sorted_keys, self.row_of_key, self.starts = layout.sorted_keys, layout.row_of_key, layout.starts
+        self.columns, self.columns_of_board = layout.columns, layout.columns_of_board
+        self.suits, self.live_from = layout.game.suits, layout.live_from
+
+    cdef inline Row row_of(self, uint64_t board) noexcept nogil:
+        """The row of any board of the round, whether or not it is canonical."""
+        cdef Arranged found = arrange(board, self.suits, self.live_from)
+        cdef const uint64_t *keys = &self.sorted_keys[0]
+        cdef int64_t place = 0, span = self.sorted_keys.shape[0]
+        while span > 1:
+            place += (span >> 1) * (keys[place + (span >> 1)] <= found.key)
+            span -= span >> 1
+        cdef int64_t row = self.row_of_key[place]
+        cdef const uint16_t *columns = &self.columns[self.columns_of_board[found.pattern, found.order], 0]
+        return Row(self.starts[row], self.starts[row + 1], columns)
+
+    def of_hands(self, const uint64_t[::1] boards, const uint16_t[:, ::1] holes, int64_t[:, ::1] entries):
+        """Find the entries of some holes on each of some boards.
+
+        boards[n]      in
+        holes[n, k]    in   the numbers of holes
+        entries[n, k]  out
+        """
+        cdef int64_t board, i
+        cdef Row row
+        with nogil:
+            for board in range(boards.shape[0]):
+                row = self.row_of(boards[board])
+                for i in range(holes.shape[1]):
+                    entries[board, i] = row.start + row.columns[holes[board, i]]
+
+    def copy(self, const uint64_t[::1] boards, *, const uint8_t[:, ::1] source, uint8_t[:, ::1] target,
+             bint to_classes):
+        """Copy the values of all the hands on some boards, from their entries to their classes or the other way.
+
+        boards[n]                           in
+        source[entries or classes, bytes]   in
+        target[classes or entries, bytes]   out
+        """
+        cdef const IndexTables *tables = unpack_tables(self.index_tables)
+        cdef int64_t board, hole, n_holes = self.holes.shape[0], size = source.shape[1]
+        cdef uint8_t *by_entry = <uint8_t *>&source[0, 0] if to_classes else &target[0, 0]
+        cdef uint8_t *by_class = &target[0, 0] if to_classes else <uint8_t *>&source[0, 0]
+        cdef int32_t[:, ::1] buffers = np.zeros((2, n_holes + ROW), np.int32)
+        cdef int32_t *classes = &buffers[0, 0]
+        cdef int32_t *next_classes = &buffers[1, 0]
+        cdef uint8_t *own
+        cdef Row row
+        with nogil:
+            hole_classes(tables, boards[0], &self.holes[0], n_holes, next_classes)
+            for board in range(boards.shape[0]):
+                # The classes lie all over a large table, so ask for the next board's before copying this one's.
+                classes, next_classes = next_classes, classes
+                if board + 1 < boards.shape[0]:
+                    hole_classes(tables, boards[board + 1], &self.holes[0], n_holes, next_classes)
+                    for hole in range(0, n_holes, 2):
+                        prefetch_far(by_class + max(next_classes[hole], 0) * size)
+                row = self.row_of(boards[board])
+                own = by_entry + row.start * size
+                if size == 1:
+                    copy_rows(own, by_class, 1, row.columns, classes, n_holes, to_classes)
+                elif size == 2:
+                    copy_rows(own, by_class, 2, row.columns, classes, n_holes, to_classes)
+                elif size == 4:
+                    copy_rows(own, by_class, 4, row.columns, classes, n_holes, to_classes)
+                else:
+                    copy_rows(own, by_class, size, row.columns, classes, n_holes, to_classes)
+
+    def list_hands(self, const uint64_t[::1] boards, *, int64_t[::1] ends, uint16_t[::1] holes, int64_t[::1] entries):
+        """List one hand for each entry in use on some boards: the first live hole of each column.
+
+        boards[n]           in
+        ends[n]             out  where each board's hands end in the two lists
+        holes[n * holes]    out  the numbers of the holes
+        entries[n * holes]  out  their entries
+        """
+        cdef uint8_t[::1] is_listed = np.empty(self.holes.shape[0], np.uint8)
+        cdef int64_t board, hole, column, count = 0
+        cdef bint is_live
+        cdef Row row
+        with nogil:
+            for board in range(boards.shape[0]):
+                row = self.row_of(boards[board])
+                memset(&is_listed[0], 0, is_listed.shape[0])
+                for hole in range(self.holes.shape[0]):
+                    # Every hole is written, and kept only if it is wanted, which saves a branch.
+                    column, is_live = row.columns[hole], not self.holes[hole] & boards[board]
+                    holes[count], entries[count] = hole, row.start + column
+                    count += is_live & ~is_listed[column]
+                    is_listed[column] |= is_live
+                ends[board] = count
+
+    def list_children(self, const value_t[::1] table, *, const uint64_t[::1] boards, const int64_t[::1] ends,
+                      const uint16_t[::1] holes, const uint64_t[::1] deals, value_t[:, ::1] children):
+        """For hands of the round before this layout's, list the values of their children.
+
+        table[entries]                        in   the values of this round's hands
+        boards[n], ends[n], holes[hands]      in   the hands, from `list_hands` of the round before
+        deals[d]                              in   everything that this round can add to a board
+        children[hands + 1, deals to a hand]  out  the value after each deal that a hand allows; the last row is scratch
+        """
+        cdef int64_t[::1] scratch = np.empty(3 * deals.shape[0], np.int64)
+        cdef uint64_t *possible = <uint64_t *>&scratch[0]
+        cdef const value_t **values = <const value_t **>(possible + deals.shape[0])
+        cdef const uint16_t **columns = <const uint16_t **>(possible + 2 * deals.shape[0])
+        cdef value_t *out = &children[0, 0]
+        cdef int64_t board, deal, n_deals, entry, hole, hand = 0
+        cdef uint64_t cards
+        cdef Row row
+        with nogil:
+            for board in range(boards.shape[0]):
+                n_deals = 0
+                for deal in range(deals.shape[0]):
+                    if not deals[deal] & boards[board]:
+                        row = self.row_of(boards[board] | deals[deal])
+                        possible[n_deals], columns[n_deals] = deals[deal], row.columns
+                        values[n_deals] = &table[row.start]
+                        n_deals += 1
+                        entry = row.start
+                        while entry < row.end:
+                            prefetch_far(&table[entry])
+                            entry += 64 // sizeof(value_t)
+                while hand < ends[board]:
+                    hole = holes[hand]
+                    cards = self.holes[hole]
+                    for deal in range(n_deals):
+                        # A deal that the hole blocks is written too, and then overwritten.
+                        out[0] = values[deal][columns[deal][hole]]
+                        out += not possible[deal] & cards
+                    hand += 1
