@@ -4,6 +4,9 @@ Measuring every point against every centre would be far too slow. So a pass meas
 it had before, and then only against its *rivals*: the centres that the lower bound of ground.py cannot put further away
 than that. The labels are the same as if every centre had been tried.
 
+The bound is about half of the EMD, so most of those rivals have no real chance. Where the points are many, a pass tries
+only a *shortlist*: the point's own centre, and those whose bound is at most a little above its own centre's.
+
 With the greedy distance, a centre is its cluster's mean histogram. With the exact distance it is an approximate
 barycentre: a few entries of equal mass, each of which moves to the bin where the members' mass is cheapest to bring.
 """
@@ -18,13 +21,14 @@ from abstraction_cli.clustering.lloyd import Clustering, Schedule, group_by_labe
 from abstraction_cli.clustering.pair_costs import BLOCK_ENTRIES, pair_costs, pairs_within
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled
-from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
+from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors, for_large_passes, is_large
 from abstraction_cli.kernels.arrays import I16, I32, I64, U16
 from abstraction_cli.kernels.transport import Exact
 from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.scatter import put_rows
 
 MAX_BARYCENTRE_ENTRIES = 64
+SHORTLIST_FACTOR = 1.35  # times the bound at a point's own centre
 _BLOCK_ROWS = 1 << 14
 _PAIRS_AT_ONCE = 1 << 23
 
@@ -52,6 +56,7 @@ class HistogramSpace:
         self.points, self.weights = points, frozen(weights)
         self.ground, self.exact = ground, exact
         self.runner, self.label = runner, label
+        self.shortlists = False
         self.embedding = Embedding(ground)
         step = self.step("embedding")
         self.vectors = frozen(runner.keep(step, lambda: self.embedding.of(points, runner, step)))
@@ -68,16 +73,23 @@ class HistogramSpace:
             self.points, centres, self.ground, exact=self.exact, pairs=groups, runner=self.runner, label=self.step(step)
         )
 
-    def _rivals(self, centre_vectors: I16, labels: I32, costs: I64) -> Iterator[I32]:
-        """Yield the other centres that may be as cheap as a point's own, in batches of [2, n]: points and centres."""
+    def _rivals(self, centre_vectors: I16, labels: I32, costs: I64 | None) -> Iterator[I32]:
+        """Yield the centres to try for each point, in batches of [2, n]: points and centres.
+
+        Given its `costs` at its own centre, they are the others that may be as cheap. Otherwise they are its shortlist.
+        """
         # Local names keep `self` out of the closure, which may be sent to other processes.
         embedding, vectors, total = self.embedding, self.vectors, self.points.total
         tiled = Tiled(centre_vectors, metric="l1")
 
         def search(rows: slice) -> I32:
-            radii = embedding.radii(costs[rows], total)
-            found = tiled.within(vectors[rows], radii, skipped=labels[rows])
-            found = embedding.narrowed(vectors[rows], centre_vectors, radii, found)
+            if costs is None:
+                radii = (tiled.distances_to(vectors[rows], labels[rows]) * SHORTLIST_FACTOR).astype(np.int32)
+                found = tiled.within(vectors[rows], radii, skipped=np.full(len(radii), -1, np.int32))
+            else:
+                radii = embedding.radii(costs[rows], total)
+                found = tiled.within(vectors[rows], radii, skipped=labels[rows])
+                found = embedding.narrowed(vectors[rows], centre_vectors, radii, found)
             return np.stack([found[:, 0] + rows.start, found[:, 1]])
 
         waiting: list[I32] = []
@@ -94,7 +106,8 @@ class HistogramSpace:
     def assign(self, centres: SparseHistograms, guess: I32 | None = None) -> tuple[I32, I64]:
         """Each point's nearest centre (the lowest of a tie), and its cost there.
 
-        The bound holds for both distances: it is never above the exact cost, which is never above the greedy one.
+        The bound holds for both distances: it is never above the exact cost, which is never above the greedy one. If
+        the space has `shortlists`, it is the nearest on the shortlist around the guess.
         """
         centre_vectors = self.embedding.of(centres, self.runner)
         if guess is None:
@@ -104,13 +117,15 @@ class HistogramSpace:
         centres = centres.take(numbers)
         labels = np.argsort(numbers).astype(np.int32).take(guess)
 
-        groups = group_by_label(labels, len(centres))
-        own = np.empty(len(labels), np.int64)
-        put_rows(own, groups[1], self.own_costs(centres, groups, "own centres"))
-
         # With the cost above the centre's number, one minimum finds the cheapest centre and breaks ties.
-        best = own << 32 | guess
-        for pairs in self._rivals(centre_vectors[numbers], labels, frozen(own)):
+        if self.shortlists:
+            own, best = None, np.full(len(labels), np.iinfo(np.int64).max)
+        else:
+            groups = group_by_label(labels, len(centres))
+            own = np.empty(len(labels), np.int64)
+            put_rows(own, groups[1], self.own_costs(centres, groups, "own centres"))
+            best = frozen(own) << 32 | guess
+        for pairs in self._rivals(centre_vectors[numbers], labels, own):
             found = pairs_within(
                 self.points, centres, self.ground, exact=self.exact, pairs=pairs, limits=own, runner=self.runner
             )
@@ -165,6 +180,9 @@ def cluster_sparse_histograms(
     """
     if count >= len(space.points):
         return Clustering(np.arange(len(space.points), dtype=np.int32), space.points, (0.0,))
+    if is_large(len(space.points), count):
+        space.shortlists = True
+        refining = for_large_passes(refining)
 
     def rough_labels() -> I32:
         vectors, weights, vector_of_point = merge_equal_rows(space.vectors, space.weights)

@@ -54,11 +54,11 @@ def pair_costs(
 
 def pairs_within(
     points: SparseHistograms, centres: SparseHistograms, ground: GroundMetric, *, exact: bool,
-    pairs: I32, limits: I64, runner: Runner,
+    pairs: I32, limits: I64 | None, runner: Runner,
 ) -> Iterator[tuple[I64, I64, I64]]:  # fmt: skip
     """Find the pairs that cost at most their point's limit. The greedy kernel gives up early on the others.
 
-    `pairs` is [2, n]: points and centres, in any order. Yield blocks of the pairs found, as (points, centres, costs).
+    With no limits, that is all of them. `pairs` is [2, n]: points and centres, in any order. Yield blocks of the pairs found, as (points, centres, costs).
     """
     row_of_pair = pairs[0]
     starts, order = group_by_label(pairs[1], len(centres))
@@ -68,9 +68,10 @@ def pairs_within(
     def work(block: slice) -> tuple[I64, I64, I64]:
         first, own_starts = _centres_of(starts, block)
         rows = row_of_pair.take(order[block]).astype(np.int64)
-        costs, own_limits = np.empty_like(rows), limits.take(rows)
+        costs = np.empty_like(rows)
+        own_limits = np.full_like(rows, NO_LIMIT) if limits is None else limits.take(rows)
         kernel(points, centres, distances).costs(first, own_starts, rows, limits=own_limits, out=costs)
         within = np.flatnonzero(costs <= own_limits)
-        return rows[within], first - 1 + np.searchsorted(own_starts, within, side="right"), costs[within]
+        return rows[within], np.repeat(first + np.arange(len(own_starts) - 1), np.diff(own_starts))[within], costs[within]
 
     return runner.share(work, len(order), _block_pairs(points, centres))

@@ -6,6 +6,7 @@ narrow and sketch.
 """
 
 import math
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,12 +14,13 @@ import numpy as np
 from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.kernels import nearest
-from abstraction_cli.kernels.arrays import I16, I32, Array, aligned_empty
+from abstraction_cli.kernels.arrays import I16, I32, I64, Array, aligned_empty
 
 Metric = Literal["l1", "squared-l2"]
 
 LARGEST_COORDINATE = 8191  # so that four coordinates can be added in 16 bits
 _LANES = 16
+_LEAST_TO_GUESS = 1024  # among fewer wide rows, a search with no guess is faster than making one
 _LEAST_GROUP = 4  # searching for rows together pays when, on average, at least this many share a guess
 
 
@@ -39,6 +41,10 @@ def sketches_of(rows: I16) -> I32:
     sketches = np.empty((len(rows), nearest.SKETCH_WIDTH), np.int32)
     nearest.sketch(rows, sketches)
     return sketches
+
+
+def _sketch_rows(sketches: I32) -> I16:
+    return np.ascontiguousarray(sketches[:, :-2]).view(np.int16)  # the last two words are keys
 
 
 def uses_sketches(rows: I16, metric: Metric) -> bool:
@@ -62,6 +68,11 @@ class Tiled:
         self.values = self._tiled(self.rows.view(np.int32))
         self.sketches = None if self.squared else self._tiled(sketches[:, :-1])
 
+    @cached_property
+    def _of_sketches(self) -> "Tiled":
+        """The sketches as narrow rows of their own. The nearest sketch is a cheap guess at the nearest row."""
+        return Tiled(_sketch_rows(sketches_of(self.rows)), metric="l1")
+
     def _tiled(self, words: I32) -> I32:
         """Sort [rows, words] into the tiles' order, and lay it out as [tiles, words, lanes]."""
         lanes = words.take(self.ids, axis=0).reshape(-1, _LANES, words.shape[1]).transpose(0, 2, 1)
@@ -78,8 +89,9 @@ class Tiled:
         narrow = rows.shape[1] <= nearest.NARROW_WIDTH
         if guess is not None and narrow and len(rows) >= _LEAST_GROUP * self.size:
             nearest.nearest_by_group(self, rows, *group_by_label(guess, self.size), labels=labels, costs=costs)
-        elif guess is not None and uses_sketches(rows, self.metric):
+        elif uses_sketches(rows, self.metric) and (guess is not None or self.size >= _LEAST_TO_GUESS):
             sketches = sketches_of(rows) if sketches is None else sketches
+            guess = self._of_sketches.nearest(_sketch_rows(sketches))[0] if guess is None else guess
             nearest.nearest_by_sketch(self, rows, sketches, guess, labels=labels, costs=costs)
         else:
             nearest.nearest(self, rows, labels, costs)
@@ -92,20 +104,23 @@ class Tiled:
 
     def nearest_in_runs(self, rows: I16, run: int) -> I32:
         """The labels of `nearest`, faster if in each run of `run` rows neighbours are similar and many are equal."""
-        if rows.shape[1] % 4 or rows.shape[1] > nearest.NARROW_WIDTH:
+        if rows.shape[1] % 4 or rows.shape[1] > nearest.BOXED_WIDTH:
             return self.nearest_of_repeated(rows)
         labels = np.empty(len(rows), np.int32)
         nearest.nearest_in_runs(self, rows, run, labels)
         return labels
 
-    def nearest_among(self, rows: I16, bounds: Array, reach: int) -> I32:
+    def nearest_among(self, rows: I16, order: I64, bounds: Array, reach: int) -> I32:
         """The labels of `nearest`, given for each tiled row a lower bound on its distance from all of `rows`.
+
+        The rows are narrow, and those that are neighbours in `order` should be similar.
 
         Tiled rows whose bounds are beyond `reach` are left out at first. Only a row that finds nothing within `reach`
         is searched for again among them all, so `reach` changes the speed but not the result.
         """
         kept = np.flatnonzero(bounds <= max(reach, bounds.min())).astype(np.int32)
-        labels, costs = Tiled(self.rows[kept], metric=self.metric).nearest(rows)
+        labels, costs = np.empty((2, len(rows)), np.int32)
+        nearest.nearest_in_order(Tiled(self.rows[kept], metric=self.metric), rows, order, labels=labels, costs=costs)
         labels = kept.take(labels)
         missed = np.flatnonzero(costs > reach)
         labels[missed] = self.nearest(rows.take(missed, axis=0))[0]
@@ -121,6 +136,12 @@ class Tiled:
         """Every distance, as [rows, tiled rows]."""
         out = np.empty((len(rows), self.size), np.int32)
         nearest.distances(self, rows, out)
+        return out
+
+    def distances_to(self, rows: I16, labels: I32) -> I32:
+        """Each row's L1 distance to the tiled row that its label names."""
+        out = np.empty(len(rows), np.int32)
+        nearest.paired_distances(rows, self.rows, labels, out)
         return out
 
     def within(self, rows: I16, radii: I32, skipped: I32, sketches: I32 | None = None) -> I32:

@@ -1,7 +1,7 @@
 """Weighted k-means of integer vectors, under the L1 or the squared L2 distance.
 
-Seeding by k-means++ and the restarts run on a weighted sample of the rows, which is enough to place the centres
-roughly. Only the best start then goes on to passes over every row.
+Where the rows are many, the restarts run on a weighted sample of them. Each draws twice the centres by k-means++ and
+merges them (see merging.py), which places them well. The best start then needs only a few passes over every row.
 """
 
 from dataclasses import replace
@@ -10,6 +10,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from abstraction_cli.clustering.lloyd import Clustering, Schedule, refill_empty, run_passes
+from abstraction_cli.clustering.merging import merge_clusters
 from abstraction_cli.clustering.tiles import Metric, Tiled, sketches_of, uses_sketches
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import I16, I32, I64
@@ -19,6 +20,8 @@ from abstraction_cli.runtime.blocks import Runner, frozen
 SAMPLE_ROWS_PER_CENTRE = 40
 LEAST_SAMPLE_ROWS = 50_000
 SAMPLE_PASSES = 10
+# A pass over every row takes about as long as this many on the sample, so it must gain this many times `tolerance`.
+LARGE_PASS_FACTOR = 10
 _BLOCK_ROWS = 1 << 15
 _GROUP_ROWS = 32
 _FEW_MOVED = 6  # when at most one row in this many has moved, correcting the last sums beats adding up again
@@ -44,7 +47,7 @@ class VectorSpace:
 
     def assign(self, centres: I16, guess: I32 | None = None) -> tuple[I32, I32]:
         tiled, rows = Tiled(centres, metric=self.metric), self.rows
-        sketches = None if guess is None else self.sketches
+        sketches = self.sketches
         labels, costs = np.empty((2, len(rows)), np.int32)
 
         def search(block: slice) -> tuple[slice, I32, I32]:
@@ -88,6 +91,13 @@ class VectorSpace:
         )
         return self.rows[chosen]
 
+    def seed_and_merge(self, count: int, random: np.random.Generator) -> I16:
+        """Draw twice `count` centres by k-means++, give them their rows, and merge those clusters into `count`."""
+        seeds = self.seed(min(2 * count, len(self.rows)), random)
+        labels = self.assign(seeds)[0]
+        weights = np.bincount(labels, self.weights).astype(np.float64)
+        return merge_clusters(self.move(seeds, labels), weights, count, self.metric)
+
     def settle(self, centres: I16, guess: I32 | None = None) -> I16:
         """Return the centres, with any that is no row's nearest moved onto a row.
 
@@ -112,6 +122,20 @@ def weighted_sample(weights: I64, size: int, random: np.random.Generator) -> tup
     return np.unique(np.searchsorted(running[:-1], marks, side="right"), return_counts=True)
 
 
+def is_large(rows: int, count: int) -> bool:
+    """Whether that many rows are so many, for `count` clusters, that k-means starts on a sample of them."""
+    return rows > 2 * _sample_size(count)
+
+
+def _sample_size(count: int) -> int:
+    return max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_CENTRE * count)
+
+
+def for_large_passes(schedule: Schedule) -> Schedule:
+    """The schedule of the passes over every row, where they are many."""
+    return replace(schedule, tolerance=LARGE_PASS_FACTOR * schedule.tolerance)
+
+
 def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: str) -> Clustering[I16]:
     """Cluster the rows into `count` clusters, or into one for each row if there are fewer.
 
@@ -120,10 +144,9 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
     rows, weights, runner = space.rows, space.weights, space.runner
     if count >= len(rows):
         return Clustering(np.arange(len(rows), dtype=np.int32), rows, (0.0,))
-    size = max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_CENTRE * count)
     start_schedule, metric = schedule, space.metric
-    if len(rows) > 2 * size:
-        drawn, times = weighted_sample(weights, size, np.random.default_rng([schedule.seed, 0]))
+    if is_large(len(rows), count):
+        drawn, times = weighted_sample(weights, _sample_size(count), np.random.default_rng([schedule.seed, 0]))
         if len(drawn) > count:
             rows, weights = rows[drawn], times
             start_schedule = replace(schedule, passes=min(schedule.passes, SAMPLE_PASSES))
@@ -134,7 +157,8 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         sample = VectorSpace(rows, weights, inner, metric=metric)
         random = np.random.default_rng([schedule.seed, numbers.stop])
         step = label and f"{label}: start"
-        return run_passes(sample, lambda: (sample.seed(count, random), None), count, start_schedule, label=step)
+        seed = sample.seed if rows is space.rows else sample.seed_and_merge
+        return run_passes(sample, lambda: (seed(count, random), None), count, start_schedule, label=step)
 
     def best_start() -> Clustering[I16]:
         starts = runner.share(restart, schedule.restarts, 1, label and f"{label}: restarts", checkpointed=True)
@@ -148,4 +172,4 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         if label:
             runner.progress.note(f"{label}: pass {len(costs)} of at most {schedule.passes}")
 
-    return run_passes(space, lambda: (best_start().centres, None), count, schedule, label=step, on_pass=report)
+    return run_passes(space, lambda: (best_start().centres, None), count, for_large_passes(schedule), label=step, on_pass=report)

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import InputError
 from abstraction_cli.exports.layout import Export, Output, small_output
 from abstraction_cli.games.hand_text import packed_hand_format
@@ -18,6 +17,7 @@ from abstraction_cli.games.merged_index import MergedIndexer
 from abstraction_cli.games.rules import MAX_ROUNDS
 from abstraction_cli.inputs.shipped import C_LIBRARY
 from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.runtime.blocks import Runner
 

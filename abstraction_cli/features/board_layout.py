@@ -99,6 +99,12 @@ class BoardLayout:
         Entries(self).of_hands(boards, holes, entries)
         return entries
 
+    def values_on(self, table: U8, boards: U64) -> U8:
+        """Every hole's value on each of any boards[n], as [n, holes]. Those of blocked holes mean nothing."""
+        values = np.empty((len(boards), len(self.holes)), np.uint8)
+        Entries(self).values_on(table, boards, values)
+        return values
+
     def by_entry(self, by_class: Array, runner: Runner) -> Array:
         """Rearrange a table from the order of the hand index into this layout. Unused entries get its first value."""
         table = np.empty((self.size, *by_class.shape[1:]), by_class.dtype)

@@ -3,7 +3,7 @@
 `range-means` uses this to describe a turn or flop hand by its expected equities against the ranges of the river.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -18,6 +18,8 @@ from abstraction_cli.kernels.arrays import F64, I16, I64, Array, Ints
 from abstraction_cli.kernels.child_sums import divide_sums, sum_rows
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.scatter import put_rows
+
+_INDEXING_COST = 30  # indexing a class's children takes about as long as this many classes take in a pass by boards
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,8 @@ class ChildMeans:
         divide_sums(sums, rows.shape[1], means)
         return means
 
-    def fill(self, table: Array, convert: Callable[[I16], Array], runner: Runner, label: str) -> None:
-        """Set every class's entry of `table` from its mean. `convert` turns a block of means into their entries."""
+    def each(self, convert: Callable[[I16], Array], runner: Runner, label: str) -> Iterator[tuple[Ints | slice, Array]]:
+        """Yield (classes, convert(their means)) in blocks, until every class has come once."""
 
         def from_classes(rows: slice) -> tuple[slice, Array]:
             return rows, convert(self.of(np.arange(rows.start, rows.stop)))
@@ -66,11 +68,29 @@ class ChildMeans:
 
         if self.history:  # the faster pass by boards knows only the index without history
             label = f"{self.game.round_names[self.round]}: {label}"
-            runner.fill([table], from_classes, count=len(table), block=self.block, label=label)
+            yield from runner.share(from_classes, self.indexer.size, self.block, label)
             return
         layout = layout_of(self.game, self.round, merged=False)
         row_of_class = np.arange(len(self.vectors), dtype=np.uint32) if self.buckets is None else self.buckets
         rows = next_layout(layout).by_entry(row_of_class, runner)
-        class_of_entry = layout.by_entry(np.arange(len(table), dtype=np.uint32), runner)
+        class_of_entry = layout.by_entry(np.arange(self.indexer.size, dtype=np.uint32), runner)
         for entries, values in map_children(layout, [rows], from_children, runner, label=label):
-            put_rows(table, class_of_entry[entries], values)
+            yield class_of_entry[entries], values
+
+    def fill(self, table: Array, convert: Callable[[I16], Array], runner: Runner, label: str) -> None:
+        """Set every class's entry of `table` from its mean. `convert` turns a block of means into their entries."""
+        for classes, values in self.each(convert, runner, label):
+            put_rows(table, classes, values)
+
+    def sample(self, classes: I64, runner: Runner) -> Iterable[I16]:
+        """The means of some different classes, in blocks."""
+        if self.history or len(classes) * _INDEXING_COST < self.indexer.size:
+            label = f"{self.game.round_names[self.round]}: sample"
+            return runner.share(lambda rows: self.of(classes[rows]), len(classes), self.block, label)
+        place_of_class = np.full(self.indexer.size, -1, np.int32)
+        place_of_class[classes] = np.arange(len(classes))
+        means = np.empty((len(classes), self.vectors.shape[1]), np.int16)
+        for own, found in self.each(lambda rows: rows, runner, "sample"):
+            wanted = np.flatnonzero(place_of_class[own] >= 0)
+            means[place_of_class[own][wanted]] = found[wanted]
+        return [means]

@@ -14,7 +14,8 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I16, I64, U16, U32, Ints
-from abstraction_cli.kernels.opponents import GROUPS_AT_ONCE, GroupSweep, classes_of_holes
+from abstraction_cli.kernels.indexing import index_holes
+from abstraction_cli.kernels.opponents import GROUPS_AT_ONCE, GroupSweep
 from abstraction_cli.kernels.weighted_sweep import WeightedSweep
 
 PUBLISHED_GROUPS = 8
@@ -83,11 +84,11 @@ class OpponentGroups:
         ranked = sorted_holes(self.game, chosen)
         classes = np.empty(ranked.holes.shape, np.uint32)
         index_tables = round_indexer(self.game, self.game.last_round).tables
-        classes_of_holes(index_tables, self._deck.holes, boards=chosen, holes=ranked.holes, classes=classes)
+        index_holes(index_tables, self._deck.holes, chosen, ranked.holes, classes.view(np.int32))
         return classes.ravel(), self._rows(ranked, places=None)
 
-    def equities_at(self, boards: slice, places: U16) -> I16:
-        """Return the rows of just a sample of those hands: on each board, the ones at the rising places[boards, n]."""
+    def equities_at(self, boards: I64, places: U16) -> I16:
+        """Return the rows of just a sample of those hands: on each of the numbered boards, those at the rising places[boards, n]."""
         return self._rows(sorted_holes(self.game, self.boards[boards]), places)
 
     def _rows(self, ranked: SortedHoles, places: U16 | None) -> I16:

@@ -15,13 +15,12 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.board_layout import BLOCK_HANDS, board_sets
+from abstraction_cli.features.board_layout import BLOCK_HANDS
 from abstraction_cli.features.enumeration import last_round_outcomes, outcomes_by_board, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import F64, I64, U16, U32, U64, Ints
-from abstraction_cli.kernels.opponents import classes_of_holes
+from abstraction_cli.kernels.arrays import F64, I64, U16, U64, Ints
 from abstraction_cli.kernels.pot_shares import PotShares, as_outcomes
 from abstraction_cli.runtime.blocks import Runner
 

@@ -7,16 +7,14 @@ Values are whole numbers in which ONE stands for 1. Those add up to the same sum
 
 import decimal
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
 from abstraction_cli.features.board_layout import layout_of
 from abstraction_cli.features.child_passes import map_children
 from abstraction_cli.features.enumeration import possible_scores, scores_of
-from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I64, U64, Ints
+from abstraction_cli.kernels.arrays import U64, Ints
 from abstraction_cli.runtime.blocks import Runner
 
 ONE = 1 << 36

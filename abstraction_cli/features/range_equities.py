@@ -42,6 +42,10 @@ class RangeEquities:
         self._factors[...] = np.pad(factors, ((0, 0), (0, 0), padding))
         self._scales = np.pad(scales, padding).astype(np.float32)
         orders = partial_board_of_order(self.game)
+        if rounds == 4 and not history:  # the kernel sums the factors of each turn's flops, which must be exact
+            orders = orders[np.argsort(orders[:, 2], kind="stable")]
+            steps = 2**24 >> (int(np.bincount(orders[:, 2]).max()) - 1).bit_length()
+            self._factors[1] = np.rint(self._factors[1] * steps) / steps
         self._order_sets = orders[:, None, :] if history else orders[None, :, :]  # [sets, orders of a set, rounds]
         self.n_order_sets = len(self._order_sets)
 

@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.files import (
     MAX_BINS,
@@ -29,6 +28,7 @@ from abstraction_cli.games.projection import projection_of
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.games.table_index import TableIndexer, has_merged_suits, table_indexer
 from abstraction_cli.kernels.arrays import I64, Array, Ints
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
 

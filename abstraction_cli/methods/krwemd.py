@@ -14,17 +14,20 @@ sample, and every class then goes to its nearest.
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from abstraction_cli.clustering.distinct import merge_equal_rows
+from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock, PairList
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import Recall
-from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Array, Ints, narrowest
+from abstraction_cli.kernels import pairing
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Method, Needs, Request
 from abstraction_cli.methods.common.numbering import BucketStatistics
@@ -39,6 +42,7 @@ LEAST_SAMPLE_CLASSES = 2_000_000
 # Most classes have a centre within this many times the mean cost. It changes the speed, and never the result.
 _USUAL_RADIUS = 2.2
 _BLOCK_CLASSES = 1 << 18
+_CELL_TIES, _CELL_LOSSES = 64, 16  # in steps of a coordinate
 
 
 def weights_of(request: Request) -> F64:
@@ -95,11 +99,23 @@ class WinrateRows:
 
     def rows(self, earlier_ids: slice, sizes: I64, current_classes: Ints) -> I16:
         """The vectors of a block of pairs. `sizes` counts the pairs of each earlier id."""
-        words = np.empty((len(current_classes), len(self.spans)), np.int32)
-        words[:, 0] = self._coordinates[0].take(current_classes)
+        of_ids = np.empty((len(sizes), len(self.spans)), np.int32)
         for back, earlier in enumerate(self._earlier_words(earlier_ids), 1):
-            words[:, back] = np.repeat(earlier, sizes)
+            of_ids[:, back] = earlier
+        words = np.repeat(of_ids, sizes, axis=0)
+        words[:, 0] = self._coordinates[0].take(current_classes)
         return words.view(np.int16)
+
+    @cached_property
+    def _cell_of_class(self) -> I32:
+        """Cut the plane of this round's two coordinates into small cells, numbered so that neighbours are near."""
+        lose, not_win = self._coordinates[0].view(np.int16).reshape(-1, 2).T.astype(np.int64)
+        cells = ((not_win - lose) // _CELL_TIES << 16) + lose // _CELL_LOSSES
+        return np.unique(cells, return_inverse=True)[1].astype(np.int32)
+
+    def similar_together(self, current_classes: Ints) -> I64:
+        """An order of a block's pairs that brings together those with nearly the same winrates in this round."""
+        return group_by_label(self._cell_of_class.take(current_classes), int(self._cell_of_class.max()) + 1)[1]
 
     def _earlier_words(self, earlier_ids: slice) -> list[I32]:
         """For each earlier round, the coordinates that `earlier_ids` have in it."""
@@ -128,10 +144,13 @@ class WinrateRows:
 
         def draw(block: PairBlock) -> tuple[I16, I64]:
             shift = np.random.default_rng([seed, 1 << 32, block.recalled_span.start]).random()
-            times: Array = np.diff((np.cumsum(block.weights) * share + shift).astype(np.int64), prepend=0)
-            return self.rows(block.recalled_span, block.sizes, block.current_classes).compress(
-                times > 0, axis=0
-            ), times[times > 0]
+            if share == 1:
+                return self.rows(block.recalled_span, block.sizes, block.current_classes), block.weights
+            running = np.cumsum(block.weights)
+            marks = ((np.arange(int(running[-1] * share + shift)) + 1 - shift) / share).clip(max=running[-1])
+            drawn, times = np.unique(np.searchsorted(running, np.ceil(marks).astype(np.int64)), return_counts=True)
+            sizes = np.diff(np.searchsorted(drawn, np.cumsum(block.sizes)), prepend=0)
+            return self.rows(block.recalled_span, sizes, block.current_classes[drawn]), times
 
         rows, weights = map(np.concatenate, zip(*recalled.map_pairs(draw, "sample"), strict=True))
         return merge_equal_rows(rows, weights)[:2]
@@ -156,7 +175,8 @@ def assign(
         own = slice(int(starts[0]), int(starts[-1]))
         rows = points.rows(earlier_ids, np.diff(starts), pairs.current_classes[own])
         bounds = points.lower_bounds(earlier_ids, centres)
-        return own, tiled.nearest_among(rows, bounds, int(_USUAL_RADIUS * mean_cost)).astype(kind)
+        order = points.similar_together(pairs.current_classes[own])
+        return own, tiled.nearest_among(rows, order, bounds, int(_USUAL_RADIUS * mean_cost)).astype(kind)
 
     count = len(pairs.starts) - 1
     labels = np.empty(len(pairs.current_classes), kind)
@@ -169,11 +189,10 @@ def _weigh(recalled: Recall, pairs: PairList, labels: Ints, count: int) -> F64:
     scores = recalled.round_classes.scores.astype(np.float64)
 
     def work(block: PairBlock) -> F64:
-        own = labels[pairs.starts[block.recalled_span.start] : pairs.starts[block.recalled_span.stop]].astype(np.int64)
-        weights = block.weights.astype(np.float64)
-        return np.array(
-            [np.bincount(own, each, count) for each in (weights, weights * scores.take(block.current_classes))]
-        )
+        own = labels[pairs.starts[block.recalled_span.start] : pairs.starts[block.recalled_span.stop]]
+        sums = np.zeros((count, 2))
+        pairing.weigh_labels(own, block.current_classes, weights=block.weights, scores=scores, sums=sums)
+        return sums.T
 
     return sum(recalled.map_pairs(work, "probabilities"), start=np.zeros((2, count)))
 

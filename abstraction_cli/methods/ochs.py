@@ -7,7 +7,7 @@ The holes that an opponent may have are sorted into a few groups, by their stren
 by its equity against each group, and k-means runs on those under L2. That tells apart hands of equal overall equity
 that beat different opponents.
 
-Departure: in a large game, the centres are fitted to a sample from every board. Every hand then goes to its nearest.
+Departure: in a large game, the centres are fitted to a sample of the boards. Every hand then goes to its nearest.
 """
 
 import math
@@ -15,21 +15,20 @@ from functools import partial
 
 import numpy as np
 
-from abstraction_cli.clustering.distinct import merge_blocks
 from abstraction_cli.clustering.tiles import Tiled
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import scores_of
 from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
-from abstraction_cli.games.deck import canonical_boards
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I16, U32, Ints, narrowest
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.common.numbering import bucket_statistics, numbering_memory
-from abstraction_cli.methods.common.sampled_centres import Sample, even_places, fit_centres, sample_size
+from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, fit_centres, sample_size
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.methods.emd import cluster_histograms
 
-_BLOCK_HANDS = 1 << 17
+_BLOCK_HANDS = 1 << 16
+_SAMPLE_HANDS_A_BOARD = 64
 
 
 def check_round(request: Request) -> None:
@@ -64,18 +63,14 @@ def _group_of_class(job: Job) -> Ints:
 
 
 def _sample(job: Job, groups: OpponentGroups, size: int) -> Sample:
-    """The equities of about `size` hands: the same number from every canonical board, spread evenly by strength."""
-    game = job.request.game
-    live = game.live_holes(game.last_round)
-    board_weights = canonical_boards(game, game.last_round)[1]
-    taken = min(live, -(-size // len(board_weights)))
-    shifts = np.random.default_rng([job.request.settings.seed, 1 << 32]).random((len(board_weights), 1))
+    """The equities of about `size` hands: the same number from each of some boards, spread evenly by strength."""
+    live = job.request.game.live_holes(job.request.round)
+    drawn = draw_boards(job, size, hands=live, least_taken=_SAMPLE_HANDS_A_BOARD)
 
-    def work(boards: slice) -> I16:
-        return groups.equities_at(boards, even_places(shifts[boards], taken, live).astype(np.uint16))
+    def work(block: slice) -> I16:
+        return groups.equities_at(drawn.numbers[block], drawn.places(block).astype(np.uint16))
 
-    blocks = job.runner.share(work, len(board_weights), _BLOCK_HANDS // live, f"{job.request.round_name}: sample")
-    return Sample(*merge_blocks(blocks, np.repeat(board_weights, taken)), is_whole=taken == live)
+    return drawn.sample(job, work, _BLOCK_HANDS // live)
 
 
 def _run(job: Job) -> Bucketing:

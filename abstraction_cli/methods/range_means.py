@@ -89,8 +89,7 @@ def _sample(job: Job, means: ChildMeans, size: int) -> Sample:
     request, indexer = job.request, means.indexer
     edges = np.arange(min(size, indexer.size) + 1) * indexer.size // min(size, indexer.size)
     classes = np.random.default_rng([request.settings.seed, 1 << 32]).integers(edges[:-1], edges[1:])
-    label = f"{request.round_name}: sample"
-    blocks = job.runner.share(lambda rows: means.of(classes[rows]), len(classes), means.block, label)
+    blocks = means.sample(classes, job.runner)
     return Sample(*merge_blocks(blocks, indexer.multiplicities()[classes]), is_whole=len(classes) == indexer.size)
 
 

@@ -13,20 +13,21 @@ from functools import partial
 
 import numpy as np
 
-from abstraction_cli.clustering.distinct import merge_blocks
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
-from abstraction_cli.clustering.vectors import weighted_sample
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.deal_orders import BoardBuckets, board_orders
 from abstraction_cli.features.range_equities import RangeEquities, padded_width
 from abstraction_cli.features.sizes import histogram_bytes
+from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import canonical_boards, deck_of, hands_on, live_holes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import F64, I16, I64, Ints, narrowest
+from abstraction_cli.kernels.indexing import index_holes
 from abstraction_cli.methods.common.blueprint import blueprint_cells, chosen_ranges, coarse_tables
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request, map_groups
-from abstraction_cli.methods.common.sampled_centres import Sample, even_places, fit_centres, sample_size
+from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, fit_centres, sample_size
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
+from abstraction_cli.runtime.scatter import put_rows
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS
 from abstraction_cli.solving.sampled.monte_carlo import iteration_seconds
 from abstraction_cli.solving.tree.actions import check_two_players
@@ -72,31 +73,19 @@ def _needs(request: Request) -> Needs:
 
 
 def _sample(job: Job, equities: RangeEquities, size: int) -> Sample:
-    """The equities of about `size` hands.
-
-    A board costs nearly as much for one hand as for all of them, so in a large game only some boards are drawn.
-    """
+    """The equities of about `size` hands."""
     game = job.request.game
-    random = np.random.default_rng([job.request.settings.seed, 1 << 32])
-    boards, own_weights = canonical_boards(game, game.last_round)
-    weights = own_weights.astype(np.int64)
+    boards = canonical_boards(game, game.last_round)[0]
     hands = equities.n_order_sets * game.live_holes(game.last_round)  # on one board, over its deal orders
-    wanted_boards = -(-size // min(hands, _SAMPLE_HANDS_A_BOARD))
-    every_board = wanted_boards >= len(boards)
-    if not every_board:
-        drawn, weights = weighted_sample(weights, wanted_boards, random)
-        boards = boards[drawn]
-    taken = min(hands, -(-size // len(boards)))
-    shifts = random.random((len(boards), 1))
+    drawn = draw_boards(job, size, hands=hands, least_taken=_SAMPLE_HANDS_A_BOARD)
 
     def work(block: slice) -> I16:
-        rows = equities.on(boards[block])[1].reshape(-1, equities.width)
-        places = even_places(shifts[block], taken, hands)
+        rows = equities.on(boards[drawn.numbers[block]])[1].reshape(-1, equities.width)
+        places = drawn.places(block)
         chosen: I64 = places + hands * np.arange(len(places))[:, None]
         return rows.take(chosen.ravel(), axis=0)
 
-    blocks = job.runner.share(work, len(boards), _BLOCK_HANDS // hands, f"{job.request.round_name}: sample")
-    return Sample(*merge_blocks(blocks, np.repeat(weights, taken)), is_whole=every_board and taken == hands)
+    return drawn.sample(job, work, _BLOCK_HANDS // hands)
 
 
 def _labels_by_board(job: Job, equities: RangeEquities, centres: I16) -> Ints:
@@ -114,7 +103,8 @@ def _labels_by_board(job: Job, equities: RangeEquities, centres: I16) -> Ints:
         holes, rows = equities.on(boards[block])
         found = np.zeros((len(holes), *shape), kind)
         labels = tiled.nearest_in_runs(rows.reshape(-1, equities.width), holes.shape[1])
-        np.put_along_axis(found, holes[:, None], labels.reshape(rows.shape[:3]), axis=2)
+        firsts = np.arange(0, found.size, shape[1], np.uint32).reshape(len(holes), -1, 1)
+        put_rows(found.ravel(), (firsts + holes[:, None]).ravel(), labels)
         return block, found
 
     labels = np.empty((len(boards), *shape), kind)
@@ -129,12 +119,20 @@ def _by_class(job: Job, by_board: Ints, groups: tuple[int, ...]) -> Ints:
     boards = canonical_boards(game, game.last_round)[0]
     labels = np.empty(indexer.size, by_board.dtype)
 
-    def work(block: slice) -> None:
+    def without_history(block: slice) -> None:
+        sets, holes = card_sets(boards[block]), deck_of(game).holes
+        classes = np.empty((len(sets), len(holes)), np.int32)
+        index_holes(indexer.tables, holes, sets, np.tile(np.arange(len(holes), dtype=np.uint16), (len(sets), 1)), classes)
+        is_live = classes >= 0
+        put_rows(labels, classes[is_live].view(np.uint32), by_board[block, 0][is_live])
+
+    def with_history(block: slice) -> None:
         holes = live_holes(game, boards[block])
-        for number, order in enumerate(board_orders(game)[: by_board.shape[1]]):
+        for number, order in enumerate(board_orders(game)):
             classes = indexer.index(hands_on(game, boards[block][:, order], holes))
             labels[classes] = np.take_along_axis(by_board[block, number], holes, axis=1).ravel()
 
+    work = without_history if groups == game.groups(game.last_round) else with_history
     job.runner.run(work, len(boards), _BLOCK_HANDS // by_board.shape[2], f"{job.request.round_name}: indexing")
     return labels
 

@@ -23,9 +23,9 @@ from typing import Any, TypeVar
 import h5py
 import numpy as np
 
-from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import DamagedFile, ForeignFile, InputError, RunError
 from abstraction_cli.kernels.arrays import Array, aligned_empty
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.runtime.file_map import FileMap
 from abstraction_cli.store.read_errors import cannot_open, raise_if_system_failed, system_fault
 

@@ -22,9 +22,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.errors import RunError, cannot_write
 from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.runtime.blocks import in_order
 from abstraction_cli.runtime.c_library import start_writeback
 from abstraction_cli.runtime.locks import clear_temporary_files, replacing

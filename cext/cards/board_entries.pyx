@@ -136,6 +136,26 @@ cdef class Entries:
                 for i in range(holes.shape[1]):
                     entries[board, i] = row.start + row.columns[holes[board, i]]
 
+    def values_on(self, const uint8_t[::1] table, const uint64_t[::1] boards, uint8_t[:, ::1] values):
+        """Look up every hole on each of some boards.
+
+        table[entries]    in
+        boards[n]         in
+        values[n, holes]  out  a blocked hole gets the value of some other entry
+        """
+        cdef int64_t board, hole
+        cdef const uint8_t *own
+        cdef uint8_t *out
+        cdef Row row
+        with nogil:
+            for board in range(boards.shape[0]):
+                row = self.row_of(boards[board])
+                own, out = &table[row.start], &values[board, 0]
+                for hole in range(0, row.end - row.start, 64):
+                    prefetch_far(own + hole)
+                for hole in range(values.shape[1]):
+                    out[hole] = own[row.columns[hole]]
+
     def copy(self, const uint64_t[::1] boards, *, const uint8_t[:, ::1] source, uint8_t[:, ::1] target,
              bint to_classes):
         """Copy the values of all the hands on some boards, from their entries to their classes or the other way.

@@ -11,6 +11,7 @@
 
 typedef uint8_t SixteenBytes __attribute__((vector_size(16), aligned(1)));
 typedef uint16_t SixteenHalves __attribute__((vector_size(32), aligned(2)));
+typedef uint32_t EightWords __attribute__((vector_size(32), aligned(4)));
 
 typedef struct {
     const void *values; /* [any][width], of one byte each or two */

@@ -6,7 +6,7 @@ OP void NAME(sum_columns)(const RowTable *table, const uint32_t *rows, int64_t c
                           int is_bytes, uint32_t *sums) {
     const int64_t width = table->width;
     int64_t offsets[4];
-    uint32_t wide[4][16] = {{0}};
+    EightWords even[4] = {{0}}, odd[4] = {{0}}; /* the sums of the even columns, and of the odd ones */
     for (int k = 0; k < parts; k++) offsets[k] = first + 16 * k + 16 < width ? first + 16 * k : width - 16;
     for (int64_t i = 0; i < count;) {
         SixteenHalves narrow[4] = {{0}};
@@ -18,14 +18,13 @@ OP void NAME(sum_columns)(const RowTable *table, const uint32_t *rows, int64_t c
                 else narrow[k] += *(const SixteenHalves *)(halves + offsets[k]);
             }
         }
-        for (int k = 0; k < parts; k++) {
-            uint16_t partial[16];
-            memcpy(partial, narrow + k, sizeof partial);
-#pragma GCC unroll 1
-            for (int lane = 0; lane < 16; lane++) wide[k][lane] += partial[lane];
-        }
+        for (int k = 0; k < parts; k++) even[k] += (EightWords)narrow[k] & 0xffff, odd[k] += (EightWords)narrow[k] >> 16;
     }
-    for (int k = 0; k < parts; k++) memcpy(sums + offsets[k], wide[k], sizeof wide[k]);
+    for (int k = 0; k < parts; k++) {
+        const EightWords a = even[k], b = odd[k];
+        *(EightWords *)(sums + offsets[k]) = (EightWords){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3]};
+        *(EightWords *)(sums + offsets[k] + 8) = (EightWords){a[4], b[4], a[5], b[5], a[6], b[6], a[7], b[7]};
+    }
 }
 
 static TARGET void NAME(sum_rows)(const RowTable *shared, const uint32_t *rows, int64_t n, int64_t count,

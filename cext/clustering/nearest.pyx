@@ -6,17 +6,29 @@ labels, and differ in what they use to get there sooner.
 """
 from compiler cimport prefetch
 from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t, uint64_t
-from search cimport NARROW_PAIRS, SKETCH_WORDS, Found, SearchLoops, Tiles, chosen_loops, sketch_row, unpack_tiles
+from libc.string cimport memset
+from search cimport (
+    BOXED_PAIRS,
+    NARROW_PAIRS,
+    SKETCH_WORDS,
+    Found,
+    SearchLoops,
+    Tiles,
+    chosen_loops,
+    sketch_row,
+    unpack_tiles,
+)
 
 import numpy as np
 
 NARROW_WIDTH = 2 * NARROW_PAIRS
+BOXED_WIDTH = 2 * BOXED_PAIRS
 SKETCH_WIDTH = SKETCH_WORDS + 1
 
 
 cdef enum:
     RUN = 2048  # the most rows among which equal ones are looked for
-    SLOT_BITS = 13  # of the hash table that finds them
+    SLOT_BITS = 12  # of the hash table that finds them
 
 
 def sketch(const int16_t[:, ::1] rows, int32_t[:, ::1] sketches):
@@ -91,36 +103,36 @@ def nearest_by_group(tiled, const int16_t[:, ::1] rows, const int64_t[::1] start
                 at += count
 
 
-cdef inline void find_twins(const uint64_t *rows, int64_t count, int64_t words, int16_t *twins) noexcept nogil:
-    """Give each of up to RUN rows a *twin*: an equal row, perhaps itself, that will be searched for in its stead.
+cdef inline int64_t find_twins(const uint64_t *rows, int64_t count, int64_t words, int16_t *slots, int32_t *members,
+                               int16_t *twins) noexcept nogil:
+    """Choose some of up to RUN rows, to be searched for in the stead of all. Return their number.
 
-    A twin is always its own twin. The last row with each hash stands for all the rows that equal it. One that only
-    shares its hash is its own twin, which costs a search but changes no result.
+    members[k] becomes the k-th of them, and twins[i] the k of one that equals row i. slots[hash] holds the last row that
+    had a hash, perhaps in an earlier run. A row that differs from that one is chosen, which at worst costs a search.
     """
-    cdef int16_t slots[1 << SLOT_BITS]
-    cdef uint64_t mixed
-    cdef int64_t i, word, other
+    cdef uint64_t mixed, differences
+    cdef int64_t i, word, other, twin, chosen = 0
     for i in range(count):
         mixed = 0
         for word in range(words):
             mixed = (mixed ^ rows[i * words + word]) * 0x9E3779B97F4A7C15ULL
-        twins[i] = mixed >> (64 - SLOT_BITS)
-    for i in range(count):
-        slots[twins[i]] = i
-    for i in range(count):
-        other = slots[twins[i]]
-        mixed = 0
+        other = min(<int64_t>slots[mixed >> (64 - SLOT_BITS)], i)
+        slots[mixed >> (64 - SLOT_BITS)] = i
+        differences = other == i
         for word in range(words):
-            mixed |= rows[i * words + word] ^ rows[other * words + word]
-        twins[i] = other ^ ((other ^ i) & -<int64_t>(mixed != 0))  # i if they differ, with no branch
+            differences |= rows[i * words + word] ^ rows[other * words + word]
+        members[chosen], twin = i, twins[other]
+        twins[i] = twin ^ ((twin ^ chosen) & -<int64_t>(differences != 0))  # `chosen` if they differ, with no branch
+        chosen += differences != 0
+    return chosen
 
 
 def nearest_in_runs(tiled, const int16_t[:, ::1] rows, int64_t run, int32_t[::1] labels):
-    """The labels of `nearest`, for narrow rows that come in runs of `run` rows, such as the hands of one board.
+    """The labels of `nearest`, for rows that come in runs of `run` rows, such as the hands of one board.
 
     Within a run, neighbours should be similar, and many rows equal. Equal rows are mostly searched for only once.
 
-    rows    in   [n, width], where 4 divides the width
+    rows    in   [n, width], where the width is a multiple of 4, up to BOXED_WIDTH
     labels  out  [n]
     """
     cdef Tiles tiles = unpack_tiles(tiled)
@@ -128,31 +140,27 @@ def nearest_in_runs(tiled, const int16_t[:, ::1] rows, int64_t run, int32_t[::1]
     cdef int16_t twins[RUN]
     cdef int32_t members[RUN]
     cdef int32_t found[RUN]
-    cdef int32_t own[RUN]
+    cdef int16_t slots[1 << SLOT_BITS]
     cdef int32_t costs[16]
     cdef int64_t start = 0, count, distinct, i, size
     cdef int32_t guess = 0
     cdef const int16_t *first
+    memset(slots, 0, sizeof(slots))
+    memset(twins, 0, sizeof(twins))
     with nogil:
         while start < rows.shape[0]:
             first = &rows[start, 0]
             count = min(run - start % run, <int64_t>RUN, rows.shape[0] - start)
             if tiles.pairs == 4:  # the commonest width, as a constant that the compiler can unroll
-                find_twins(<const uint64_t *>first, count, 2, twins)
+                distinct = find_twins(<const uint64_t *>first, count, 2, slots, members, twins)
             else:
-                find_twins(<const uint64_t *>first, count, tiles.pairs // 2, twins)
-            distinct = 0
-            for i in range(count):
-                members[distinct] = i
-                distinct += twins[i] == i
+                distinct = find_twins(<const uint64_t *>first, count, tiles.pairs // 2, slots, members, twins)
             for i in range((distinct + 15) // 16):
                 size = min(16, distinct - 16 * i)
                 loops.nearest_together(&tiles, first, members + 16 * i, size, guess, found + 16 * i, costs)
                 guess = found[16 * i + size - 1]
-            for i in range(distinct):
-                own[members[i]] = found[i]
             for i in range(count):
-                labels[start + i] = own[twins[i]]
+                labels[start + i] = found[twins[i]]
             start += count
 
 
@@ -230,6 +238,23 @@ def within(tiled, const int16_t[:, ::1] rows, const int32_t[:, ::1] sketches, *,
     return done, room
 
 
+cdef inline int32_t l1_distance(const int16_t *a, const int16_t *b, int64_t width) noexcept nogil:
+    cdef int64_t column
+    cdef int32_t total = 0
+    for column in range(width):
+        total += <int16_t>(max(a[column], b[column]) - min(a[column], b[column]))
+    return total
+
+
+def paired_distances(const int16_t[:, ::1] rows, const int16_t[:, ::1] others, const int32_t[::1] labels,
+                     int32_t[::1] out):
+    """Write to out[n] the L1 distance from each of rows[n, width] to the row of `others` that its label names."""
+    cdef int64_t row
+    with nogil:
+        for row in range(rows.shape[0]):
+            out[row] = l1_distance(&rows[row, 0], &others[labels[row], 0], rows.shape[1])
+
+
 def cross_distances(const int16_t[:, ::1] rows, const uint32_t[:, ::1] left, const uint32_t[:, ::1] right,
                     int32_t[:, :, ::1] out):
     """Make n cost matrices: out[n, i, j] is the L1 distance between rows[left[n, i]] and rows[right[n, j]].
@@ -239,20 +264,12 @@ def cross_distances(const int16_t[:, ::1] rows, const uint32_t[:, ::1] left, con
     right  in   [n, b]
     out    out  [n, a, b]
     """
-    cdef int64_t n, i, j, column, width = rows.shape[1]
-    cdef const int16_t *a
-    cdef const int16_t *b
-    cdef int32_t total
+    cdef int64_t n, i, j
     with nogil:
         for n in range(left.shape[0]):
             for i in range(left.shape[1]):
-                a = &rows[left[n, i], 0]
                 for j in range(right.shape[1]):
-                    b = &rows[right[n, j], 0]
-                    total = 0
-                    for column in range(width):
-                        total += <int16_t>(max(a[column], b[column]) - min(a[column], b[column]))
-                    out[n, i, j] = total
+                    out[n, i, j] = l1_distance(&rows[left[n, i], 0], &rows[right[n, j], 0], rows.shape[1])
 
 
 def squared_gaps(const int16_t[:, ::1] rows, const int16_t[:, ::1] others, const int32_t[:, ::1] pairs, *,
@@ -264,7 +281,7 @@ def squared_gaps(const int16_t[:, ::1] rows, const int16_t[:, ::1] others, const
     pairs   in   [n, 2 or more]: a row of `rows`, and one of `others`
     out     out  [n]
     """
-    cdef int64_t n, line, column, total, lines = rows.shape[1] // cells
+    cdef int64_t n, line, total, lines = rows.shape[1] // cells
     cdef const int16_t *a
     cdef const int16_t *b
     cdef int32_t gap
@@ -273,8 +290,6 @@ def squared_gaps(const int16_t[:, ::1] rows, const int16_t[:, ::1] others, const
             a, b = &rows[pairs[n, 0], 0], &others[pairs[n, 1], 0]
             total = 0
             for line in range(lines):
-                gap = 0
-                for column in range(line * cells, (line + 1) * cells):
-                    gap += <int16_t>(max(a[column], b[column]) - min(a[column], b[column]))
+                gap = l1_distance(a + line * cells, b + line * cells, cells)
                 total += <int64_t>gap * gap
             out[n] = total

@@ -21,6 +21,7 @@
 
 /* Rows of up to this many pairs are *narrow*, and longer ones are *wide*. */
 #define NARROW_PAIRS 8
+#define BOXED_PAIRS 16 /* the most that the search by bounding boxes can take, where neighbours are very similar */
 
 /* A row's *sketch* cuts its coordinates into eight runs, and keeps each run's sum, shifted down to fit in 16 bits.
  * Summing can only shorten an L1 distance. It shortens it little where neighbouring coordinates move together, as those

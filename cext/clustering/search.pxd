@@ -5,6 +5,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t
 cdef extern from "search.h" nogil:
     enum:
         NARROW_PAIRS
+        BOXED_PAIRS
         SKETCH_WORDS
 
     ctypedef struct Tiles:

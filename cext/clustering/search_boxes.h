@@ -22,8 +22,8 @@ STEP void NAME(together_of_shape)(const Tiles *shared, const int16_t *rows, cons
                                 int32_t guess, int32_t *labels, int32_t *costs, int64_t pairs, int squared) {
     const Tiles own = *shared, *tiles = &own;
     const lanes numbers = NAME(load)(LANE_NUMBERS);
-    int16_t values[32 * NARROW_PAIRS], least[32], most[32];
-    lanes low[NARROW_PAIRS], high[NARROW_PAIRS], keys = NAME(repeat)(0);
+    int16_t values[32 * BOXED_PAIRS], least[32], most[32];
+    lanes low[BOXED_PAIRS], high[BOXED_PAIRS], keys = NAME(repeat)(0);
 
     /* Lay the members out like a tile, in `values`. Spare lanes repeat the first member. */
     lanes chosen = NAME(if_less)(numbers, NAME(repeat)(count), NAME(load_first)(members, count), NAME(repeat)(*members));

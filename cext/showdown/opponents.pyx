@@ -5,9 +5,7 @@ a vector (see opponents.h), so a board is swept once for each batch of eight.
 """
 cimport cython
 from card_removal cimport SortedBoard, Subsets, subsets_of
-from hand_index cimport IndexTables, unpack_tables
-from hole_classes cimport ROW, hole_classes
-from libc.stdint cimport int16_t, int32_t, int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int64_t, uint16_t
 
 import numpy as np
 
@@ -120,23 +118,3 @@ cdef class GroupSweep:
                     # sweeping again is cheaper than always keeping a copy.
                     self.score(board, wanted, rows, &self.scores[0, 0])
                     self.fill_blocked(rows, &equities[number, 0, 0])
-
-
-def classes_of_holes(const uint64_t[::1] index_tables, const uint64_t[::1] deck_holes, *, const uint64_t[::1] boards,
-                     const uint16_t[:, ::1] holes, uint32_t[:, ::1] classes):
-    """Find the classes of given holes on given boards.
-
-    index_tables      in   Indexer.tables of the boards' round, without history
-    deck_holes[all]   in   Deck.holes: the card set of every hole
-    boards[n]         in   card sets
-    holes[n, live]    in   the numbers of live holes on each board, in any order
-    classes[n, live]  out  their classes
-    """
-    cdef const IndexTables *tables = unpack_tables(index_tables)
-    cdef int32_t[::1] class_of_hole = np.empty(deck_holes.shape[0] + ROW, np.int32)
-    cdef int64_t board, i
-    with nogil:
-        for board in range(boards.shape[0]):
-            hole_classes(tables, boards[board], &deck_holes[0], deck_holes.shape[0], &class_of_hole[0])
-            for i in range(holes.shape[1]):
-                classes[board, i] = class_of_hole[holes[board, i]]

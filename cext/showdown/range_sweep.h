@@ -15,6 +15,7 @@ typedef struct {
     const uint8_t *buckets; /* [partial boards][all_holes]: each hole's bucket on each of them */
     const int32_t *orders;  /* [n_orders][rounds]: each round's partial board, for the deal orders to be averaged */
     int64_t all_holes, n_orders, rounds;
+    int64_t flops_a_turn;   /* if above 1, there are four rounds, and each run of that many orders has one turn */
 
     /* These three point at the first of the sixteen ranges. */
     const float *factors; /* [rounds][n_buckets][n_ranges] */

@@ -23,7 +23,7 @@ cdef extern from "range_sweep.h" nogil:
         Subsets subsets
         const uint8_t *buckets
         const int32_t *orders
-        int64_t all_holes, n_orders, rounds
+        int64_t all_holes, n_orders, rounds, flops_a_turn
         const float *factors
         const float *scales
         int16_t *out
@@ -84,13 +84,14 @@ cdef class RangeSweep:
         holes[n, live]                         in   from Showdowns.sorted_holes
         tie_ends[n, live]                      in   likewise
         buckets[n, partial boards, all holes]  in   each hole's bucket on each board that can have led to this one
-        orders[sets, orders, rounds]           in   the number of each round's partial board
+        orders[sets, orders, rounds]           in   the number of each round's partial board, by rising turn
         scales[ranges]                         in   what stands for an equity of 1 against each range
         out[n, sets, live, ranges]             out  each equity times its range's scale, rounded
         """
         cdef RangeTask *task = &self.task
         cdef int64_t board, order_set, batch, first_range
         task.n_orders = orders.shape[1]
+        task.flops_a_turn = task.n_orders // len(np.unique(orders[0, :, 2])) if task.rounds == 4 else 1
         with nogil:
             for board in range(out.shape[0]):
                 task.board.holes = &holes[board, 0]

@@ -31,6 +31,33 @@ STEP void NAME(weigh)(const RangeTask *task, int64_t rounds) {
     }
 }
 
+/* The same for four rounds, with far fewer products: the factors of the flops that lead to one turn are summed first.
+ * They are multiples of a power of two, so those sums are exact, and again the same in any order. */
+STEP void NAME(weigh_by_turn)(const RangeTask *task, int64_t flops_a_turn) {
+    const lanes scale = NAME(repeat_real)((1 << 29) / (task->board.live * task->n_orders));
+    const int64_t stride = task->n_ranges;
+    const float *flops = task->factors + stride * task->n_buckets, *turns = flops + stride * task->n_buckets;
+    const uint8_t *flop_buckets[task->n_orders], *turn_buckets[task->n_orders];
+    for (int64_t order = 0; order < task->n_orders; order++) {
+        flop_buckets[order] = task->buckets + task->orders[4 * order + 1] * task->all_holes;
+        turn_buckets[order] = task->buckets + task->orders[4 * order + 2] * task->all_holes;
+    }
+    for (int64_t place = 0; place < task->board.live; place++) {
+        const int64_t hole = task->board.holes[place];
+        lanes common = NAME(times)(scale, NAME(factor)(task, task->buckets + hole, 4, 0, 0));
+        common = NAME(times)(common, NAME(factor)(task, task->buckets + hole, 4, 0, 3));
+        lanes sum = NAME(repeat)(1);
+        for (int64_t order = 0; order < task->n_orders; order += flops_a_turn) {
+            lanes of_flops = NAME(load)(flops + stride * flop_buckets[order][hole]);
+            for (int64_t k = 1; k < flops_a_turn; k++)
+                of_flops = NAME(plus)(of_flops, NAME(load)(flops + stride * flop_buckets[order + k][hole]));
+            lanes others = NAME(times)(common, NAME(load)(turns + stride * turn_buckets[order][hole]));
+            sum = NAME(add)(sum, NAME(to_whole)(NAME(times)(of_flops, others)));
+        }
+        NAME(store)(task->weights + 16 * place, sum);
+    }
+}
+
 #define SWEEP(name) NAME(name) /* so the sweep's `add` and `subtract` are those of lanes.h */
 #define SWEEP_INLINE OP
 #define SWEEP_WEIGHT lanes
@@ -68,7 +95,9 @@ STEP void NAME(record_total)(const RangeTask *task, int64_t row, int64_t hole, l
 static TARGET void NAME(equities)(const RangeTask *shared) {
     /* A vector store might change *shared, for all that the compiler knows. The fields of a copy stay in registers. */
     const RangeTask task = *shared;
-    if (task.rounds == 4) NAME(weigh)(&task, 4); /* a constant lets the compiler unroll the costliest case */
+    if (task.flops_a_turn == 4) NAME(weigh_by_turn)(&task, 4); /* a constant lets the compiler unroll hold'em's case */
+    else if (task.flops_a_turn > 1) NAME(weigh_by_turn)(&task, task.flops_a_turn);
+    else if (task.rounds == 4) NAME(weigh)(&task, 4);
     else NAME(weigh)(&task, task.rounds);
     NAME(sweep)(&task, task.board, task.subsets, (lanes *)task.subset_sums, NULL, task.board.live);
 }
