@@ -21,7 +21,7 @@ from abstraction_cli.clustering.lloyd import Clustering, Schedule, group_by_labe
 from abstraction_cli.clustering.pair_costs import BLOCK_ENTRIES, pair_costs, pairs_within
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled
-from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors, for_large_passes, is_large
+from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors, is_large
 from abstraction_cli.kernels.arrays import I16, I32, I64, U16
 from abstraction_cli.kernels.transport import Exact
 from abstraction_cli.runtime.blocks import Runner, frozen
@@ -29,6 +29,7 @@ from abstraction_cli.runtime.scatter import put_rows
 
 MAX_BARYCENTRE_ENTRIES = 64
 SHORTLIST_FACTOR = 1.35  # times the bound at a point's own centre
+LARGE_PASS_FACTOR = 10  # as in vectors.py, for the still slower passes under the EMD
 _BLOCK_ROWS = 1 << 14
 _PAIRS_AT_ONCE = 1 << 23
 
@@ -182,7 +183,7 @@ def cluster_sparse_histograms(
         return Clustering(np.arange(len(space.points), dtype=np.int32), space.points, (0.0,))
     if is_large(len(space.points), count):
         space.shortlists = True
-        refining = for_large_passes(refining)
+        refining = refining.stricter(LARGE_PASS_FACTOR)
 
     def rough_labels() -> I32:
         vectors, weights, vector_of_point = merge_equal_rows(space.vectors, space.weights)

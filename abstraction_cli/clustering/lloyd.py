@@ -4,8 +4,8 @@ A *pass* assigns each point to its nearest centre, gives any empty cluster a poi
 while the cost falls. What "nearest" and "move" mean is up to a `Space`.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -38,6 +38,16 @@ class Schedule:
     passes: int  # at most
     tolerance: float  # stop after a pass that lowers the cost by no more than this share
     seed: int
+
+    def stricter(self, factor: float) -> "Schedule":
+        """The schedule for passes that take so long that each must gain `factor` times the tolerance."""
+        return replace(self, tolerance=factor * self.tolerance)
+
+    def ends_after(self, costs: Sequence[float]) -> bool:
+        """Whether k-means stops after passes that had these costs."""
+        *earlier, cost = costs
+        gained = cost < min(earlier, default=np.inf) * (1 - self.tolerance)
+        return len(costs) >= self.passes or not gained or cost == 0
 
 
 @dataclass(frozen=True)
@@ -82,11 +92,7 @@ class _State(Generic[C]):
     best: Clustering[C] | None = None  # the cheapest pass so far, with the costs of them all
 
     def is_last(self, schedule: Schedule) -> bool:
-        if self.best is None:
-            return False
-        *earlier, cost = self.best.costs
-        gained = cost < min(earlier, default=np.inf) * (1 - schedule.tolerance)
-        return len(earlier) + 1 >= schedule.passes or not gained or cost == 0
+        return self.best is not None and schedule.ends_after(self.best.costs)
 
 
 def _one_pass(space: Space[C], state: _State[C], count: int) -> _State[C]:

@@ -7,7 +7,7 @@ group gets: its *share*.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from operator import itemgetter
 from typing import Protocol
 
 import numpy as np
@@ -17,9 +17,12 @@ from abstraction_cli.clustering.line import least_errors, optimal_cuts
 from abstraction_cli.clustering.lloyd import Schedule, run_passes
 from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.kernels.arrays import F64, I16, I64, Ints
+from abstraction_cli.kernels.few_centres import FewCentres
 from abstraction_cli.runtime.blocks import Runner
 
 _BLOCK_POINTS = 1 << 14
+_FEW_CENTRES = 128  # with more, it pays to rule centres out
+_MOST_PRODUCTS_A_PASS = 1 << 29  # a larger pass is cut into blocks, for signals and threads
 _HEADROOM = 1.25  # a group is clustered this far past its share, in case a later count gains much
 
 # For 1, 2, ... clusters: a group's squared error, and the centres, if it needs them to find the labels again.
@@ -53,8 +56,35 @@ class LineGroup:
         return np.repeat(np.arange(count, dtype=np.int32), np.diff(optimal_cuts(self.values, self.weights, count)))
 
 
-def _with_centre(centres: I16, row: I16) -> tuple[I16, None]:
-    return np.vstack([centres, row]), None
+class _Passes:
+    """Runs k-means on one group again and again, with up to `most` centres."""
+
+    def __init__(self, space: VectorSpace, schedule: Schedule, most: int) -> None:
+        self._space, self._schedule, self._total = space, schedule, int(space.weights.sum())
+        is_small = most <= _FEW_CENTRES and space.rows.size * most <= _MOST_PRODUCTS_A_PASS
+        self._kernel = FewCentres(space.rows, space.weights, most) if is_small else None
+
+    def losses(self, centres: I16) -> F64:
+        """Each point's weight times its cost at its nearest centre."""
+        if self._kernel:
+            self._kernel.run_pass(centres, np.empty_like(centres))
+        costs = self._kernel.costs if self._kernel else self._space.assign(centres)[1]
+        return np.multiply(self._space.weights, costs, dtype=np.float64)
+
+    def run(self, start: I16) -> tuple[float, I16]:
+        """The mean cost of the cheapest pass from some centres, and the centres that it moves to."""
+        costs: list[float] = []
+        moved = [start]
+        while self._kernel:
+            moved.append(np.empty_like(start))
+            cost, all_used = self._kernel.run_pass(moved[-2], moved[-1])
+            if not all_used:  # which is rare, and left to the general loop
+                break
+            costs.append(cost / self._total)
+            if self._schedule.ends_after(costs):
+                return min(costs), moved[1 + costs.index(min(costs))]
+        found = run_passes(self._space, lambda: (start, None), len(start), self._schedule)
+        return min(found.costs), found.centres
 
 
 @dataclass(frozen=True)
@@ -72,26 +102,19 @@ class VectorGroup:
 
     def extend_curve(self, curve: ErrorCurve, count: int, runner: Runner) -> ErrorCurve:
         space = VectorSpace(self.rows, self.weights, runner, metric="squared-l2")
-        curve = list(curve)
-
-        def losses(centres: I16) -> F64:
-            return np.multiply(self.weights, space.assign(centres)[1], dtype=np.float64)
-
-        if not curve:
-            mean = space.move(self.rows[:1], np.zeros(len(self.rows), np.int32))
-            curve.append((float(losses(mean).sum()), mean))
-        while len(curve) < count:
-            centres = curve[-1][1]
-            assert centres is not None
-            running = np.cumsum(losses(centres))
+        passes, curve = _Passes(space, self.schedule, count), list(curve)
+        centres = curve[-1][1] if curve else space.move(self.rows[:1], np.zeros(len(self.rows), np.int32))
+        assert centres is not None
+        losses = passes.losses(centres)
+        curve = curve or [(float(losses.sum()), centres)]
+        # Counts are taken as blocks, so that a signal is acted on between them.
+        for _ in runner.inside_block().map(lambda _: None, count - len(curve), 1):
+            running = np.cumsum(losses)
             marks = np.random.default_rng([self.schedule.seed, self.number, len(curve)]).random(self.schedule.restarts)
             drawn = np.unique(np.searchsorted(running[:-1], marks * running[-1], side="right"))
-            starts = (partial(_with_centre, centres, self.rows[row]) for row in drawn)
-            best = min(
-                (run_passes(space, start, len(centres) + 1, self.schedule) for start in starts),
-                key=lambda found: min(found.costs),
-            )
-            curve.append((float(losses(best.centres).sum()), best.centres))
+            centres = min((passes.run(np.vstack([centres, self.rows[row]])) for row in drawn), key=itemgetter(0))[1]
+            losses = passes.losses(centres)
+            curve.append((float(losses.sum()), centres))
         return curve
 
     def labels(self, count: int, centres: I16 | None, runner: Runner) -> Ints:

@@ -20,8 +20,8 @@ from abstraction_cli.runtime.blocks import Runner, frozen
 SAMPLE_ROWS_PER_CENTRE = 40
 LEAST_SAMPLE_ROWS = 50_000
 SAMPLE_PASSES = 10
-# A pass over every row takes about as long as this many on the sample, so it must gain this many times `tolerance`.
-LARGE_PASS_FACTOR = 10
+# A pass over every row takes at least as long as this many on the sample, so it must gain this many times `tolerance`.
+LARGE_PASS_FACTOR = 5
 _BLOCK_ROWS = 1 << 15
 _GROUP_ROWS = 32
 _FEW_MOVED = 6  # when at most one row in this many has moved, correcting the last sums beats adding up again
@@ -131,11 +131,6 @@ def _sample_size(count: int) -> int:
     return max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_CENTRE * count)
 
 
-def for_large_passes(schedule: Schedule) -> Schedule:
-    """The schedule of the passes over every row, where they are many."""
-    return replace(schedule, tolerance=LARGE_PASS_FACTOR * schedule.tolerance)
-
-
 def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: str) -> Clustering[I16]:
     """Cluster the rows into `count` clusters, or into one for each row if there are fewer.
 
@@ -172,4 +167,4 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         if label:
             runner.progress.note(f"{label}: pass {len(costs)} of at most {schedule.passes}")
 
-    return run_passes(space, lambda: (best_start().centres, None), count, for_large_passes(schedule), label=step, on_pass=report)
+    return run_passes(space, lambda: (best_start().centres, None), count, schedule.stricter(LARGE_PASS_FACTOR), label=step, on_pass=report)

@@ -1,5 +1,6 @@
 """The `abstraction` command, and the turning of errors and signals into exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -121,6 +122,7 @@ def _drop_stdout() -> None:
 def main() -> None:
     signals.install(_say_stopped)
     keep_freed_memory()
+    gc.freeze()  # the modules' objects live to the end, so collections need not go through them
     if sys.stdout is None:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
     if hasattr(sys.stdout, "reconfigure"):

@@ -14,6 +14,7 @@ that swapping them changes nothing. Some columns hold only holes that the board 
 
 import functools
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import canonical_boards, deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I64, U8, U16, U64, Array
+from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array
 from abstraction_cli.kernels.board_entries import Entries, arrange_boards
 from abstraction_cli.runtime.blocks import Runner, frozen
 
@@ -131,6 +132,25 @@ class BoardLayout:
 
         runner.run(work, len(boards), BLOCK_HANDS // len(self.holes))
         return table
+
+    def in_class_order(self, by_entry: U32, runner: Runner) -> Iterator[Array]:
+        """The same as `by_class` in consecutive blocks, which for two hole cards are made only as they are wanted."""
+        if self.game.hole_cards != 2 or self.round == 0:
+            return iter([self.by_class(by_entry, runner)])
+        blocks = [
+            (start + first * length, min(step, count - first), length)
+            for start, count, length in round_indexer(self.game, self.round).slabs
+            for step in [max(1, BLOCK_HANDS // length)]
+            for first in range(0, count, step)
+        ]
+
+        def work(numbers: slice) -> U32:
+            start, count, length = blocks[numbers.start]
+            slabs = np.empty((count, length), np.uint32)
+            Entries(self).copy_slabs(by_entry, start=start, out=slabs)
+            return slabs.ravel()
+
+        return runner.map(work, len(blocks), 1)
 
 
 @functools.cache

@@ -18,6 +18,7 @@ import numpy as np
 from abstraction_cli.features.board_layout import BLOCK_HANDS, BoardLayout, layout_of
 from abstraction_cli.features.child_passes import collect_distinct, map_children, next_layout, weigh_rows
 from abstraction_cli.games.deck import deck_of
+from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
 from abstraction_cli.kernels.child_sums import sum_outcomes, sum_rows
@@ -76,8 +77,8 @@ def scores_of(game: Game, round_: int, outcomes: Ints) -> Ints:
 
 def outcomes_by_board(
     game: Game, on_boards: Callable[[U64], tuple[U16, U16]], runner: Runner, *, boards_a_block: int, label: str
-) -> U16:
-    """Return the outcome of every class of the last round, as [classes, 2].
+) -> Iterator[U16]:
+    """Return the outcome of every class of the last round, in consecutive blocks of [classes, 2].
 
     on_boards(boards[n]) gives the numbers of their live holes[n, live], in any order, and their outcomes[n, live, 2].
     """
@@ -93,11 +94,11 @@ def outcomes_by_board(
 
     words = np.empty(layout.size, np.uint32)
     runner.fill([words], work, len(layout.boards), boards_a_block, f"{game.round_names[-1]}: {label}")
-    return layout.by_class(words.view(np.uint16).reshape(-1, 2), runner)
+    return (block.view(np.uint16).reshape(-1, 2) for block in layout.in_class_order(words, runner))
 
 
-def last_round_outcomes(game: Game, runner: Runner) -> U16:
-    """Return the wins and ties of every class of the last round, as [classes, 2]."""
+def last_round_blocks(game: Game, runner: Runner) -> Iterator[U16]:
+    """Return the wins and ties of every class of the last round, in consecutive blocks of [classes, 2]."""
     deck, live = deck_of(game), game.live_holes(game.last_round)
 
     def on_boards(boards: U64) -> tuple[U16, U16]:
@@ -107,6 +108,17 @@ def last_round_outcomes(game: Game, runner: Runner) -> U16:
 
     block = BLOCK_HANDS // (4 * len(deck.holes))
     return outcomes_by_board(game, on_boards, runner, boards_a_block=block, label="showdowns")
+
+
+def last_round_outcomes(game: Game, runner: Runner) -> U16:
+    """The same as one table."""
+    outcomes, done = np.empty((round_indexer(game, game.last_round).size, 2), np.uint16), 0
+    for block in last_round_blocks(game, runner):
+        if len(block) == len(outcomes):
+            return block
+        outcomes[done : done + len(block)] = block
+        done += len(block)
+    return outcomes
 
 
 def _collect_round(

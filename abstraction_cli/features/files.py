@@ -226,9 +226,11 @@ class Features:
         }
         if round_ == game.last_round:
             if self.opponents == 1:
-                self._write(round_, attributes, {"outcomes": enumeration.last_round_outcomes(game, runner)})
+                blocks = enumeration.last_round_blocks(game, runner)
             else:
-                self._write(round_, attributes, {"outcomes": last_round_shares(game, self.opponents, runner)})
+                blocks = last_round_shares(game, self.opponents, runner)
+            streamed = Stream(round_indexer(game, round_).size, np.dtype(np.uint16), blocks, row_shape=(2,))
+            self._write(round_, attributes, {"outcomes": streamed})
             return
         next_outcomes = self.outcomes(round_ + 1)
         multiplicities = self.multiplicities(round_)

@@ -10,6 +10,7 @@ a final board is found depends on the size of a hole:
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -135,8 +136,8 @@ def _rounded(shares: F64) -> U16:
     return outcomes
 
 
-def last_round_shares(game: Game, opponents: int, runner: Runner) -> U16:
-    """The outcomes, as ScoredInShares describes them, of every class of the last round."""
+def last_round_shares(game: Game, opponents: int, runner: Runner) -> Iterator[U16]:
+    """The outcomes, as ScoredInShares describes them, of every class of the last round, in consecutive blocks."""
     if game.hole_cards != 2:
         outcomes = last_round_outcomes(game, runner)
 
@@ -144,7 +145,7 @@ def last_round_shares(game: Game, opponents: int, runner: Runner) -> U16:
             outcomes[rows] = _rounded(shares_of_outcomes(game, outcomes[rows], opponents))
 
         runner.run(convert, len(outcomes), BLOCK_HANDS // 16)
-        return outcomes
+        return iter([outcomes])
     deck, exact = deck_of(game), is_exact_in_a_build(game, opponents)
 
     def on_boards(boards: U64) -> tuple[U16, U16]:

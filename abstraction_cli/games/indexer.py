@@ -128,6 +128,8 @@ class Indexer:
     capacities        the number of values of each shape, by the shape's code
     tables            all that the kernels need to know, as one array
     last_card_blocks  the whole index, block by block
+    slabs             the same as (start, count, length), where each of `count` slabs of that length is the classes that
+                      have the same cards in the suits without a card of the first group
     """
 
     def __init__(self, ranks: int, suits: int, groups: tuple[int, ...]) -> None:
@@ -145,6 +147,7 @@ class Indexer:
         rows: list[list[int]] = []
         self.capacities: dict[int, int] = {}
         self.last_card_blocks: list[LastCardBlock] = []
+        self.slabs: list[tuple[int, int, int]] = []
         self.size = 0
         for shapes in _configurations(groups, suits, ranks, ceiling=groups):
             block = _block_of(shapes + absent_suits, ranks, shape_units)
@@ -154,6 +157,8 @@ class Indexer:
             last_ranks = ranks + 1 - sum(shapes[place]) if groups[-1] == 1 else 1
             span = block.strides[place] * block.capacities[place] if groups[-1] == 1 else block.size
             self.last_card_blocks.append(LastCardBlock(self.size, block.size // span, last_ranks, span // last_ranks))
+            slab = [*block.strides, block.size][sum(shape[0] > 0 for shape in shapes)]
+            self.slabs.append((self.size, block.size // slab, slab))
             self.size += block.size
             if len(rows) > _MAX_CONFIGURATIONS or self.size > _MAX_SIZE or max(block.capacities) > _MAX_CAPACITY:
                 raise too_large

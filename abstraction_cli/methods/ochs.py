@@ -27,7 +27,7 @@ from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, 
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.methods.emd import cluster_histograms
 
-_BLOCK_HANDS = 1 << 16
+_BLOCK_HANDS = 1 << 17
 _SAMPLE_HANDS_A_BOARD = 64
 
 

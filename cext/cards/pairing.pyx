@@ -155,7 +155,8 @@ def label_hands(const int64_t[::1] starts, const class_t[::1] current, const lab
     out[outer, ranks, inner]              out  its label
     """
     cdef int64_t ranks = out.shape[1], inner = out.shape[2], last = out.shape[0] * inner - 1
-    cdef int64_t outer, place, rank, hand, first, pair, span, count, number = 0
+    cdef int64_t outer, place, rank, hand, first, pair, half, count, number = 0
+    cdef int64_t places[13]
     cdef int64_t most_spread = 5 * ranks if scratch.shape[0] else 0
     cdef const uint32_t *recalled = &recalled_of_hand[0, 0]
     cdef const class_t *wanted = &current_of_hand[0, 0, 0]
@@ -185,13 +186,17 @@ def label_hands(const int64_t[::1] starts, const class_t[::1] current, const lab
                     for rank in range(ranks):
                         found[hand + rank * inner] = label_of_class[wanted[hand + rank * inner]]
                     continue
+                # The binary searches run side by side, so that their misses of the cache overlap. Each multiplies by
+                # the result of a comparison, where a branch could not be predicted.
                 for rank in range(ranks):
-                    # The search multiplies by the result of a comparison, where a branch could not be predicted.
-                    pair, span = first, count
-                    while span > 1:
-                        pair += (span >> 1) * (listed[pair + (span >> 1)] <= wanted[hand + rank * inner])
-                        span -= span >> 1
-                    found[hand + rank * inner] = label_of_pair[pair]
+                    places[rank] = first
+                while count > 1:
+                    half = count >> 1
+                    for rank in range(ranks):
+                        places[rank] += half * (listed[places[rank] + half] <= wanted[hand + rank * inner])
+                    count -= half
+                for rank in range(ranks):
+                    found[hand + rank * inner] = label_of_pair[places[rank]]
 
 
 def look_up_hands(const label_t[:, ::1] table, *, const uint32_t[:, ::1] recalled_of_hand,

@@ -26,7 +26,7 @@
  * features, and is compiled for these kinds of weight:
  *
  *     showdown.h            a plain count                      wins and ties against a random hole
- *     opponents.h           a count for each of 8 groups       equities against groups of holes
+ *     opponents_loops.h     a count for each of 8 groups       equities against groups of holes
  *     range_sweep_loops.h   a weight for each of 16 ranges     equities against ranges
  *     weighted_sweep_loops.h  a weight, or one for 8 groups    shares of the pot against several such opponents
  *

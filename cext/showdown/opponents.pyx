@@ -22,10 +22,8 @@ cdef extern from "opponents.h" nogil:
         GroupCounts *totals
         int64_t stride
 
-    void score_against_groups(GroupTask task, SortedBoard board, Subsets subsets, GroupCounts *subset_sums,
-                              const uint16_t *wanted, int64_t rows)
-
     ctypedef struct OpponentLoops:
+        void (*score)(GroupTask, SortedBoard, Subsets, GroupCounts *, const uint16_t *, int64_t) noexcept nogil
         int (*scores_to_equities)(uint16_t *, const uint16_t *, int64_t, float) noexcept nogil
 
     const OpponentLoops *loops_of_path(int path)
@@ -71,7 +69,7 @@ cdef class GroupSweep:
             task.membership = <const GroupCounts *>&self.membership[batch, 0, 0]
             task.scores = <GroupCounts *>scores + batch
             task.totals = <GroupCounts *>&self.totals[0, 0] + batch
-            score_against_groups(task, board, self.subsets, subset_sums, wanted, rows)
+            self.loops.score(task, board, self.subsets, subset_sums, wanted, rows)
 
     cdef void fill_blocked(self, int64_t rows, int16_t *equities) noexcept nogil:
         """Fill in the equities against groups that a hand blocks entirely, from self.scores and self.totals.

@@ -1,0 +1,9 @@
+"""Passes of k-means with few centres. cext/clustering/few_centres.pyx gives each argument's shape and direction."""
+
+from abstraction_cli.kernels.arrays import I16, I32, I64
+
+class FewCentres:
+    def __init__(self, rows: I16, weights: I64, most: int) -> None: ...
+    @property
+    def costs(self) -> I32: ...
+    def run_pass(self, centres: I16, means: I16) -> tuple[float, bool]: ...
