@@ -26,6 +26,7 @@ _BLOCK_ROWS = 1 << 15
 _GROUP_ROWS = 32
 _FEW_MOVED = 6  # when at most one row in this many has moved, correcting the last sums beats adding up again
 _SEEDS_PER_BLOCK = 256
+_ROWS_A_SEED = 4  # seeds that will be merged are drawn from only about this many rows each
 
 
 class VectorSpace:
@@ -93,7 +94,10 @@ class VectorSpace:
 
     def seed_and_merge(self, count: int, random: np.random.Generator) -> I16:
         """Draw twice `count` centres by k-means++, give them their rows, and merge those clusters into `count`."""
-        seeds = self.seed(min(2 * count, len(self.rows)), random)
+        step = max(1, len(self.rows) // (_ROWS_A_SEED * 2 * count))
+        some = slice(int(random.integers(step)), None, step)
+        drawn_from = VectorSpace(self.rows[some].copy(), self.weights[some].copy(), self.runner, metric=self.metric)
+        seeds = drawn_from.seed(min(2 * count, len(drawn_from.rows)), random)
         labels = self.assign(seeds)[0]
         weights = np.bincount(labels, self.weights).astype(np.float64)
         return merge_clusters(self.move(seeds, labels), weights, count, self.metric)
