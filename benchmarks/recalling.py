@@ -28,8 +28,8 @@ HOLDEM, RIVER = CONFIG.game, 3
 def class_counts(out: Path) -> None:
     def count_all() -> None:
         outcomes = unstored_outcomes(HOLDEM, runner)
-        for by_outcome in (False, True):
-            potential = PotentialClasses(HOLDEM, outcomes, by_outcome=by_outcome, runner=runner)
+        for kind in ("winrate", "outcome"):
+            potential = PotentialClasses(HOLDEM, outcomes, kind=kind, runner=runner)
             for round_ in HOLDEM.rounds:
                 for recall in range(round_ + 1):
                     Recall(potential, round_, recall).count()
@@ -95,7 +95,7 @@ def krwemd_river(out: Path) -> None:
     cost = float(maps.require(RIVER).file.read("pass_costs", "f", (None,)).min())
     with Runner(usable_cores()) as runner:
         potential = PotentialClasses(
-            HOLDEM, Features(folder, HOLDEM, DEFAULT_BINS).outcomes, by_outcome=False, runner=runner
+            HOLDEM, Features(folder, HOLDEM, DEFAULT_BINS).outcomes, kind="winrate", runner=runner
         )
         recalled = Recall(potential, RIVER, RIVER)
         points, pairs = WinrateRows(request, potential, recalled), recalled.pairs()

@@ -5,7 +5,7 @@ it had before, and then only against its *rivals*: the centres that the lower bo
 than that. The labels are the same as if every centre had been tried.
 
 The bound is about half of the EMD, so most of those rivals have no real chance. Where the points are many, a pass tries
-only a *shortlist*: the point's own centre, and those whose bound is at most a little above its own centre's.
+only a *shortlist*: the point's own centre, and the few rivals whose bounds promise most beside its own centre's.
 
 With the greedy distance, a centre is its cluster's mean histogram. With the exact distance it is an approximate
 barycentre: a few entries of equal mass, each of which moves to the bin where the members' mass is cheapest to bring.
@@ -28,7 +28,8 @@ from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.scatter import put_rows
 
 MAX_BARYCENTRE_ENTRIES = 64
-SHORTLIST_FACTOR = 1.35  # times the bound at a point's own centre
+SHORTLIST_REACH = 1.4  # a rival's bound is at most this many times that of the point's own centre
+SHORTLIST_RIVALS = 1  # and there are at most this many for each point, on average
 LARGE_PASS_FACTOR = 10  # as in vectors.py, for the still slower passes under the EMD
 _BLOCK_ROWS = 1 << 14
 _PAIRS_AT_ONCE = 1 << 23
@@ -41,8 +42,21 @@ def _joined(blocks: list[I32]) -> I32:
     return joined
 
 
+def _shortlists(centres: Tiled, vectors: I16, labels: I32, weights: I64) -> I32:
+    """List (point, centre) for each point's own centre, and for the rivals that could lower the weighted cost most."""
+    radii = (centres.distances_to(vectors, labels) * SHORTLIST_REACH).astype(np.int32)
+    rivals = centres.within(vectors, radii, skipped=labels)
+    if (extra := len(rivals) - SHORTLIST_RIVALS * len(vectors)) > 0:
+        promise = weights[rivals[:, 0]] * (radii[rivals[:, 0]] - rivals[:, 2])
+        rivals = rivals[promise > np.partition(promise, extra - 1)[extra - 1]]
+    return np.concatenate([np.stack([np.arange(len(labels), dtype=np.int32), labels], axis=1), rivals[:, :2]])
+
+
 class HistogramSpace:
-    """Distinct weighted histograms, as a lloyd.Space. `vectors` holds their embeddings."""
+    """Distinct weighted histograms, as a lloyd.Space. `vectors` holds their embeddings.
+
+    Set `shortlists` for passes that try only the likeliest centres.
+    """
 
     def __init__(
         self,
@@ -80,13 +94,12 @@ class HistogramSpace:
         Given its `costs` at its own centre, they are the others that may be as cheap. Otherwise they are its shortlist.
         """
         # Local names keep `self` out of the closure, which may be sent to other processes.
-        embedding, vectors, total = self.embedding, self.vectors, self.points.total
+        embedding, vectors, weights, total = self.embedding, self.vectors, self.weights, self.points.total
         tiled = Tiled(centre_vectors, metric="l1")
 
         def search(rows: slice) -> I32:
             if costs is None:
-                radii = (tiled.distances_to(vectors[rows], labels[rows]) * SHORTLIST_FACTOR).astype(np.int32)
-                found = tiled.within(vectors[rows], radii, skipped=np.full(len(radii), -1, np.int32))
+                found = _shortlists(tiled, vectors[rows], labels[rows], weights[rows])
             else:
                 radii = embedding.radii(costs[rows], total)
                 found = tiled.within(vectors[rows], radii, skipped=labels[rows])
@@ -95,7 +108,7 @@ class HistogramSpace:
 
         waiting: list[I32] = []
         count = 0
-        block = min(_BLOCK_ROWS, _PAIRS_AT_ONCE // len(centre_vectors))
+        block = min(_BLOCK_ROWS, _PAIRS_AT_ONCE // len(centre_vectors))  # even if every centre is a rival
         for found in self.runner.share(search, len(labels), block, self.step("rival centres")):
             waiting.append(found)
             if (count := count + found.shape[1]) >= _PAIRS_AT_ONCE:

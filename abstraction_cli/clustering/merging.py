@@ -14,8 +14,8 @@ from abstraction_cli.kernels.arrays import F64, I16
 def merge_clusters(centres: I16, weights: F64, count: int, metric: Metric) -> I16:
     """Merge weighted clusters until `count` are left, and return their centres.
 
-    Merging two costs their distance times w1 w2 / (w1 + w2). Each cluster offers to merge with its nearest. In one step,
-    the cheap offers are taken wherever neither cluster has a cheaper one.
+    Merging two costs their distance times w1 w2 / (w1 + w2). Each cluster offers to merge with its nearest. In one
+    step, the cheap offers are taken wherever neither cluster has a cheaper one.
     """
     means, weights = centres.astype(np.float64), weights.copy()
     while (extra := len(centres) - count) > 0:

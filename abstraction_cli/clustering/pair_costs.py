@@ -58,7 +58,8 @@ def pairs_within(
 ) -> Iterator[tuple[I64, I64, I64]]:  # fmt: skip
     """Find the pairs that cost at most their point's limit. The greedy kernel gives up early on the others.
 
-    With no limits, that is all of them. `pairs` is [2, n]: points and centres, in any order. Yield blocks of the pairs found, as (points, centres, costs).
+    With no limits, that is all of them. `pairs` is [2, n]: points and centres, in any order. Yield blocks of the pairs
+    found, as (points, centres, costs).
     """
     row_of_pair = pairs[0]
     starts, order = group_by_label(pairs[1], len(centres))
@@ -72,6 +73,10 @@ def pairs_within(
         own_limits = np.full_like(rows, NO_LIMIT) if limits is None else limits.take(rows)
         kernel(points, centres, distances).costs(first, own_starts, rows, limits=own_limits, out=costs)
         within = np.flatnonzero(costs <= own_limits)
-        return rows[within], np.repeat(first + np.arange(len(own_starts) - 1), np.diff(own_starts))[within], costs[within]
+        return (
+            rows[within],
+            np.repeat(first + np.arange(len(own_starts) - 1), np.diff(own_starts))[within],
+            costs[within],
+        )
 
     return runner.share(work, len(order), _block_pairs(points, centres))

@@ -15,6 +15,7 @@ from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.kernels import nearest
 from abstraction_cli.kernels.arrays import I16, I32, I64, Array, aligned_empty
+from abstraction_cli.runtime.scatter import take_rows
 
 Metric = Literal["l1", "squared-l2"]
 
@@ -121,7 +122,7 @@ class Tiled:
         kept = np.flatnonzero(bounds <= max(reach, bounds.min())).astype(np.int32)
         labels, costs = np.empty((2, len(rows)), np.int32)
         nearest.nearest_in_order(Tiled(self.rows[kept], metric=self.metric), rows, order, labels=labels, costs=costs)
-        labels = kept.take(labels)
+        labels = take_rows(kept, labels.view(np.uint32))
         missed = np.flatnonzero(costs > reach)
         labels[missed] = self.nearest(rows.take(missed, axis=0))[0]
         return labels

@@ -171,4 +171,11 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         if label:
             runner.progress.note(f"{label}: pass {len(costs)} of at most {schedule.passes}")
 
-    return run_passes(space, lambda: (best_start().centres, None), count, schedule.stricter(LARGE_PASS_FACTOR), label=step, on_pass=report)
+    return run_passes(
+        space,
+        lambda: (best_start().centres, None),
+        count,
+        schedule.stricter(LARGE_PASS_FACTOR),
+        label=step,
+        on_pass=report,
+    )

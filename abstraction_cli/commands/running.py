@@ -6,6 +6,7 @@ from pathlib import Path
 from abstraction_cli.commands.output import print_records, print_table
 from abstraction_cli.maps.bucket_map import map_file
 from abstraction_cli.pipeline.execute import check_resources, threads_within
+from abstraction_cli.pipeline.overlap import overlaps, peaks
 from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.running import run_plan
 from abstraction_cli.pipeline.solver_size import BuildSize, describe_size
@@ -34,28 +35,31 @@ def _print_solver_size(plan: Plan) -> None:
         print(text)
 
 
-def _plan_records(plan: Plan, threads: int, *, dry_run: bool) -> list[Record]:
+def _plan_records(plan: Plan, threads: int, memories: list[int], *, dry_run: bool) -> list[Record]:
     records: list[Record] = [{"file": name, "status": "current"} for name in plan.current]
     records += [
         {
             "file": stage.file,
             "status": "stale" if dry_run else "written",
-            "memory": stage.peak(threads),
+            "memory": memory,
             "disk": stage.disk,
             "seconds": stage.wall(threads),
         }
-        for stage in plan.stages
+        for stage, memory in zip(plan.stages, memories, strict=True)
     ]
     sizes = _sizes_of_maps(plan) if dry_run else {}
     return [record | sizes.get(record["file"], {}) for record in records]
 
 
-def _print_costs(plan: Plan, threads: int) -> None:
-    costs = [(stage.file, stage.peak(threads), stage.disk, stage.wall(threads), stage.summary) for stage in plan.stages]
+def _print_costs(plan: Plan, threads: int, memories: list[int]) -> None:
+    costs = [
+        (stage.file, memory, stage.disk, stage.wall(threads), stage.summary)
+        for stage, memory in zip(plan.stages, memories, strict=True)
+    ]
     if len(costs) > 1:
-        _, peaks, disks, times, _ = zip(*costs, strict=True)
+        _, _, disks, times, _ = zip(*costs, strict=True)
         on_threads = "on one thread" if threads == 1 else f"on {threads} threads"
-        costs.append(("all", max(peaks), sum(disks), sum(times), on_threads))
+        costs.append(("all", max(memories), sum(disks), sum(times), on_threads))
     rows = [("file", "memory", "disk", "time", ""), *((name, "", "", "", "up to date") for name in plan.current)]
     for file, memory, disk, seconds, summary in costs:
         rows.append((file, describe_bytes(memory), describe_bytes(disk), describe_seconds(seconds), summary))
@@ -68,9 +72,10 @@ def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:
     """Run a plan, or with --dry-run print it. A dry run that would not fit the machine is refused after its table."""
     plan = make_plan() if work.dry_run else run_plan(folder, make_plan, work)
     threads = threads_within(plan, work.threads, work.memory)
+    memories = peaks(plan.stages, threads, overlaps(plan.stages, 1 if work.scheduler else threads, work.memory))
     if work.as_json:
-        print_records(_plan_records(plan, threads, dry_run=work.dry_run), as_json=True)
+        print_records(_plan_records(plan, threads, memories, dry_run=work.dry_run), as_json=True)
     elif work.dry_run:
-        _print_costs(plan, threads)
+        _print_costs(plan, threads, memories)
     if work.dry_run:
         check_resources(plan, work.memory)

@@ -85,4 +85,6 @@ def distinct_child_lists(layout: BoardLayout, labels: Ints, runner: Runner) -> t
         wide.sort(axis=1)
         return wide.astype(children.dtype, copy=False)
 
-    return collect_distinct(layout, map_children(layout, [labels], sorted_labels, runner, label="next-round histograms"))
+    return collect_distinct(
+        layout, map_children(layout, [labels], sorted_labels, runner, label="next-round histograms")
+    )

@@ -64,13 +64,13 @@ def partial_board_of_order(game: Game) -> I32:
 class BoardBuckets:
     """Every round's buckets, laid out by board, so that no hand has to be indexed to find its bucket.
 
-    `tables` has each round's buckets by class, without history. A round may have at most 256 buckets. They may not
-    depend on dead suits (see board_layout.py), and those that come from equities against a random hole do not.
+    `tables` has each round's buckets by class, without history. A round may have at most 256 buckets. `merged`
+    says that they do not depend on dead suits (see board_layout.py), which saves time and memory.
     """
 
-    def __init__(self, game: Game, tables: list[U8], runner: Runner) -> None:
+    def __init__(self, game: Game, tables: list[U8], runner: Runner, *, merged: bool) -> None:
         self.game = game
-        self._layouts = [layout_of(game, round_, merged=True) for round_ in game.rounds]
+        self._layouts = [layout_of(game, round_, merged=merged) for round_ in game.rounds]
         self._tables = [layout.by_entry(table, runner) for layout, table in zip(self._layouts, tables, strict=True)]
 
     def along(self, boards: U8) -> U8:

@@ -181,11 +181,13 @@ def sum_next_round(
     cards_to_come = game.board_size(game.last_round) - game.board_size(round_)
     times_counted = math.comb(cards_to_come, game.board_cards[round_ + 1])
 
-    def work(rows: U32, wins: Ints, ties: Ints) -> tuple[U64, Array]:
+    def work(rows: U32, wins: Array, ties: Array) -> tuple[U64, Array]:
         counts = sum_rows(next_counts, rows, largest=largest) // times_counted
         outcomes = np.stack([np.einsum("nd->n", each, dtype=np.uint64) for each in (wins, ties)], axis=1)
         return outcomes // np.uint64(times_counted), counts.astype(narrowest(game.final_boards(round_)))
 
-    rows, outcomes = (next_layout(layout).by_entry(each, runner) for each in (next_histograms.row_of_class, next_outcomes))
+    rows, outcomes = (
+        next_layout(layout).by_entry(each, runner) for each in (next_histograms.row_of_class, next_outcomes)
+    )
     blocks = map_children(layout, [rows, *np.ascontiguousarray(outcomes.T)], work, runner, label="histograms")
     return _collect_round(game, layout, blocks, multiplicities=multiplicities, runner=runner)

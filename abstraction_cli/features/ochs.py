@@ -88,7 +88,7 @@ class OpponentGroups:
         return classes.ravel(), self._rows(ranked, places=None)
 
     def equities_at(self, boards: I64, places: U16) -> I16:
-        """Return the rows of just a sample of those hands: on each of the numbered boards, those at the rising places[boards, n]."""
+        """Return the rows of a sample of hands: on each numbered board, those at the rising places[boards, n]."""
         return self._rows(sorted_holes(self.game, self.boards[boards]), places)
 
     def _rows(self, ranked: SortedHoles, places: U16 | None) -> I16:

@@ -23,7 +23,7 @@ _LEAST_MAP_TO_TABLE_RATIO = 4  # see _label_table
 
 
 class _Piece(NamedTuple):
-    """Part of a games.indexer.LastCardBlock: some of its outer axis, or else some of the inner axis at one place of that."""
+    """Part of a games.indexer.LastCardBlock: a stretch of its outer axis, or else of its inner one."""
 
     start: int
     shape: tuple[int, int, int]  # [outer, ranks, inner]

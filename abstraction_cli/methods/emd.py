@@ -21,6 +21,7 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import Histograms
 from abstraction_cli.features.sizes import distinct_histograms, histogram_table_bytes
 from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import F64, I16, Ints, narrowest
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
@@ -40,12 +41,11 @@ def cumulative_rows(counts: Ints, total: int, runner: Runner) -> tuple[I16, int]
     rows = np.zeros((len(counts), width), np.int16)
 
     def work(block: slice) -> None:
-        own = rows[block, : counts.shape[1] - 1]
         if step:
-            np.cumsum(counts[block, :-1], axis=1, dtype=np.int16, out=own)
-            rows[block] *= step
+            tally.running_sums(np.ascontiguousarray(counts[block], narrowest(total)), step, rows[block])
         else:
-            own[...] = (np.cumsum(counts[block, :-1], 1, np.int64) * LARGEST_COORDINATE + total // 2) // total
+            running = np.cumsum(counts[block, :-1], 1, np.int64)
+            rows[block, : counts.shape[1] - 1] = (running * LARGEST_COORDINATE + total // 2) // total
 
     runner.run(work, len(rows), _BLOCK_CELLS // counts.shape[1])
     return rows, step * total if step else LARGEST_COORDINATE

@@ -35,6 +35,7 @@ from abstraction_cli.methods.common.sampled_centres import Sample, fit_centres
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS, WEIGHT_SCHEDULES
 from abstraction_cli.methods.winrate_classes import recall_needs, recall_of
 from abstraction_cli.runtime.blocks import Runner, frozen
+from abstraction_cli.runtime.scatter import take_rows
 from abstraction_cli.store.writing import Dataset, Stream
 
 SAMPLE_CLASSES_PER_BUCKET = 250
@@ -103,7 +104,7 @@ class WinrateRows:
         for back, earlier in enumerate(self._earlier_words(earlier_ids), 1):
             of_ids[:, back] = earlier
         words = np.repeat(of_ids, sizes, axis=0)
-        words[:, 0] = self._coordinates[0].take(current_classes)
+        words[:, 0] = take_rows(self._coordinates[0], current_classes)
         return words.view(np.int16)
 
     @cached_property
@@ -115,7 +116,7 @@ class WinrateRows:
 
     def similar_together(self, current_classes: Ints) -> I64:
         """An order of a block's pairs that brings together those with nearly the same winrates in this round."""
-        return group_by_label(self._cell_of_class.take(current_classes), int(self._cell_of_class.max()) + 1)[1]
+        return group_by_label(take_rows(self._cell_of_class, current_classes), int(self._cell_of_class.max()) + 1)[1]
 
     def _earlier_words(self, earlier_ids: slice) -> list[I32]:
         """For each earlier round, the coordinates that `earlier_ids` have in it."""

@@ -103,7 +103,7 @@ def _labels_by_board(job: Job, equities: RangeEquities, centres: I16) -> Ints:
         holes, rows = equities.on(boards[block])
         found = np.zeros((len(holes), *shape), kind)
         labels = tiled.nearest_in_runs(rows.reshape(-1, equities.width), holes.shape[1])
-        firsts = np.arange(0, found.size, shape[1], np.uint32).reshape(len(holes), -1, 1)
+        firsts = np.arange(0, found.size, shape[1], dtype=np.uint32).reshape(len(holes), -1, 1)
         put_rows(found.ravel(), (firsts + holes[:, None]).ravel(), labels)
         return block, found
 
@@ -122,7 +122,9 @@ def _by_class(job: Job, by_board: Ints, groups: tuple[int, ...]) -> Ints:
     def without_history(block: slice) -> None:
         sets, holes = card_sets(boards[block]), deck_of(game).holes
         classes = np.empty((len(sets), len(holes)), np.int32)
-        index_holes(indexer.tables, holes, sets, np.tile(np.arange(len(holes), dtype=np.uint16), (len(sets), 1)), classes)
+        index_holes(
+            indexer.tables, holes, sets, np.tile(np.arange(len(holes), dtype=np.uint16), (len(sets), 1)), classes
+        )
         is_live = classes >= 0
         put_rows(labels, classes[is_live].view(np.uint32), by_board[block, 0][is_live])
 
@@ -142,7 +144,7 @@ def cluster_equities(job: Job) -> Bucketing:
     groups = map_groups(game, game.last_round, history=settings.history)
     history = groups != game.groups(game.last_round)
     tables = coarse_tables(job)
-    buckets = BoardBuckets(game, tables, job.runner)
+    buckets = BoardBuckets(game, tables, job.runner, merged=True)  # they come from equities against a random hole
     ranges = job.runner.keep("ranges", partial(chosen_ranges, job, tables, buckets, history=history))
     tables.clear()  # frees their memory
     equities = RangeEquities(buckets, ranges.factors, range_scales(ranges.weights), history=history)

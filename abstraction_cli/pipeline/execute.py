@@ -9,11 +9,13 @@ import shutil
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.rebuild import Rebuild
+from abstraction_cli.pipeline.overlap import in_background, overlaps
 from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.stages import Stage
 from abstraction_cli.runtime import checkpoints
@@ -88,6 +90,14 @@ def _run_stage(stage: Stage, runner: Runner) -> None:
         stage.run(runner)
 
 
+def _write(stage: Stage, runner: Runner) -> None:
+    started = time.monotonic()
+    _run_stage(stage, runner)
+    if (seconds := time.monotonic() - started) > _LEAST_SECONDS_TO_RELEASE:
+        release_memory()
+    runner.progress.say(f"{stage.file}: written in {seconds:.1f} s", file=stage.file, seconds=seconds)
+
+
 def execute(plan: Plan, runner: Runner) -> None:
     """Run every stage. The caller must be `holding` the plan's folder."""
     say = runner.progress.say
@@ -101,12 +111,29 @@ def execute(plan: Plan, runner: Runner) -> None:
     betting = plan.game.betting
     if plan.stages and betting and len(betting.blinds) > 2 and plan.features.opponents == 1:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
-    for number, stage in enumerate(plan.stages, 1):
-        say(f"[{number}/{len(plan.stages)}] {stage.file}: {stage.summary}", file=stage.file)
-        started = time.monotonic()
-        _run_stage(stage, runner)
-        if stage.is_map:
-            _record_rebuild(plan, [stage.file])
-        if (seconds := time.monotonic() - started) > _LEAST_SECONDS_TO_RELEASE:
-            release_memory()
-        say(f"{stage.file}: written in {seconds:.1f} s", file=stage.file, seconds=seconds)
+
+    def announce(place: int) -> None:
+        stage = plan.stages[place]
+        say(f"[{place + 1}/{len(plan.stages)}] {stage.file}: {stage.summary}", file=stage.file)
+
+    def run(place: int) -> None:
+        announce(place)
+        _write(plan.stages[place], runner)
+        record(place)
+
+    def record(place: int) -> None:
+        if plan.stages[place].is_map:
+            _record_rebuild(plan, [plan.stages[place].file])
+
+    overlapping = overlaps(plan.stages, 1 if runner.has_engine else runner.threads, runner.memory)
+    for place in sorted(set(range(len(plan.stages))).difference(*overlapping.values())):
+        if place not in overlapping:
+            run(place)
+            continue
+        announce(place)
+        with in_background(partial(_write, plan.stages[place]), runner) as background:
+            for other in overlapping[place]:
+                if background.done():
+                    background.result()  # raises its error now, if it had one
+                run(other)
+        record(place)

@@ -41,6 +41,7 @@ class Stage:
     run: Callable[[Runner], None]
     thread_memory: int = _THREAD_MEMORY
     is_map: bool = False
+    maps_read: tuple[str, ...] = ()  # the files of the other rounds that a map is built from
     is_made: Callable[[], bool] | None = None  # for features, which another build may have made since the plan
 
     @property
@@ -169,6 +170,7 @@ def map_stage(request: Request, needs: Needs, features: Features, folder: Path) 
         run=run,
         thread_memory=_THREAD_MEMORY + needs.thread_memory,
         is_map=True,
+        maps_read=tuple(map_file(request.game.round_names[round_]) for round_ in needs.maps),
     )
 
 

@@ -20,6 +20,7 @@ Which method to call:
 from __future__ import annotations
 
 import contextlib
+import copy
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -35,13 +36,13 @@ from abstraction_cli.runtime import checkpoints
 from abstraction_cli.runtime.checkpoints import Checkpoints
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit
-from abstraction_cli.runtime.scatter import put_rows
+from abstraction_cli.runtime.scatter import put_rows, take_rows
 from abstraction_cli.runtime.threads import ThreadPool
 
 S = TypeVar("S")
 T = TypeVar("T")
 
-_ROWS_TAKEN_A_BLOCK = 1 << 17
+_ROWS_TAKEN_A_BLOCK = 1 << 18
 
 
 class Engine(Protocol):
@@ -136,6 +137,20 @@ class Runner:
         inner._closed = self._closed
         return inner
 
+    @property
+    def has_engine(self) -> bool:
+        return self._engine is not None
+
+    @contextlib.contextmanager
+    def beside(self) -> Iterator[Runner]:
+        """A runner for another thread, which shares this one's pool. Its passes stop after the `with` block."""
+        other = copy.copy(self)
+        other._closed = threading.Event()
+        try:
+            yield other
+        finally:
+            other._closed.set()
+
     @contextlib.contextmanager
     def working_on(self, path: Path | None, key: str) -> Iterator[None]:
         """Keep checkpoints for the file at `path` during the `with` block, and remove them if it ends without error.
@@ -167,12 +182,7 @@ class Runner:
     def take(self, table: Array, places: Array, out: Array | None = None) -> Array:
         """`table[places]`, on all threads. The places must lie in the table, and `out` may be `places` itself."""
         taken = np.empty((len(places), *table.shape[1:]), table.dtype) if out is None else out
-
-        def gather(rows: slice) -> None:
-            # In its default mode, which raises on a bad index, numpy would write to a buffer first.
-            table.take(places[rows], axis=0, out=taken[rows], mode="clip")
-
-        self.run(gather, len(places), _ROWS_TAKEN_A_BLOCK)
+        self.run(lambda rows: take_rows(table, places[rows], taken[rows]), len(places), _ROWS_TAKEN_A_BLOCK)
         return taken
 
     def share(
@@ -253,6 +263,8 @@ class Runner:
             for rows, result in zip(blocks, results, strict=True):
                 advance(rows.stop - rows.start)
                 self.memory.check()
+                if self._closed.is_set():
+                    raise CancelledError
                 yield result
 
     def _on_engine_or_threads(self, work: Callable[[slice], T], blocks: list[slice], label: str) -> Iterator[T]:

@@ -23,6 +23,7 @@ import hashlib
 import shutil
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -179,7 +180,7 @@ class Checkpoints:
         saver = Saver(offer, active=named and self._path is not None)
         try:
             yield saver
-        except signals.Stopped:
+        except (signals.Stopped, CancelledError):  # the second is how a stop reaches work on another thread
             saver.save(None)
             raise
 

@@ -6,6 +6,7 @@ temporary files. A short step that must not be cut in two can hold the exception
 
 import os
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -61,8 +62,11 @@ def install(say_stopped: Callable[[int], object]) -> None:
 
 @contextmanager
 def held_back() -> Iterator[None]:
-    """Put off `Stopped` until the end of the `with` block. Only the main thread may use this."""
+    """Put off `Stopped` until the end of the `with` block. On other threads than the main one, none comes."""
     global _held
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
     _held = []
     try:
         yield

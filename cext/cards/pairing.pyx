@@ -143,8 +143,8 @@ def label_hands(const int64_t[::1] starts, const class_t[::1] current, const lab
                 label_t[::1] scratch, label_t[:, :, ::1] out):
     """Find each hand's pair, and give the hand that pair's label.
 
-    The hands are [outer, ranks, inner], as in games.indexer.LastCardBlock. Those along the middle axis have one recalled
-    class, so its pairs are fetched from memory once for them all.
+    The hands are [outer, ranks, inner], as in games.indexer.LastCardBlock. Those along the middle axis have one
+    recalled class, so its pairs are fetched from memory once for them all.
 
     starts[recalled classes + 1]          in   recalled class k has the pairs from starts[k] to before starts[k + 1]
     current[pairs]                        in   each pair's current class

@@ -107,8 +107,8 @@ cdef inline int64_t find_twins(const uint64_t *rows, int64_t count, int64_t word
                                int16_t *twins) noexcept nogil:
     """Choose some of up to RUN rows, to be searched for in the stead of all. Return their number.
 
-    members[k] becomes the k-th of them, and twins[i] the k of one that equals row i. slots[hash] holds the last row that
-    had a hash, perhaps in an earlier run. A row that differs from that one is chosen, which at worst costs a search.
+    members[k] becomes the k-th of them, and twins[i] the k of one that equals row i. slots[hash] holds the last row
+    with a hash, perhaps of an earlier run. A row that differs from that one is chosen, which at worst costs a search.
     """
     cdef uint64_t mixed, differences
     cdef int64_t i, word, other, twin, chosen = 0

@@ -68,6 +68,21 @@ def move_rows(const int16_t[:, ::1] rows, const int64_t[::1] weights, const int6
             add_row(&rows[row, 0], width, weights[row], &sums[labels[row], 0])
 
 
+def running_sums(const count_t[:, ::1] counts, int64_t step, int16_t[:, ::1] sums):
+    """Write each row's running sums, times `step`, for all its columns but the last. They must fit in 16 bits.
+
+    counts  in   [n, columns]
+    sums    out  [n, columns - 1 or more]
+    """
+    cdef int64_t row, column, total
+    with nogil:
+        for row in range(counts.shape[0]):
+            total = 0
+            for column in range(counts.shape[1] - 1):
+                total += counts[row, column]
+                sums[row, column] = total * step
+
+
 def add_weights(const label_t[::1] labels, const weight_t[::1] weights, int64_t[::1] sums):
     """Add each row's weight to its label's sum.
 

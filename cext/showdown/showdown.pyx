@@ -66,10 +66,11 @@ cdef class Showdowns:
     cdef uint16_t[::1] lot_of_hole, lot_strengths, lot_sizes, rank_set_sizes, playing_set_strengths
     cdef int64_t blocked_lot, n_lots
 
-    # What `sort` leaves, as in a SortedBoard, and its scratch space. The two C arrays are zero between boards.
+    # What `sort` leaves, as in a SortedBoard, and its scratch space. Its counts and bits are zero between boards.
     cdef uint16_t[::1] sorted_live, tie_ends
     cdef int64_t n_live, n_tie_groups
     cdef int32_t place_of_strength[STRENGTHS + 1]
+    cdef int32_t end_of_strength[STRENGTHS + 1]
     cdef uint64_t strength_bits[STRENGTH_WORDS]
 
     # What `count` leaves: wins and ties by hole number.
@@ -200,7 +201,8 @@ cdef class Showdowns:
         cdef uint16_t *sorted_live = &self.sorted_live[0]
         cdef uint16_t *tie_ends = &self.tie_ends[0]
         cdef int32_t *places = self.place_of_strength
-        cdef int64_t lot, hole, part, word, value, size, place = 0, group = 0
+        cdef int32_t *ends = self.end_of_strength
+        cdef int64_t lot, hole, late_hole, part, word, value, size, place = 0, group = 0
         cdef uint64_t bits
         cdef uint64_t words_in_use[STRENGTH_PARTS]
 
@@ -226,17 +228,24 @@ cdef class Showdowns:
                     size = places[value]
                     places[value] = place
                     place += size
-                    tie_ends[group] = place
+                    tie_ends[group] = ends[value] = place
                     group += 1
         self.n_tie_groups = group
         self.n_live = place
         places[lot_strengths[self.blocked_lot]] = place  # the blocked holes go after the others, which saves a branch
+        ends[lot_strengths[self.blocked_lot]] = self.n_holes
 
-        for hole in range(self.n_holes):
+        # Neighbouring holes often tie, and each would wait for the one before to move their group's place. So the
+        # groups fill from both ends at once. If the two meet at one hole, it is written to the same place twice.
+        for hole in range((self.n_holes + 1) // 2):
             value = lot_strengths[lot_of_hole[hole]]
             place = places[value]
             places[value] = place + 1
             sorted_live[place] = hole
+            late_hole = self.n_holes - 1 - hole
+            value = lot_strengths[lot_of_hole[late_hole]]
+            place = ends[value] = ends[value] - 1
+            sorted_live[place] = late_hole
         for lot in range(self.n_lots):
             places[lot_strengths[lot]] = 0
 

@@ -151,6 +151,20 @@ def test_pruned_assignment_equals_brute_force(vector_path, monkeypatch, exact, m
         centres = space.move(centres, labels)
 
 
+@pytest.mark.parametrize("metric", ["l1", "squared-l2"])
+def test_a_shortlist_never_loses_to_the_guess_and_finds_most_of_the_gain(metric):
+    space, _ = space_and_centres(4000, 1, metric=metric)
+    found = cluster_sparse_histograms(space, 60, rough=Schedule(1, 20, 0, 0), refining=Schedule(1, 1, 0, 0))
+    every, points = every_cost(space.points, found.centres, space.ground, exact=False), np.arange(len(space.points))
+    assert not space.shortlists
+    space.shortlists = True
+    labels, costs = space.assign(found.centres, found.labels)
+    guessed = every[points, found.labels]
+    assert np.array_equal(costs, every[points, labels])
+    assert (costs <= guessed).all()
+    assert (guessed - costs) @ space.weights > 0.7 * (guessed - every.min(axis=1)) @ space.weights > 0
+
+
 def test_a_mean_is_within_one_unit_of_mass():
     points, weights, _ = problem(200)
     labels = (np.arange(len(points)) % 3).astype(np.int32)

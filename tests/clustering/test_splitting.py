@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from abstraction_cli.clustering import splitting
 from abstraction_cli.clustering.allocation import allocate
 from abstraction_cli.clustering.line import least_errors
 from abstraction_cli.clustering.lloyd import Schedule
@@ -79,3 +80,16 @@ def test_vector_groups_get_their_own_blobs(runner):
     assert sum(
         squared_error(each.rows, each.weights, own) for each, own in zip(groups, labels, strict=True)
     ) == pytest.approx(error, rel=0.01)
+
+
+@pytest.mark.parametrize("width", [1, 6, 41])
+def test_the_kernel_for_few_centres_gives_the_curve_of_the_general_loop(vector_path, runner, monkeypatch, width):
+    random = np.random.default_rng(width)
+    rows = np.unique(as_rows(random.integers(-3, 9, (333, width)) * 500), axis=0)
+    group = VectorGroup(rows, random.choice([1, 24, 4000], len(rows)), Schedule(2, 20, 0.001, 0), 0)
+    fast = group.extend_curve(group.extend_curve([], 4, runner), 11, runner)
+    monkeypatch.setattr(splitting, "_FEW_CENTRES", 0)
+    general = group.extend_curve([], 11, runner)
+    assert [(error, centres.tolist()) for error, centres in fast] == [
+        (error, centres.tolist()) for error, centres in general
+    ]

@@ -6,6 +6,7 @@ import pytest
 from abstraction_cli.clustering import vectors
 from abstraction_cli.clustering.distinct import DistinctRows
 from abstraction_cli.clustering.lloyd import Schedule, refill_empty, run_passes
+from abstraction_cli.clustering.merging import merge_clusters
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled, as_rows, squared_scale
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.runtime.blocks import Runner
@@ -25,7 +26,7 @@ def random_rows(random, count, width, metric, *, coarse=False):
 
 @pytest.mark.parametrize("metric", ["l1", "squared-l2"])
 @pytest.mark.parametrize("coarse", [False, True])
-@pytest.mark.parametrize(("width", "centres"), [(1, 40), (3, 1), (8, 333), (49, 200), (64, 16), (130, 17)])
+@pytest.mark.parametrize(("width", "centres"), [(1, 40), (3, 1), (8, 333), (49, 200), (18, 1100), (64, 16), (130, 17)])
 def test_pruned_search_equals_brute_force(vector_path, metric, coarse, width, centres):
     random = np.random.default_rng(width)
     rows, centres = (random_rows(random, count, width, metric, coarse=coarse) for count in (500, centres))
@@ -34,9 +35,14 @@ def test_pruned_search_equals_brute_force(vector_path, metric, coarse, width, ce
     assert np.array_equal(labels, expected.argmin(axis=1))
     assert np.array_equal(costs, expected.min(axis=1))
     assert np.array_equal(tiled.distances(rows), expected)
-    for reach in (0, int(np.median(costs)), 2**31 - 1):
-        assert np.array_equal(tiled.nearest_among(rows[:9], expected[:9].min(axis=0), reach), labels[:9])
+    for reach in (0, int(np.median(costs)), 2**31 - 1) * (width <= 8):
+        found = tiled.nearest_among(rows[:39], random.permutation(39), expected[:39].min(axis=0), reach)
+        assert np.array_equal(found, labels[:39])
+    if len(centres) > 1:
+        between = all_distances(centres, centres, metric) + np.diag([2**40] * len(centres))
+        assert np.array_equal(tiled.nearest_others(), [between.argmin(axis=1), between.min(axis=1)])
     if metric == "l1":
+        assert np.array_equal(tiled.distances_to(rows, labels), costs)
         radii = np.sort(expected)[:, len(centres) // 4].astype(np.int32)
         inside = (expected <= radii[:, None]) & (np.arange(len(centres)) != labels[:, None])
         wanted = np.column_stack([*np.nonzero(inside), expected[inside]])
@@ -57,6 +63,40 @@ def test_seeding_is_k_means_plus_plus(vector_path, metric):
         fresh = all_distances(rows, rows[expected[-1:]], metric)[:, 0]
         costs = fresh if costs is None else np.minimum(costs, fresh)
     assert np.array_equal(found, rows[expected])
+
+
+@pytest.mark.parametrize("width", [4, 8, 12, 32, 36])
+def test_runs_with_many_equal_rows_get_their_nearest_centres(vector_path, width):
+    random = np.random.default_rng(width)
+    rows, centres = (random_rows(random, count, width, "squared-l2") for count in (3000, 70))
+    rows = rows[random.integers(len(rows), size=9000) // random.choice([1, 300], 9000)]
+    expected = all_distances(rows, centres, "squared-l2").argmin(axis=1)
+    for run in (1, 700, 9000):
+        assert np.array_equal(Tiled(centres, metric="squared-l2").nearest_in_runs(rows, run), expected)
+
+
+@pytest.mark.parametrize("metric", ["l1", "squared-l2"])
+def test_merging_joins_the_light_and_the_near_first(metric):
+    centres, weights = as_rows(np.array([[0], [90], [1000], [1040], [3000], [3010]])), np.array([1, 2, 90, 90, 1, 4.0])
+    assert merge_clusters(centres, weights, 6, metric)[:, 0].tolist() == centres[:, 0].tolist()
+    assert merge_clusters(centres, weights, 4, metric)[:, 0].tolist() == [60, 1000, 1040, 3008]
+    assert merge_clusters(centres, weights, 1, metric)[0, 0] == pytest.approx(
+        np.average(centres[:, 0], weights=weights), abs=1
+    )
+
+
+def test_a_merged_start_needs_fewer_passes_for_as_low_a_cost(runner, monkeypatch):
+    random = np.random.default_rng(0)
+    rows = np.unique(as_rows(8000 * random.random((40_000, 3)) ** 4), axis=0)
+    space, schedule = (
+        VectorSpace(rows, np.ones(len(rows), np.int64), runner, metric="squared-l2"),
+        Schedule(2, 50, 0.001, 0),
+    )
+    plain = cluster_vectors(space, 300, schedule, "")
+    monkeypatch.setattr(vectors, "LEAST_SAMPLE_ROWS", 100)
+    merged = cluster_vectors(space, 300, schedule, "")
+    assert len(merged.costs) < len(plain.costs)
+    assert min(merged.costs) < min(plain.costs) * 1.005
 
 
 def test_a_centre_is_the_weighted_mean(runner):

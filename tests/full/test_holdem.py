@@ -8,7 +8,8 @@ import abstraction_cli
 from abstraction_cli.clustering.histogram_space import HistogramSpace
 from abstraction_cli.clustering.pair_costs import pair_costs
 from abstraction_cli.evaluation import distortion
-from abstraction_cli.features.child_passes import collect_distinct, map_children
+from abstraction_cli.features.board_layout import layout_of
+from abstraction_cli.features.child_passes import distinct_child_lists, next_layout
 from abstraction_cli.features.enumeration import scores_of
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.ochs import OpponentGroups, published_groups
@@ -70,8 +71,10 @@ def test_counts_of_distinct_rows(job):
     assert len(np.unique(scores_of(HOLDEM, 3, job.features.outcomes(3)))) == 1_950
     turn = job.features.histograms(2)
     assert len(turn.counts) == 1_317_777
-    blocks = map_children(HOLDEM, 1, lambda children: np.sort(turn.row_of_class[children]), job.runner, "")
-    assert len(collect_distinct(blocks, job.features.multiplicities(1))[0]) == 1_061_185
+    for merged in (False, True):
+        flop = layout_of(HOLDEM, 1, merged=merged)
+        rows = next_layout(flop).by_entry(turn.row_of_class, job.runner)
+        assert len(distinct_child_lists(flop, rows, job.runner)[0]) == 1_061_185
 
 
 @pytest.mark.parametrize(

@@ -26,5 +26,7 @@ OUTCOME = [
 @pytest.mark.parametrize(("by_outcome", "published"), [(False, WINRATE), (True, OUTCOME)], ids=["krwi", "kroi"])
 def test_every_count(runner, by_outcome, published):
     game = load_game("holdem")
-    potential = PotentialClasses(game, unstored_outcomes(game, runner), by_outcome=by_outcome, runner=runner)
+    potential = PotentialClasses(
+        game, unstored_outcomes(game, runner), kind="outcome" if by_outcome else "winrate", runner=runner
+    )
     assert [[Recall(potential, round_, k).count() for k in range(round_ + 1)] for round_ in game.rounds] == published

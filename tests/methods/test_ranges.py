@@ -51,16 +51,24 @@ def plain_equities(game, tables, factors, board, orders):
 
 @pytest.mark.parametrize("history", [False, True])
 @pytest.mark.parametrize(
-    "cards", [("TJQKA", 2, 2, [0, 1, 1, 1]), ("JQKA", 3, 1, [0, 2, 1]), ("JQKA", 3, 3, [0, 2]), ("JQKA", 2, 2, [0])]
+    "cards",
+    [
+        ("TJQKA", 2, 2, [0, 1, 1, 1]),
+        ("9TJQKA", 2, 1, [0, 3, 1, 1]),
+        ("TJQKA", 2, 1, [0, 2, 1, 1]),
+        ("JQKA", 3, 1, [0, 2, 1]),
+        ("JQKA", 3, 3, [0, 2]),
+        ("JQKA", 2, 2, [0]),
+    ],
 )
 def test_equities_against_ranges_are_those_of_plain_enumeration(vector_path, cards, history):
     game, random = make_game(*cards, hand_size=3), np.random.default_rng(0)
     tables = [random.integers(6, size=round_indexer(game, r).size).astype(np.uint8) for r in game.rounds]
     factors = random.uniform(0.1, 1, (len(tables), 6, 18)).astype(np.float32)
     boards, orders = canonical_boards(game, game.last_round)[0][::23], board_orders(game)
-    holes, rows = RangeEquities(BoardBuckets(game, tables, Runner()), factors, np.full(18, 8000.0), history=history).on(
-        boards
-    )
+    holes, rows = RangeEquities(
+        BoardBuckets(game, tables, Runner(), merged=False), factors, np.full(18, 8000.0), history=history
+    ).on(boards)
     for number, board in enumerate(boards):
         for order_number, own in enumerate(orders[:, None] if history else [orders]):
             expected = plain_equities(game, tables, factors, board, own)

@@ -1,6 +1,7 @@
 import os
 import threading
 
+import numpy as np
 import pytest
 
 from abstraction_cli.errors import RunError
@@ -79,3 +80,16 @@ def test_a_long_task_logs_plain_lines_off_a_terminal(capsys, monkeypatch):
     lines = capsys.readouterr().err.splitlines()
     assert [line.split(" ", 2)[2].split(",")[0] for line in lines] == ["sweep: 25%", "sweep: 50%", "sweep: 75%"]
     assert all(line.endswith(" s left") for line in lines)
+
+
+@pytest.mark.parametrize("kind", [np.uint8, np.uint16, np.int32, np.uint32, np.int64])
+@pytest.mark.parametrize("row", [(), (1,), (2,), (3,)])
+def test_take_is_numpys(runner, kind, row):
+    random = np.random.default_rng(0)
+    places = random.integers(200, size=1000).astype(kind)
+    for table in (random.integers(256, size=(200, *row)).astype(each) for each in (np.uint8, np.uint16, np.float64)):
+        assert np.array_equal(runner.take(table, places), table[places])
+        assert np.array_equal(runner.take(table[::-1], places[::2]), table[::-1][places[::2]])
+    table = random.permutation(200).astype(kind)
+    expected = table[places]
+    assert np.array_equal(runner.take(table, places, out=places), expected)

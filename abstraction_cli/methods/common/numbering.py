@@ -21,6 +21,7 @@ from abstraction_cli.kernels.arrays import F64, I64, Array, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Bucketing, Job
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.scatter import take_rows
 from abstraction_cli.store.writing import Dataset, Stream
 
 _BLOCK_CLASSES = 1 << 21
@@ -104,7 +105,7 @@ def numbered(job: Job, groups: tuple[int, ...], found: Bucketing) -> MapData:
     indexer = table_indexer(job.request.game, groups)
 
     def renumber(rows: slice) -> Ints:
-        buckets = numbers.take(found.labels[rows])
+        buckets = take_rows(numbers, found.labels[rows])
         if isinstance(indexer, MergedIndexer):  # an entry that is no hand gets bucket 0
             buckets *= indexer.multiplicities(rows) > 0
         return buckets

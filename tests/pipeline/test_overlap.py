@@ -1,0 +1,118 @@
+"""A map that is built in the background, beside the stages that do not read it."""
+
+import signal
+import threading
+from dataclasses import replace
+
+import pytest
+
+from abstraction_cli.errors import RunError
+from abstraction_cli.pipeline import overlap
+from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.pipeline.execute import execute
+from abstraction_cli.pipeline.plan import Place
+from abstraction_cli.pipeline.planning import plan_build
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.resources import MemoryLimit
+from abstraction_cli.runtime.signals import Stopped
+from tests.support import build, contents
+
+ROUNDS = {"river": {"method": "ochs", "buckets": 9}, "turn": {"method": "emd", "buckets": 9},
+          "flop": {"method": "potential-emd", "buckets": 5}}  # fmt: skip
+PATIENCE = 60  # seconds, after which a test that would hang fails
+
+
+class Allowed(MemoryLimit):
+    def __init__(self, size):
+        super().__init__()
+        self.size = size
+
+    @property
+    def bytes(self):
+        return self.size
+
+
+def beside(config, tmp_path, threads=2, memory=64e9):
+    stages = plan_build(load_config(config), Place(tmp_path / "out")).stages
+    found = overlap.overlaps(stages, threads, Allowed(memory))
+    peaks = overlap.peaks(stages, threads, found)
+    assert [peak > stage.peak(threads) for peak, stage in zip(peaks, stages, strict=True)] == [
+        any(place == first or place in others for first, others in found.items()) for place in range(len(stages))
+    ]
+    return {stages[place].file: [stages[each].file for each in others] for place, others in found.items()}
+
+
+def test_a_map_runs_beside_only_the_stages_that_do_not_read_it(tmp_path):
+    assert beside("holdem", tmp_path)["river.h5"][:4] == [
+        "histograms-turn.h5",
+        "turn.h5",
+        "histograms-flop.h5",
+        "flop.h5",
+    ]
+    assert beside("holdem-potential", tmp_path)["river.h5"] == ["histograms-turn.h5"]
+    assert "river.h5" not in beside("holdem-best", tmp_path)
+    assert beside("holdem-gs3", tmp_path) == beside("leduc", tmp_path) == {}
+
+
+def test_nothing_does_on_one_thread_or_in_little_memory(tmp_path):
+    assert beside("holdem", tmp_path, threads=1) == beside("holdem", tmp_path, memory=2e9) == {}
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    """A plan whose river is in the background. The folder `calm` has the same build, made one stage at a time."""
+    (tmp_path / "g.toml").write_text(
+        'ranks = "9TJQKA"\nsuits = 3\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
+    )
+    build(tmp_path / "calm", "g.toml", threads=1, **ROUNDS)
+    monkeypatch.setattr(overlap, "LEAST_SECONDS", 0)
+    return plan_build(load_config(str(tmp_path / "calm.toml")), Place(tmp_path / "out"))
+
+
+def run_with(plan, **runs):
+    """Run the plan, with the stages of some rounds replaced by run(the stage's own work, runner)."""
+    for place, stage in enumerate(plan.stages):
+        if run := runs.get(stage.path.stem):
+            plan.stages[place] = replace(stage, run=lambda runner, run=run, own=stage.run: run(own, runner))
+    with Runner(2, checkpoint_seconds=1000) as runner:
+        execute(plan, runner)
+
+
+def test_the_files_are_the_same(plan, tmp_path):
+    flop_is_written = threading.Event()
+
+    def river(own, runner):
+        assert flop_is_written.wait(PATIENCE)
+        own(runner)
+
+    run_with(plan, river=river, flop=lambda own, runner: (own(runner), flop_is_written.set()))
+    assert contents(tmp_path / "out") == contents(tmp_path / "calm")
+
+
+def test_an_error_in_the_background_fails_the_build(plan, tmp_path):
+    def river(own, runner):
+        raise RunError("the disk is full")
+
+    with pytest.raises(RunError, match="the disk is full"):
+        run_with(plan, river=river)
+    assert not (tmp_path / "out" / "river.h5").exists()
+
+
+def test_a_signal_stops_the_background_and_saves_its_blocks(plan, tmp_path):
+    under_way, path = threading.Event(), tmp_path / "out" / "river.h5"
+
+    def river(own, runner):
+        with runner.working_on(path, "key"):
+            for number in runner.share(lambda rows: rows.start, 10**5, 1, "pass", checkpointed=True):
+                if number == 3:
+                    under_way.set()
+
+    def turn(own, runner):
+        assert under_way.wait(PATIENCE)
+        raise Stopped(signal.SIGTERM)
+
+    with pytest.raises(Stopped):
+        run_with(plan, river=river, turn=turn)
+    runner = Runner()
+    with runner.working_on(path, "key"):
+        assert runner.checkpoints.load("pass, 100000 blocks from 0")[:4] == [0, 1, 2, 3]
