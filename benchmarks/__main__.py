@@ -17,12 +17,13 @@ from benchmarks import (
     omaha,
     potential,
     recalling,
+    release,
     sampling,
     serving,
     solving,
 )
 
-MODULES = building, limits, solving, sampling, recalling, potential, serving, lookups, omaha, multiway, boards, arm
+MODULES = release, building, limits, solving, sampling, recalling, potential, serving, lookups, omaha, multiway, boards, arm
 BENCHMARKS = {benchmark.__name__: benchmark for module in MODULES for benchmark in module.BENCHMARKS}
 
 

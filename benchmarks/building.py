@@ -63,10 +63,8 @@ def _faiss_search(rows: I16, centres: I16) -> Callable[[], object]:
     return lambda: index.search(floats, 1)
 
 
-def builds(out: Path) -> None:
-    cold_build(out, "holdem", 60, 4)
-    cold_build(out, "holdem-5000", 300, 4)
-    cold_build(out, "holdem-best", None, 4)
+def tuned_build(out: Path) -> None:
+    """release.py has the other configs of hold'em."""
     cold_build(out, "holdem-tuned", 600, 8)
 
 
@@ -189,4 +187,4 @@ def _race_pot(name: str, costs: I32, supplies: I32, demands: I32) -> None:
     report_ratio(f"exact EMD of two flop hands {name}", times[0] / len(costs), times[1] / len(costs), "POT", 15)
 
 
-BENCHMARKS = (builds, quality, equity, river, turn, flop, exact_emd)
+BENCHMARKS = (tuned_build, quality, equity, river, turn, flop, exact_emd)

@@ -2,7 +2,6 @@
 
 import ctypes
 import shutil
-import subprocess
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -31,7 +30,7 @@ from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import playable
 from benchmarks.building import FLOP, HOLDEM, TURN, holdem_job
-from benchmarks.measure import report, run_command, seconds
+from benchmarks.measure import Usage, c_library, report, run_command, seconds
 
 
 def _best(work: Callable[[], object]) -> float:
@@ -40,10 +39,7 @@ def _best(work: Callable[[], object]) -> float:
 
 def _peaks(out: Path) -> dict[str, float]:
     """Measure what one core can do in a second, of each of five kinds of work, with the loops of peaks.c."""
-    out.mkdir(parents=True, exist_ok=True)
-    source, path = Path(__file__).with_name("peaks.c"), out.resolve() / "peaks.so"
-    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", path], check=True)
-    loops, words, whole = ctypes.CDLL(str(path)), np.ones(1 << 26, np.uint64), ctypes.c_int64
+    loops, words, whole = c_library("peaks", out), np.ones(1 << 26, np.uint64), ctypes.c_int64
     start, size, turns = ctypes.c_void_p(words.ctypes.data), whole(len(words)), whole(1 << 27)
     alone = _best(lambda: loops.vectors(turns))
     with ThreadPoolExecutor(2) as pool:
@@ -147,12 +143,13 @@ def best_response(out: Path) -> None:
 
 
 def threads(out: Path) -> None:
-    usages = []
-    for count in (1, 2):
+    def cold(count: int) -> Usage:
         shutil.rmtree(out / "holdem-5000", ignore_errors=True)
-        usages.append(run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", count))
-    gain = usages[0].wall / usages[1].wall
-    report("cold `holdem-5000`, one thread and two", f"{usages[0]}; {usages[1]}; {gain:.2f}x", "1.8x", met=gain >= 1.8)
+        return run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", count)
+
+    one, two = (min(usages, key=lambda usage: usage.wall) for usages in zip(*[(cold(1), cold(2)) for _ in range(3)], strict=True))
+    gain = one.wall / two.wall
+    report("cold `holdem-5000`, one thread and two", f"{one}; {two}; {gain:.2f}x", "1.8x", met=gain >= 1.8)
 
 
 BENCHMARKS = (kernels, best_response, threads)

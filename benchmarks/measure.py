@@ -1,13 +1,14 @@
 """Clocks and the report's lines."""
 
 import contextlib
+import ctypes
 import mmap
 import os
 import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -43,31 +44,34 @@ class Watched:
     The peak that the system reports for a child would start from this process's own.
     """
 
-    def __init__(self, arguments: Iterable[object], **streams: Any) -> None:
-        self._started, self._peaks = time.perf_counter(), [0]
-        self.process = subprocess.Popen([*COMMAND, *map(str, arguments)], **streams)
+    def __init__(self, arguments: Iterable[object], command: Sequence[str] = COMMAND, **options: Any) -> None:
+        self._started, self.sizes = time.perf_counter(), [0]
+        self.process = subprocess.Popen([*command, *map(str, arguments)], **options)
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _watch(self) -> None:
         with contextlib.suppress(OSError):
             while pages := int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]):
-                self._peaks[-1] = max(self._peaks[-1], pages * mmap.PAGESIZE)
+                self.sizes.append(pages * mmap.PAGESIZE)
                 time.sleep(0.005)
-
-    def lap(self) -> int:
-        """The peak since the last lap."""
-        self._peaks.append(0)
-        return self._peaks[-2]
 
     def finish(self) -> Usage:
         _, status, usage = os.wait4(self.process.pid, 0)
         if status:
             raise SystemExit(f"failed: {self.process.args}")
-        return Usage(time.perf_counter() - self._started, usage.ru_utime + usage.ru_stime, max(self._peaks))
+        return Usage(time.perf_counter() - self._started, usage.ru_utime + usage.ru_stime, max(self.sizes))
 
 
 def run_command(*arguments: object, silent: bool = False) -> Usage:
     return Watched(arguments, stdout=subprocess.DEVNULL if silent else sys.stderr).finish()
+
+
+def c_library(name: str, out: Path) -> ctypes.CDLL:
+    """Compile a C file of this folder for this very CPU, and load it."""
+    out.mkdir(parents=True, exist_ok=True)
+    source, path = Path(__file__).with_name(f"{name}.c"), out.resolve() / f"{name}.so"
+    subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", path], check=True)
+    return ctypes.CDLL(str(path))
 
 
 def report(what: str, measured: str, target: str = "", *, met: bool | None = None) -> None:

@@ -18,15 +18,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
 from benchmarks.building import HOLDEM, RIVER, TURN, unpruned_seconds
 from benchmarks.measure import report, report_ratio, run_command, seconds
-from benchmarks.stages import cold_build, staged
-
-
-def gs3_build(out: Path) -> None:
-    cold_build(out, "holdem-gs3", 1800, 12)
-
-
-def potential_build(out: Path) -> None:
-    cold_build(out, "holdem-potential", 1800, 8)
+from benchmarks.stages import staged
 
 
 def potential_preflop(out: Path) -> None:
@@ -82,4 +74,4 @@ def gs3_rollout(out: Path) -> None:
     report("`rollout` of `holdem-gs3`, counting only, scaled from 4,096 boards", f"{total / 60:.0f} min")
 
 
-BENCHMARKS = (gs3_build, potential_build, potential_preflop, potential_turn, rollouts, gs3_rollout)
+BENCHMARKS = (potential_preflop, potential_turn, rollouts, gs3_rollout)

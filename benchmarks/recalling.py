@@ -1,7 +1,9 @@
 """Benchmarks on the full deck of the methods that recall earlier rounds: krwi, kroi and krwemd."""
 
+import ctypes
 import resource
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,15 +13,14 @@ from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.pairs import PairList
 from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
 from abstraction_cli.features.recall import Recall
-from abstraction_cli.kernels.arrays import F64
+from abstraction_cli.kernels.arrays import I16, Ints
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import Request
-from abstraction_cli.methods.krwemd import WinrateRows, assign, weights_of
+from abstraction_cli.methods.krwemd import WinrateRows, assign
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
-from benchmarks.measure import report, report_ratio, run_command, seconds
-from benchmarks.stages import cold_build
+from benchmarks.measure import c_library, report, report_ratio, run_command, seconds
 
 CONFIG = load_config("holdem-krwemd")
 HOLDEM, RIVER = CONFIG.game, 3
@@ -45,9 +46,8 @@ def class_counts(out: Path) -> None:
     )
 
 
-def krwemd_builds(out: Path) -> None:
-    cold_build(out, "holdem-krwemd", None, 12)
-
+def krwemd_small(out: Path) -> None:
+    out.mkdir(parents=True, exist_ok=True)
     config = out / "numeral211-krwemd.toml"
     config.write_text(
         'game = "numeral211"\nflop = {method = "krwemd", buckets = 225}\nriver = {method = "krwemd", buckets = 396}\n'
@@ -56,38 +56,24 @@ def krwemd_builds(out: Path) -> None:
     report("cold `krwemd` on Numeral211 at 100/225/396", f"{usage.wall:.1f} s")
 
 
-def _plain_scan(potential: PotentialClasses, recalled: Recall, pairs: PairList, centres: F64, weights: F64) -> float:
-    """The seconds that the KrwEmd paper's Algorithm A3 takes for one class and one centre.
-
-    It looks the class up in four tables of the centre's EMDs, one for each round. To be fair to it, making the tables
-    is not timed, and the classes come in runs of neighbours that fit in the cache.
-    """
-    runs = np.linspace(0, len(pairs.current_classes) - 20_000, 50).astype(int)[:, None] + np.arange(20_000)
-    earlier_ids = np.searchsorted(pairs.starts, runs, "right") - 1
-    ids = [
-        each.astype(np.intp)
-        for each in (pairs.current_classes[runs], *(classes[earlier_ids] for classes in recalled.earlier_classes))
-    ]
-    rates = [potential.classes(RIVER - back).outcomes / HOLDEM.showdowns(RIVER - back) for back in range(len(weights))]
-    least, nearest, total = np.full(runs.shape, np.inf, np.float32), np.zeros(runs.shape, np.int32), 0.0
-    for number, centre in enumerate(centres[:: len(centres) // 100]):
-        tables = [
-            (weight * (np.abs(rate[:, 0] - win) + np.abs(1 - rate.sum(axis=1) - lose))).astype(np.float32)
-            for weight, rate, (lose, _, win) in zip(weights, rates, centre, strict=True)
-        ]
-        started = time.perf_counter()
-        for run in range(len(runs)):
-            distances = tables[0].take(ids[0][run], mode="wrap")
-            for table, own in zip(tables[1:], ids[1:], strict=True):
-                distances += table.take(own[run], mode="wrap")
-            np.putmask(nearest[run], distances < least[run], number)
-            np.minimum(least[run], distances, out=least[run])
-        total += time.perf_counter() - started
-    return total / (100 * runs.size)
+def _compiled_scan(out: Path, points: WinrateRows, pairs: PairList, centres: I16, labels: Ints) -> float:
+    """The seconds that krwemd_scan.c takes for one class, over runs spread through them all. It must agree with ours."""
+    scan, by_coordinate = c_library("krwemd_scan", out).scan, np.ascontiguousarray(centres.T)
+    total, scanned = 0.0, 0
+    for first in np.linspace(0, len(pairs.starts) - 2001, 50).astype(int).tolist():
+        starts = pairs.starts[first : first + 2001]
+        own = slice(starts[0], starts[-1])
+        rows = points.rows(slice(first, first + 2000), np.diff(starts), pairs.current_classes[own])
+        found = np.empty(len(rows), np.int32)
+        pointers = [ctypes.c_void_p(each.ctypes.data) for each in (rows, by_coordinate, found)]
+        total += seconds(partial(scan, *pointers, len(rows), len(centres)))
+        np.testing.assert_array_equal(found, labels[own])
+        scanned += len(rows)
+    return total / scanned
 
 
 def krwemd_river(out: Path) -> None:
-    """Giving every river class its nearest centre, beside the paper's plain scan of all the centres."""
+    """Giving every river class its nearest centre, beside a compiled scan of all the centres."""
     folder = out / "holdem-krwemd"
     run_command("build", "holdem-krwemd", "--out", folder, "--quiet")
     maps, request = MapFolder(folder), Request(HOLDEM, RIVER, CONFIG.rounds[RIVER], DEFAULT_BINS)
@@ -100,23 +86,11 @@ def krwemd_river(out: Path) -> None:
         recalled = Recall(potential, RIVER, RIVER)
         points, pairs = WinrateRows(request, potential, recalled), recalled.pairs()
         coordinates = (np.cumsum(winrates, axis=2)[:, :, :2] - 0.5) * points.spans[:, None]
-        started = time.process_time()
-        assign(
-            points,
-            pairs,
-            as_rows(np.rint(coordinates).reshape(len(winrates), -1)),
-            mean_cost=cost * points.scale,
-            runner=runner,
-        )
+        centres, started = as_rows(np.rint(coordinates).reshape(len(winrates), -1)), time.process_time()
+        labels = assign(points, pairs, centres, mean_cost=cost * points.scale, runner=runner)
         ours = time.process_time() - started
-    plain = _plain_scan(potential, recalled, pairs, winrates, weights_of(request))
-    report_ratio(
-        "`krwemd` assignment of the whole river, core time",
-        ours,
-        plain * len(pairs.current_classes) * len(winrates),
-        "plain scan",
-        1000,
-    )
+    scan = _compiled_scan(out, points, pairs, centres, labels) * len(labels)
+    report_ratio("`krwemd` assignment of the whole river, core time", ours, scan, "compiled scan", None)
 
 
-BENCHMARKS = (class_counts, krwemd_builds, krwemd_river)
+BENCHMARKS = (class_counts, krwemd_small, krwemd_river)

@@ -18,10 +18,13 @@ def staged(*arguments: object) -> Usage:
     )
     estimates = {record["file"]: record for record in map(json.loads, planned.stdout.splitlines())}
     watched = Watched([*arguments, "--log-json"], stderr=subprocess.PIPE)
+    began: dict[str, int] = {}  # for each file, how many sizes had been seen when its stage began
     for line in watched.process.stderr:
         sys.stderr.write(line.decode())
-        if "seconds" in (record := json.loads(line)):
-            used, estimate = watched.lap(), estimates[record["file"]]
+        record = json.loads(line)
+        began.setdefault(record.get("file", ""), len(watched.sizes) - 1)
+        if "seconds" in record:
+            used, estimate = max(watched.sizes[began[record["file"]] :]), estimates[record["file"]]
             if max(used, estimate["memory"]) >= _LEAST_REPORTED_BYTES:
                 measured = f"{record['seconds']:.0f} s (said {estimate['seconds']:.0f}), {used / 1e6:,.0f} MB"
                 ratio = estimate["memory"] / used

@@ -111,6 +111,46 @@ cdef inline int64_t list_cards_of_suit(const IndexTables *tables, uint64_t on_bo
     return count
 
 
+cdef void list_single_cards(const value_t **values, const uint16_t **columns, const uint64_t *deals, int64_t n_deals,
+                            const uint64_t *cards_of_hole, const uint16_t *holes, int64_t n_hands, int64_t width,
+                            value_t *out) noexcept nogil:
+    """The loop of `list_children` for one board, where a deal is one card, with no test of each deal.
+
+    Every hand takes the first `width` deals. Then those that it blocks are replaced by later ones, which it does not.
+    """
+    cdef int64_t place_of_card[64]
+    cdef int64_t first = 0, end, hand, hole, deal, spare
+    cdef const value_t *own[2]
+    cdef const uint16_t *own_columns[2]
+    cdef value_t *cell
+    cdef uint64_t cards
+    for deal in range(n_deals):
+        place_of_card[lowest_bit(deals[deal])] = deal
+    while first < n_hands:
+        end = min(first + 64, n_hands)  # few enough that their children stay in the nearest cache
+        for deal in range(0, width - 1, 2):
+            own[0], own[1] = values[deal], values[deal + 1]
+            own_columns[0], own_columns[1] = columns[deal], columns[deal + 1]
+            cell = out + first * width + deal
+            for hand in range(first, end):
+                hole = holes[hand]
+                cell[0], cell[1] = own[0][own_columns[0][hole]], own[1][own_columns[1][hole]]
+                cell += width
+        for hand in range(first, end):
+            hole, spare, cell = holes[hand], width, out + hand * width
+            cell[width - 1] = values[width - 1][columns[width - 1][hole]]  # left out above if the width is odd
+            cards = cards_of_hole[hole]
+            while cards:
+                deal = place_of_card[lowest_bit(cards)]
+                cards &= cards - 1
+                if deal < width:
+                    while deals[spare] & cards_of_hole[hole]:
+                        spare += 1
+                    cell[deal] = values[spare][columns[spare][hole]]
+                    spare += 1
+        first = end
+
+
 @cython.final
 cdef class Entries:
     """Finds hands in the tables of one features.board_layout.BoardLayout. Any thread may use it."""
@@ -321,7 +361,8 @@ cdef class Entries:
         table[entries]                        in   the values of this round's hands
         boards[n], ends[n], holes[hands]      in   the hands, from `list_hands` of the round before
         deals[d]                              in   everything that this round can add to a board
-        children[hands + 1, deals to a hand]  out  the value after each deal that a hand allows; the last row is scratch
+        children[hands + 1, deals to a hand]  out  the value after each deal that a hand allows, in no fixed order.
+                                                   The last row is scratch space.
         """
         cdef int64_t[::1] scratch = np.empty(3 * deals.shape[0], np.int64)
         cdef uint64_t *possible = <uint64_t *>&scratch[0]
@@ -329,6 +370,7 @@ cdef class Entries:
         cdef const uint16_t **columns = <const uint16_t **>(possible + 2 * deals.shape[0])
         cdef value_t *out = &children[0, 0]
         cdef int64_t board, deal, n_deals, entry, hole, hand = 0
+        cdef bint are_single_cards = not deals[0] & deals[0] - 1
         cdef uint64_t cards
         cdef Row row
         with nogil:
@@ -344,6 +386,11 @@ cdef class Entries:
                         while entry < row.end:
                             prefetch_far(&table[entry])
                             entry += 64 // sizeof(value_t)
+                if are_single_cards:
+                    list_single_cards(values, columns, possible, n_deals, &self.holes[0], &holes[hand],
+                                      ends[board] - hand, children.shape[1], out)
+                    out += (ends[board] - hand) * children.shape[1]
+                    hand = ends[board]
                 while hand < ends[board]:
                     hole = holes[hand]
                     cards = self.holes[hole]

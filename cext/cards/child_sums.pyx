@@ -39,27 +39,29 @@ def sum_outcomes(const uint16_t[:, :, ::1] outcomes, const uint16_t[::1] bin_of_
     sums[n, 2]             out         the sums of the wins and of the ties
     histograms[n, bins]    in and out  each child adds 1 to its bin
     """
-    cdef int64_t hand, deal, n = outcomes.shape[0], deals = outcomes.shape[1], bins = histograms.shape[1]
+    cdef int64_t hand, deal, first, last, deals = outcomes.shape[1]
     cdef const uint16_t *bin_of = &bin_of_score[0]
     cdef const uint16_t *own
     cdef count_t *histogram
-    cdef uint64_t wins, ties
+    cdef uint32_t wins, ties
     with nogil:
-        for hand in range(n):
-            own = &outcomes[hand, 0, 0]
-            wins = ties = 0
-            for deal in range(deals):
-                wins += own[2 * deal]
-                ties += own[2 * deal + 1]
-            sums[hand, 0], sums[hand, 1] = wins, ties
-        # A hand's children often share a bin, and each would wait for the one before. So two hands go side by side.
-        for hand in range(0, n - 1, 2):
+        for hand in range(outcomes.shape[0]):
             own, histogram = &outcomes[hand, 0, 0], &histograms[hand, 0]
-            for deal in range(deals):
-                histogram[bin_of[2 * own[2 * deal] + own[2 * deal + 1]]] += 1
-                histogram[bins + bin_of[2 * own[2 * (deals + deal)] + own[2 * (deals + deal) + 1]]] += 1
-        for deal in range(deals * (n % 2)):
-            histograms[n - 1, bin_of[2 * outcomes[n - 1, deal, 0] + outcomes[n - 1, deal, 1]]] += 1
+            sums[hand, 0] = sums[hand, 1] = last = 0
+            while last < deals:  # the compiler vectorises 32-bit sums, in which this many children fit
+                first, last, wins, ties = last, min(last + 65536, deals), 0, 0
+                for deal in range(first, last):
+                    wins += (<const uint32_t *>own)[deal] & 0xffff
+                    ties += (<const uint32_t *>own)[deal] >> 16
+                sums[hand, 0] += wins
+                sums[hand, 1] += ties
+            # Neighbouring children often share a bin, and each would wait for the one before. So go from both ends.
+            for deal in range(deals // 2):
+                last = deals - 1 - deal
+                histogram[bin_of[2 * <int64_t>own[2 * deal] + own[2 * deal + 1]]] += 1
+                histogram[bin_of[2 * <int64_t>own[2 * last] + own[2 * last + 1]]] += 1
+            if deals % 2:
+                histogram[bin_of[2 * own[deals - 1] + own[deals]]] += 1
 
 
 def sum_rows(const count_t[:, ::1] table, const uint32_t[:, ::1] rows, *, int64_t largest):

@@ -5,6 +5,8 @@
  * match so far, it can improve on none, and is skipped. One vector operation tests a whole tile against the box.
  */
 
+#include "transpose.h"
+
 /* A bit for each row of a tile that is nearer than `limit` to the box from `low` to `high`. */
 STEP uint64_t NAME(near_box)(const Tiles *tiles, int64_t tile, const lanes *low, const lanes *high, lanes limit,
                            int64_t pairs, int squared) {
@@ -21,27 +23,40 @@ STEP uint64_t NAME(near_box)(const Tiles *tiles, int64_t tile, const lanes *low,
 STEP void NAME(together_of_shape)(const Tiles *shared, const int16_t *rows, const int32_t *members, int64_t count,
                                 int32_t guess, int32_t *labels, int32_t *costs, int64_t pairs, int squared) {
     const Tiles own = *shared, *tiles = &own;
-    const lanes numbers = NAME(load)(LANE_NUMBERS);
     int16_t values[32 * BOXED_PAIRS], least[32], most[32];
     lanes low[BOXED_PAIRS], high[BOXED_PAIRS], keys = NAME(repeat)(0);
 
-    /* Lay the members out like a tile, in `values`. Spare lanes repeat the first member. */
-    lanes chosen = NAME(if_less)(numbers, NAME(repeat)(count), NAME(load_first)(members, count), NAME(repeat)(*members));
+    /* Lay the members out like a tile, in `values`, and find their bounding box. Spare lanes repeat the first member. */
+    const int16_t *row_of[16];
+    for (int64_t i = 0; i < 16; i++) row_of[i] = rows + 2 * pairs * members[i < count ? i : 0];
+    for (int64_t first = 0; first < pairs; first += 4) {
+        /* Four pairs at a time. The last four are moved back to end with the row, and a shorter row is padded. */
+        const int64_t p = pairs < 4 ? 0 : first + 4 < pairs ? first : pairs - 4;
+        int32_t padded[16][4] = {{0}};
+        for (int64_t i = 0; pairs < 4 && i < 16; i++) memcpy(padded[i], row_of[i], 4 * pairs);
+#define FOUR_PAIRS(i) (pairs < 4 ? padded[i] : (const int32_t *)row_of[i] + p)
+#define FOUR_ROWS(i) NAME(load_quarters)(FOUR_PAIRS(i), FOUR_PAIRS(i + 4), FOUR_PAIRS(i + 8), FOUR_PAIRS(i + 12))
+        const lanes a = FOUR_ROWS(0), b = FOUR_ROWS(1), c = FOUR_ROWS(2), d = FOUR_ROWS(3);
+#undef FOUR_PAIRS
+#undef FOUR_ROWS
+        NAME(store_transposed)((int32_t *)values + 16 * p, 16, a, b, c, d);
+        int16_t lowest[4][8], highest[4][8];
+        NAME(store)(lowest, NAME(pair_least)(NAME(pair_least)(a, b), NAME(pair_least)(c, d)));
+        NAME(store)(highest, NAME(pair_greatest)(NAME(pair_greatest)(a, b), NAME(pair_greatest)(c, d)));
+#define LESSER(x, y) ((x) < (y) ? (x) : (y))
+#define GREATER(x, y) ((x) > (y) ? (x) : (y))
+#pragma GCC unroll 1
+        for (int i = 0; i < 8; i++) {
+            least[2 * p + i] = LESSER(LESSER(lowest[0][i], lowest[1][i]), LESSER(lowest[2][i], lowest[3][i]));
+            most[2 * p + i] = GREATER(GREATER(highest[0][i], highest[1][i]), GREATER(highest[2][i], highest[3][i]));
+        }
+#undef LESSER
+#undef GREATER
+    }
     for (int64_t p = 0; p < pairs; p++) {
-        lanes pair = NAME(gather)(rows + 2 * p, NAME(multiply)(chosen, NAME(repeat)(pairs)));
-        keys = NAME(add)(keys, NAME(pair_dot)(pair, NAME(repeat)(0x00010001)));
-        NAME(store)(values + 32 * p, pair);
+        keys = NAME(add)(keys, NAME(pair_dot)(NAME(load)(values + 32 * p), NAME(repeat)(0x00010001)));
+        low[p] = NAME(repeat_pair)(least + 2 * p), high[p] = NAME(repeat_pair)(most + 2 * p);
     }
-
-    /* Their bounding box. */
-    lanes lowest = NAME(load_first)(rows + 2 * pairs * *members, pairs), highest = lowest;
-    for (int64_t i = 1; i < count; i++) {
-        lanes row = NAME(load_first)(rows + 2 * pairs * members[i], pairs);
-        lowest = NAME(pair_least)(lowest, row), highest = NAME(pair_greatest)(highest, row);
-    }
-    NAME(store)(least, lowest);
-    NAME(store)(most, highest);
-    for (int64_t p = 0; p < pairs; p++) low[p] = NAME(repeat_pair)(least + 2 * p), high[p] = NAME(repeat_pair)(most + 2 * p);
     const int64_t lowest_key = NAME(least_lane)(keys), highest_key = NAME(greatest_lane)(keys);
 
     /* Start from the guess. `worst` is the largest of the members' distances to their best matches so far. */

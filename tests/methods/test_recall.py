@@ -6,6 +6,7 @@ import pytest
 
 import abstraction_cli
 from abstraction_cli.errors import InputError
+from abstraction_cli.features import pair_labels
 from abstraction_cli.features import pairs as pairs_module
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.children import children_of
@@ -79,6 +80,7 @@ def test_published_class_counts(runner, name, round_, by_winrate, by_outcome):
 def test_classes_are_the_distinct_tuples_in_lexicographic_order(tmp_path, tiny, monkeypatch, method, round_, recall):
     monkeypatch.setattr(pairs_module, "BLOCK_CHILDREN", 5000)
     monkeypatch.setattr(pairs_module, "_BLOCK_CLASSES", 3000)
+    monkeypatch.setattr(pair_labels, "_BLOCK_HANDS", 700)
     name = tiny.round_names[round_]
     build(tmp_path / "out", "tiny.toml", **{name: {"method": method, "recall": recall}})
     stored, features = read_map(tmp_path / "out", name), Features(tmp_path / "out", tiny, 50)
