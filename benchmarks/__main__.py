@@ -23,7 +23,21 @@ from benchmarks import (
     solving,
 )
 
-MODULES = release, building, limits, solving, sampling, recalling, potential, serving, lookups, omaha, multiway, boards, arm
+MODULES = (
+    release,
+    building,
+    limits,
+    solving,
+    sampling,
+    recalling,
+    potential,
+    serving,
+    lookups,
+    omaha,
+    multiway,
+    boards,
+    arm,
+)
 BENCHMARKS = {benchmark.__name__: benchmark for module in MODULES for benchmark in module.BENCHMARKS}
 
 

@@ -147,7 +147,10 @@ def threads(out: Path) -> None:
         shutil.rmtree(out / "holdem-5000", ignore_errors=True)
         return run_command("build", "holdem-5000", "--out", out / "holdem-5000", "--threads", count)
 
-    one, two = (min(usages, key=lambda usage: usage.wall) for usages in zip(*[(cold(1), cold(2)) for _ in range(3)], strict=True))
+    one, two = (
+        min(usages, key=lambda usage: usage.wall)
+        for usages in zip(*[(cold(1), cold(2)) for _ in range(3)], strict=True)
+    )
     gain = one.wall / two.wall
     report("cold `holdem-5000`, one thread and two", f"{one}; {two}; {gain:.2f}x", "1.8x", met=gain >= 1.8)
 

@@ -72,12 +72,16 @@ def _race(name: str, out: Path) -> None:
         ours, released = (min(side, key=lambda usage: usage.cpu) for side in zip(*usages, strict=True))
         ratio = ours.cpu / released.cpu
         met = ratio <= 0.5 and ours.peak_bytes <= gigabytes * 1e9
-        report(f"cold `{name}`, {path}", f"{ours}; {RELEASE} {released}; {ratio:.2f}x", f"0.5x, {gigabytes} GB", met=met)
+        report(
+            f"cold `{name}`, {path}", f"{ours}; {RELEASE} {released}; {ratio:.2f}x", f"0.5x, {gigabytes} GB", met=met
+        )
     costs = _costs(theirs)
     for round_name, cost in _costs(out / name).items():
         ratio = cost / costs[round_name]
         report(f"... cost of its {round_name}", f"{cost:.4g}; {ratio:.4f}x", "1.005x", met=ratio <= 1.005)
-    again = subprocess.run([*COMMAND, "build", name, "--out", theirs, "--dry-run", "--json"], stdout=subprocess.PIPE, check=True)
+    again = subprocess.run(
+        [*COMMAND, "build", name, "--out", theirs, "--dry-run", "--json"], stdout=subprocess.PIPE, check=True
+    )
     statuses = {json.loads(line)["status"] for line in again.stdout.splitlines()}
     report("... the release's folder", " and ".join(sorted(statuses)), "current", met=statuses == {"current"})
     shutil.rmtree(theirs)

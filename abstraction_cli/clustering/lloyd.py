@@ -95,16 +95,16 @@ class _State(Generic[C]):
         return self.best is not None and schedule.ends_after(self.best.costs)
 
 
-def _one_pass(space: Space[C], state: _State[C], count: int) -> _State[C]:
+def _one_pass(space: Space[C], state: _State[C], count: int, overshoot: Callable[[C, C], C] | None) -> _State[C]:
     labels, costs = space.assign(state.centres, state.labels)
     cost = float(np.multiply(space.weights, costs, dtype=np.float64).sum() / space.weights.sum())
     refill_empty(labels, costs, space.weights, count)
     centres = space.move(state.centres, labels)
-    best = state.best
+    following, best = overshoot(state.centres, centres) if overshoot else centres, state.best
     history = (*best.costs, cost) if best else (cost,)
     if best is None or cost < min(best.costs):
-        return _State(centres, labels, Clustering(labels, centres, history))
-    return _State(centres, labels, Clustering(best.labels, best.centres, history))
+        return _State(following, labels, Clustering(labels, centres, history))
+    return _State(following, labels, Clustering(best.labels, best.centres, history))
 
 
 def run_passes(
@@ -115,6 +115,7 @@ def run_passes(
     *,
     label: str = "",
     on_pass: Callable[[tuple[float, ...]], object] | None = None,
+    overshoot: Callable[[C, C], C] | None = None,
 ) -> Clustering[C]:
     """Run k-means with `count` clusters, and return its cheapest pass.
 
@@ -122,6 +123,7 @@ def run_passes(
 
     `start` gives the first centres, and perhaps a guess at the labels. It is not called if there is a checkpoint under
     `label` to go on from. After each pass, `on_pass` is given the costs of all the passes so far.
+    overshoot(a pass's centres, the moved ones) gives the centres for the next pass, which are otherwise the moved ones.
     """
     checkpoints = space.runner.checkpoints
     with checkpoints.saving(label, lambda: state) as saver:
@@ -130,7 +132,7 @@ def run_passes(
             state = _State(*start())
             saver.mark()
         while not state.is_last(schedule):
-            state = _one_pass(space, state, count)
+            state = _one_pass(space, state, count, overshoot)
             saver.mark()
             if on_pass and state.best:
                 on_pass(state.best.costs)

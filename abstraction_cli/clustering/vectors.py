@@ -13,7 +13,7 @@ from abstraction_cli.clustering.lloyd import Clustering, Schedule, refill_empty,
 from abstraction_cli.clustering.merging import merge_clusters
 from abstraction_cli.clustering.tiles import Metric, Tiled, sketches_of, uses_sketches
 from abstraction_cli.kernels import tally
-from abstraction_cli.kernels.arrays import I16, I32, I64
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64
 from abstraction_cli.kernels.seeding import Seeding
 from abstraction_cli.runtime.blocks import Runner, frozen
 
@@ -26,7 +26,8 @@ _BLOCK_ROWS = 1 << 15
 _GROUP_ROWS = 32
 _FEW_MOVED = 6  # when at most one row in this many has moved, correcting the last sums beats adding up again
 _SEEDS_PER_BLOCK = 256
-_ROWS_A_SEED = 4  # seeds that will be merged are drawn from only about this many rows each
+_ROWS_A_SEED, _LEAST_ROWS_TO_SEED = 4, 10_000  # seeds that will be merged are drawn from only some of the rows
+_OVERSHOOT = 1.6
 
 
 class VectorSpace:
@@ -83,6 +84,15 @@ class VectorSpace:
         # sum / weight, rounded to the nearest integer
         return ((2 * sums[:, :-1] + sums[:, -1:]) // (2 * sums[:, -1:])).astype(np.int16)
 
+    @cached_property
+    def _extremes(self) -> tuple[int, int]:
+        return int(self.rows.min()), int(self.rows.max())
+
+    def overshoot(self, centres: I16, means: I16) -> I16:
+        """Move centres some way past their means. They mostly keep their direction, so this needs fewer passes."""
+        beyond: F64 = centres + _OVERSHOOT * (means - centres)
+        return np.rint(beyond).clip(*self._extremes).astype(np.int16)
+
     def seed(self, count: int, random: np.random.Generator) -> I16:
         """Draw `count` of the rows as first centres, by k-means++."""
         seeding = Seeding(Tiled(self.rows, metric=self.metric), self.weights)
@@ -94,9 +104,8 @@ class VectorSpace:
 
     def seed_and_merge(self, count: int, random: np.random.Generator) -> I16:
         """Draw twice `count` centres by k-means++, give them their rows, and merge those clusters into `count`."""
-        step = max(1, len(self.rows) // (_ROWS_A_SEED * 2 * count))
-        some = slice(int(random.integers(step)), None, step)
-        drawn_from = VectorSpace(self.rows[some].copy(), self.weights[some].copy(), self.runner, metric=self.metric)
+        some = np.sort(random.permutation(len(self.rows))[: max(_LEAST_ROWS_TO_SEED, _ROWS_A_SEED * 2 * count)])
+        drawn_from = VectorSpace(self.rows[some], self.weights[some], self.runner, metric=self.metric)
         seeds = drawn_from.seed(min(2 * count, len(drawn_from.rows)), random)
         labels = self.assign(seeds)[0]
         weights = np.bincount(labels, self.weights).astype(np.float64)
@@ -149,6 +158,7 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         if len(drawn) > count:
             rows, weights = rows[drawn], times
             start_schedule = replace(schedule, passes=min(schedule.passes, SAMPLE_PASSES))
+    is_sampled = rows is not space.rows
     # Several restarts take a thread each. A single one has all the threads for its own passes.
     inner = runner.inside_block() if schedule.restarts > 1 else runner
 
@@ -156,14 +166,14 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         sample = VectorSpace(rows, weights, inner, metric=metric)
         random = np.random.default_rng([schedule.seed, numbers.stop])
         step = label and f"{label}: start"
-        seed = sample.seed if rows is space.rows else sample.seed_and_merge
+        seed = sample.seed_and_merge if is_sampled else sample.seed
         return run_passes(sample, lambda: (seed(count, random), None), count, start_schedule, label=step)
 
     def best_start() -> Clustering[I16]:
         starts = runner.share(restart, schedule.restarts, 1, label and f"{label}: restarts", checkpointed=True)
         return min(starts, key=lambda found: min(found.costs))
 
-    if rows is space.rows:  # no sample was taken, so the restarts run to the end
+    if not is_sampled:  # the restarts run to the end
         return best_start()
     step = label and f"{label}: passes"
 
@@ -178,4 +188,5 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         schedule.stricter(LARGE_PASS_FACTOR),
         label=step,
         on_pass=report,
+        overshoot=space.overshoot,
     )

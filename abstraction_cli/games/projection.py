@@ -40,7 +40,9 @@ class Projection:
     def __call__(self, classes: slice) -> I64:
         """Return the target's class for each of some consecutive classes of the source."""
         classes_themselves = np.empty(1, np.int64)
-        return self.take(classes_themselves, classes.start, shape=(1, classes.stop - classes.start)).view(np.int64).ravel()
+        return (
+            self.take(classes_themselves, classes.start, shape=(1, classes.stop - classes.start)).view(np.int64).ravel()
+        )
 
     def take(self, table: Ints, start: int, *, shape: tuple[int, int], step: int = 0) -> Ints:
         """Look runs of the source's classes up in a table of the target's, of unsigned numbers of up to 32 bits.

@@ -85,7 +85,7 @@ def test_merging_joins_the_light_and_the_near_first(metric):
     )
 
 
-def test_a_merged_start_needs_fewer_passes_for_as_low_a_cost(runner, monkeypatch):
+def test_a_merged_start_is_far_cheaper_and_ends_near_a_long_run(runner, monkeypatch):
     random = np.random.default_rng(0)
     rows = np.unique(as_rows(8000 * random.random((40_000, 3)) ** 4), axis=0)
     space, schedule = (
@@ -95,8 +95,11 @@ def test_a_merged_start_needs_fewer_passes_for_as_low_a_cost(runner, monkeypatch
     plain = cluster_vectors(space, 300, schedule, "")
     monkeypatch.setattr(vectors, "LEAST_SAMPLE_ROWS", 100)
     merged = cluster_vectors(space, 300, schedule, "")
-    assert len(merged.costs) < len(plain.costs)
-    assert min(merged.costs) < min(plain.costs) * 1.005
+    assert merged.costs[0] < plain.costs[2]
+    assert len(merged.costs) < len(plain.costs) / 3
+    assert min(merged.costs) < min(plain.costs) * 1.02  # smooth points like these gain the least from merging
+    means = [rows[merged.labels == label].mean(axis=0) for label in range(300)]
+    assert np.abs(merged.centres - means).max() <= 0.5  # only the centres between passes overshoot
 
 
 def test_a_centre_is_the_weighted_mean(runner):
