@@ -89,8 +89,11 @@ class VectorSpace:
         return int(self.rows.min()), int(self.rows.max())
 
     def overshoot(self, centres: I16, means: I16) -> I16:
-        """Move centres some way past their means. They mostly keep their direction, so this needs fewer passes."""
-        beyond: F64 = centres + _OVERSHOOT * (means - centres)
+        """Move centres some way past their means. They mostly keep their direction, so this needs fewer passes.
+
+        It does not help wide rows under L1, such as histograms, whose cost is not least at the mean.
+        """
+        beyond = centres + _OVERSHOOT * (means - centres).astype(np.float64)
         return np.rint(beyond).clip(*self._extremes).astype(np.int16)
 
     def seed(self, count: int, random: np.random.Generator) -> I16:
@@ -188,5 +191,5 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         schedule.stricter(LARGE_PASS_FACTOR),
         label=step,
         on_pass=report,
-        overshoot=space.overshoot,
+        overshoot=None if uses_sketches(rows, metric) else space.overshoot,
     )

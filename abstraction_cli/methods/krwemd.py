@@ -41,9 +41,9 @@ from abstraction_cli.store.writing import Dataset, Stream
 SAMPLE_CLASSES_PER_BUCKET = 250
 LEAST_SAMPLE_CLASSES = 2_000_000
 # Most classes have a centre within this many times the mean cost. It changes the speed, and never the result.
-_USUAL_RADIUS = 2.2
-_BLOCK_CLASSES = 1 << 18
-_CELL_TIES, _CELL_LOSSES = 64, 16  # in steps of a coordinate
+_USUAL_RADIUS = 4
+_BLOCK_CLASSES = 1 << 19
+_CELL_TIES, _CELL_LOSSES = 256, 16  # in steps of a coordinate
 
 
 def weights_of(request: Request) -> F64:
