@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from abstraction_cli.interface import Abstraction
 
 __all__ = ["__version__", "board_buckets", "load"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def load(folder: str | os.PathLike[str]) -> Abstraction:

@@ -57,7 +57,7 @@ def krwemd_small(out: Path) -> None:
 
 
 def _compiled_scan(out: Path, points: WinrateRows, pairs: PairList, centres: I16, labels: Ints) -> float:
-    """The seconds that krwemd_scan.c takes for one class, over runs spread through them all. It must agree with ours."""
+    """The seconds that krwemd_scan.c takes for one class, over runs spread through them. It must agree with ours."""
     scan, by_coordinate = c_library("krwemd_scan", out).scan, np.ascontiguousarray(centres.T)
     total, scanned = 0.0, 0
     for first in np.linspace(0, len(pairs.starts) - 2001, 50).astype(int).tolist():

@@ -22,10 +22,10 @@ def staged(*arguments: object) -> Usage:
     for line in watched.process.stderr:
         sys.stderr.write(line.decode())
         record = json.loads(line)
-        began.setdefault(record.get("file", ""), len(watched.sizes) - 1)
+        began.setdefault(record.get("file", ""), len(watched.sizes))
         if "seconds" in record:
-            used, estimate = max(watched.sizes[began[record["file"]] :]), estimates[record["file"]]
-            if max(used, estimate["memory"]) >= _LEAST_REPORTED_BYTES:
+            used, estimate = max(watched.sizes[began[record["file"]] :], default=0), estimates[record["file"]]
+            if used and max(used, estimate["memory"]) >= _LEAST_REPORTED_BYTES:
                 measured = f"{record['seconds']:.0f} s (said {estimate['seconds']:.0f}), {used / 1e6:,.0f} MB"
                 ratio = estimate["memory"] / used
                 report(f"... {record['file']}", f"{measured} (said {ratio:.2f}x)", "1 to 1.25x", met=1 <= ratio <= 1.25)

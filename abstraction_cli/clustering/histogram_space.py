@@ -2,10 +2,11 @@
 
 Measuring every point against every centre would be far too slow. So a pass measures each point against the centre that
 it had before, and then only against its *rivals*: the centres that the lower bound of ground.py cannot put further away
-than that. The labels are the same as if every centre had been tried.
+than that. The labels are then the same as if every centre had been tried.
 
-The bound is about half of the EMD, so most of those rivals have no real chance. Where the points are many, a pass tries
-only a *shortlist*: the point's own centre, and the few rivals whose bounds promise most beside its own centre's.
+In hold'em the bound is about half of the EMD, so most of those rivals have no real chance. So where the points are
+many, a pass tries only a *shortlist*: the point's own centre, and a few rivals whose bounds are not much above that
+one's. A point may then miss its nearest centre, but never moves to a further one.
 
 With the greedy distance, a centre is its cluster's mean histogram. With the exact distance it is an approximate
 barycentre: a few entries of equal mass, each of which moves to the bin where the members' mass is cheapest to bring.
@@ -30,7 +31,7 @@ from abstraction_cli.runtime.scatter import put_rows
 MAX_BARYCENTRE_ENTRIES = 64
 SHORTLIST_REACH = 1.4  # a rival's bound is at most this many times that of the point's own centre
 SHORTLIST_RIVALS = 1  # and there are at most this many for each point, on average
-LARGE_PASS_FACTOR = 10  # as in vectors.py, for the still slower passes under the EMD
+_TOLERANCE_FACTOR = 10  # a pass over many points is slow, so it must gain this many times `tolerance`
 _BLOCK_ROWS = 1 << 14
 _PAIRS_AT_ONCE = 1 << 23
 
@@ -196,7 +197,7 @@ def cluster_sparse_histograms(
         return Clustering(np.arange(len(space.points), dtype=np.int32), space.points, (0.0,))
     if is_large(len(space.points), count):
         space.shortlists = True
-        refining = refining.stricter(LARGE_PASS_FACTOR)
+        refining = refining.times_tolerance(_TOLERANCE_FACTOR)
 
     def rough_labels() -> I32:
         vectors, weights, vector_of_point = merge_equal_rows(space.vectors, space.weights)

@@ -39,8 +39,8 @@ class Schedule:
     tolerance: float  # stop after a pass that lowers the cost by no more than this share
     seed: int
 
-    def stricter(self, factor: float) -> "Schedule":
-        """The schedule for passes that take so long that each must gain `factor` times the tolerance."""
+    def times_tolerance(self, factor: float) -> "Schedule":
+        """A schedule that stops sooner, for slow passes: each must gain `factor` times the tolerance."""
         return replace(self, tolerance=factor * self.tolerance)
 
     def ends_after(self, costs: Sequence[float]) -> bool:

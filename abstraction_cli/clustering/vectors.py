@@ -13,7 +13,7 @@ from abstraction_cli.clustering.lloyd import Clustering, Schedule, refill_empty,
 from abstraction_cli.clustering.merging import merge_clusters
 from abstraction_cli.clustering.tiles import Metric, Tiled, sketches_of, uses_sketches
 from abstraction_cli.kernels import tally
-from abstraction_cli.kernels.arrays import F64, I16, I32, I64
+from abstraction_cli.kernels.arrays import I16, I32, I64
 from abstraction_cli.kernels.seeding import Seeding
 from abstraction_cli.runtime.blocks import Runner, frozen
 
@@ -21,7 +21,7 @@ SAMPLE_ROWS_PER_CENTRE = 40
 LEAST_SAMPLE_ROWS = 50_000
 SAMPLE_PASSES = 10
 # A pass over every row takes at least as long as this many on the sample, so it must gain this many times `tolerance`.
-LARGE_PASS_FACTOR = 5
+_TOLERANCE_FACTOR = 5
 _BLOCK_ROWS = 1 << 15
 _GROUP_ROWS = 32
 _FEW_MOVED = 6  # when at most one row in this many has moved, correcting the last sums beats adding up again
@@ -188,7 +188,7 @@ def cluster_vectors(space: VectorSpace, count: int, schedule: Schedule, label: s
         space,
         lambda: (best_start().centres, None),
         count,
-        schedule.stricter(LARGE_PASS_FACTOR),
+        schedule.times_tolerance(_TOLERANCE_FACTOR),
         label=step,
         on_pass=report,
         overshoot=None if uses_sketches(rows, metric) else space.overshoot,

@@ -107,7 +107,10 @@ class BoardLayout:
         return values
 
     def by_entry(self, by_class: Array, runner: Runner) -> Array:
-        """Rearrange a table from the order of the hand index into this layout. Unused entries get its first value."""
+        """Rearrange a table from the order of the hand index into this layout.
+
+        Unused entries get its first value, so that the result has no value that the table lacks.
+        """
         table = np.empty((self.size, *by_class.shape[1:]), by_class.dtype)
         entries, source, target = Entries(self), _as_bytes(np.ascontiguousarray(by_class)), _as_bytes(table)
         # numpy repeats one word much faster than it repeats a short row.

@@ -13,17 +13,43 @@ from abstraction_cli.clustering.distinct import DistinctRows
 from abstraction_cli.features.board_layout import BLOCK_HANDS, BoardLayout, layout_of
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.kernels import tally
-from abstraction_cli.kernels.arrays import I64, U8, U32, Array, Ints
+from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints
 from abstraction_cli.kernels.board_entries import Entries
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.scatter import put_rows
 
 T = TypeVar("T")
 
+MOST_CHILDREN = 1 << 22  # in one block, unless a single hand has more
+
 
 def next_layout(layout: BoardLayout) -> BoardLayout:
     """The layout of the children."""
     return layout_of(layout.game, layout.round + 1, merged=layout.merged)
+
+
+def _hands_on(layout: BoardLayout, boards: U64) -> tuple[I64, U16, I64]:
+    """One hand for each entry in use on some boards: where each board's hands end, their holes and their entries."""
+    room = len(boards) * len(layout.holes)
+    ends, holes, entries = np.empty(len(boards), np.int64), np.empty(room, np.uint16), np.empty(room, np.int64)
+    Entries(layout).list_hands(boards, ends=ends, holes=holes, entries=entries)
+    return ends, holes[: ends[-1]], entries[: ends[-1]]
+
+
+def _pieces(layout: BoardLayout, deals: int) -> I64:
+    """Cut a pass into blocks of (first row, end row, first hand, end hand), where the hands are among those rows' own.
+
+    A block is some whole rows, or some hands of one row if that has too many children to hold at once.
+    """
+    rows, widest = len(layout.boards), int(np.diff(layout.starts).max())
+    if widest * deals <= MOST_CHILDREN:
+        step = max(1, BLOCK_HANDS * rows // (layout.size * deals))
+        return np.array([(row, row + step, 0, layout.size) for row in range(0, rows, step)])
+    step = max(1, MOST_CHILDREN // deals)
+    counts = (len(_hands_on(layout, layout.boards[row : row + 1])[1]) for row in range(rows))
+    return np.array(
+        [(row, row + 1, hand, hand + step) for row, count in enumerate(counts) for hand in range(0, count, step)]
+    )
 
 
 def map_children(
@@ -36,21 +62,22 @@ def map_children(
     game, following = layout.game, next_layout(layout)
     deals = card_sets(combinations(deck_cards(game), game.board_cards[layout.round + 1]))
     deals_a_hand = game.deals(layout.round)
+    pieces = _pieces(layout, len(deals))
 
-    def run(rows: slice) -> tuple[I64, T]:
-        boards = layout.boards[rows]
-        room = len(boards) * len(layout.holes)
-        ends, holes, entries = np.empty(len(boards), np.int64), np.empty(room, np.uint16), np.empty(room, np.int64)
-        Entries(layout).list_hands(boards, ends=ends, holes=holes, entries=entries)
-        found = [np.empty((ends[-1] + 1, deals_a_hand), table.dtype) for table in tables]
+    def run(numbers: slice) -> tuple[I64, T]:
+        first_row, end_row, first_hand, end_hand = pieces[numbers.start].tolist()
+        boards = layout.boards[first_row:end_row]
+        ends, holes, entries = _hands_on(layout, boards)
+        holes, entries = holes[first_hand:end_hand], entries[first_hand:end_hand]
+        ends = (ends - first_hand).clip(max=len(holes))
+        found = [np.empty((len(holes) + 1, deals_a_hand), table.dtype) for table in tables]
         for table, children in zip(tables, found, strict=True):
             Entries(following).list_children(
                 table, boards=boards, ends=ends, holes=holes, deals=deals, children=children
             )
-        return entries[: ends[-1]], work(*(children[:-1] for children in found))
+        return entries, work(*(children[:-1] for children in found))
 
-    rows_a_block = BLOCK_HANDS * len(layout.boards) // (layout.size * len(deals))
-    return runner.share(run, len(layout.boards), rows_a_block, label=f"{game.round_names[layout.round]}: {label}")
+    return runner.share(run, len(pieces), 1, label=f"{game.round_names[layout.round]}: {label}")
 
 
 def weigh_rows(row_of_class: Ints, multiplicities: U8, rows: int) -> I64:

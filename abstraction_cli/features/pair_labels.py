@@ -28,7 +28,7 @@ class _Piece(NamedTuple):
     start: int
     shape: tuple[int, int, int]  # [outer, ranks, inner]
     step: int  # of the index, from one rank to the next
-    ends_ranks: bool  # whether it reaches the end of the inner axis
+    ends_inner: bool  # whether it reaches the end of the inner axis
 
 
 def _pieces(indexer: Indexer) -> Iterator[_Piece]:
@@ -59,10 +59,10 @@ def label_classes(pairs: Pairs, listed: PairList, labels: Ints) -> Iterator[Ints
     """Given a label for each listed pair, yield in blocks the label of every class of `pairs.indexer`."""
     game, groups, recalled = pairs.game, pairs.indexer.groups, pairs.recalled
     current_of_class = pairs.current_of_class()
-    step = f"{game.round_names[pairs.round]}: every hand"
+    label = f"{game.round_names[pairs.round]}: every hand"
     if recalled is None:
         yield from pairs.runner.map(
-            lambda rows: labels.take(current_of_class[rows]), len(current_of_class), _BLOCK_HANDS // 8, step
+            lambda rows: labels.take(current_of_class[rows]), len(current_of_class), _BLOCK_HANDS // 8, label
         )
         return
     forget_order = projection_of(game, groups, game.groups(pairs.round))
@@ -84,9 +84,9 @@ def label_classes(pairs: Pairs, listed: PairList, labels: Ints) -> Iterator[Ints
         return out
 
     waiting: list[Ints] = []  # pieces that lie side by side along the inner axis
-    for piece, found in zip(pieces, pairs.runner.map(work, len(pieces), 1, step), strict=True):
+    for piece, found in zip(pieces, pairs.runner.map(work, len(pieces), 1, label), strict=True):
         waiting.append(found)
-        if piece.ends_ranks:
+        if piece.ends_inner:
             if len(waiting) == 1:
                 yield found.ravel()
             else:

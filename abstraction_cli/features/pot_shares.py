@@ -16,7 +16,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.board_layout import BLOCK_HANDS
+from abstraction_cli.features.board_layout import BLOCK_HANDS, layout_of
 from abstraction_cli.features.enumeration import last_round_outcomes, outcomes_by_board, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import round_indexer
@@ -86,9 +86,8 @@ def is_exact_in_a_build(game: Game, opponents: int) -> bool:
 def seconds_of_shares(game: Game, opponents: int) -> float:
     """Roughly how long last_round_shares takes on one core."""
     tries_deals = game.hole_cards == 2 and is_exact_in_a_build(game, opponents)
-    return round_indexer(game, game.last_round).size * (
-        5e-8 + 2e-8 * (_deals_to_try(game, opponents) if tries_deals else 1)
-    )
+    hands = len(layout_of(game, game.last_round, merged=True).boards) * game.live_holes(game.last_round)
+    return hands * (5e-8 + 2e-8 * (_deals_to_try(game, opponents) if tries_deals else 1))
 
 
 def shares_of_outcomes(game: Game, outcomes: Ints, opponents: int) -> F64:

@@ -4,9 +4,26 @@ How many histograms differ is not known until they are made. The guess here was 
 smaller games.
 """
 
-from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.features.board_layout import layout_of
+from abstraction_cli.games.deck import MAX_HOLES
+from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import narrowest
+
+_MOST_BOARDS_TO_LAY_OUT = 200_000
+
+
+def merged_entries(game: Game, round_: int) -> int:
+    """The entries of a round's merged layout. Where that would be slow to make, this is an upper bound."""
+    boards = indexer_of(game, (game.board_size(round_),)).size if round_ else 1
+    if boards > _MOST_BOARDS_TO_LAY_OUT or game.live_holes(0) > MAX_HOLES:
+        return boards * game.live_holes(0)
+    return layout_of(game, round_, merged=True).size
+
+
+def classing_bytes(game: Game) -> int:
+    """The peak memory of finding the last round's potential classes."""
+    return 6 * round_indexer(game, game.last_round).size + 12 * merged_entries(game, game.last_round)
 
 
 def distinct_histograms(game: Game, round_: int) -> int:

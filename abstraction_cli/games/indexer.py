@@ -128,8 +128,8 @@ class Indexer:
     capacities        the number of values of each shape, by the shape's code
     tables            all that the kernels need to know, as one array
     last_card_blocks  the whole index, block by block
-    slabs             the same as (start, count, length), where each of `count` slabs of that length is the classes that
-                      have the same cards in the suits without a card of the first group
+    slabs             for each block, its start, its number of slabs and their length. A *slab* is the consecutive
+                      classes that have the same cards in the suits that hold no hole card.
     """
 
     def __init__(self, ranks: int, suits: int, groups: tuple[int, ...]) -> None:

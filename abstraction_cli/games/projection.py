@@ -39,7 +39,7 @@ class Projection:
 
     def __call__(self, classes: slice) -> I64:
         """Return the target's class for each of some consecutive classes of the source."""
-        classes_themselves = np.empty(1, np.int64)
+        classes_themselves = np.empty(1, np.int64)  # the kernel takes a table of this type to mean no table
         return (
             self.take(classes_themselves, classes.start, shape=(1, classes.stop - classes.start)).view(np.int64).ravel()
         )

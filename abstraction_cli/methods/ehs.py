@@ -18,6 +18,7 @@ from abstraction_cli.clustering.line import optimal_cuts
 from abstraction_cli.features import powers
 from abstraction_cli.features.child_passes import weigh_rows
 from abstraction_cli.features.enumeration import scores_of
+from abstraction_cli.features.sizes import merged_entries
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import I64, Ints, narrowest
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
@@ -31,7 +32,11 @@ def _needs(request: Request) -> Needs:
     if request.settings.power == 1:
         return Needs(memory=38 * size, seconds=3e-7 * size)
     last = round_indexer(game, game.last_round).size
-    return Needs(memory=56 * size + 4 * last, features=(game.last_round,), seconds=1e-6 * size + 6e-8 * last)
+    return Needs(
+        memory=56 * size + 4 * last + 8 * merged_entries(game, game.last_round),
+        features=(game.last_round,),
+        seconds=4e-7 * size + 1e-8 * last,
+    )
 
 
 def _strengths(job: Job) -> tuple[I64, Ints, int]:

@@ -64,7 +64,7 @@ def _needs(request: Request) -> Needs:
     sample = min(rows, SAMPLE_ROWS_PER_CENTRE * buckets)
     working = max(int(3.6 * bins * rows), 2 * bins * rows + sample * (4 * bins + 120))
     memory = histogram_table_bytes(game, round_, bins) + working
-    seconds = rows * bins * (2e-8 + 1.2e-9 * math.sqrt(min(buckets, rows)))
+    seconds = rows * bins * (6e-9 + 3e-10 * math.sqrt(min(buckets, rows)))
     return Needs(memory=memory + 2 * size * narrowest(buckets - 1).itemsize, seconds=seconds)
 
 

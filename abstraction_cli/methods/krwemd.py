@@ -43,7 +43,7 @@ LEAST_SAMPLE_CLASSES = 2_000_000
 # Most classes have a centre within this many times the mean cost. It changes the speed, and never the result.
 _USUAL_RADIUS = 4
 _BLOCK_CLASSES = 1 << 19
-_CELL_TIES, _CELL_LOSSES = 256, 16  # in steps of a coordinate
+_CELL_TIES, _CELL_LOSSES = 256, 16  # the sides of a cell of WinrateRows._cell_of_class, in steps of a coordinate
 
 
 def weights_of(request: Request) -> F64:
@@ -69,7 +69,7 @@ def _needs(request: Request) -> Needs:
     classes = needs.buckets  # those of krwi
     sample = min(classes, _sample_size(request))
     root = math.sqrt(min(request.settings.buckets, classes))
-    seconds = needs.seconds + (classes + 40 * sample) * root * 1.7e-9
+    seconds = needs.seconds + (classes + 40 * sample) * root * 4e-10
     return replace(needs, memory=needs.memory + 260 * sample, seconds=seconds)
 
 

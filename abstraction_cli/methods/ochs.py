@@ -7,7 +7,7 @@ The holes that an opponent may have are sorted into a few groups, by their stren
 by its equity against each group, and k-means runs on those under L2. That tells apart hands of equal overall equity
 that beat different opponents.
 
-Departure: in a large game, the centres are fitted to a sample of the boards. Every hand then goes to its nearest.
+Departure: in a large game, the centres are fitted to a sample of the hands. Every hand then goes to its nearest.
 """
 
 import math
@@ -44,7 +44,7 @@ def _needs(request: Request) -> Needs:
     sample = min(size, sample_size(settings.buckets))
     width = -(-settings.opponent_clusters // 8)  # groups are swept eight at a time
     memory = max(numbering_memory(size, settings.buckets), sample * (100 + 100 * width))
-    seconds = width * (1e-7 * size + (size + 20 * sample) * 1e-9 * math.sqrt(min(settings.buckets, size)))
+    seconds = width * (3e-8 * size + (size + 20 * sample) * 5e-10 * math.sqrt(min(settings.buckets, size)))
     features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
     return Needs(memory=memory, features=features, seconds=seconds)
 

@@ -11,6 +11,7 @@ Departures:
 - As printed, Algorithm 2 zeroes the point's target before subtracting it from the mean, so the mean never shrinks. Here
   it is subtracted first.
 - K-means++ and the restarts run on an embedding of the histograms, whose distance is a lower bound on the EMD.
+- In a large round, a hand is measured against only a shortlist of centres (clustering/histogram_space.py).
 - The best pass is the one with the least mean distance, not the least mean square.
 - `distance = "sliced"` is not in the paper. It uses a cheap lower bound on the EMD throughout (clustering/sliced.py).
 """
@@ -53,11 +54,11 @@ def _estimate(request: Request, next_method: str, next_buckets: int) -> Needs:
     memory = max(points * point_bytes + 2 * next_buckets**2, 6.5 * next_buckets**2 if chained else 0)
     memory += 2 * round_indexer(game, round_ + 1).size
 
-    pass_seconds = 1e-7 * points * math.sqrt(min(settings.buckets, points))
-    pass_seconds *= (3 if over_ochs else 1) * (2 if settings.distance == "exact" else 1)
+    pass_seconds = 2e-8 * points * math.sqrt(min(settings.buckets, points))
+    pass_seconds *= (3 if over_ochs else 1) * (4 if settings.distance == "exact" else 1)
     passes = 1 if settings.distance == "sliced" else 1 + settings.emd_passes
-    seconds = 2e-8 * size * deals + passes * pass_seconds
-    seconds += 6e-6 * next_buckets**2 if chained else 0
+    seconds = 8e-9 * size * deals + passes * pass_seconds
+    seconds += 1.2e-6 * next_buckets**2 if chained else 0
     return Needs(memory=int(memory), seconds=seconds, features=(round_ + 1,), maps=(round_ + 1,))
 
 

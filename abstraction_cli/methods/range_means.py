@@ -45,10 +45,12 @@ def _needs(request: Request) -> Needs:
     sample = min(size, sample_size(buckets))
     memory = sizes[last] * narrowest(river.buckets - 1).itemsize + 2 * width * sum(sizes[round_ + 1 : last])
     memory += max(size * (2 + 2 * narrowest(buckets - 1).itemsize), size + sample * (85 + 3 * width))
-    child_seconds = (1e-7 if history else 2e-8) + 6e-10 * width
+    if not history:  # the last two rounds' tables, laid out by board
+        memory += int(1.25 * sizes[last]) * narrowest(river.buckets - 1).itemsize + 11 * sizes[last - 1]
+    child_seconds = (1e-7 if history else 3e-9) + 1e-10 * width
     seconds = child_seconds * sum(sizes[each] * game.deals(each) for each in range(round_, last))
-    seconds += 1.5e-7 * sample * game.deals(round_)
-    seconds += (size + 30 * sample) * width * 2e-10 * math.sqrt(min(buckets, size))
+    seconds += 6e-8 * sample * game.deals(round_)
+    seconds += (size + 30 * sample) * width * 7e-11 * math.sqrt(min(buckets, size))
     groups = map_groups(game, round_, history=history)
     return Needs(memory=memory, maps=(last,), last_round_method="range-ochs", groups=groups, seconds=seconds)
 

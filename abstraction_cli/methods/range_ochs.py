@@ -66,8 +66,8 @@ def _needs(request: Request) -> Needs:
     features = max(histogram_bytes(game, round_, request.bins) for round_ in game.rounds)
     labels = 2.4 * size * narrowest(settings.buckets - 1).itemsize
     memory = features + plain + max(labels, sample * (100 + 8 * width), 16 * cells)
-    hand_seconds = 1e-7 + width * (1.4e-8 + 4e-10 * len(board_orders(game)) * plain / size)
-    seconds = size * hand_seconds + (size + 30 * sample) * width * 2e-10 * math.sqrt(min(settings.buckets, size))
+    hand_seconds = (5e-8 if size == plain else 2e-7) + width * (2e-9 + 1e-10 * len(board_orders(game)) * plain / size)
+    seconds = size * hand_seconds + (size + 30 * sample) * width * 7e-11 * math.sqrt(min(settings.buckets, size))
     seconds += settings.blueprint_iterations * iteration_seconds(game)
     return Needs(memory=int(memory), features=tuple(range(last)), groups=groups, seconds=seconds, reads_betting=True)
 

@@ -27,6 +27,7 @@ from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock
 from abstraction_cli.features.potential_classes import Kind, PotentialClasses, unstored_outcomes
 from abstraction_cli.features.recall import Recall
+from abstraction_cli.features.sizes import classing_bytes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
@@ -36,7 +37,6 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.store.writing import Stream
 
 MAX_CLASSES_WITH_HISTORY = 2**32 - 1
-CLASSING_BYTES = 11  # peak bytes for each class of the last round, while its winrate classes are found
 _MOST_BUCKETS_IN_DOUBLES = 1 << 26  # with more, probabilities and equities are stored as 32-bit floats
 _BLOCK_PRESENTS = 64
 _KINDS: dict[bool, Kind] = {False: "winrate", True: "outcome"}  # by `by_outcome`
@@ -71,10 +71,10 @@ def recall_needs(request: Request, bytes_each: int, *, from_last: bool) -> Needs
     tuples = size if round_ < game.last_round else min(size, max(size * 3 // 10, 10**7))
     before = indexer_of(game, game.groups(round_ - 1, history=recall > 1)).size if recall else 0
     last = round_indexer(game, game.last_round).size if from_last or round_ == game.last_round else 0
-    memory = max(CLASSING_BYTES * last + 45 * before, 22 * before + bytes_each * tuples)
-    seconds = 3e-7 * last + 1.5e-6 * before
+    memory = max((classing_bytes(game) if last else 0) + 45 * before, 22 * before + bytes_each * tuples)
+    seconds = 5e-8 * last + 3e-7 * before
     if bytes_each:
-        seconds += (1.2e-7 if round_ == game.last_round else 4e-7) * size
+        seconds += (1.5e-8 if round_ == game.last_round else 1.2e-7) * size
     features = tuple(range(round_ - recall, game.last_round + 1))
     return Needs(memory=memory, features=features, buckets=tuples, groups=groups, seconds=seconds)
 

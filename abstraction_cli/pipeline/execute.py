@@ -1,6 +1,7 @@
-"""Run a plan's stages in order, once it is known that the machine has the memory and the disk for them.
+"""Run a plan's stages, once it is known that the machine has the memory and the disk for them.
 
-Only one run writes to a folder at a time. As the stages replace maps, maps.rebuild keeps a record for readers.
+They start in order, and overlap.py says which may go on in the background. Only one run writes to a folder at a time.
+As the stages replace maps, maps.rebuild keeps a record for readers.
 """
 
 import contextlib
@@ -15,7 +16,7 @@ from pathlib import Path
 from abstraction_cli.errors import InputError
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.rebuild import Rebuild
-from abstraction_cli.pipeline.overlap import in_background, overlaps
+from abstraction_cli.pipeline.overlap import overlaps
 from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.stages import Stage
 from abstraction_cli.runtime import checkpoints
@@ -131,7 +132,7 @@ def execute(plan: Plan, runner: Runner) -> None:
             run(place)
             continue
         announce(place)
-        with in_background(partial(_write, plan.stages[place]), runner) as background:
+        with runner.in_background(partial(_write, plan.stages[place])) as background:
             for other in overlapping[place]:
                 if background.done():
                     background.result()  # raises its error now, if it had one

@@ -1,20 +1,16 @@
-"""Run a map's stage beside the stages after it, when they do not read it.
+"""Which maps are built in the background, beside later stages that do not read them.
 
 A stage cannot keep every core busy: it waits for the disk, and some of its steps are for one thread. Two stages that
 share the threads fill each other's gaps. In `holdem`, the river is clustered beside the turn and the flop. The files
 are the same either way.
 """
 
-import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
+from collections.abc import Sequence
 
 from abstraction_cli.pipeline.stages import BASE_MEMORY, Stage
-from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit
-from abstraction_cli.runtime.threads import ThreadPool
 
-LEAST_SECONDS = 2.0  # shorter work has little to gain, and keeps its log in order
+LEAST_SECONDS = 1.5  # shorter work has little to gain, and keeps its log in order
 _MEMORY_TO_SPARE = 4  # two stages run together only if this many times their memory is allowed
 
 
@@ -52,15 +48,3 @@ def peaks(stages: Sequence[Stage], threads: int, overlapping: dict[int, range]) 
             found[other] = _peak_together(stages[place], stages[other], threads)
             found[place] = max(found[place], found[other])
     return found
-
-
-@contextlib.contextmanager
-def in_background(work: Callable[[Runner], None], runner: Runner) -> Iterator[Future[None]]:
-    """Run work(another runner on the same threads) during the `with` block, and wait for it at the end.
-
-    If the block ends with an error or a signal, the work is stopped instead, and saves its checkpoints.
-    """
-    with ThreadPool(1) as driver, runner.beside() as own:
-        started = driver.submit(work, own)
-        yield started
-        started.result()

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from abstraction_cli.features.child_passes import MOST_CHILDREN
 from abstraction_cli.features.files import Features
 from abstraction_cli.features.merged.files import MergedFeatures
 from abstraction_cli.features.pot_shares import is_exact_in_a_build, seconds_of_shares
-from abstraction_cli.features.sizes import histogram_bytes, histogram_table_bytes
+from abstraction_cli.features.sizes import histogram_bytes, histogram_table_bytes, merged_entries
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer
 from abstraction_cli.games.rules import digest_of
@@ -24,6 +25,7 @@ from abstraction_cli.runtime.blocks import Runner
 BASE_MEMORY = 88_000_000  # Python, its libraries, and what the C library keeps of freed arrays
 _THREAD_MEMORY = 10_000_000
 _MERGED_INDEX_MEMORY = 60_000_000
+_STREAM_MEMORY = 35_000_000
 _SERIAL_SHARE = 0.15  # of a stage's time, which more threads do not shorten
 _BYTES_OF_A_BUCKET = 16  # its probability and its equity
 _BYTES_OF_A_CENTRE = 400  # fifty bins
@@ -64,7 +66,7 @@ def index_stage(features: Features, *, force: bool) -> Stage:
         f"multiplicities of {classes:,} classes",
         memory=BASE_MEMORY + min(classes, 2 * 10**7),
         disk=classes,
-        seconds=6e-9 * classes,
+        seconds=3e-9 * classes,
         run=features.write_index,
         is_made=lambda: features.is_current(None) and not force,
     )
@@ -74,20 +76,28 @@ def histograms_stage(features: Features, round_: int, *, force: bool) -> Stage:
     """The last round's file counts showdowns. An earlier round's adds up the next round's over every deal."""
     game, bins = features.scored, features.bins
     classes = round_indexer(game, round_).size
+    entries = merged_entries(features.game, min(round_ + 1, game.last_round))  # of the round that is read
     if round_ == game.last_round:
         summary = f"showdowns of {classes:,} classes"
         if features.opponents > 1:
             how = "exact" if is_exact_in_a_build(features.game, features.opponents) else "approximate"
             summary = f"{how} {summary} against {features.opponents} opponents"
-        memory = disk = 4 * classes  # wins and ties, in 16 bits each
-        seconds = 5e-8 * classes if features.opponents == 1 else seconds_of_shares(features.game, features.opponents)
+        disk = 4 * classes  # wins and ties, in 16 bits each
+        # With two hole cards the table is written as it is made.
+        memory = 4 * entries + (min(disk, _STREAM_MEMORY) if game.hole_cards == 2 else disk)
+        seconds = (
+            1e-8 * classes + 5e-8 * entries
+            if features.opponents == 1
+            else seconds_of_shares(features.game, features.opponents)
+        )
     else:
         summary = f"{bins}-bin histograms of {classes:,} classes"
         disk = histogram_bytes(game, round_, bins)
-        unsorted_table = int(1.35 * histogram_table_bytes(game, round_, bins))
-        children_in_work = 16 * bins * game.deals(round_)
+        unsorted_table = int(0.9 * histogram_table_bytes(game, round_, bins))
+        children_in_work = 16 * min(min(classes, game.live_holes(0)) * game.deals(round_), MOST_CHILDREN)
         memory = disk + unsorted_table + children_in_work + histogram_bytes(game, round_ + 1, bins)
-        seconds = classes * game.deals(round_) * (1.5e-8 if round_ + 1 == game.last_round else 1e-7)
+        memory += entries * (4 if round_ + 1 == game.last_round else 12)
+        seconds = classes * game.deals(round_) * (3.5e-9 if round_ + 1 == game.last_round else 2.5e-8)
     return Stage(
         features.folder / features.file_name(round_),
         summary,

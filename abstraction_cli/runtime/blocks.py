@@ -24,7 +24,7 @@ import copy
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import Executor, Future
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -32,7 +32,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from abstraction_cli.kernels.arrays import Array
-from abstraction_cli.runtime import checkpoints
+from abstraction_cli.runtime import checkpoints, signals
 from abstraction_cli.runtime.checkpoints import Checkpoints
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit
@@ -142,14 +142,26 @@ class Runner:
         return self._engine is not None
 
     @contextlib.contextmanager
-    def beside(self) -> Iterator[Runner]:
-        """A runner for another thread, which shares this one's pool. Its passes stop after the `with` block."""
-        other = copy.copy(self)
-        other._closed = threading.Event()
-        try:
-            yield other
-        finally:
-            other._closed.set()
+    def in_background(self, work: Callable[[Runner], None]) -> Iterator[Future[None]]:
+        """Run work(a runner of its own, on the same threads) during the `with` block, and wait for it at the end.
+
+        If the block ends with an error or a signal, all passes are stopped instead, and the work saves its checkpoints.
+        """
+        own, driver = copy.copy(self), threading.current_thread()
+
+        def run() -> None:
+            if threading.current_thread() is not driver:  # as it is, unless the system refused a thread
+                signals.stop_this_thread_by(self._closed)
+            work(own)
+
+        with ThreadPool(1) as pool:
+            try:
+                started = pool.submit(run)
+                yield started
+                started.result()
+            except BaseException:
+                self._closed.set()
+                raise
 
     @contextlib.contextmanager
     def working_on(self, path: Path | None, key: str) -> Iterator[None]:
@@ -263,8 +275,7 @@ class Runner:
             for rows, result in zip(blocks, results, strict=True):
                 advance(rows.stop - rows.start)
                 self.memory.check()
-                if self._closed.is_set():
-                    raise CancelledError
+                signals.check_stop(self._closed)
                 yield result
 
     def _on_engine_or_threads(self, work: Callable[[slice], T], blocks: list[slice], label: str) -> Iterator[T]:
@@ -275,8 +286,7 @@ class Runner:
     def _on_threads(self, work: Callable[[slice], T], blocks: list[slice]) -> Iterator[T]:
         if self._pool is None or len(blocks) == 1:
             for rows in blocks:
-                if self._closed.is_set():
-                    raise CancelledError
+                signals.check_stop(self._closed)
                 yield work(rows)
             return
         yield from in_order(self._pool, work, blocks, ahead=2 * self.threads)

@@ -9,6 +9,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from types import FrameType
 
@@ -60,12 +61,38 @@ def install(say_stopped: Callable[[int], object]) -> None:
     start_thread(watch)  # if the system refuses, a stop merely waits for the call into C to return
 
 
+class _Background(threading.local):
+    """For a thread that runs a stage of its own: the event that stops it, and whether it is in `held_back`."""
+
+    stop: threading.Event | None = None
+    is_holding = False
+
+
+_background = _Background()
+
+
+def stop_this_thread_by(event: threading.Event) -> None:
+    """Signals reach only the main thread. Any other is stopped by an event, and gets CancelledError instead."""
+    _background.stop = event
+
+
+def check_stop(event: threading.Event) -> None:
+    """Raise CancelledError if the event is set, unless this thread is putting that off."""
+    if event.is_set() and not _background.is_holding:
+        raise CancelledError
+
+
 @contextmanager
 def held_back() -> Iterator[None]:
-    """Put off `Stopped` until the end of the `with` block. On other threads than the main one, none comes."""
+    """Put off a stop until the end of the `with` block. It is for the main thread, and those with an event to stop."""
     global _held
-    if threading.current_thread() is not threading.main_thread():
-        yield
+    if stop := _background.stop:
+        _background.is_holding = True
+        try:
+            yield
+        finally:
+            _background.is_holding = False
+        check_stop(stop)
         return
     _held = []
     try:

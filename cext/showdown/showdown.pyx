@@ -66,7 +66,7 @@ cdef class Showdowns:
     cdef uint16_t[::1] lot_of_hole, lot_strengths, lot_sizes, rank_set_sizes, playing_set_strengths
     cdef int64_t blocked_lot, n_lots
 
-    # What `sort` leaves, as in a SortedBoard, and its scratch space. Its counts and bits are zero between boards.
+    # What `sort` leaves, as in a SortedBoard, and scratch space. The places and bits are zero between boards.
     cdef uint16_t[::1] sorted_live, tie_ends
     cdef int64_t n_live, n_tie_groups
     cdef int32_t place_of_strength[STRENGTHS + 1]

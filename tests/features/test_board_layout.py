@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from abstraction_cli.features import board_layout
+from abstraction_cli.features import board_layout, child_passes
 from abstraction_cli.features.board_layout import layout_of
 from abstraction_cli.features.child_passes import map_children, next_layout
 from abstraction_cli.games.cards import card_sets, deck_cards
@@ -60,7 +60,9 @@ def test_hands_that_share_a_merged_entry_are_equally_strong(game, runner):
 
 @each_game
 @pytest.mark.parametrize("merged", [False, True])
-def test_a_pass_gives_every_entry_its_children_once(game, merged, runner):
+@pytest.mark.parametrize("most", [300, 1 << 22])
+def test_a_pass_gives_every_entry_its_children_once(game, merged, runner, monkeypatch, most):
+    monkeypatch.setattr(child_passes, "MOST_CHILDREN", most)
     for round_ in range(game.last_round):
         layout = layout_of(game, round_, merged=merged)
         numbers = np.arange(next_layout(layout).size, dtype=np.uint32)

@@ -2,6 +2,7 @@
 
 import signal
 import threading
+import time
 from dataclasses import replace
 
 import pytest
@@ -116,3 +117,33 @@ def test_a_signal_stops_the_background_and_saves_its_blocks(plan, tmp_path):
     runner = Runner()
     with runner.working_on(path, "key"):
         assert runner.checkpoints.load("pass, 100000 blocks from 0")[:4] == [0, 1, 2, 3]
+
+
+def test_a_stop_lets_a_short_step_end_and_cuts_the_long_blocks_beside_it(plan, tmp_path):
+    in_step, path, steps = threading.Event(), tmp_path / "out" / "river.h5", []
+
+    def river(own, runner):
+        def change():
+            in_step.set()
+            assert runner._closed.wait(PATIENCE)
+            runner.run(steps.append, 2, 1)
+
+        with runner.working_on(path, "key"), runner.checkpoints.saving("loop", lambda: len(steps)) as saver:
+            for _ in range(2):
+                saver.step(change)
+
+    def turn(own, runner):
+        def restart(rows):
+            if rows.start == 0:
+                assert in_step.wait(PATIENCE)
+                raise Stopped(signal.SIGTERM)
+            runner.inside_block().run(lambda _: time.sleep(0.01), 100 * PATIENCE, 1)
+            steps.append("a long block ran to its end")
+
+        runner.run(restart, 3, 1)
+
+    with pytest.raises(Stopped):
+        run_with(plan, river=river, turn=turn)
+    runner = Runner()
+    with runner.working_on(path, "key"):
+        assert runner.checkpoints.load("loop") == len(steps) == 2

@@ -18,12 +18,13 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock, PairList, Pairs, RecalledClasses
 from abstraction_cli.features.potential_classes import PotentialClasses
+from abstraction_cli.features.sizes import classing_bytes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Needs, Request
 from abstraction_cli.methods.common.numbering import BucketStatistics
-from abstraction_cli.methods.winrate_classes import CLASSING_BYTES, check_history
+from abstraction_cli.methods.winrate_classes import check_history
 from abstraction_cli.store.writing import Dataset, Stream
 
 _BLOCK_PAIRS = 1 << 16
@@ -58,12 +59,12 @@ def splitting_needs(request: Request) -> Needs:
     check_history(size)
     before = indexer_of(game, game.ordered_groups(round_ - 1)).size if round_ else 0
     last = round_indexer(game, game.last_round).size
-    memory = max(CLASSING_BYTES * last, 23 * size if round_ < game.last_round else 6 * last + 25 * before)
+    memory = max(classing_bytes(game), 19 * size if round_ < game.last_round else 6 * last + 25 * before)
     children = request.settings.buckets / (parents or 1)
     clustered = (
         round_indexer(game, round_).size if round_ < game.last_round else min(size, 2000 * request.settings.buckets)
     )
-    seconds = 3e-7 * last + 6e-8 * size + 1e-7 * clustered * (1 + children) * (1 + children / 2)
+    seconds = 7e-8 * last + 1.2e-8 * size + 1.2e-8 * clustered * (1 + children) * (1 + children / 2)
     features = tuple(range(round_, game.last_round + 1))
     return Needs(
         memory=memory,
