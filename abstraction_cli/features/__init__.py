@@ -12,11 +12,13 @@ each class.
     hands              the same for a few given hands, with no files; omaha_hands counts those of Omaha
     merged             all of this for Omaha on a full deck, whose tables have the dead suits merged
     pot_shares         shares of the pot against several opponents, in place of wins and ties
-    child_passes       the pass over every class and its children, which the sums are made by
+    board_layout       tables that go board by board, in which the sums are made
+    child_passes       the pass over every hand and its children, which makes them
     powers             E[HS^2] and other powers of the equity
     ochs               equities against groups of opponent holes
     range_equities     equities against ranges; deal_orders finds the buckets that the ranges depend on
     descendants        means of those equities over the next deal
     potential_classes  hands with exactly the same future; pairs and recall add what they were in earlier rounds
+    pair_labels        turns those methods' buckets into a table of every class with history
     matchups           wins and draws between every two buckets of the last round
 """
