@@ -12,7 +12,7 @@ from abstraction_cli.clustering.histogram_space import HistogramSpace
 from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled, as_rows
-from abstraction_cli.features.enumeration import last_round_outcomes, sum_last_round
+from abstraction_cli.features.enumeration import last_round_by_entry, last_round_outcomes, sum_last_round
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.kernels.arrays import U16
 from abstraction_cli.kernels.final_boards import lanes_of_path
@@ -82,7 +82,8 @@ def kernels(out: Path) -> None:
         "river showdowns", len(outcomes), "scattered reads", seconds(lambda: last_round_outcomes(HOLDEM, job.runner))
     )
     counts = job.features.multiplicities(TURN)
-    time = seconds(lambda: sum_last_round(HOLDEM, outcomes, 50, counts, job.runner))
+    by_entry = last_round_by_entry(HOLDEM, job.runner)
+    time = seconds(lambda: sum_last_round(HOLDEM, by_entry, 50, counts, job.runner))
     beside("turn histograms", len(counts) * HOLDEM.deals(TURN), "scattered reads", time)
 
     # Under L1 a coordinate takes a maximum and a sum. Under L2 it takes a difference and a product, and half a sum.

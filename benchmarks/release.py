@@ -22,7 +22,7 @@ from benchmarks.stages import staged
 RELEASE = "9f0022a"
 # For each config: how many turns each side gets, and the most gigabytes that ours may take.
 CONFIGS = {
-    "holdem": (3, 4),
+    "holdem": (5, 4),
     "holdem-5000": (3, 4),
     "holdem-best": (1, 4),
     "holdem-potential": (1, 8),
@@ -50,10 +50,9 @@ def _build_with_release(out: Path, name: str, folder: Path) -> Usage:
     return Watched(["build", name, "--out", folder.resolve()], cwd=installed).finish()
 
 
-def _build(out: Path, name: str, *, by_stage: bool) -> Usage:
+def _build(out: Path, name: str) -> Usage:
     shutil.rmtree(out / name, ignore_errors=True)
-    arguments = "build", name, "--out", out / name
-    return staged(*arguments) if by_stage else Watched(arguments).finish()
+    return Watched(["build", name, "--out", out / name]).finish()
 
 
 def _costs(folder: Path) -> dict[str, float]:
@@ -66,9 +65,7 @@ def _race(name: str, out: Path) -> None:
     (turns, gigabytes), theirs = CONFIGS[name], out / "released-build"
     for path in [path for path in cpu.supported_paths() if path != "baseline"] or ["baseline"]:
         with mock.patch.dict(os.environ, {VECTOR_PATH_VARIABLE: path}):
-            usages = [
-                (_build(out, name, by_stage=turn == 0), _build_with_release(out, name, theirs)) for turn in range(turns)
-            ]
+            usages = [(_build(out, name), _build_with_release(out, name, theirs)) for _ in range(turns)]
         ours, released = (min(side, key=lambda usage: usage.cpu) for side in zip(*usages, strict=True))
         ratio = ours.cpu / released.cpu
         met = ratio <= 0.5 and ours.peak_bytes <= gigabytes * 1e9
@@ -87,10 +84,18 @@ def _race(name: str, out: Path) -> None:
     shutil.rmtree(theirs)
 
 
+def estimates(out: Path) -> None:
+    """Each stage's memory and time beside those of `--dry-run`. A low limit keeps any from running beside another."""
+    for name, (_, gigabytes) in CONFIGS.items():
+        shutil.rmtree(out / name, ignore_errors=True)
+        usage = staged("build", name, "--out", out / name, "--memory", f"{gigabytes * 0.55}G")
+        report(f"cold `{name}`, one stage at a time", str(usage))
+
+
 def _benchmark(name: str) -> partial[None]:
     benchmark = partial(_race, name)
     benchmark.__name__ = name.replace("-", "_")
     return benchmark
 
 
-BENCHMARKS = tuple(map(_benchmark, CONFIGS))
+BENCHMARKS = (*map(_benchmark, CONFIGS), estimates)

@@ -23,7 +23,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
 from abstraction_cli.kernels.child_sums import sum_outcomes, sum_rows
 from abstraction_cli.kernels.showdown import Showdowns
-from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.scatter import put_rows
 
 # One block of a pass: (entries[n], (their outcomes[n, 2], their histograms[n, bins])).
@@ -77,8 +77,8 @@ def scores_of(game: Game, round_: int, outcomes: Ints) -> Ints:
 
 def outcomes_by_board(
     game: Game, on_boards: Callable[[U64], tuple[U16, U16]], runner: Runner, *, boards_a_block: int, label: str
-) -> Iterator[U16]:
-    """Return the outcome of every class of the last round, in consecutive blocks of [classes, 2].
+) -> U16:
+    """Return the outcome of every entry of the last round's merged layout, as [entries, 2].
 
     on_boards(boards[n]) gives the numbers of their live holes[n, live], in any order, and their outcomes[n, live, 2].
     """
@@ -94,11 +94,11 @@ def outcomes_by_board(
 
     words = np.empty(layout.size, np.uint32)
     runner.fill([words], work, len(layout.boards), boards_a_block, f"{game.round_names[-1]}: {label}")
-    return (block.view(np.uint16).reshape(-1, 2) for block in layout.in_class_order(words, runner))
+    return words.view(np.uint16).reshape(-1, 2)
 
 
-def last_round_blocks(game: Game, runner: Runner) -> Iterator[U16]:
-    """Return the wins and ties of every class of the last round, in consecutive blocks of [classes, 2]."""
+def last_round_by_entry(game: Game, runner: Runner) -> U16:
+    """Return the wins and ties of every entry of the last round's merged layout, as [entries, 2]."""
     deck, live = deck_of(game), game.live_holes(game.last_round)
 
     def on_boards(boards: U64) -> tuple[U16, U16]:
@@ -110,10 +110,16 @@ def last_round_blocks(game: Game, runner: Runner) -> Iterator[U16]:
     return outcomes_by_board(game, on_boards, runner, boards_a_block=block, label="showdowns")
 
 
+def in_class_order(game: Game, by_entry: U16, runner: Runner) -> Iterator[U16]:
+    """Turn those into the outcomes of every class, in consecutive blocks of [classes, 2]."""
+    blocks = layout_of(game, game.last_round, merged=True).in_class_order(by_entry.view(np.uint32).ravel(), runner)
+    return (block.view(np.uint16).reshape(-1, 2) for block in blocks)
+
+
 def last_round_outcomes(game: Game, runner: Runner) -> U16:
-    """The same as one table."""
+    """Return the wins and ties of every class of the last round, as [classes, 2]."""
     outcomes, done = np.empty((round_indexer(game, game.last_round).size, 2), np.uint16), 0
-    for block in last_round_blocks(game, runner):
+    for block in in_class_order(game, last_round_by_entry(game, runner), runner):
         if len(block) == len(outcomes):
             return block
         outcomes[done : done + len(block)] = block
@@ -146,11 +152,11 @@ def _collect_round(
 
 
 def sum_last_round(
-    game: Game, last_outcomes: Ints, bins: int, multiplicities: U8, runner: Runner
+    game: Game, last_by_entry: Ints, bins: int, multiplicities: U8, runner: Runner
 ) -> tuple[Ints, Histograms]:
     """Return the outcomes and histograms of the round before the last, summed from the last round's outcomes.
 
-    `multiplicities` is the number of hands in each class of the round before the last.
+    Those are by entry of its merged layout. `multiplicities` is the number of hands in each class of the round before.
     """
     round_ = game.last_round - 1
     layout, bin_of = layout_of(game, round_, merged=True), bin_of_score(game, bins)
@@ -161,7 +167,7 @@ def sum_last_round(
         sum_outcomes(words.view(np.uint16).reshape(*words.shape, 2), bin_of, sums=sums, histograms=counts)
         return sums.astype(narrowest(game.showdowns(round_))), counts
 
-    words = next_layout(layout).by_entry(last_outcomes.view(np.uint32).ravel(), runner)
+    words = frozen(last_by_entry.view(np.uint32).ravel())
     blocks = map_children(layout, [words], work, runner, label="histograms")
     return _collect_round(game, layout, blocks, multiplicities=multiplicities, runner=runner)
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from abstraction_cli.errors import DamagedFile, InputError
 from abstraction_cli.features import enumeration
+from abstraction_cli.features.board_layout import layout_of
 from abstraction_cli.features.enumeration import Histograms, scores_of
 from abstraction_cli.features.pot_shares import MAX_OPPONENTS, last_round_shares, scored_game
 from abstraction_cli.games.deck import canonical_boards
@@ -33,6 +34,7 @@ INDEX_FILE = "index.h5"
 DEFAULT_BINS = 50
 MAX_BINS = 1000
 _BLOCK_CLASSES = 1 << 22
+_MOST_KEPT_BYTES = 1 << 26
 _MAX_MULTIPLICITY = 24  # the ways to rename four suits
 
 
@@ -104,6 +106,7 @@ class Features:
         self.folder, self.game, self.bins, self.opponents = folder, game, bins, opponents
         self.scored = scored_game(game, opponents)
         self._shared = shared
+        self._last_round: Ints | None = None  # kept from its own stage for that of the round before
         # The (file name, dataset, checksum) of whatever this run has written or read through, and so can trust.
         self._checked: set[tuple[str, str, int]] = set()
 
@@ -214,6 +217,11 @@ class Features:
         datasets["ordered_sizes"] = np.array(ordered, np.uint64)
         self._write(None, {"format": INDEX_FORMAT}, datasets)
 
+    def _take_last_round(self, runner: Runner) -> Ints:
+        """The last round's outcomes by entry of its merged layout. They are read only if this run did not keep them."""
+        kept, self._last_round, last = self._last_round, None, self.game.last_round
+        return layout_of(self.game, last, merged=True).by_entry(self.outcomes(last), runner) if kept is None else kept
+
     def write_histograms(self, round_: int, runner: Runner) -> None:
         """Work out and write a round's file. Before the last round, the index and the next round's must be there."""
         game = self.game
@@ -226,20 +234,21 @@ class Features:
         }
         if round_ == game.last_round:
             if self.opponents == 1:
-                blocks = enumeration.last_round_blocks(game, runner)
+                by_entry = enumeration.last_round_by_entry(game, runner)
             else:
-                blocks = last_round_shares(game, self.opponents, runner)
+                by_entry = last_round_shares(game, self.opponents, runner)
+            blocks = enumeration.in_class_order(game, by_entry, runner)
             streamed = Stream(round_indexer(game, round_).size, np.dtype(np.uint16), blocks, row_shape=(2,))
             self._write(round_, attributes, {"outcomes": streamed})
+            self._last_round = by_entry if by_entry.nbytes <= _MOST_KEPT_BYTES else None
             return
-        next_outcomes = self.outcomes(round_ + 1)
         multiplicities = self.multiplicities(round_)
         if round_ + 1 == game.last_round:
             outcomes, histograms = enumeration.sum_last_round(
-                self.scored, next_outcomes, bins=self.bins, multiplicities=multiplicities, runner=runner
+                self.scored, self._take_last_round(runner), bins=self.bins, multiplicities=multiplicities, runner=runner
             )
         else:
-            next_round = next_outcomes, self.histograms(round_ + 1)
+            next_round = self.outcomes(round_ + 1), self.histograms(round_ + 1)
             outcomes, histograms = enumeration.sum_next_round(
                 self.scored, round_, next_round, multiplicities=multiplicities, runner=runner
             )

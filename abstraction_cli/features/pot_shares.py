@@ -10,14 +10,13 @@ a final board is found depends on the size of a hole:
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.board_layout import BLOCK_HANDS, layout_of
-from abstraction_cli.features.enumeration import last_round_outcomes, outcomes_by_board, sorted_holes
+from abstraction_cli.features.enumeration import last_round_by_entry, outcomes_by_board, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
@@ -135,16 +134,16 @@ def _rounded(shares: F64) -> U16:
     return outcomes
 
 
-def last_round_shares(game: Game, opponents: int, runner: Runner) -> Iterator[U16]:
-    """The outcomes, as ScoredInShares describes them, of every class of the last round, in consecutive blocks."""
+def last_round_shares(game: Game, opponents: int, runner: Runner) -> U16:
+    """The outcomes, as ScoredInShares describes them, of every entry of the last round's merged layout."""
     if game.hole_cards != 2:
-        outcomes = last_round_outcomes(game, runner)
+        outcomes = last_round_by_entry(game, runner)
 
         def convert(rows: slice) -> None:
             outcomes[rows] = _rounded(shares_of_outcomes(game, outcomes[rows], opponents))
 
         runner.run(convert, len(outcomes), BLOCK_HANDS // 16)
-        return iter([outcomes])
+        return outcomes
     deck, exact = deck_of(game), is_exact_in_a_build(game, opponents)
 
     def on_boards(boards: U64) -> tuple[U16, U16]:

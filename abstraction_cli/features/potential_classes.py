@@ -66,7 +66,7 @@ def unstored_outcomes(game: Game, runner: Runner) -> Callable[[int], Ints]:
         multiplicities = round_indexer(game, round_).multiplicities()
         if round_ + 1 == game.last_round:
             # The histograms are not wanted, so they get few bins.
-            last = outcomes(game.last_round)
+            last = layout_of(game, game.last_round, merged=True).by_entry(outcomes(game.last_round), runner)
             return enumeration.sum_last_round(game, last, bins=2, multiplicities=multiplicities, runner=runner)
         next_round = summed(round_ + 1)
         return enumeration.sum_next_round(game, round_, next_round, multiplicities=multiplicities, runner=runner)

@@ -105,11 +105,16 @@ def add_scores(const label_t[::1] labels, const uint8_t[::1] weights, const coun
     outcomes  in          [n, 2]: wins and ties
     sums      in and out  [labels, 2]
     """
-    cdef int64_t row
+    cdef int64_t row, weight, score
+    cdef const count_t *counts = &outcomes[0, 0]
+    cdef int64_t *all_sums = &sums[0, 0]
+    cdef int64_t *own
     with nogil:
         for row in range(labels.shape[0]):
-            sums[labels[row], 0] += weights[row]
-            sums[labels[row], 1] += weights[row] * (2 * <int64_t>outcomes[row, 0] + <int64_t>outcomes[row, 1])
+            weight, score = weights[row], 2 * <int64_t>counts[2 * row] + <int64_t>counts[2 * row + 1]
+            own = all_sums + 2 * <int64_t>labels[row]
+            own[0] += weight
+            own[1] += weight * score
 
 
 def add_values(const label_t[::1] labels, const uint32_t[::1] weights, const uint32_t[::1] values,

@@ -28,6 +28,7 @@ KERNEL_TESTS = [
     "tests/methods",
     "tests/pipeline/test_rollout_file.py",
     "tests/solving",
+    "tests/store/test_crc.py",
 ]
 
 FLAGS = [
