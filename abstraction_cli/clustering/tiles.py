@@ -103,12 +103,16 @@ class Tiled:
         distinct, ids = distinct_rows(rows)
         return self.nearest(distinct)[0].take(ids)
 
-    def nearest_in_runs(self, rows: I16, run: int) -> I32:
-        """The labels of `nearest`, faster if in each run of `run` rows neighbours are similar and many are equal."""
+    def nearest_in_runs(self, rows: I16, runs: int | I64) -> I32:
+        """The labels of `nearest`, faster if in each run of rows neighbours are similar and many are equal.
+
+        `runs` is the length of every run, or where each one ends.
+        """
         if rows.shape[1] % 4 or rows.shape[1] > nearest.BOXED_WIDTH:
             return self.nearest_of_repeated(rows)
         labels = np.empty(len(rows), np.int32)
-        nearest.nearest_in_runs(self, rows, run, labels)
+        ends = runs if isinstance(runs, np.ndarray) else np.arange(runs, len(rows) + runs, runs)
+        nearest.nearest_in_runs(self, rows, ends, labels)
         return labels
 
     def nearest_among(self, rows: I16, order: I64, bounds: Array, reach: int) -> I32:

@@ -22,12 +22,13 @@ from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import canonical_boards, deck_of
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels import board_entries
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array
-from abstraction_cli.kernels.board_entries import Entries, arrange_boards
+from abstraction_cli.kernels.slabs import copy_slabs
 from abstraction_cli.runtime.blocks import Runner, frozen
 
 BLOCK_HANDS = 1 << 20  # about how many hands, or children, one block of a pass visits
-_PATTERNS, _ORDERS = 40, 256  # as board_entries.pyx numbers them
+_PATTERNS, _ORDERS = 40, 256  # as board_rows.pxd numbers them
 
 
 @functools.cache
@@ -73,7 +74,7 @@ class BoardLayout:
     starts[rows + 1]  where each row's entries start
     size              the number of entries
 
-    The kernel reads the other attributes by name.
+    The kernels read the other attributes by name.
     """
 
     def __init__(self, game: Game, round_: int, *, merged: bool) -> None:
@@ -84,7 +85,7 @@ class BoardLayout:
 
         boards = board_sets(game, round_)
         keys, patterns = np.empty(len(boards), np.uint64), np.empty(len(boards), np.int64)
-        arrange_boards(boards, suits=game.suits, live_from=self.live_from, keys=keys, patterns=patterns)
+        board_entries.arrange_boards(boards, suits=game.suits, live_from=self.live_from, keys=keys, patterns=patterns)
         self.sorted_keys, first_of_key = np.unique(keys, return_index=True)
         firsts = np.sort(first_of_key)
         self.boards, self.row_of_key = boards[firsts], np.searchsorted(firsts, first_of_key)
@@ -97,13 +98,13 @@ class BoardLayout:
     def entries_of(self, boards: U64, holes: U16) -> I64:
         """The entry of each of holes[n, k], by its number, on its one of boards[n]. Any boards will do."""
         entries = np.empty(holes.shape, np.int64)
-        Entries(self).of_hands(boards, holes, entries)
+        board_entries.of_hands(self, boards, holes, entries)
         return entries
 
     def values_on(self, table: U8, boards: U64) -> U8:
         """Every hole's value on each of any boards[n], as [n, holes]. Those of blocked holes mean nothing."""
         values = np.empty((len(boards), len(self.holes)), np.uint8)
-        Entries(self).values_on(table, boards, values)
+        board_entries.values_on(self, table, boards, values)
         return values
 
     def by_entry(self, by_class: Array, runner: Runner) -> Array:
@@ -112,13 +113,13 @@ class BoardLayout:
         Unused entries get its first value, so that the result has no value that the table lacks.
         """
         table = np.empty((self.size, *by_class.shape[1:]), by_class.dtype)
-        entries, source, target = Entries(self), _as_bytes(np.ascontiguousarray(by_class)), _as_bytes(table)
+        source, target = _as_bytes(np.ascontiguousarray(by_class)), _as_bytes(table)
         # numpy repeats one word much faster than it repeats a short row.
         words = target.view(f"u{target.shape[1]}") if target.shape[1] in (1, 2, 4, 8) else target
 
         def work(rows: slice) -> None:
             words[self.starts[rows.start] : self.starts[rows.stop]] = source[0].view(words.dtype)
-            entries.copy(self.boards[rows], source=source, target=target, to_classes=False)
+            board_entries.copy(self, self.boards[rows], source=source, target=target, to_classes=False)
 
         runner.run(work, len(self.boards), BLOCK_HANDS // len(self.holes))
         return frozen(table)
@@ -126,12 +127,12 @@ class BoardLayout:
     def by_class(self, by_entry: Array, runner: Runner) -> Array:
         """Rearrange a table of this layout into the order of the hand index."""
         table = np.empty((round_indexer(self.game, self.round).size, *by_entry.shape[1:]), by_entry.dtype)
-        entries, source, target = Entries(self), _as_bytes(by_entry), _as_bytes(table)
+        source, target = _as_bytes(by_entry), _as_bytes(table)
         boards = board_sets(self.game, self.round)
 
         # A class lies on just one canonical board, so no two blocks write to the same place.
         def work(block: slice) -> None:
-            entries.copy(boards[block], source=source, target=target, to_classes=True)
+            board_entries.copy(self, boards[block], source=source, target=target, to_classes=True)
 
         runner.run(work, len(boards), BLOCK_HANDS // len(self.holes))
         return table
@@ -150,7 +151,7 @@ class BoardLayout:
         def work(numbers: slice) -> U32:
             start, count, length = blocks[numbers.start]
             slabs = np.empty((count, length), np.uint32)
-            Entries(self).copy_slabs(by_entry, start=start, out=slabs)
+            copy_slabs(self, by_entry, start=start, out=slabs)
             return slabs.ravel()
 
         return runner.map(work, len(blocks), 1)

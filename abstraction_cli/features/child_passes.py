@@ -14,7 +14,7 @@ from abstraction_cli.features.board_layout import BLOCK_HANDS, BoardLayout, layo
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints
-from abstraction_cli.kernels.board_entries import Entries
+from abstraction_cli.kernels.child_lists import list_children, list_hands
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.scatter import put_rows
 
@@ -32,7 +32,7 @@ def _hands_on(layout: BoardLayout, boards: U64) -> tuple[I64, U16, I64]:
     """One hand for each entry in use on some boards: where each board's hands end, their holes and their entries."""
     room = len(boards) * len(layout.holes)
     ends, holes, entries = np.empty(len(boards), np.int64), np.empty(room, np.uint16), np.empty(room, np.int64)
-    Entries(layout).list_hands(boards, ends=ends, holes=holes, entries=entries)
+    list_hands(layout, boards, ends=ends, holes=holes, entries=entries)
     return ends, holes[: ends[-1]], entries[: ends[-1]]
 
 
@@ -72,9 +72,7 @@ def map_children(
         ends = (ends - first_hand).clip(max=len(holes))
         found = [np.empty((len(holes) + 1, deals_a_hand), table.dtype) for table in tables]
         for table, children in zip(tables, found, strict=True):
-            Entries(following).list_children(
-                table, boards=boards, ends=ends, holes=holes, deals=deals, children=children
-            )
+            list_children(following, table, boards=boards, ends=ends, holes=holes, deals=deals, children=children)
         return entries, work(*(children[:-1] for children in found))
 
     return runner.share(run, len(pieces), 1, label=f"{game.round_names[layout.round]}: {label}")

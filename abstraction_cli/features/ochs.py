@@ -4,19 +4,24 @@ One equity against a random hole hides which holes a hand beats. Johanson, Burch
 opponent's holes into eight groups by their preflop strength, and describe a hand by its equity against each group.
 """
 
+from typing import Any
+
 import numpy as np
 
-from abstraction_cli.clustering.tiles import squared_scale
+from abstraction_cli.clustering.tiles import Tiled, squared_scale
 from abstraction_cli.features.board_layout import board_sets
 from abstraction_cli.features.enumeration import SortedHoles, sorted_holes
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I16, I64, U16, U32, Ints
+from abstraction_cli.kernels.arrays import I16, I64, U16, U32, U64, Ints
 from abstraction_cli.kernels.indexing import index_holes
 from abstraction_cli.kernels.opponents import GROUPS_AT_ONCE, GroupSweep
+from abstraction_cli.kernels.rank_pairs import RankPairSweep
+from abstraction_cli.kernels.showdown import Showdowns
 from abstraction_cli.kernels.weighted_sweep import WeightedSweep
+from abstraction_cli.runtime.scatter import take_rows
 
 PUBLISHED_GROUPS = 8
 
@@ -70,10 +75,16 @@ class OpponentGroups:
         self.scale = squared_scale(self.width)
         self.boards = board_sets(game, game.last_round)
         self._deck = deck_of(game)
-        group_of_hole = group_of_class[round_indexer(game, 0).index(self._deck.hole_cards)]
+        group_of_hole = group_of_class[round_indexer(game, 0).index(self._deck.hole_cards)].astype(np.int64)
+        self._group_of_hole = group_of_hole
         holes = np.arange(len(group_of_hole))
         self._membership = np.zeros((batches, len(holes), GROUPS_AT_ONCE), np.uint16)
         self._membership[group_of_hole // GROUPS_AT_ONCE, holes, group_of_hole % GROUPS_AT_ONCE] = 1
+
+    def _classes(self, boards: U64, holes: U16) -> U32:
+        classes = np.empty(holes.shape, np.int32)
+        index_holes(round_indexer(self.game, self.game.last_round).tables, self._deck.holes, boards, holes, classes)
+        return classes.view(np.uint32).ravel()
 
     def equities(self, boards: slice) -> tuple[U32, I16]:
         """Return the class and the row of equities of every hand on a stretch of the canonical boards.
@@ -82,10 +93,31 @@ class OpponentGroups:
         """
         chosen = np.ascontiguousarray(self.boards[boards])
         ranked = sorted_holes(self.game, chosen)
-        classes = np.empty(ranked.holes.shape, np.uint32)
-        index_tables = round_indexer(self.game, self.game.last_round).tables
-        index_holes(index_tables, self._deck.holes, chosen, ranked.holes, classes.view(np.int32))
-        return classes.ravel(), self._rows(ranked, places=None)
+        return self._classes(chosen, ranked.holes), self._rows(ranked, places=None)
+
+    @property
+    def goes_by_ranks(self) -> bool:
+        """Whether the faster sweep of cext/showdown/rank_pairs.h can be used."""
+        game = self.game
+        is_plain = game.hole_cards == 2 and game.suits == 4 and not self._deck.ranking.by_subset
+        has_one_flush = 2 * (game.hand_size - 2) > game.board_size(game.last_round)
+        return is_plain and has_one_flush and self._opponents == 1 and self.count <= GROUPS_AT_ONCE
+
+    def nearest(self, boards: slice, centres: Tiled, kind: np.dtype[Any]) -> tuple[U32, Ints]:
+        """Return the class of every hand on a stretch of the canonical boards, and its nearest centre, as that type."""
+        live = self.game.live_holes(self.game.last_round)
+        if not self.goes_by_ranks:
+            classes, rows = self.equities(boards)
+            return classes, centres.nearest_in_runs(rows, live).astype(kind)
+        chosen = np.ascontiguousarray(self.boards[boards])
+        strengths = np.empty((len(chosen), len(self._deck.rank_sets)), np.uint16)
+        Showdowns(self._deck).rank_set_strengths(chosen, strengths)
+        holes, row_of_hole = np.empty((len(chosen), live), np.uint16), np.empty((len(chosen), live), np.uint32)
+        rows, ends = np.empty((holes.size, self.width), np.int16), np.empty(len(chosen), np.int64)
+        sweep = RankPairSweep(self._deck, self._group_of_hole, groups=self.count, scale=self.scale)
+        sweep.equities(chosen, strengths, holes=holes, row_of_hole=row_of_hole, equities=rows, ends=ends)
+        labels = centres.nearest_in_runs(rows[: ends[-1]], ends).astype(kind)
+        return self._classes(chosen, holes), take_rows(labels, row_of_hole.ravel())
 
     def equities_at(self, boards: I64, places: U16) -> I16:
         """Return the rows of a sample of hands: on each numbered board, those at the rising places[boards, n]."""

@@ -20,14 +20,14 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import scores_of
 from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I16, U32, Ints, narrowest
+from abstraction_cli.kernels.arrays import I16, Ints, narrowest
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
 from abstraction_cli.methods.common.numbering import bucket_statistics, numbering_memory
 from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, fit_centres, sample_size
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.methods.emd import cluster_histograms
 
-_BLOCK_HANDS = 1 << 17
+_BLOCK_HANDS = 1 << 18
 _SAMPLE_HANDS_A_BOARD = 64
 
 
@@ -46,7 +46,7 @@ def _needs(request: Request) -> Needs:
     memory = max(numbering_memory(size, settings.buckets), sample * (100 + 100 * width))
     seconds = width * (3e-8 * size + (size + 20 * sample) * 5e-10 * math.sqrt(min(settings.buckets, size)))
     features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
-    return Needs(memory=memory, features=features, seconds=seconds)
+    return Needs(memory=memory, features=features, reads_features=bool(features), seconds=seconds)
 
 
 def _group_of_class(job: Job) -> Ints:
@@ -82,13 +82,8 @@ def _run(job: Job) -> Bucketing:
 
     tiled = Tiled(centres, metric="squared-l2")
     labels = np.empty(round_indexer(game, request.round).size, narrowest(len(centres) - 1))
-    kind, live = labels.dtype, game.live_holes(request.round)
-
-    def assign(boards: slice) -> tuple[U32, Ints]:
-        classes, equities = groups.equities(boards)
-        return classes, tiled.nearest_in_runs(equities, live).astype(kind)
-
-    block = _BLOCK_HANDS // live
+    assign = partial(groups.nearest, centres=tiled, kind=labels.dtype)
+    block = _BLOCK_HANDS // game.live_holes(request.round)
     runner.fill([labels], assign, len(groups.boards), block, f"{request.round_name}: every hand")
     return Bucketing(
         labels,

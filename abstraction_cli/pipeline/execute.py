@@ -5,6 +5,7 @@ As the stages replace maps, maps.rebuild keeps a record for readers.
 """
 
 import contextlib
+import itertools
 import os
 import shutil
 import time
@@ -99,6 +100,47 @@ def _write(stage: Stage, runner: Runner) -> None:
     runner.progress.say(f"{stage.file}: written in {seconds:.1f} s", file=stage.file, seconds=seconds)
 
 
+class _Stages:
+    """Starts a plan's stages, and records each map once it is written."""
+
+    def __init__(self, plan: Plan, runner: Runner) -> None:
+        self._plan, self._runner, self._numbers = plan, runner, itertools.count(1)
+
+    def _announce(self, stage: Stage) -> None:
+        number = f"[{next(self._numbers)}/{len(self._plan.stages)}]"
+        self._runner.progress.say(f"{number} {stage.file}: {stage.summary}", file=stage.file)
+
+    def _run_one(self, stage: Stage) -> None:
+        self._announce(stage)
+        _write(stage, self._runner)
+        if stage.is_map:
+            _record_rebuild(self._plan, [stage.file])
+
+    def _run_beside(self, place: int, others: list[int]) -> None:
+        """Run a map's stage in the background, and the others in turn."""
+        stages = self._plan.stages
+        features_written = stages[place].features_written
+        if features_written and others[0] < place:
+            features_written.clear()
+        self._announce(stages[place])
+        with self._runner.in_background(partial(_write, stages[place])) as background:
+            for other in others:
+                if background.done():
+                    background.result()  # raises its error now, if it had one
+                self._run_one(stages[other])
+                if features_written and other == place - 1:
+                    features_written.set()
+        _record_rebuild(self._plan, [stages[place].file])
+
+    def run(self, overlapping: dict[int, list[int]]) -> None:
+        in_turn = set(range(len(self._plan.stages))).difference(*overlapping.values())
+        for place in sorted(in_turn):
+            if place in overlapping:
+                self._run_beside(place, overlapping[place])
+            else:
+                self._run_one(self._plan.stages[place])
+
+
 def execute(plan: Plan, runner: Runner) -> None:
     """Run every stage. The caller must be `holding` the plan's folder."""
     say = runner.progress.say
@@ -112,29 +154,5 @@ def execute(plan: Plan, runner: Runner) -> None:
     betting = plan.game.betting
     if plan.stages and betting and len(betting.blinds) > 2 and plan.features.opponents == 1:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
-
-    def announce(place: int) -> None:
-        stage = plan.stages[place]
-        say(f"[{place + 1}/{len(plan.stages)}] {stage.file}: {stage.summary}", file=stage.file)
-
-    def run(place: int) -> None:
-        announce(place)
-        _write(plan.stages[place], runner)
-        record(place)
-
-    def record(place: int) -> None:
-        if plan.stages[place].is_map:
-            _record_rebuild(plan, [plan.stages[place].file])
-
     overlapping = overlaps(plan.stages, 1 if runner.has_engine else runner.threads, runner.memory)
-    for place in sorted(set(range(len(plan.stages))).difference(*overlapping.values())):
-        if place not in overlapping:
-            run(place)
-            continue
-        announce(place)
-        with runner.in_background(partial(_write, plan.stages[place])) as background:
-            for other in overlapping[place]:
-                if background.done():
-                    background.result()  # raises its error now, if it had one
-                run(other)
-        record(place)
+    _Stages(plan, runner).run(overlapping)

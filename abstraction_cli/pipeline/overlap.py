@@ -1,11 +1,13 @@
-"""Which maps are built in the background, beside later stages that do not read them.
+"""Which maps are built in the background, beside other stages.
 
 A stage cannot keep every core busy: it waits for the disk, and some of its steps are for one thread. Two stages that
-share the threads fill each other's gaps. In `holdem`, the river is clustered beside the turn and the flop. The files
+share the threads fill each other's gaps. In `holdem`, the river is clustered beside the turn and the flop,
+which do not read it, and beside its own features, which it needs only to number its buckets. The files
 are the same either way.
 """
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from abstraction_cli.pipeline.stages import BASE_MEMORY, Stage
 from abstraction_cli.runtime.resources import MemoryLimit
@@ -18,29 +20,27 @@ def _peak_together(first: Stage, second: Stage, threads: int) -> int:
     return first.peak(threads) + second.peak(threads) - BASE_MEMORY
 
 
-def overlaps(stages: Sequence[Stage], threads: int, memory: MemoryLimit) -> dict[int, range]:
+def overlaps(stages: Sequence[Stage], threads: int, memory: MemoryLimit) -> dict[int, list[int]]:
     """For each stage that is to run in the background, by its place in `stages`: the places of those beside it."""
-    found, place = {}, 0
-    while threads > 1 and place < len(stages):
-        stage, end = stages[place], place + 1
-        while (
-            end < len(stages)
-            and stage.file not in stages[end].maps_read
-            and _MEMORY_TO_SPARE * _peak_together(stage, stages[end], threads) <= memory.bytes
-        ):
-            end += 1
-        beside = range(place + 1, end)
-        if (
-            stage.is_map
-            and beside
-            and min(stage.seconds, sum(stages[each].seconds for each in beside)) >= LEAST_SECONDS
-        ):
-            found[place] = beside
-        place = end if place in found else place + 1
+    found: dict[int, list[int]] = {}
+    free = 0  # the first stage that has no part in an overlap yet
+    for place, stage in enumerate(stages):
+        if threads == 1 or place < free or not stage.is_map:
+            continue
+
+        def fits(other: int, stage: Stage = stage) -> bool:
+            is_small = _MEMORY_TO_SPARE * _peak_together(stage, stages[other], threads) <= memory.bytes
+            return is_small and stage.file not in stages[other].maps_read
+
+        before = range(place - 1, free - 1, -1) if stage.features_written else ()
+        beside = sorted(takewhile(lambda other: fits(other) and not stages[other].is_map, before))
+        beside += takewhile(fits, range(place + 1, len(stages)))
+        if beside and min(stage.seconds, sum(stages[other].seconds for other in beside)) >= LEAST_SECONDS:
+            found[place], free = beside, max(place, *beside) + 1
     return found
 
 
-def peaks(stages: Sequence[Stage], threads: int, overlapping: dict[int, range]) -> list[int]:
+def peaks(stages: Sequence[Stage], threads: int, overlapping: dict[int, list[int]]) -> list[int]:
     """The most memory that the run may take during each stage."""
     found = [stage.peak(threads) for stage in stages]
     for place, beside in overlapping.items():

@@ -1,5 +1,6 @@
 """The stages of a build. Each writes one file, and knows beforehand roughly what that will cost."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -44,6 +45,9 @@ class Stage:
     thread_memory: int = _THREAD_MEMORY
     is_map: bool = False
     maps_read: tuple[str, ...] = ()  # the files of the other rounds that a map is built from
+    # Only a map that can start before its features are written has this. While it is clear, it waits to number its
+    # buckets.
+    features_written: threading.Event | None = None
     is_made: Callable[[], bool] | None = None  # for features, which another build may have made since the plan
 
     @property
@@ -150,7 +154,8 @@ def recipe_of(request: Request, needs: Needs, features: Features, maps: MapFolde
 def map_stage(request: Request, needs: Needs, features: Features, folder: Path) -> Stage:
     """Run a round's method, number its buckets by rising equity, and write the map."""
     settings, name = request.settings, request.round_name
-    path = folder / map_file(name)
+    path, features_written = folder / map_file(name), threading.Event()
+    features_written.set()
 
     def run(runner: Runner) -> None:
         # The folder is opened again, because earlier stages of this plan have written maps that this one may read.
@@ -163,6 +168,7 @@ def map_stage(request: Request, needs: Needs, features: Features, folder: Path) 
                     f"notice: {settings.method} can tell only {found.count:,} kinds of hand apart on the {name}, so "
                     f"that round gets {found.count:,} buckets, and not {settings.buckets:,}"
                 )
+            runner.wait_for(features_written)
             write_map(path, recipe, found if isinstance(found, MapData) else numbered(job, recipe.groups, found))
 
     classes = table_indexer(request.game, _groups(request, needs)).size
@@ -180,6 +186,7 @@ def map_stage(request: Request, needs: Needs, features: Features, folder: Path) 
         run=run,
         thread_memory=_THREAD_MEMORY + needs.thread_memory,
         is_map=True,
+        features_written=None if needs.reads_features else features_written,
         maps_read=tuple(map_file(request.game.round_names[round_]) for round_ in needs.maps),
     )
 

@@ -42,6 +42,7 @@ from abstraction_cli.runtime.threads import ThreadPool
 S = TypeVar("S")
 T = TypeVar("T")
 
+_SECONDS_BETWEEN_LOOKS = 0.05
 _ROWS_TAKEN_A_BLOCK = 1 << 18
 
 
@@ -146,13 +147,16 @@ class Runner:
         """Run work(a runner of its own, on the same threads) during the `with` block, and wait for it at the end.
 
         If the block ends with an error or a signal, all passes are stopped instead, and the work saves its checkpoints.
+        If the system refuses a thread, the work runs after the block.
         """
-        own, driver = copy.copy(self), threading.current_thread()
+        own, caller = copy.copy(self), threading.current_thread()
+        has_thread = threading.Event()
 
         def run() -> None:
-            if threading.current_thread() is not driver:  # as it is, unless the system refused a thread
+            if threading.current_thread() is not caller:
+                has_thread.set()
                 signals.stop_this_thread_by(self._closed)
-            work(own)
+                work(own)
 
         with ThreadPool(1) as pool:
             try:
@@ -162,6 +166,13 @@ class Runner:
             except BaseException:
                 self._closed.set()
                 raise
+        if not has_thread.is_set():
+            work(self)
+
+    def wait_for(self, event: threading.Event) -> None:
+        """Wait until another thread sets the event, or the passes are stopped."""
+        while not event.wait(_SECONDS_BETWEEN_LOOKS):
+            signals.check_stop(self._closed)
 
     @contextlib.contextmanager
     def working_on(self, path: Path | None, key: str) -> Iterator[None]:

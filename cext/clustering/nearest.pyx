@@ -127,12 +127,13 @@ cdef inline int64_t find_twins(const uint64_t *rows, int64_t count, int64_t word
     return chosen
 
 
-def nearest_in_runs(tiled, const int16_t[:, ::1] rows, int64_t run, int32_t[::1] labels):
-    """The labels of `nearest`, for rows that come in runs of `run` rows, such as the hands of one board.
+def nearest_in_runs(tiled, const int16_t[:, ::1] rows, const int64_t[::1] ends, int32_t[::1] labels):
+    """The labels of `nearest`, for rows that come in runs, such as the hands of one board.
 
     Within a run, neighbours should be similar, and many rows equal. Equal rows are mostly searched for only once.
 
     rows    in   [n, width], where the width is a multiple of 4, up to BOXED_WIDTH
+    ends    in   [runs]: where each run ends, rising to n or beyond
     labels  out  [n]
     """
     cdef Tiles tiles = unpack_tiles(tiled)
@@ -142,7 +143,7 @@ def nearest_in_runs(tiled, const int16_t[:, ::1] rows, int64_t run, int32_t[::1]
     cdef int32_t found[RUN]
     cdef int16_t slots[1 << SLOT_BITS]
     cdef int32_t costs[16]
-    cdef int64_t start = 0, count, distinct, i, size
+    cdef int64_t start = 0, run = 0, count, distinct, i, size
     cdef int32_t guess = 0
     cdef const int16_t *first
     memset(slots, 0, sizeof(slots))
@@ -150,7 +151,9 @@ def nearest_in_runs(tiled, const int16_t[:, ::1] rows, int64_t run, int32_t[::1]
     with nogil:
         while start < rows.shape[0]:
             first = &rows[start, 0]
-            count = min(run - start % run, <int64_t>RUN, rows.shape[0] - start)
+            while ends[run] <= start:
+                run += 1
+            count = min(ends[run] - start, <int64_t>RUN, rows.shape[0] - start)
             if tiles.pairs == 4:  # the commonest width, as a constant that the compiler can unroll
                 distinct = find_twins(<const uint64_t *>first, count, 2, slots, members, twins)
             else:

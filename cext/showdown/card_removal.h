@@ -30,7 +30,7 @@
  *     range_sweep_loops.h   a weight for each of 16 ranges     equities against ranges
  *     weighted_sweep_loops.h  a weight, or one for 8 groups    shares of the pot against several such opponents
  *
- * matchups.pyx has a loop of its own, and says why. So has the exact solver, in cext/solving/, whose weights are
+ * matchups.pyx and rank_pairs.h have loops of their own, and say why. So has the exact solver, in cext/solving/, whose weights are
  * floating-point reach probabilities of classes of holes.
  */
 #ifndef ABSTRACTION_CARD_REMOVAL_H

@@ -7,9 +7,7 @@
 #define ABSTRACTION_OPPONENTS_H
 
 #include "card_removal.h"
-
-/* A vector type of GCC and Clang. Every 64-bit CPU has vectors this wide. */
-typedef uint16_t GroupCounts __attribute__((vector_size(16), aligned(2)));
+#include "group_counts.h"
 
 typedef struct {
     const GroupCounts *membership; /* in:  [holes of the deck], 1 for the group that a hole is in */
@@ -22,9 +20,7 @@ typedef struct {
     /* Score the holes at the rising places wanted[rows], or every hole if `wanted` is NULL. subset_sums[subsets.count] is
      * scratch space. */
     void (*score)(GroupTask, SortedBoard, Subsets, GroupCounts *subset_sums, const uint16_t *wanted, int64_t rows);
-    /* Replace each of scores[count] by its equity, round(scale * score / (2 * total)). Return whether any of
-     * totals[count] is 0, since there the result means nothing. */
-    int (*scores_to_equities)(uint16_t *scores, const uint16_t *totals, int64_t count, float scale);
+    ScoresToEquities scores_to_equities;
 } OpponentLoops;
 
 #define LOOPS_TYPE OpponentLoops

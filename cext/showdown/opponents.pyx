@@ -27,6 +27,7 @@ cdef extern from "opponents.h" nogil:
         int (*scores_to_equities)(uint16_t *, const uint16_t *, int64_t, float) noexcept nogil
 
     const OpponentLoops *loops_of_path(int path)
+    void fill_blocked(const uint16_t *, const uint16_t *, int64_t, int64_t, int64_t, int64_t, int16_t *)
 
 
 GROUPS_AT_ONCE = 8
@@ -71,24 +72,6 @@ cdef class GroupSweep:
             task.totals = <GroupCounts *>&self.totals[0, 0] + batch
             self.loops.score(task, board, self.subsets, subset_sums, wanted, rows)
 
-    cdef void fill_blocked(self, int64_t rows, int16_t *equities) noexcept nogil:
-        """Fill in the equities against groups that a hand blocks entirely, from self.scores and self.totals.
-
-        Such a group says nothing about the hand, so its equity against all holes stands in. Padding gets 0.
-        """
-        cdef int64_t row, group, score, total, width = self.totals.shape[1]
-        for row in range(rows):
-            score = total = 0
-            for group in range(width):
-                score += self.scores[row, group]
-                total += self.totals[row, group]
-            for group in range(width):
-                if self.totals[row, group] == 0:
-                    if group < self.groups:
-                        equities[row * width + group] = (score * self.scale + total) // (2 * total)
-                    else:
-                        equities[row * width + group] = 0
-
     def equities(self, const uint16_t[:, ::1] holes, const uint16_t[:, ::1] tie_ends, const uint16_t[:, ::1] places,
                  int16_t[:, :, ::1] equities):
         """Find the equities of some holes, or of all, on each of n boards.
@@ -115,4 +98,5 @@ cdef class GroupSweep:
                     # Some group is blocked, and the scores are gone. With eight groups in hold'em that is rare, so
                     # sweeping again is cheaper than always keeping a copy.
                     self.score(board, wanted, rows, &self.scores[0, 0])
-                    self.fill_blocked(rows, &equities[number, 0, 0])
+                    fill_blocked(&self.scores[0, 0], &self.totals[0, 0], rows, equities.shape[2], self.groups,
+                                 self.scale, &equities[number, 0, 0])

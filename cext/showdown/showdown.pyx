@@ -290,6 +290,18 @@ cdef class Showdowns:
                 outcomes[row, 0] = self.outcomes[holes[row], 0]
                 outcomes[row, 1] = self.outcomes[holes[row], 1]
 
+    def rank_set_strengths(self, const uint64_t[::1] boards, uint16_t[:, ::1] strengths):
+        """Find the strength, flushes aside, of each of the deck's rank sets. The ranking must not be `by_subset`.
+
+        boards[n]                in   card sets of final boards
+        strengths[n, rank sets]  out
+        """
+        cdef int64_t board
+        with nogil:
+            for board in range(boards.shape[0]):
+                self.rank_without_suits(boards[board])
+                memcpy(&strengths[board, 0], &self.lot_strengths[0], strengths.shape[1] * sizeof(uint16_t))
+
     def sorted_holes(self, const uint64_t[::1] boards, uint16_t[:, ::1] holes, uint16_t[:, ::1] tie_ends):
         """Sort each board's live holes, for another kernel to sweep.
 

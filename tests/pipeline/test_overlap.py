@@ -5,9 +5,13 @@ import threading
 import time
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from abstraction_cli.errors import RunError
+from abstraction_cli.games.indexer import round_indexer
+from abstraction_cli.methods.common.method import Bucketing, Needs
+from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.pipeline import overlap
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
@@ -44,13 +48,14 @@ def beside(config, tmp_path, threads=2, memory=64e9):
 
 
 def test_a_map_runs_beside_only_the_stages_that_do_not_read_it(tmp_path):
-    assert beside("holdem", tmp_path)["river.h5"][:4] == [
+    its_features = ["index.h5", "histograms-river.h5"]
+    assert beside("holdem", tmp_path)["river.h5"][:5] == [
+        *its_features,
         "histograms-turn.h5",
         "turn.h5",
         "histograms-flop.h5",
-        "flop.h5",
     ]
-    assert beside("holdem-potential", tmp_path)["river.h5"] == ["histograms-turn.h5"]
+    assert beside("holdem-potential", tmp_path)["river.h5"] == [*its_features, "histograms-turn.h5"]
     assert "river.h5" not in beside("holdem-best", tmp_path)
     assert beside("holdem-gs3", tmp_path) == beside("leduc", tmp_path) == {}
 
@@ -147,3 +152,26 @@ def test_a_stop_lets_a_short_step_end_and_cuts_the_long_blocks_beside_it(plan, t
     runner = Runner()
     with runner.working_on(path, "key"):
         assert runner.checkpoints.load("loop") == len(steps) == 2
+
+
+@pytest.mark.parametrize("has_threads", [True, False])
+def test_a_map_that_starts_before_its_features_waits_for_them(tmp_path, monkeypatch, has_threads):
+    ochs, clustered = METHODS["ochs"], threading.Event()
+
+    def run(job):
+        classes = np.arange(round_indexer(job.request.game, job.request.round).size)
+        clustered.set()
+        return Bucketing(classes % 3, 3)
+
+    def index(own, runner):
+        assert not has_threads or clustered.wait(PATIENCE)
+        own(runner)
+
+    monkeypatch.setitem(METHODS, "ochs", replace(ochs, run=run, needs=lambda _: Needs(memory=0, reads_features=False)))
+    build(tmp_path / "calm", "rhode-island", threads=1, river=ROUNDS["river"])
+    clustered.clear()
+    monkeypatch.setattr(overlap, "LEAST_SECONDS", 0)
+    if not has_threads:
+        monkeypatch.setattr("abstraction_cli.runtime.threads.start_thread", lambda target: None)
+    run_with(plan_build(load_config(str(tmp_path / "calm.toml")), Place(tmp_path / "out")), index=index)
+    assert contents(tmp_path / "out") == contents(tmp_path / "calm")

@@ -100,6 +100,7 @@ class Needs:
     features: tuple[int, ...] = ()  # other rounds whose features it reads
     maps: tuple[int, ...] = ()  # other rounds whose buckets it reads
     last_round_method: str = ""  # what the last round's map must be made by, for the hint if it is missing
+    reads_features: bool = True  # if `run` reads none, it may start before they are written
     reads_betting: bool = False  # whether it depends on the game's betting rules
 
     # The map that it will make.

@@ -1,0 +1,93 @@
+/* The sweep of rank_pairs.h, compiled for each instruction set that paths.h names. */
+
+#include "group_counts_loops.h"
+
+/* The counts of one hole. */
+OP GroupCounts NAME(group_of)(const RankPairs *pairs, int high, int low) {
+    return pairs->offsuit[high / 4][low / 4] + (pairs->suited[high / 4][low / 4] & (uint16_t)-((high ^ low) % 4 == 0));
+}
+
+/* Fill with_card[52] for all the live holes, and return their sum. */
+OP GroupCounts NAME(count_live)(const RankPairs *pairs, uint64_t board, const BoardSteps *found, GroupCounts *with_card) {
+    GroupCounts twice = {0};
+    for (int rank = 0; rank < pairs->ranks; rank++) {
+        GroupCounts *own = with_card + 4 * rank, left = pairs->with_card[rank];
+        for (uint64_t cards = board; cards; cards &= cards - 1) left -= pairs->offsuit[rank][__builtin_ctzll(cards) % 16];
+        for (int suit = 0; suit < 4; suit++) own[suit] = left;
+        for (uint64_t cards = board; cards; cards &= cards - 1)
+            own[__builtin_ctzll(cards) / 16] -= pairs->suited[rank][__builtin_ctzll(cards) % 16];
+        for (int suit = 0; suit < 4; suit++) twice += own[suit] & (uint16_t)-(found->live[rank] >> suit & 1);
+    }
+    return twice >> 1;
+}
+
+/* Take one step's holes into the sums of each card, and return what they add to the sum of all. */
+OP GroupCounts NAME(take_step)(const RankPairs *pairs, const BoardSteps *found, uint32_t step, GroupCounts *with_card) {
+    const int kind = step >> 12 & 3, high = step >> 6 & 63, low = step & 63;
+    if (kind != ADD_RANKS) {
+        const GroupCounts own = NAME(group_of)(pairs, high, low) * (uint16_t)(kind == ADD_HOLE ? 1 : -1);
+        with_card[high] += own, with_card[low] += own;
+        return own;
+    }
+    const GroupCounts offsuit = pairs->offsuit[high / 4][low / 4], suited = pairs->suited[high / 4][low / 4];
+    const uint16_t highs = found->live[high / 4], n_highs = found->n_live[high / 4];
+    const uint16_t lows = found->live[low / 4], n_lows = found->n_live[low / 4];
+    if (high == low) {
+        for (int suit = 0; suit < 4; suit++) with_card[high + suit] += offsuit * (uint16_t)(n_highs - 1);
+        return offsuit * (uint16_t)(n_highs * (n_highs - 1) / 2);
+    }
+    for (int suit = 0; suit < 4; suit++) {
+        with_card[high + suit] += offsuit * n_lows + (suited & (uint16_t)-(lows >> suit & 1));
+        with_card[low + suit] += offsuit * n_highs + (suited & (uint16_t)-(highs >> suit & 1));
+    }
+    return offsuit * (uint16_t)(n_highs * n_lows) + suited * (uint16_t)__builtin_popcount(highs & lows);
+}
+
+static TARGET int64_t NAME(sweep)(const RankPairs *pairs, uint64_t board, const uint16_t *strengths, SharedRows out) {
+    BoardSteps found;
+    GroupCounts live_with_card[52], with_card[52] = {{0}}, sum = {0};
+    uint16_t cards_of_row[1326 + 1]; /* those of the first hole that had the row, as in a step */
+    int32_t row_of_alike[32], rows = 0;
+    memset(row_of_alike, 0xff, sizeof row_of_alike);
+    list_steps(pairs, board, strengths, &found);
+    const GroupCounts all_live = NAME(count_live)(pairs, board, &found, live_with_card);
+
+    /* The steps from `start` to before `end` are those of one tie group. */
+    for (int64_t start = 0, end = 0; start < found.n_steps; start = end) {
+        const int32_t first_row = rows;
+        for (; end < found.n_steps && found.steps[end] >> 14 == found.steps[start] >> 14; end++) {
+            const uint32_t step = found.steps[end], kind = step >> 12 & 3, high = step >> 8 & 15, low = step >> 2 & 15;
+            uint32_t wanted = (kind == ADD_HOLE) << ((step >> 6 & 3) * 4 + (step & 3)); /* a bit for each pair of suits */
+            if (kind == ADD_RANKS) {
+                const uint32_t highs = found.live[high];
+                const uint32_t spread = (highs | highs << 3 | highs << 6 | highs << 9) & 0x1111; /* bit k is now bit 4 k */
+                wanted = spread * found.live[low] & ~found.alone[high][low];
+                wanted &= high == low ? 0x7310 : 0xffff; /* the cards of a pair come in falling order */
+            }
+            const uint64_t alike = found.as_high[high] + found.as_low[low];
+            const uint32_t apart = pairs->suits_matter[high] >> low & 1 ? 0x8421 << 4 : 0; /* the suited ones */
+            const int32_t own_first = rows;
+            for (; wanted; wanted &= wanted - 1) {
+                const uint32_t suits = __builtin_ctz(wanted), key = (alike >> 4 * suits & 15) | (apart >> suits & 16);
+                const int is_new = row_of_alike[key] < own_first;
+                const int32_t row = row_of_alike[key] = is_new ? rows : row_of_alike[key];
+                cards_of_row[rows] = (high << 8 | low << 2) + (suits >> 2 << 6 | (suits & 3));
+                rows += is_new;
+                *out.holes++ = pairs->hole[high][low][suits];
+                *out.row_of_hole++ = out.first_row + row;
+            }
+        }
+        for (int64_t row = first_row; row < rows; row++)
+            out.scores[row] = sum - with_card[cards_of_row[row] >> 6] - with_card[cards_of_row[row] & 63];
+        for (int64_t i = start; i < end; i++) sum += NAME(take_step)(pairs, &found, found.steps[i], with_card);
+        for (int64_t row = first_row; row < rows; row++) {
+            const int high = cards_of_row[row] >> 6, low = cards_of_row[row] & 63;
+            const GroupCounts own = NAME(group_of)(pairs, high, low);
+            out.scores[row] += sum - with_card[high] - with_card[low] + own;
+            out.totals[row] = all_live - live_with_card[high] - live_with_card[low] + own;
+        }
+    }
+    return rows;
+}
+
+static const RankPairLoops NAME(loops) = {NAME(sweep), NAME(scores_to_equities)};
