@@ -7,6 +7,7 @@ labelled together, for one visit to that list.
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -69,18 +70,30 @@ def label_classes(pairs: Pairs, listed: PairList, labels: Ints) -> Iterator[Ints
     to_round_before = projection_of(game, groups, recalled.groups)
     table, pieces = _label_table(pairs, listed, labels), list(_pieces(pairs.indexer))
     n_scratch = pairs.round_classes.count * (pairs.round_classes.count <= _MOST_CACHED_CLASSES)
+    if table is None:
+        # The classes of the round before come nearly in order, and their recalled classes do not. So looking these up
+        # once, for each of those classes, saves every hand a miss of the cache.
+        starts = listed.starts.astype(np.uint32)
+        first_pairs, pair_counts = (pairs.runner.take(each, recalled.of_class) for each in (starts, np.diff(starts)))
+        del starts
 
     def work(numbers: slice) -> Ints:
         start, (outer, ranks, inner), step, _ = piece = pieces[numbers.start]
-        before = to_round_before.take(recalled.of_class, start, shape=(outer, inner), step=ranks * step)
+        before = partial(to_round_before.take, start=start, shape=(outer, inner), step=ranks * step)
         current = forget_order.take(current_of_class, start, shape=(outer * ranks, inner), step=step)
-        hands = {"recalled_of_hand": before, "current_of_hand": current.reshape(piece.shape)}
-        out = np.empty(piece.shape, labels.dtype)
+        current, out = current.reshape(piece.shape), np.empty(piece.shape, labels.dtype)
         if table is None:
-            scratch = np.empty(n_scratch, labels.dtype)
-            pairing.label_hands(listed.starts, listed.current_classes, labels, scratch=scratch, out=out, **hands)
+            pairing.label_hands(
+                listed.current_classes,
+                labels,
+                first_pairs=before(first_pairs),
+                pair_counts=before(pair_counts),
+                current_of_hand=current,
+                scratch=np.empty(n_scratch, labels.dtype),
+                out=out,
+            )
         else:
-            pairing.look_up_hands(table, out=out, **hands)
+            pairing.look_up_hands(table, recalled_of_hand=before(recalled.of_class), current_of_hand=current, out=out)
         return out
 
     waiting: list[Ints] = []  # pieces that lie side by side along the inner axis

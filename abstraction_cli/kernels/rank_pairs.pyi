@@ -1,4 +1,4 @@
-"""Equities against groups, by pairs of ranks. cext/showdown/rank_pairs.pyx gives each argument's shape and direction."""
+"""Equities by pairs of ranks. cext/showdown/rank_pairs.pyx gives each argument's shape and direction."""
 
 from abstraction_cli.kernels.arrays import I16, I64, U16, U32, U64
 

@@ -138,18 +138,18 @@ def number_pairs(const class_t[::1] current, int64_t[::1] next_numbers, label_t[
             next_numbers[current[pair]] += 1
 
 
-def label_hands(const int64_t[::1] starts, const class_t[::1] current, const label_t[::1] labels, *,
-                const uint32_t[:, ::1] recalled_of_hand, const class_t[:, :, ::1] current_of_hand,
-                label_t[::1] scratch, label_t[:, :, ::1] out):
+def label_hands(const class_t[::1] current, const label_t[::1] labels, *, const uint32_t[:, ::1] first_pairs,
+                const uint32_t[:, ::1] pair_counts, const class_t[:, :, ::1] current_of_hand, label_t[::1] scratch,
+                label_t[:, :, ::1] out):
     """Find each hand's pair, and give the hand that pair's label.
 
     The hands are [outer, ranks, inner], as in games.indexer.LastCardBlock. Those along the middle axis have one
     recalled class, so its pairs are fetched from memory once for them all.
 
-    starts[recalled classes + 1]          in   recalled class k has the pairs from starts[k] to before starts[k + 1]
     current[pairs]                        in   each pair's current class
     labels[pairs]                         in   each pair's label, such as its bucket
-    recalled_of_hand[outer, inner]        in   each hand's recalled class
+    first_pairs[outer, inner]             in   the first pair of each hand's recalled class
+    pair_counts[outer, inner]             in   and its number of pairs
     current_of_hand[outer, ranks, inner]  in   its current class; the pair must be listed
     scratch[current classes]              out  or empty, if there are too many of those for the cache
     out[outer, ranks, inner]              out  its label
@@ -158,7 +158,8 @@ def label_hands(const int64_t[::1] starts, const class_t[::1] current, const lab
     cdef int64_t outer, place, rank, hand, first, pair, half, count, number = 0
     cdef int64_t places[13]
     cdef int64_t most_spread = 5 * ranks if scratch.shape[0] else 0
-    cdef const uint32_t *recalled = &recalled_of_hand[0, 0]
+    cdef const uint32_t *firsts = &first_pairs[0, 0]
+    cdef const uint32_t *counts = &pair_counts[0, 0]
     cdef const class_t *wanted = &current_of_hand[0, 0, 0]
     cdef const class_t *listed = &current[0]
     cdef const label_t *label_of_pair = &labels[0]
@@ -167,17 +168,13 @@ def label_hands(const int64_t[::1] starts, const class_t[::1] current, const lab
     with nogil:
         for outer in range(out.shape[0]):
             for place in range(inner):
-                # A class misses the cache in `starts`, and only then can it ask for its stretch of `current` and
-                # `labels`. So the first is asked for twice as far ahead as the others.
-                prefetch(&starts[recalled[min(number + 2 * AHEAD, last)]])
-                pair = starts[recalled[min(number + AHEAD, last)]]
+                pair = firsts[min(number + AHEAD, last)]
                 prefetch(listed + pair)
                 prefetch(listed + pair + 20)
                 prefetch(label_of_pair + pair)
                 prefetch(label_of_pair + pair + 20)
 
-                first = starts[recalled[number]]
-                count = starts[recalled[number] + 1] - first
+                first, count = firsts[number], counts[number]
                 hand = outer * ranks * inner + place
                 number += 1
                 if count <= most_spread:  # spreading a few pairs out into a table is faster than searching them
@@ -201,7 +198,7 @@ def label_hands(const int64_t[::1] starts, const class_t[::1] current, const lab
 
 def look_up_hands(const label_t[:, ::1] table, *, const uint32_t[:, ::1] recalled_of_hand,
                   const class_t[:, :, ::1] current_of_hand, label_t[:, :, ::1] out):
-    """As `label_hands`, where the labels are in a table[recalled classes, current classes]."""
+    """As `label_hands`, given a table[recalled classes, current classes] of labels, and the recalled classes."""
     cdef int64_t outer, rank, part, i, first, count, inner = out.shape[2]
     cdef const label_t *rows[TOGETHER]
     cdef const class_t *wanted

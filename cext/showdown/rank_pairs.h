@@ -17,6 +17,9 @@
 
 #include "group_counts.h"
 
+/* A byte for each *pair of suits*, which is 4 * (the higher card's suit) + (the lower card's). */
+typedef uint8_t BySuits __attribute__((vector_size(16), aligned(1)));
+
 /* A card is 4 * rank + suit. Tables by two ranks are the same in either order. */
 typedef struct {
     GroupCounts offsuit[13][13];  /* 1 for the group of an offsuit hole of two ranks, or of a pair */
@@ -25,6 +28,7 @@ typedef struct {
     uint16_t suits_matter[13];    /* a bit for each other rank with which `suited` is not 0 */
     uint16_t rank_set[13][13];    /* as games.deck.Deck numbers them */
     uint16_t hole[13][13][4 * 4]; /* the number of the hole with those ranks, by their suits */
+    uint8_t group[64 * 64];       /* the group of a hole, by (a card) << 6 | (the other) */
     const uint16_t *flushes;      /* a flush's strength, by the rank mask of its suit */
     int64_t ranks, hand_size;
 } RankPairs;
@@ -54,10 +58,10 @@ static inline void sort_steps(uint32_t *steps, int64_t count) {
     for (int64_t i = 0; i < count; i++) steps[places[1][others[i] >> 21]++] = others[i];
 }
 
-/* What the sweep needs to know of a board. A *pair of suits* is 4 * (the higher card's) + (the lower card's). */
+/* What the sweep needs to know of a board. */
 typedef struct {
     uint8_t live[13], n_live[13];    /* each rank's suits that are not on the board, as bits, and their number */
-    uint64_t as_high[13], as_low[13]; /* the sum of two of these has, in 4 bits for each pair of suits, one that is alike */
+    BySuits as_high[13], as_low[13]; /* the sum of two of these gives each pair of suits the first that is alike */
     uint16_t alone[13][13];          /* a bit for each pair of suits that makes a flush */
     uint32_t steps[MOST_STEPS];
     int64_t n_steps;
@@ -96,17 +100,19 @@ static inline void list_steps(const RankPairs *pairs, uint64_t board, const uint
         if (missing <= 2) list_flushes(pairs, board, flush_suit = suit, missing, strengths, found);
     }
     for (int high = 0; high < pairs->ranks; high++) {
-        uint32_t marks[4], live = 0;
-        found->as_high[high] = found->as_low[high] = 0;
+        uint32_t marks[4], as_high[4], as_low[4] = {0}, live = 0;
         for (int suit = 0; suit < 4; suit++) {
             const uint32_t on_board = board >> 16 * suit & 0xffff;
-            uint64_t alike = suit;
+            uint32_t alike = suit;
             marks[suit] = (on_board & pairs->suits_matter[high]) | (suit == flush_suit) << 15;
-            for (int other = suit - 1; other >= 0; other--) alike = marks[other] == marks[suit] ? (uint64_t)other : alike;
-            found->as_high[high] += 4 * alike * 0x1111 << 16 * suit;
-            found->as_low[high] += alike * UINT64_C(0x0001000100010001) << 4 * suit;
+            for (int other = suit - 1; other >= 0; other--) alike = marks[other] == marks[suit] ? (uint32_t)other : alike;
+            as_high[suit] = 4 * alike * 0x01010101;
+            as_low[0] |= alike << 8 * suit;
             live |= (~on_board >> high & 1) << suit;
         }
+        as_low[1] = as_low[2] = as_low[3] = as_low[0];
+        memcpy(found->as_high + high, as_high, sizeof as_high);
+        memcpy(found->as_low + high, as_low, sizeof as_low);
         found->live[high] = live, found->n_live[high] = __builtin_popcount(live);
         for (int low = 0; low <= high; low++) {
             found->steps[found->n_steps] = step_of(strengths[pairs->rank_set[high][low]], ADD_RANKS, 4 * high, 4 * low);

@@ -22,6 +22,7 @@ cdef extern from "rank_pairs.h" nogil:
         uint16_t suits_matter[13]
         uint16_t rank_set[13][13]
         uint16_t hole[13][13][16]
+        uint8_t group[64 * 64]
         const uint16_t *flushes
         int64_t ranks, hand_size
 
@@ -71,6 +72,7 @@ cdef class RankPairSweep:
                 a, b = first // 4, second // 4
                 pairs.ranks = max(pairs.ranks, a + 1)
                 pairs.rank_set[a][b], pairs.hole[a][b][first % 4 * 4 + second % 4] = rank_set_of_hole[hole], hole
+                pairs.group[first << 6 | second] = group_of_hole[hole]
                 group_of_ranks[first % 4 == second % 4][a][b] = group_of_hole[hole]
                 (<uint16_t *>&pairs.with_card[a])[group_of_hole[hole]] += first % 4 == 0
         for a in range(pairs.ranks):

@@ -2,9 +2,11 @@
 
 #include "group_counts_loops.h"
 
-/* The counts of one hole. */
-OP GroupCounts NAME(group_of)(const RankPairs *pairs, int high, int low) {
-    return pairs->offsuit[high / 4][low / 4] + (pairs->suited[high / 4][low / 4] & (uint16_t)-((high ^ low) % 4 == 0));
+/* The counts of one hole, given as (a card) << 6 | (the other). */
+OP GroupCounts NAME(group_of)(const RankPairs *pairs, uint32_t cards) {
+    static const GroupCounts one_in[8] = {{1}, {0, 1}, {0, 0, 1}, {0, 0, 0, 1}, {0, 0, 0, 0, 1}, {0, 0, 0, 0, 0, 1},
+                                          {0, 0, 0, 0, 0, 0, 1}, {0, 0, 0, 0, 0, 0, 0, 1}};
+    return one_in[pairs->group[cards]];
 }
 
 /* Fill with_card[52] for all the live holes, and return their sum. */
@@ -23,9 +25,9 @@ OP GroupCounts NAME(count_live)(const RankPairs *pairs, uint64_t board, const Bo
 
 /* Take one step's holes into the sums of each card, and return what they add to the sum of all. */
 OP GroupCounts NAME(take_step)(const RankPairs *pairs, const BoardSteps *found, uint32_t step, GroupCounts *with_card) {
-    const int kind = step >> 12 & 3, high = step >> 6 & 63, low = step & 63;
+    const uint32_t kind = step >> 12 & 3, high = step >> 6 & 63, low = step & 63;
     if (kind != ADD_RANKS) {
-        const GroupCounts own = NAME(group_of)(pairs, high, low) * (uint16_t)(kind == ADD_HOLE ? 1 : -1);
+        const GroupCounts own = NAME(group_of)(pairs, step & 4095) * (uint16_t)(kind == ADD_HOLE ? 1 : -1);
         with_card[high] += own, with_card[low] += own;
         return own;
     }
@@ -43,18 +45,42 @@ OP GroupCounts NAME(take_step)(const RankPairs *pairs, const BoardSteps *found, 
     return offsuit * (uint16_t)(n_highs * n_lows) + suited * (uint16_t)__builtin_popcount(highs & lows);
 }
 
+/* List the holes of two ranks that have the `wanted` pairs of suits, give them their rows, and return the next row.
+ * `row_of_alike` is scratch space, which holds only earlier rows. */
+OP int64_t NAME(share_rows)(const RankPairs *pairs, const BoardSteps *found, uint32_t high, uint32_t low,
+                            uint32_t wanted, int64_t rows, int64_t *row_of_alike, uint16_t *cards_of_row,
+                            SharedRows *out) {
+    static const BySuits suited = {16, 0, 0, 0, 0, 16, 0, 0, 0, 0, 16, 0, 0, 0, 0, 16};
+    static const uint16_t in_cards[16] = {0, 1, 2, 3, 64, 65, 66, 67, 128, 129, 130, 131, 192, 193, 194, 195};
+    const BySuits both = found->as_high[high] + found->as_low[low] + (suited & (uint8_t)-(pairs->suits_matter[high] >> low & 1));
+    const uint16_t *holes = pairs->hole[high][low], ranks = high << 8 | low << 2;
+    const int64_t first = rows;
+    uint8_t alike[16];
+    memcpy(alike, &both, sizeof alike);
+    for (; wanted; wanted &= wanted - 1) {
+        const uint64_t suits = __builtin_ctzll(wanted);
+        const int64_t known = row_of_alike[alike[suits]], row = known < first ? rows : known;
+        row_of_alike[alike[suits]] = row;
+        cards_of_row[rows] = ranks + in_cards[suits];
+        rows += known < first;
+        *out->holes++ = holes[suits];
+        *out->row_of_hole++ = out->first_row + row;
+    }
+    return rows;
+}
+
 static TARGET int64_t NAME(sweep)(const RankPairs *pairs, uint64_t board, const uint16_t *strengths, SharedRows out) {
     BoardSteps found;
     GroupCounts live_with_card[52], with_card[52] = {{0}}, sum = {0};
     uint16_t cards_of_row[1326 + 1]; /* those of the first hole that had the row, as in a step */
-    int32_t row_of_alike[32], rows = 0;
+    int64_t row_of_alike[32], rows = 0;
     memset(row_of_alike, 0xff, sizeof row_of_alike);
     list_steps(pairs, board, strengths, &found);
     const GroupCounts all_live = NAME(count_live)(pairs, board, &found, live_with_card);
 
     /* The steps from `start` to before `end` are those of one tie group. */
     for (int64_t start = 0, end = 0; start < found.n_steps; start = end) {
-        const int32_t first_row = rows;
+        const int64_t first_row = rows;
         for (; end < found.n_steps && found.steps[end] >> 14 == found.steps[start] >> 14; end++) {
             const uint32_t step = found.steps[end], kind = step >> 12 & 3, high = step >> 8 & 15, low = step >> 2 & 15;
             uint32_t wanted = (kind == ADD_HOLE) << ((step >> 6 & 3) * 4 + (step & 3)); /* a bit for each pair of suits */
@@ -64,25 +90,14 @@ static TARGET int64_t NAME(sweep)(const RankPairs *pairs, uint64_t board, const 
                 wanted = spread * found.live[low] & ~found.alone[high][low];
                 wanted &= high == low ? 0x7310 : 0xffff; /* the cards of a pair come in falling order */
             }
-            const uint64_t alike = found.as_high[high] + found.as_low[low];
-            const uint32_t apart = pairs->suits_matter[high] >> low & 1 ? 0x8421 << 4 : 0; /* the suited ones */
-            const int32_t own_first = rows;
-            for (; wanted; wanted &= wanted - 1) {
-                const uint32_t suits = __builtin_ctz(wanted), key = (alike >> 4 * suits & 15) | (apart >> suits & 16);
-                const int is_new = row_of_alike[key] < own_first;
-                const int32_t row = row_of_alike[key] = is_new ? rows : row_of_alike[key];
-                cards_of_row[rows] = (high << 8 | low << 2) + (suits >> 2 << 6 | (suits & 3));
-                rows += is_new;
-                *out.holes++ = pairs->hole[high][low][suits];
-                *out.row_of_hole++ = out.first_row + row;
-            }
+            rows = NAME(share_rows)(pairs, &found, high, low, wanted, rows, row_of_alike, cards_of_row, &out);
         }
         for (int64_t row = first_row; row < rows; row++)
             out.scores[row] = sum - with_card[cards_of_row[row] >> 6] - with_card[cards_of_row[row] & 63];
         for (int64_t i = start; i < end; i++) sum += NAME(take_step)(pairs, &found, found.steps[i], with_card);
         for (int64_t row = first_row; row < rows; row++) {
-            const int high = cards_of_row[row] >> 6, low = cards_of_row[row] & 63;
-            const GroupCounts own = NAME(group_of)(pairs, high, low);
+            const uint64_t high = cards_of_row[row] >> 6, low = cards_of_row[row] & 63;
+            const GroupCounts own = NAME(group_of)(pairs, cards_of_row[row]);
             out.scores[row] += sum - with_card[high] - with_card[low] + own;
             out.totals[row] = all_live - live_with_card[high] - live_with_card[low] + own;
         }
