@@ -12,7 +12,7 @@ from abstraction_cli.clustering.histogram_space import HistogramSpace
 from abstraction_cli.clustering.lloyd import group_by_label
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled, as_rows
-from abstraction_cli.features.enumeration import last_round_by_entry, last_round_outcomes, sum_last_round
+from abstraction_cli.features.enumeration import last_round_by_entry, sum_last_round
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.kernels.arrays import U16
 from abstraction_cli.kernels.final_boards import lanes_of_path
@@ -38,7 +38,7 @@ def _best(work: Callable[[], object]) -> float:
 
 
 def _peaks(out: Path) -> dict[str, float]:
-    """Measure what one core can do in a second, of each of five kinds of work, with the loops of peaks.c."""
+    """Measure what one core can do in a second, of each of four kinds of work, with the loops of peaks.c."""
     loops, words, whole = c_library("peaks", out), np.ones(1 << 26, np.uint64), ctypes.c_int64
     start, size, turns = ctypes.c_void_p(words.ctypes.data), whole(len(words)), whole(1 << 27)
     alone = _best(lambda: loops.vectors(turns))
@@ -47,7 +47,6 @@ def _peaks(out: Path) -> dict[str, float]:
     report("vector arithmetic on two cores", f"{2 * alone / together:.2f}x one")
     return {
         "bytes streamed": 2 * words.nbytes / _best(lambda: loops.stream(start, size)),
-        "scattered reads": (1 << 25) / _best(lambda: loops.scatter(start, size, whole(1 << 25))),
         "16-bit operations": 8 * 32 * turns.value / alone,
         "float operations": 12 * 16 * turns.value / _best(lambda: loops.multiply_adds(turns)),
         "updates in cache": turns.value / _best(lambda: loops.updates(turns)),
@@ -77,14 +76,10 @@ def kernels(out: Path) -> None:
         rate, peak = count / time, peaks[unit]
         report(what, f"{rate / 1e9:.3g} billion {unit} a second; machine {peak / 1e9:.3g}; {rate / peak:.0%}")
 
-    outcomes = job.features.outcomes(TURN + 1)
-    beside(
-        "river showdowns", len(outcomes), "scattered reads", seconds(lambda: last_round_outcomes(HOLDEM, job.runner))
-    )
     counts = job.features.multiplicities(TURN)
     by_entry = last_round_by_entry(HOLDEM, job.runner)
     time = seconds(lambda: sum_last_round(HOLDEM, by_entry, 50, counts, job.runner))
-    beside("turn histograms", len(counts) * HOLDEM.deals(TURN), "scattered reads", time)
+    beside("turn histograms", len(counts) * HOLDEM.deals(TURN), "updates in cache", time)
 
     # Under L1 a coordinate takes a maximum and a sum. Under L2 it takes a difference and a product, and half a sum.
     for width, metric, each in ((50, "l1", 2), (8, "squared-l2", 2.5)):

@@ -6,21 +6,15 @@ uint64_t stream(uint64_t *words, int64_t count) {
     return words[0];
 }
 
-/* `size` is a power of two. */
-uint64_t scatter(uint64_t *words, int64_t size, int64_t count) {
-    uint64_t sum = 0;
-    for (int64_t i = 0; i < count; i++) sum += words[(i * 0x9E3779B97F4A7C15u >> 20) & (size - 1)];
-    return sum;
-}
-
-/* Eight operations a turn, each on 32 lanes of 16 bits. */
+/* Eight operations a turn, each on 32 lanes of 16 bits. Where a register holds fewer, a turn takes several steps. */
 uint64_t vectors(int64_t turns) {
-    typedef uint16_t lanes __attribute__((vector_size(64)));
+    enum { HALVES = __BIGGEST_ALIGNMENT__ / sizeof(uint16_t) };
+    typedef uint16_t lanes __attribute__((vector_size(__BIGGEST_ALIGNMENT__)));
     lanes a = {1}, b = {2}, c = {3}, d = {4}, e = {5}, f = {6}, g = {7}, h = {8};
-    for (int64_t i = 0; i < turns; i++) a += b, c += d, e += f, g += h, b ^= a, d ^= c, f ^= e, h ^= g;
+    for (int64_t i = 0; i < turns * 32 / HALVES; i++) a += b, c += d, e += f, g += h, b ^= a, d ^= c, f ^= e, h ^= g;
     uint64_t sum = 0;
     lanes all = b + d + f + h;
-    for (int k = 0; k < 32; k++) sum += all[k];
+    for (int k = 0; k < HALVES; k++) sum += all[k];
     return sum;
 }
 

@@ -151,6 +151,11 @@ class Pairs:
             lambda span: work(self._merge(span)), n_recalled, block, label=self._progress_label(label)
         )
 
+    def forget_members(self) -> None:
+        """Free the memory that finding the pairs needs. They cannot be found again."""
+        if self.recalled is not None:
+            del self._lists, self._member_starts, self._list_of_member, self._member_weights
+
     def count(self) -> int:
         """Count the pairs without keeping them."""
         return sum(self.map_pairs(lambda block: len(block.current_classes), "counting classes"))

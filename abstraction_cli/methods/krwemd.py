@@ -213,6 +213,7 @@ def _run(job: Job) -> MapData:
     label = f"{request.round_name}: nearest centres"
     labels = assign(points, pairs, centres, mean_cost=min(costs), runner=job.runner, label=label)
     hands, scores = job.runner.keep("probabilities", lambda: _weigh(recalled, pairs, labels, len(centres)))
+    recalled.forget_members()
     statistics = BucketStatistics.of_sums(hands, scores, request.game.showdowns(request.round))
     job.runner.take(statistics.numbers, labels, out=labels)
     datasets: dict[str, Dataset] = {

@@ -123,7 +123,7 @@ def _needs(request: Request, *, by_outcome: bool) -> Needs:
     # determine. An outcome class determines a winrate class, but not the other way round.
     told_apart = ("pwi", "krwi", "poi", "kroi") if by_outcome else ("pwi", "krwi")
     remembers = recall_of(request) == request.round and all(each.method in told_apart for each in request.earlier[-1:])
-    bytes_each = 10 if request.round == request.game.last_round else 24
+    bytes_each = 11 if request.round == request.game.last_round else 24
     return replace(recall_needs(request, bytes_each, from_last=by_outcome), remembers=remembers)
 
 
