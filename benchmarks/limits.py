@@ -4,6 +4,7 @@ import ctypes
 import shutil
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled, as_rows
 from abstraction_cli.features.enumeration import last_round_by_entry, sum_last_round
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.kernels import nearest
 from abstraction_cli.kernels.arrays import U16
 from abstraction_cli.kernels.final_boards import lanes_of_path
 from abstraction_cli.maps.folder import MapFolder
@@ -86,7 +88,7 @@ def kernels(out: Path) -> None:
         half = random.integers(4000, size=(25_000, width // 2))
         rows = as_rows(np.hstack([half, 4000 - half]))  # equal sums, so that no centre is pruned
         tiled = Tiled(rows[:5000], metric=metric)
-        time = _best(lambda tiled=tiled, rows=rows: tiled.nearest(rows[5000:]))
+        time = _best(partial(nearest.nearest, tiled, rows[5000:], *np.empty((2, 20_000), np.int32)))
         beside(f"nearest centre, {width} wide", 20_000 * 5000 * width * each, "16-bit operations", time)
 
     turn_buckets = next_round_buckets(job.maps, TURN, job.features, job.runner)
