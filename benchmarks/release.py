@@ -86,9 +86,9 @@ def _race(name: str, out: Path) -> None:
 
 def estimates(out: Path) -> None:
     """Each stage's memory and time beside those of `--dry-run`. A low limit keeps any from running beside another."""
-    for name, (_, gigabytes) in CONFIGS.items():
+    for name in CONFIGS:
         shutil.rmtree(out / name, ignore_errors=True)
-        usage = staged("build", name, "--out", out / name, "--memory", f"{gigabytes * 0.55}G")
+        usage = staged("build", name, "--out", out / name, "--memory", "6.2G" if name == "holdem-krwemd" else "2.5G")
         report(f"cold `{name}`, one stage at a time", str(usage))
 
 

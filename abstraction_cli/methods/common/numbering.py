@@ -29,7 +29,7 @@ _BLOCK_CLASSES = 1 << 21
 
 def numbering_memory(classes: int, buckets: int) -> int:
     """Roughly the peak bytes of numbering the last round's buckets, with its features and its labels in memory."""
-    return int(classes * (4.7 + 1.7 * narrowest(buckets - 1).itemsize))
+    return int(classes * (5.1 + 1.7 * narrowest(buckets - 1).itemsize))
 
 
 @dataclass(frozen=True)
