@@ -24,7 +24,7 @@ import copy
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -59,11 +59,13 @@ def frozen(array: Array) -> Array:
     return array
 
 
-def in_order(pool: Executor, work: Callable[[S], T], items: Iterable[S], *, ahead: int) -> Iterator[T]:
-    """Like `pool.map`, but in bounded memory: only `ahead` items are started beyond the one that is waited for."""
+def in_order(
+    submit: Callable[..., Future[T]], work: Callable[[S], T], items: Iterable[S], *, ahead: int
+) -> Iterator[T]:
+    """Like a pool's `map`, but in bounded memory: only `ahead` items are started beyond the one awaited."""
     pending: deque[Future[T]] = deque()
     for item in items:
-        pending.append(pool.submit(work, item))
+        pending.append(submit(work, item))
         if len(pending) > ahead:
             yield pending.popleft().result()
     while pending:
@@ -119,6 +121,7 @@ class Runner:
         on_refusal = partial(_say_fewer_threads, self.progress, self.threads)
         self._pool = ThreadPool(self.threads, on_refusal) if self.threads > 1 else None
         self._closed = threading.Event()
+        self._is_background = False
 
     def __enter__(self) -> Runner:
         return self
@@ -146,10 +149,13 @@ class Runner:
     def in_background(self, work: Callable[[Runner], None]) -> Iterator[Future[None]]:
         """Run work(a runner of its own, on the same threads) during the `with` block, and wait for it at the end.
 
+        Its blocks run only when no others are waiting, so they fill the moments in which a thread would be idle.
+
         If the block ends with an error or a signal, all passes are stopped instead, and the work saves its checkpoints.
         If the system refuses a thread, the work runs after the block.
         """
         own, caller = copy.copy(self), threading.current_thread()
+        own._is_background = True
         has_thread = threading.Event()
 
         def run() -> None:
@@ -300,4 +306,5 @@ class Runner:
                 signals.check_stop(self._closed)
                 yield work(rows)
             return
-        yield from in_order(self._pool, work, blocks, ahead=2 * self.threads)
+        submit = self._pool.submit_low_priority if self._is_background else self._pool.submit
+        yield from in_order(submit, work, blocks, ahead=2 * self.threads)

@@ -7,6 +7,7 @@ instead, and leave the task in its queue.
 
 import threading
 import weakref
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import partial
@@ -48,14 +49,37 @@ def _run(future: Future[T], call: Callable[[], T]) -> None:
             future.set_exception(error)
 
 
-def _serve(tasks: SimpleQueue[_Task | None], cancelled: threading.Event) -> None:
-    """Run tasks until None comes, and then pass the None on to the pool's next thread."""
-    while task := tasks.get():
+class _TaskQueue:
+    """Tasks in the order of their coming, except that those of low priority wait until there are no others."""
+
+    def __init__(self) -> None:
+        self._usual: deque[_Task] = deque()
+        self._low_priority: deque[_Task] = deque()
+        self._arrivals: SimpleQueue[bool] = SimpleQueue()  # True for each task, and False once no more will come
+        self._taking = threading.Lock()
+
+    def put(self, task: _Task, *, low_priority: bool) -> None:
+        (self._low_priority if low_priority else self._usual).append(task)
+        self._arrivals.put(item=True)
+
+    def close(self) -> None:
+        self._arrivals.put(item=False)
+
+    def take(self) -> _Task | None:
+        """Wait for a task. Once the queue is closed and empty, every thread that asks gets None."""
+        if not self._arrivals.get():
+            self.close()
+            return None
+        with self._taking:
+            return (self._usual or self._low_priority).popleft()
+
+
+def _serve(tasks: _TaskQueue, cancelled: threading.Event) -> None:
+    while task := tasks.take():
         if cancelled.is_set():
             task[0].cancel()
         _run(*task)
         del task  # an idle thread must not keep a block's arrays alive
-    tasks.put(None)
 
 
 class ThreadPool(Executor):
@@ -67,20 +91,27 @@ class ThreadPool(Executor):
     def __init__(self, size: int, on_refusal: Callable[[int], object] = lambda threads: None) -> None:
         self._size, self._on_refusal = size, on_refusal
         self._threads: list[threading.Thread] = []
-        self._tasks: SimpleQueue[_Task | None] = SimpleQueue()
+        self._tasks = _TaskQueue()
         self._cancelled = threading.Event()
-        self._end_threads = weakref.finalize(self, self._tasks.put, None)
+        self._end_threads = weakref.finalize(self, self._tasks.close)
 
     def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        return self._submit(partial(function, *arguments, **keywords), low_priority=False)
+
+    def submit_low_priority(self, function: Callable[..., T], /, *arguments: Any) -> Future[T]:
+        """Like `submit`, but the task starts only when no usual task is waiting."""
+        return self._submit(partial(function, *arguments), low_priority=True)
+
+    def _submit(self, call: Callable[[], T], *, low_priority: bool) -> Future[T]:
         if not self._end_threads.alive:
             raise RuntimeError("the pool is shut down")
         if len(self._threads) < self._size:
             self._add_thread()
         future: Future[T] = Future()
         if self._threads:
-            self._tasks.put((future, partial(function, *arguments, **keywords)))
+            self._tasks.put((future, call), low_priority=low_priority)
         else:
-            future.set_result(function(*arguments, **keywords))
+            future.set_result(call())
         return future
 
     def _add_thread(self) -> None:

@@ -126,7 +126,7 @@ def _fill(path: Path, datasets: Mapping[str, Dataset], offsets: Mapping[str, int
                     offset += block.nbytes
 
     with path.open("r+b") as stream, ThreadPool(1) as writer:
-        writes = in_order(writer, lambda each: _write_at(stream.fileno(), *each), blocks_and_offsets(), ahead=2)
+        writes = in_order(writer.submit, lambda each: _write_at(stream.fileno(), *each), blocks_and_offsets(), ahead=2)
         deque(writes, maxlen=0)
     return checksums
 
