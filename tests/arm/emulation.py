@@ -74,7 +74,8 @@ def cross_compile(system, project, compiler):
         "SETUPTOOLS_EXT_SUFFIX": ".so",
     }
     command = [sys.executable, "setup.py", "-q", "build_ext", "--inplace"]
-    subprocess.run(command, cwd=project, env=os.environ | variables, check=True)
+    # A benchmark's stdout is its table, so Cython's progress goes to stderr.
+    subprocess.run(command, cwd=project, env=os.environ | variables, stdout=sys.stderr, check=True)
     return project
 
 
