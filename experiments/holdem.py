@@ -75,7 +75,7 @@ def step_cells(step: Record) -> list[str]:
 
 
 def shapes(out: Path) -> None:
-    """`holdem`'s methods at 2000/500/144 against 200/200/200. The first learns more slowly, and loses a short solve."""
+    """`holdem`'s methods at 2000/500/144 against 200/200/200. The first learns more slowly."""
     wide = built(out, "wide", METHODS["holdem"], WIDE_BUCKETS)
     flags = "--max-iterations", ITERATIONS, "--deals", SHAPES_DEALS
     [record] = call("evaluate", wide, "--against", builds(out)[0], *flags)
