@@ -6,7 +6,8 @@
  * It is a second card-removal sweep, and is kept for its speed. On Numeral211 a CFR iteration is 3 times as fast with
  * it at 100/225/396 buckets, and 1.2 to 1.5 times as fast with no abstraction, where the tables stream from memory.
  * Those are CPU times on one thread of a 2.0 GHz Xeon with AVX-512, the two passes taking turns as they do in
- * `make bench ONLY=limit_rounds`. On an EPYC with AVX2 they are 1.4 and 1.2 times. Four ideas make the difference.
+ * `make bench ONLY=limit_rounds`. On an EPYC with AVX2 it is 1.4 times as fast with those buckets, and 1.2 times with
+ * none. Four ideas make the difference.
  *
  *
  * 1. The tree is known, so loops over it unroll and a hand's values stay in registers.
