@@ -44,6 +44,7 @@ class _Group(click.Group):
         try:
             result = super().invoke(ctx)
             sys.stdout.flush()
+            signals.raise_if_signalled()
         except BrokenPipeError:  # click would turn this into status 1
             raise Stopped(signal.SIGPIPE) from None
         except click.NoSuchOption as error:

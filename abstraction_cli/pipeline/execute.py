@@ -20,7 +20,7 @@ from abstraction_cli.maps.rebuild import Rebuild
 from abstraction_cli.pipeline.overlap import overlaps
 from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.stages import Stage
-from abstraction_cli.runtime import checkpoints
+from abstraction_cli.runtime import checkpoints, signals
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.c_library import release_memory
 from abstraction_cli.runtime.locks import clear_temporary_files, locked
@@ -93,6 +93,7 @@ def _run_stage(stage: Stage, runner: Runner) -> None:
 
 
 def _write(stage: Stage, runner: Runner) -> None:
+    signals.raise_if_signalled()
     started = time.monotonic()
     _run_stage(stage, runner)
     if (seconds := time.monotonic() - started) > _LEAST_SECONDS_TO_RELEASE:

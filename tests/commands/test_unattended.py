@@ -14,6 +14,7 @@ import abstraction_cli
 from abstraction_cli.inputs.shipped import GAMES
 from abstraction_cli.runtime.locks import locked, replacing
 from abstraction_cli.runtime.progress import Progress
+from tests.signalled import run_signalled
 from tests.support import (
     COMMAND,
     ROOT,
@@ -39,16 +40,32 @@ def has_checkpoint(folder, name):
 def test_a_build_killed_in_each_stage_ends_with_the_same_bytes(holdem20, tmp_path):
     command = "build", "holdem-20", "--out", tmp_path, "--checkpoint-seconds", 0
     for name, number in (("river.h5", signal.SIGKILL), ("turn.h5", signal.SIGINT), ("flop.h5", signal.SIGKILL)):
-        process = start(*command)
-        wait_until(lambda name=name: has_checkpoint(tmp_path, name) or (tmp_path / name).exists(), process)
-        process.send_signal(number)
-        log = process.communicate()[1]
-        assert process.returncode == (-number if number == signal.SIGKILL else 128 + number)
-        assert "Traceback" not in log
+        result = run_signalled(number, *command, after=f"a checkpoint of {name}")
+        assert result.returncode == (-number if number == signal.SIGKILL else 128 + number)
+        assert "Traceback" not in result.stderr
+        assert has_checkpoint(tmp_path, name)
+        assert not (tmp_path / name).exists()
     (tmp_path / ".river.h5.0123abcd.tmp").write_text("left by a killed writer")
     result = run(*command)
     assert "flop.h5: going on from its checkpoint" in result.stderr
     assert contents(tmp_path) == contents(holdem20)
+
+
+@pytest.mark.parametrize(
+    ("after", "maps_left"),
+    [
+        ("a checkpoint of turn.h5", {"river"}),
+        ("the stage of turn.h5", {"river", "turn"}),
+        ("the stage of preflop.h5", {"river", "turn", "flop", "preflop"}),
+    ],
+)
+def test_a_signal_that_comes_during_a_finaliser_still_stops_a_build(tmp_path, after, maps_left):
+    command = "build", "holdem-20", "--out", tmp_path, "--checkpoint-seconds", 0, "--threads", 1
+    result = run_signalled(signal.SIGINT, *command, after=after, in_finaliser=True)
+    assert result.returncode == 128 + signal.SIGINT
+    assert "stopped by SIGINT" in result.stderr
+    assert "Traceback" not in result.stderr
+    assert {name for name in ("river", "turn", "flop", "preflop") if (tmp_path / f"{name}.h5").exists()} == maps_left
 
 
 def test_a_signal_saves_a_solve_that_no_checkpoint_was_due_for(tmp_path):

@@ -1,0 +1,58 @@
+"""The command in a process that signals itself at a chosen point.
+
+A small build is over in a second, so on a busy machine a signal from outside may come too late for the stage meant.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+from abstraction_cli.commands.main import main
+from abstraction_cli.pipeline import execute
+from abstraction_cli.runtime.checkpoints import Checkpoints
+
+
+def run_signalled(number, *arguments, after, in_finaliser=False):
+    """Run the command, with a signal `after` "a checkpoint of FILE" is stored or "the stage of FILE" has run."""
+    root = os.path.dirname(os.path.dirname(__file__))
+    command = [sys.executable, "-m", __name__, number.name, after, str(in_finaliser), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, cwd=root, timeout=300)
+
+
+class _SignalsWhenCollected:
+    def __init__(self, number):
+        self._number = number
+
+    def __del__(self):
+        signal.raise_signal(self._number)
+
+
+def _main(name, after, in_finaliser, *arguments):
+    number, store, run_stage = signal.Signals[name], Checkpoints.store, execute._run_stage
+
+    def reached(point):
+        if point != after:
+            return
+        if in_finaliser == "True":
+            _SignalsWhenCollected(number)
+        else:
+            signal.pthread_kill(threading.main_thread().ident, number)
+
+    def store_and_signal(checkpoints, *step):
+        store(checkpoints, *step)
+        reached(f"a checkpoint of {checkpoints._path.name}")
+
+    def run_stage_and_signal(stage, runner):
+        run_stage(stage, runner)
+        reached(f"the stage of {stage.file}")
+
+    Checkpoints.store, execute._run_stage = store_and_signal, run_stage_and_signal
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a job in a shell's background starts with it ignored
+    sys.argv = ["abstraction", *arguments]
+    main()
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])
