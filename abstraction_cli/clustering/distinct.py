@@ -11,16 +11,20 @@ import numpy as np
 from abstraction_cli.kernels import distinct
 from abstraction_cli.kernels.arrays import I64, U32, Array
 
+_MOST_RESERVED_BYTES = 1 << 27
+
 
 class DistinctRows:
     """A growing hash table of rows, which numbers them in the order of their first appearance.
 
-    The first block that is added decides the rows' width and type.
+    The first block that is added decides the rows' width and type. Room for the `coming` rows, if their number is known,
+    is reserved at once, up to a limit. That saves copying them as the table grows, and takes no memory until it is used.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, coming: int = 0) -> None:
+        self._coming = coming
         self._known: Array = np.empty((0, 0))
-        self._slots = np.zeros(1, np.uint64)
+        self._slots = np.zeros(2, np.uint64)
         self._count = 0
 
     @property
@@ -30,24 +34,23 @@ class DistinctRows:
     def add(self, rows: Array) -> U32:
         """Add those of rows[n, width] that are new, and return the number of each of the n."""
         if not len(self._known):
-            self._known = np.empty((0, rows.shape[1]), rows.dtype)
-        if self._count + len(rows) > len(self._known):
-            # Grow, and put the old rows back in their order, so that they keep their numbers.
-            old = self.rows
-            room = 1 << (2 * self._count + len(rows)).bit_length()
-            self._known = np.empty((room, old.shape[1]), old.dtype)
-            self._slots = np.zeros(2 * room, np.uint64)
-            self._count = 0
-            self._insert(old)
-        return self._insert(np.ascontiguousarray(rows, self._known.dtype))
-
-    def _insert(self, rows: Array) -> U32:
+            reserved = min(self._coming, _MOST_RESERVED_BYTES // (rows.shape[1] * rows.itemsize))
+            self._known = np.empty((reserved, rows.shape[1]), rows.dtype)
         ids = np.empty(len(rows), np.uint32)
         if len(rows):
-            self._count = distinct.insert(
-                rows.view(np.uint8), self._slots, self._known.view(np.uint8), count=self._count, ids=ids
-            )
+            self._make_room(self._count + len(rows))
+            as_bytes = np.ascontiguousarray(rows, self._known.dtype).view(np.uint8)
+            self._count = distinct.insert(as_bytes, self._slots, self._known.view(np.uint8), count=self._count, ids=ids)
         return ids
+
+    def _make_room(self, count: int) -> None:
+        if count > len(self._known):
+            old = self.rows
+            self._known = np.empty((count + 2 * len(old), old.shape[1]), old.dtype)
+            self._known[: len(old)] = old
+        if 2 * count > len(self._slots):
+            old_slots, self._slots = self._slots, np.zeros(2 << (count + self._count).bit_length(), np.uint64)
+            distinct.move_slots(old_slots, self._slots)
 
 
 def distinct_rows(rows: Array) -> tuple[Array, U32]:
@@ -65,6 +68,6 @@ def merge_equal_rows(rows: Array, weights: Array) -> tuple[Array, I64, U32]:
 
 def merge_blocks(blocks: Iterable[Array], weights: Array) -> tuple[Array, I64]:
     """The distinct rows of a stream of blocks, and their summed weights. `weights` covers all the blocks, in order."""
-    table = DistinctRows()
+    table = DistinctRows(len(weights))
     ids = np.concatenate([table.add(rows) for rows in blocks])
     return table.rows, np.bincount(ids, weights).astype(np.int64)

@@ -2,8 +2,11 @@
 
 This is a hash table with linear probing. It is far larger than the cache, so rows go in small batches: the slots of a
 whole batch are prefetched, then the stored rows that those slots name, and only then is any row looked up.
+
+A slot holds the top 32 bits of a row's hash, and below them the row's number + 1. An empty slot is 0. The search for a
+row starts at the slot that the top bits of its hash name, so the table can be enlarged without reading any row.
 """
-from compiler cimport prefetch
+from compiler cimport lowest_bit, prefetch
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
@@ -36,14 +39,13 @@ def insert(const uint8_t[:, ::1] rows, uint64_t[::1] slots, uint8_t[:, ::1] know
     """Look each row up, adding those that are new. Return the number of distinct rows known afterwards.
 
     rows   in          [n, width] bytes
-    slots  in and out  the table, all zeros at first. Its length is a power of two, and above the rows of `known`
+    slots  in and out  the table, all zeros at first. Its length is a power of two from 2 to 2^32, above count + n
     known  in and out  [room, width]: its first `count` rows are those seen so far, and new ones go after them
     ids    out         [n]: each row's place in `known`
-
-    A slot holds the top 32 bits of a row's hash, and below them the row's place + 1. An empty slot is 0.
     """
     cdef int64_t width = rows.shape[1], batch, start, i, size
     cdef uint64_t wrap = slots.shape[0] - 1, slot, entry
+    cdef int shift = 64 - lowest_bit(slots.shape[0])
     cdef uint64_t hashes[BATCH]
     cdef const uint8_t *row
     with nogil:
@@ -52,13 +54,13 @@ def insert(const uint8_t[:, ::1] rows, uint64_t[::1] slots, uint8_t[:, ::1] know
             size = min(<int64_t>BATCH, rows.shape[0] - start)
             for i in range(size):
                 hashes[i] = hash_row(&rows[start + i, 0], width)
-                prefetch(&slots[hashes[i] & wrap])
+                prefetch(&slots[hashes[i] >> shift])
             for i in range(size):
-                entry = slots[hashes[i] & wrap]
+                entry = slots[hashes[i] >> shift]
                 prefetch(&known[<uint32_t>entry - (entry != 0), 0])
             for i in range(size):
                 row = &rows[start + i, 0]
-                slot = hashes[i] & wrap
+                slot = hashes[i] >> shift
                 while True:
                     entry = slots[slot]
                     if entry == 0:
@@ -71,3 +73,18 @@ def insert(const uint8_t[:, ::1] rows, uint64_t[::1] slots, uint8_t[:, ::1] know
                     slot = (slot + 1) & wrap
                 ids[start + i] = <uint32_t>entry - 1
     return count
+
+
+def move_slots(const uint64_t[::1] old, uint64_t[::1] slots):
+    """Put the entries of a table into a larger, empty one. Both are read and written nearly in sequence."""
+    cdef uint64_t wrap = slots.shape[0] - 1, slot, entry
+    cdef int shift = 64 - lowest_bit(slots.shape[0])
+    cdef int64_t i
+    with nogil:
+        for i in range(old.shape[0]):
+            entry = old[i]
+            if entry:
+                slot = entry >> shift
+                while slots[slot]:
+                    slot = (slot + 1) & wrap
+                slots[slot] = entry

@@ -179,9 +179,10 @@ def test_settled_centres_are_each_the_nearest_of_some_row(runner):
 
 
 @pytest.mark.parametrize(("width", "kind"), [(1, np.uint8), (3, np.uint16), (8, np.int16), (13, np.uint8)])
-def test_distinct_rows_across_blocks(width, kind):
+@pytest.mark.parametrize("coming", [0, 20, 9000, 10**15])
+def test_distinct_rows_across_blocks(width, kind, coming):
     rows = np.random.default_rng(0).integers(0, 3, (9000, width)).astype(kind)
-    table = DistinctRows()
+    table = DistinctRows(coming)
     ids = np.concatenate([table.add(block) for block in np.split(rows, [0, 1, 10, 500, 4000])])
     assert np.array_equal(table.rows[ids], rows)
     assert np.array_equal(table.rows, rows[np.sort(np.unique(rows, axis=0, return_index=True)[1])])
