@@ -86,9 +86,10 @@ class BoardLayout:
         boards = board_sets(game, round_)
         keys, patterns = np.empty(len(boards), np.uint64), np.empty(len(boards), np.int64)
         board_entries.arrange_boards(boards, suits=game.suits, live_from=self.live_from, keys=keys, patterns=patterns)
-        self.sorted_keys, first_of_key = np.unique(keys, return_index=True)
-        firsts = np.sort(first_of_key)
-        self.boards, self.row_of_key = boards[firsts], np.searchsorted(firsts, first_of_key)
+        firsts = np.sort(np.unique(keys, return_index=True)[1])
+        self.boards, self.keys = boards[firsts], keys[firsts]
+        self.row_of_slot = np.full(2 << len(firsts).bit_length(), -1, np.int32)
+        board_entries.hash_rows(self.keys, self.row_of_slot)
 
         self.columns, self.columns_of_board = _all_columns(game, tuple(np.unique(patterns).tolist()))
         widths = self.columns.max(axis=1).astype(np.int64)[self.columns_of_board.max(axis=1)] + 1

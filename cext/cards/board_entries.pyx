@@ -2,7 +2,7 @@
 
 Each `board_layout` is a features.board_layout.BoardLayout. board_rows.pxd says how boards and holes are given.
 """
-from board_rows cimport Arranged, Layout, Row, arrange, row_of, unpack_layout
+from board_rows cimport Arranged, Layout, Row, arrange, find_slot, row_of, unpack_layout
 from compiler cimport prefetch_far
 from hand_index cimport IndexTables
 from hole_classes cimport ROW, hole_classes
@@ -26,6 +26,18 @@ def arrange_boards(const uint64_t[::1] boards, *, int64_t suits, int64_t live_fr
         for i in range(boards.shape[0]):
             found = arrange(boards[i], suits, live_from)
             keys[i], patterns[i] = found.key, found.pattern
+
+
+def hash_rows(const uint64_t[::1] keys, int32_t[::1] row_of_slot):
+    """Fill the hash table by which a board's row is found.
+
+    keys[rows]          in          each row's key, all different
+    row_of_slot[slots]  in and out  -1 at first. Its length is a power of two, and above the number of rows
+    """
+    cdef int64_t row
+    with nogil:
+        for row in range(keys.shape[0]):
+            row_of_slot[find_slot(&row_of_slot[0], row_of_slot.shape[0], &keys[0], keys[row])] = row
 
 
 def of_hands(board_layout, const uint64_t[::1] boards, const uint16_t[:, ::1] holes, int64_t[:, ::1] entries):

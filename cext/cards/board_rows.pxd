@@ -3,7 +3,7 @@
 # features/board_layout.py explains the layout, and the words row, column, entry, live suit and pattern. Boards, holes
 # and deals are card sets, with bit 16 * suit + rank for each card.
 from hand_index cimport IndexTables, suit_mask, unpack_tables
-from libc.stdint cimport int64_t, uint16_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint64_t
 
 
 ctypedef struct Arranged:
@@ -21,21 +21,22 @@ ctypedef struct Row:
 ctypedef struct Layout:
     const IndexTables *index_tables
     const uint64_t *holes
-    const uint64_t *sorted_keys
-    const int64_t *row_of_key
+    const uint64_t *keys
+    const int32_t *row_of_slot
     const int64_t *starts
     const uint16_t *columns  # [any, holes]
     const uint16_t *columns_of_board  # [patterns, 256 orders]
-    int64_t n_holes, n_rows, suits, live_from
+    int64_t n_holes, n_slots, suits, live_from
 
 
 cdef inline Layout unpack_layout(object layout) except *:
     """Pointers into a features.board_layout.BoardLayout, which must outlive them."""
-    cdef const uint64_t[::1] holes = layout.holes, sorted_keys = layout.sorted_keys
-    cdef const int64_t[::1] row_of_key = layout.row_of_key, starts = layout.starts
+    cdef const uint64_t[::1] holes = layout.holes, keys = layout.keys
+    cdef const int32_t[::1] row_of_slot = layout.row_of_slot
+    cdef const int64_t[::1] starts = layout.starts
     cdef const uint16_t[:, ::1] columns = layout.columns, columns_of_board = layout.columns_of_board
-    return Layout(unpack_tables(layout.index_tables), &holes[0], &sorted_keys[0], &row_of_key[0], &starts[0],
-                  &columns[0, 0], &columns_of_board[0, 0], holes.shape[0], sorted_keys.shape[0], layout.game.suits,
+    return Layout(unpack_tables(layout.index_tables), &holes[0], &keys[0], &row_of_slot[0], &starts[0],
+                  &columns[0, 0], &columns_of_board[0, 0], holes.shape[0], row_of_slot.shape[0], layout.game.suits,
                   layout.live_from)
 
 
@@ -75,12 +76,21 @@ cdef inline Arranged arrange(uint64_t board, int64_t suits, int64_t live_from) n
     return found
 
 
+cdef inline int64_t find_slot(const int32_t *row_of_slot, int64_t n_slots, const uint64_t *keys,
+                              uint64_t key) noexcept nogil:
+    """In a hash table of rows by their keys, find the slot that holds a key's row, or else an empty one, which is -1.
+
+    The number of slots is a power of two.
+    """
+    cdef int64_t slot = ((key ^ key >> 29) * 0x9E3779B97F4A7C15ULL) >> 32 & n_slots - 1
+    while row_of_slot[slot] >= 0 and keys[row_of_slot[slot]] != key:
+        slot = slot + 1 & n_slots - 1
+    return slot
+
+
 cdef inline Row row_of(const Layout *layout, uint64_t board) noexcept nogil:
     """The row of any board of the round, whether or not it is canonical."""
     cdef Arranged found = arrange(board, layout.suits, layout.live_from)
-    cdef int64_t place = 0, span = layout.n_rows
-    while span > 1:
-        place += (span >> 1) * (layout.sorted_keys[place + (span >> 1)] <= found.key)
-        span -= span >> 1
-    cdef int64_t row = layout.row_of_key[place], kind = layout.columns_of_board[256 * found.pattern + found.order]
+    cdef int64_t row = max(layout.row_of_slot[find_slot(layout.row_of_slot, layout.n_slots, layout.keys, found.key)], 0)
+    cdef int64_t kind = layout.columns_of_board[256 * found.pattern + found.order]
     return Row(layout.starts[row], layout.starts[row + 1], layout.columns + kind * layout.n_holes)
