@@ -16,12 +16,11 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I16, I64, U16, U32, U64, Ints
-from abstraction_cli.kernels.indexing import index_holes
+from abstraction_cli.kernels.indexing import index_holes, label_holes
 from abstraction_cli.kernels.opponents import GROUPS_AT_ONCE, GroupSweep
 from abstraction_cli.kernels.rank_pairs import RankPairSweep
 from abstraction_cli.kernels.showdown import Showdowns
 from abstraction_cli.kernels.weighted_sweep import WeightedSweep
-from abstraction_cli.runtime.scatter import take_rows
 
 PUBLISHED_GROUPS = 8
 
@@ -112,12 +111,22 @@ class OpponentGroups:
         chosen = np.ascontiguousarray(self.boards[boards])
         strengths = np.empty((len(chosen), len(self._deck.rank_sets)), np.uint16)
         Showdowns(self._deck).rank_set_strengths(chosen, strengths)
-        holes, row_of_hole = np.empty((len(chosen), live), np.uint16), np.empty((len(chosen), live), np.uint32)
-        rows, ends = np.empty((holes.size, self.width), np.int16), np.empty(len(chosen), np.int64)
+        row_of_hole = np.zeros((len(chosen), len(self._deck.holes)), np.uint16)
+        rows, ends = np.empty((len(chosen) * live, self.width), np.int16), np.empty(len(chosen), np.int64)
         sweep = RankPairSweep(self._deck, self._group_of_hole, groups=self.count, scale=self.scale)
-        sweep.equities(chosen, strengths, holes=holes, row_of_hole=row_of_hole, equities=rows, ends=ends)
-        labels = centres.nearest_in_runs(rows[: ends[-1]], ends).astype(kind)
-        return self._classes(chosen, holes), take_rows(labels, row_of_hole.ravel())
+        sweep.equities(chosen, strengths, row_of_hole=row_of_hole, equities=rows, ends=ends)
+        found, labels = np.empty((2, len(rows) + 1), np.int32)
+        label_holes(
+            round_indexer(self.game, self.game.last_round).tables,
+            self._deck.holes,
+            chosen,
+            row_of_hole=row_of_hole,
+            ends=ends,
+            label_of_row=centres.nearest_in_runs(rows[: ends[-1]], ends),
+            indices=found,
+            labels=labels,
+        )
+        return found[:-1].view(np.uint32), labels[:-1].astype(kind)
 
     def equities_at(self, boards: I64, places: U16) -> I16:
         """Return the rows of a sample of hands: on each numbered board, those at the rising places[boards, n]."""

@@ -104,6 +104,33 @@ def index_holes(const uint64_t[::1] index_tables, const uint64_t[::1] deck_holes
                 indices[board, i] = class_of_hole[holes[board, i]]
 
 
+def label_holes(const uint64_t[::1] index_tables, const uint64_t[::1] deck_holes, const uint64_t[::1] boards, *,
+                const uint16_t[:, ::1] row_of_hole, const int64_t[::1] ends, const int32_t[::1] label_of_row,
+                int32_t[::1] indices, int32_t[::1] labels):
+    """List the index and the label of every live hole on some boards, where several holes may share a labelled row.
+
+    index_tables, deck_holes, boards[n]  in   as for `index_holes`
+    row_of_hole[n, holes]                in   counted from the board's first row; 0 for a blocked hole
+    ends[n]                              in   where each board's rows end
+    label_of_row[rows]                   in
+    indices, labels[n * live + 1]        out  the last of each is scratch space
+    """
+    cdef const IndexTables *tables = unpack_tables(index_tables)
+    cdef int32_t[::1] class_of_hole = np.empty(deck_holes.shape[0] + ROW, np.int32)
+    cdef const int32_t *own_labels = &label_of_row[0]
+    cdef int64_t board, hole, count = 0
+    cdef int32_t found
+    with nogil:
+        for board in range(boards.shape[0]):
+            hole_classes(tables, boards[board], &deck_holes[0], deck_holes.shape[0], &class_of_hole[0])
+            for hole in range(deck_holes.shape[0]):
+                # A blocked hole is written too, and then overwritten, which saves a branch.
+                found = class_of_hole[hole]
+                indices[count], labels[count] = found, own_labels[row_of_hole[board, hole]]
+                count += found >= 0
+            own_labels = &label_of_row[0] + ends[board]
+
+
 def unindex(const uint64_t[::1] index_tables, const int64_t[::1] indices, uint8_t[:, ::1] hands):
     """Find one hand of each class: the one in which suit k is the suit at position k of the configuration.
 

@@ -35,10 +35,8 @@ typedef struct {
 
 /* What the sweep of one board writes. Rows come weakest first. */
 typedef struct {
-    uint16_t *holes;              /* [live]: the live holes */
-    uint32_t *row_of_hole;        /* [live]: the row of each of them, plus `first_row` */
+    uint16_t *row_of_hole;        /* [all holes]: the row of each live one */
     GroupCounts *scores, *totals; /* [rows], as in a GroupTask */
-    uint32_t first_row;
 } SharedRows;
 
 /* A *step* of the sweep is (a strength) << 14 | (its kind) << 12 | (a card) << 6 | (another of no higher rank). */

@@ -3,7 +3,7 @@
 rank_pairs.h says which games, and explains the sweep. Holes that must have equal equities share a row of them.
 """
 cimport cython
-from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy
 
 import numpy as np
@@ -27,11 +27,9 @@ cdef extern from "rank_pairs.h" nogil:
         int64_t ranks, hand_size
 
     ctypedef struct SharedRows:
-        uint16_t *holes
-        uint32_t *row_of_hole
+        uint16_t *row_of_hole
         GroupCounts *scores
         GroupCounts *totals
-        uint32_t first_row
 
     ctypedef struct RankPairLoops:
         int64_t (*sweep)(const RankPairs *, uint64_t, const uint16_t *, SharedRows) noexcept nogil
@@ -83,14 +81,13 @@ cdef class RankPairSweep:
                     (<uint16_t *>&pairs.suited[a][b])[group_of_ranks[0][a][b]] = 65535  # sums wrap round, so this is -1
                     pairs.suits_matter[a] |= 1 << b
 
-    def equities(self, const uint64_t[::1] boards, const uint16_t[:, ::1] strengths, *, uint16_t[:, ::1] holes,
-                 uint32_t[:, ::1] row_of_hole, int16_t[:, ::1] equities, int64_t[::1] ends):
+    def equities(self, const uint64_t[::1] boards, const uint16_t[:, ::1] strengths, *,
+                 uint16_t[:, ::1] row_of_hole, int16_t[:, ::1] equities, int64_t[::1] ends):
         """Find the equities of every live hole on some boards.
 
         boards[n]                in   card sets of final boards
         strengths[n, rank sets]  in   from Showdowns.rank_set_strengths
-        holes[n, live]           out  the numbers of the live holes
-        row_of_hole[n, live]     out  the row of `equities` of each
+        row_of_hole[n, holes]    out  each live hole's row of `equities`, counted from its board's first
         equities[n * live, 8]    out  each equity times `scale`, rounded. A board's rows come weakest first.
         ends[n]                  out  where each board's rows end
         """
@@ -100,8 +97,7 @@ cdef class RankPairSweep:
         cdef SharedRows out
         with nogil:
             for board in range(boards.shape[0]):
-                out = SharedRows(&holes[board, 0], &row_of_hole[board, 0], <GroupCounts *>scores,
-                                 <GroupCounts *>totals, done)
+                out = SharedRows(&row_of_hole[board, 0], <GroupCounts *>scores, <GroupCounts *>totals)
                 rows = self.loops.sweep(&self.pairs, boards[board], &strengths[board, 0], out)
                 memcpy(&equities[done, 0], scores, rows * sizeof(GroupCounts))
                 if self.loops.scores_to_equities(<uint16_t *>&equities[done, 0], totals, 8 * rows, self.scale):

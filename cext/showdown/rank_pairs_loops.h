@@ -45,36 +45,38 @@ OP GroupCounts NAME(take_step)(const RankPairs *pairs, const BoardSteps *found, 
     return offsuit * (uint16_t)(n_highs * n_lows) + suited * (uint16_t)__builtin_popcount(highs & lows);
 }
 
-/* List the holes of two ranks that have the `wanted` pairs of suits, give them their rows, and return the next row.
- * `row_of_alike` is scratch space, which holds only earlier rows. */
-OP int64_t NAME(share_rows)(const RankPairs *pairs, const BoardSteps *found, uint32_t high, uint32_t low,
-                            uint32_t wanted, int64_t rows, int64_t *row_of_alike, uint16_t *cards_of_row,
-                            SharedRows *out) {
+/* Give rows from `first` on to the live holes of two ranks that make no flush, and return the next row. */
+OP int64_t NAME(share_rows)(const RankPairs *pairs, const BoardSteps *found, uint32_t high, uint32_t low, int64_t first,
+                            uint16_t *cards_of_row, uint16_t *row_of_hole) {
     static const BySuits suited = {16, 0, 0, 0, 0, 16, 0, 0, 0, 0, 16, 0, 0, 0, 0, 16};
     static const uint16_t in_cards[16] = {0, 1, 2, 3, 64, 65, 66, 67, 128, 129, 130, 131, 192, 193, 194, 195};
+    static const uint32_t bit[16] = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+    const uint32_t highs = found->live[high];
+    const uint32_t spread = (highs | highs << 3 | highs << 6 | highs << 9) & 0x1111; /* bit k is now bit 4 k */
+    uint32_t wanted = spread * found->live[low] & ~found->alone[high][low];          /* a bit for each pair of suits */
+    wanted &= high == low ? 0x7310 : 0xffff; /* the cards of a pair come in falling order */
+
+    /* Pairs of suits that share a row have the same kind, from 0 to 31. The kinds in use get their rows in order. */
     const BySuits both = found->as_high[high] + found->as_low[low] + (suited & (uint8_t)-(pairs->suits_matter[high] >> low & 1));
-    const uint16_t *holes = pairs->hole[high][low], ranks = high << 8 | low << 2;
-    const int64_t first = rows;
-    uint8_t alike[16];
-    memcpy(alike, &both, sizeof alike);
+    uint8_t kind[16];
+    uint32_t kinds = 0;
+    memcpy(kind, &both, sizeof kind);
+#pragma GCC unroll 1 /* so that it is vectorised instead */
+    for (int suits = 0; suits < 16; suits++) kinds |= (uint32_t)((wanted & bit[suits]) != 0) << kind[suits];
     for (; wanted; wanted &= wanted - 1) {
         const uint64_t suits = __builtin_ctzll(wanted);
-        const int64_t known = row_of_alike[alike[suits]], row = known < first ? rows : known;
-        row_of_alike[alike[suits]] = row;
-        cards_of_row[rows] = ranks + in_cards[suits];
-        rows += known < first;
-        *out->holes++ = holes[suits];
-        *out->row_of_hole++ = out->first_row + row;
+        const int64_t row = first + __builtin_popcount(kinds & ((UINT32_C(1) << kind[suits]) - 1));
+        row_of_hole[pairs->hole[high][low][suits]] = row;
+        cards_of_row[row] = (high << 8 | low << 2) + in_cards[suits];
     }
-    return rows;
+    return first + __builtin_popcount(kinds);
 }
 
 static TARGET int64_t NAME(sweep)(const RankPairs *pairs, uint64_t board, const uint16_t *strengths, SharedRows out) {
     BoardSteps found;
     GroupCounts live_with_card[52], with_card[52] = {{0}}, sum = {0};
-    uint16_t cards_of_row[1326 + 1]; /* those of the first hole that had the row, as in a step */
-    int64_t row_of_alike[32], rows = 0;
-    memset(row_of_alike, 0xff, sizeof row_of_alike);
+    uint16_t cards_of_row[1326]; /* those of one hole that has the row, as in a step */
+    int64_t rows = 0;
     list_steps(pairs, board, strengths, &found);
     const GroupCounts all_live = NAME(count_live)(pairs, board, &found, live_with_card);
 
@@ -83,14 +85,11 @@ static TARGET int64_t NAME(sweep)(const RankPairs *pairs, uint64_t board, const 
         const int64_t first_row = rows;
         for (; end < found.n_steps && found.steps[end] >> 14 == found.steps[start] >> 14; end++) {
             const uint32_t step = found.steps[end], kind = step >> 12 & 3, high = step >> 8 & 15, low = step >> 2 & 15;
-            uint32_t wanted = (kind == ADD_HOLE) << ((step >> 6 & 3) * 4 + (step & 3)); /* a bit for each pair of suits */
-            if (kind == ADD_RANKS) {
-                const uint32_t highs = found.live[high];
-                const uint32_t spread = (highs | highs << 3 | highs << 6 | highs << 9) & 0x1111; /* bit k is now bit 4 k */
-                wanted = spread * found.live[low] & ~found.alone[high][low];
-                wanted &= high == low ? 0x7310 : 0xffff; /* the cards of a pair come in falling order */
+            if (kind == ADD_RANKS) rows = NAME(share_rows)(pairs, &found, high, low, rows, cards_of_row, out.row_of_hole);
+            if (kind == ADD_HOLE) { /* a flush has a row of its own */
+                out.row_of_hole[pairs->hole[high][low][(step >> 6 & 3) * 4 + (step & 3)]] = rows;
+                cards_of_row[rows++] = step & 4095;
             }
-            rows = NAME(share_rows)(pairs, &found, high, low, wanted, rows, row_of_alike, cards_of_row, &out);
         }
         for (int64_t row = first_row; row < rows; row++)
             out.scores[row] = sum - with_card[cards_of_row[row] >> 6] - with_card[cards_of_row[row] & 63];

@@ -14,7 +14,7 @@ class EveryRow:
 
     def nearest_in_runs(self, rows, runs):
         self.rows = rows
-        return np.arange(len(rows))
+        return np.arange(len(rows), dtype=np.int32)
 
 
 def assert_same_equities(groups, boards):
