@@ -17,8 +17,8 @@ _MOST_RESERVED_BYTES = 1 << 27
 class DistinctRows:
     """A growing hash table of rows, which numbers them in the order of their first appearance.
 
-    The first block that is added decides the rows' width and type. Room for the `coming` rows, if their number is known,
-    is reserved at once, up to a limit. That saves copying them as the table grows, and takes no memory until it is used.
+    The first block that is added decides the rows' width and type. If it is known how many rows are `coming`, room for
+    them is reserved at once, up to a limit. That saves copying them later, and takes no memory until it is used.
     """
 
     def __init__(self, coming: int = 0) -> None:
