@@ -24,7 +24,7 @@ import copy
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol, TypeVar
@@ -168,6 +168,8 @@ class Runner:
             try:
                 started = pool.submit(run)
                 yield started
+                while wait([started], _SECONDS_BETWEEN_LOOKS).not_done:
+                    signals.raise_if_signalled()
                 started.result()
             except BaseException:
                 self._closed.set()

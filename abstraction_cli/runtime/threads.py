@@ -66,12 +66,17 @@ class _TaskQueue:
         self._arrivals.put(item=False)
 
     def take(self) -> _Task | None:
-        """Wait for a task. Once the queue is closed and empty, every thread that asks gets None."""
-        if not self._arrivals.get():
-            self.close()
-            return None
-        with self._taking:
-            return (self._usual or self._low_priority).popleft()
+        """Wait for a task. Once the queue is closed and empty, every thread that asks gets None.
+
+        A signal can cut `put` in two, which leaves a task with no arrival. So an arrival only wakes a thread to look.
+        """
+        while True:
+            with self._taking:
+                if waiting := self._usual or self._low_priority:
+                    return waiting.popleft()
+            if not self._arrivals.get():
+                self.close()
+                return None
 
 
 def _serve(tasks: _TaskQueue, cancelled: threading.Event) -> None:
@@ -91,6 +96,7 @@ class ThreadPool(Executor):
     def __init__(self, size: int, on_refusal: Callable[[int], object] = lambda threads: None) -> None:
         self._size, self._on_refusal = size, on_refusal
         self._threads: list[threading.Thread] = []
+        self._adding = threading.Lock()  # stages that run together submit from different threads
         self._tasks = _TaskQueue()
         self._cancelled = threading.Event()
         self._end_threads = weakref.finalize(self, self._tasks.close)
@@ -105,8 +111,9 @@ class ThreadPool(Executor):
     def _submit(self, call: Callable[[], T], *, low_priority: bool) -> Future[T]:
         if not self._end_threads.alive:
             raise RuntimeError("the pool is shut down")
-        if len(self._threads) < self._size:
-            self._add_thread()
+        with self._adding:
+            if len(self._threads) < self._size:
+                self._add_thread()
         future: Future[T] = Future()
         if self._threads:
             self._tasks.put((future, call), low_priority=low_priority)

@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+from concurrent.futures import CancelledError
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
+from abstraction_cli.runtime import signals
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.signals import Stopped
@@ -122,6 +124,36 @@ def test_a_signal_stops_the_background_and_saves_its_blocks(plan, tmp_path):
     runner = Runner()
     with runner.working_on(path, "key"):
         assert runner.checkpoints.load("pass, 100000 blocks from 0")[:4] == [0, 1, 2, 3]
+
+
+def test_a_signal_that_a_finaliser_dropped_stops_the_wait_for_the_background(monkeypatch):
+    stopped = []
+    with Runner(2) as runner, pytest.raises(Stopped):  # noqa: SIM117
+        with runner.in_background(lambda own: stopped.append(own._closed.wait(PATIENCE))):
+            monkeypatch.setattr(signals, "_first_signal", signal.SIGTERM)
+    assert stopped == [True]
+
+
+def test_a_signal_that_a_finaliser_dropped_lets_no_other_stage_start(plan, monkeypatch):
+    started = []
+
+    def index(own, runner):
+        own(runner)
+        monkeypatch.setattr(signals, "_first_signal", signal.SIGTERM)
+
+    with pytest.raises(Stopped):
+        run_with(plan, index=index, **{"histograms-river": lambda own, runner: started.append(own)})
+    assert started == []
+
+
+def test_an_error_ends_the_wait_of_the_background_for_its_features():
+    features_written = threading.Event()
+    (timer := threading.Timer(PATIENCE, features_written.set)).start()
+    with Runner(2) as runner, pytest.raises(RunError):  # noqa: SIM117
+        with runner.in_background(lambda own: own.wait_for(features_written)) as background:
+            raise RunError("the disk is full")
+    timer.cancel()
+    assert isinstance(background.exception(), CancelledError)
 
 
 def test_a_stop_lets_a_short_step_end_and_cuts_the_long_blocks_beside_it(plan, tmp_path):
