@@ -12,6 +12,7 @@ from abstraction_cli.kernels import distinct
 from abstraction_cli.kernels.arrays import I64, U32, Array
 
 _MOST_RESERVED_BYTES = 1 << 27
+_MOST_SLOTS = 1 << 32  # a slot keeps 32 bits of its row's hash, from which its place is found
 
 
 class DistinctRows:
@@ -49,7 +50,8 @@ class DistinctRows:
             self._known = np.empty((count + 2 * len(old), old.shape[1]), old.dtype)
             self._known[: len(old)] = old
         if 2 * count > len(self._slots):
-            old_slots, self._slots = self._slots, np.zeros(2 << (count + self._count).bit_length(), np.uint64)
+            size = min(2 << (count + self._count).bit_length(), _MOST_SLOTS)
+            old_slots, self._slots = self._slots, np.zeros(size, np.uint64)
             distinct.move_slots(old_slots, self._slots)
 
 
