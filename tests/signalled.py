@@ -3,6 +3,7 @@
 A small build is over in a second, so on a busy machine a signal from outside may come too late for the stage meant.
 """
 
+import itertools
 import os
 import signal
 import subprocess
@@ -11,11 +12,11 @@ import threading
 
 from abstraction_cli.commands.main import main
 from abstraction_cli.pipeline import execute
-from abstraction_cli.runtime.checkpoints import Checkpoints
+from abstraction_cli.runtime.checkpoints import Checkpoints, Saver
 
 
 def run_signalled(number, *arguments, after, in_finaliser=False):
-    """Run the command, with a signal `after` "a checkpoint of FILE" is stored or "the stage of FILE" has run."""
+    """Run the command, with a signal `after` "a checkpoint of FILE", "the stage of FILE" or a solver's "step N"."""
     root = os.path.dirname(os.path.dirname(__file__))
     command = [sys.executable, "-m", __name__, number.name, after, str(in_finaliser), *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, cwd=root, timeout=300)
@@ -30,7 +31,8 @@ class _SignalsWhenCollected:
 
 
 def _main(name, after, in_finaliser, *arguments):
-    number, store, run_stage = signal.Signals[name], Checkpoints.store, execute._run_stage
+    number, steps = signal.Signals[name], itertools.count(1)
+    store, run_stage, step = Checkpoints.store, execute._run_stage, Saver.step
 
     def reached(point):
         if point != after:
@@ -40,15 +42,19 @@ def _main(name, after, in_finaliser, *arguments):
         else:
             signal.pthread_kill(threading.main_thread().ident, number)
 
-    def store_and_signal(checkpoints, *step):
-        store(checkpoints, *step)
+    def store_and_signal(checkpoints, name, value):
+        store(checkpoints, name, value)
         reached(f"a checkpoint of {checkpoints._path.name}")
 
     def run_stage_and_signal(stage, runner):
         run_stage(stage, runner)
         reached(f"the stage of {stage.file}")
 
-    Checkpoints.store, execute._run_stage = store_and_signal, run_stage_and_signal
+    def step_and_signal(saver, change):
+        step(saver, change)
+        reached(f"step {next(steps)}")
+
+    Checkpoints.store, execute._run_stage, Saver.step = store_and_signal, run_stage_and_signal, step_and_signal
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a job in a shell's background starts with it ignored
     sys.argv = ["abstraction", *arguments]
     main()

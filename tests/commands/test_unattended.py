@@ -72,19 +72,12 @@ def test_a_signal_saves_a_solve_that_no_checkpoint_was_due_for(tmp_path):
     for name in ("calm", "out"):
         build(tmp_path / name, "leduc")
     flags = "--exploitability", "--iterations", 20_000
-    process = start("evaluate", tmp_path / "out", *flags, "--checkpoint-seconds", 0.05)
-    wait_until(lambda: has_checkpoint(tmp_path / "out", "strategy.h5"), process)
-    process.kill()
-    process.communicate()
-    process = start(
-        "evaluate", tmp_path / "out", "--exploitability", "--iterations", 10**6, "--checkpoint-seconds", 1000
-    )
-    read_until(process, "solving, from iteration")
+    command = "evaluate", tmp_path / "out", *flags, "--checkpoint-seconds", 0
+    assert run_signalled(signal.SIGKILL, *command, after="a checkpoint of strategy.h5").returncode == -signal.SIGKILL
     [checkpoint] = (tmp_path / "out").glob(".*.checkpoint/[!.]*")
-    before, ticks = checkpoint.read_bytes(), cpu_ticks(process)
-    wait_until(lambda: cpu_ticks(process) > ticks + 10, process)
-    process.terminate()
-    assert "stopped by SIGTERM" in process.communicate()[1]
+    before = checkpoint.read_bytes()
+    command = "evaluate", tmp_path / "out", "--exploitability", "--iterations", 10**6, "--checkpoint-seconds", 1000
+    assert "stopped by SIGTERM" in run_signalled(signal.SIGTERM, *command, after="step 3").stderr
     assert checkpoint.read_bytes() != before
     assert "from iteration 0" not in run("evaluate", tmp_path / "out", *flags).stderr
     run("evaluate", tmp_path / "calm", *flags)
