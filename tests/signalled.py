@@ -4,7 +4,6 @@ A small build is over in a second, so on a busy machine a signal from outside ma
 """
 
 import itertools
-import os
 import signal
 import subprocess
 import sys
@@ -13,13 +12,13 @@ import threading
 from abstraction_cli.commands.main import main
 from abstraction_cli.pipeline import execute
 from abstraction_cli.runtime.checkpoints import Checkpoints, Saver
+from tests.support import ROOT
 
 
 def run_signalled(number, *arguments, after, in_finaliser=False):
     """Run the command, with a signal `after` "a checkpoint of FILE", "the stage of FILE" or a solver's "step N"."""
-    root = os.path.dirname(os.path.dirname(__file__))
     command = [sys.executable, "-m", __name__, number.name, after, str(in_finaliser), *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=root, timeout=300)
+    return subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=300)
 
 
 class _SignalsWhenCollected:

@@ -27,6 +27,7 @@ from tests.forked import run_forked
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "abstraction_cli"]
+PATIENCE = 60  # seconds, after which a test that would hang fails
 
 
 def data_rows(name):

@@ -70,6 +70,6 @@ def merge_equal_rows(rows: Array, weights: Array) -> tuple[Array, I64, U32]:
 
 def merge_blocks(blocks: Iterable[Array], weights: Array) -> tuple[Array, I64]:
     """The distinct rows of a stream of blocks, and their summed weights. `weights` covers all the blocks, in order."""
-    table = DistinctRows(len(weights))
+    table = DistinctRows(coming=len(weights))
     ids = np.concatenate([table.add(rows) for rows in blocks])
     return table.rows, np.bincount(ids, weights).astype(np.int64)

@@ -90,7 +90,7 @@ def collect_distinct(layout: BoardLayout, blocks: Iterable[tuple[I64 | slice, Ar
 
     Many hands have the same features, so this saves memory, and clustering has fewer points to work on.
     """
-    table = DistinctRows(layout.size)
+    table = DistinctRows(coming=layout.size)
     row_of_entry = np.zeros(layout.size, np.uint32)
     for entries, rows in blocks:
         put_rows(row_of_entry, entries, table.add(rows))

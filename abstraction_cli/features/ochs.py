@@ -115,7 +115,7 @@ class OpponentGroups:
         rows, ends = np.empty((len(chosen) * live, self.width), np.int16), np.empty(len(chosen), np.int64)
         sweep = RankPairSweep(self._deck, self._group_of_hole, groups=self.count, scale=self.scale)
         sweep.equities(chosen, strengths, row_of_hole=row_of_hole, equities=rows, ends=ends)
-        found, labels = np.empty((2, len(rows) + 1), np.int32)
+        indices, labels = np.empty((2, len(rows) + 1), np.int32)
         label_holes(
             round_indexer(self.game, self.game.last_round).tables,
             self._deck.holes,
@@ -123,10 +123,10 @@ class OpponentGroups:
             row_of_hole=row_of_hole,
             ends=ends,
             label_of_row=centres.nearest_in_runs(rows[: ends[-1]], ends),
-            indices=found,
+            indices=indices,
             labels=labels,
         )
-        return found[:-1].view(np.uint32), labels[:-1].astype(kind)
+        return indices[:-1].view(np.uint32), labels[:-1].astype(kind)
 
     def equities_at(self, boards: I64, places: U16) -> I16:
         """Return the rows of a sample of hands: on each numbered board, those at the rising places[boards, n]."""

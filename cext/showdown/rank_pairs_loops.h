@@ -56,20 +56,21 @@ OP int64_t NAME(share_rows)(const RankPairs *pairs, const BoardSteps *found, uin
     uint32_t wanted = spread * found->live[low] & ~found->alone[high][low];          /* a bit for each pair of suits */
     wanted &= high == low ? 0x7310 : 0xffff; /* the cards of a pair come in falling order */
 
-    /* Pairs of suits that share a row have the same kind, from 0 to 31. The kinds in use get their rows in order. */
+    /* Holes that share a row have the same number in `alike`, from 0 to 31. `in_use` has a bit for each number that a
+     * wanted hole has, and those numbers get their rows in rising order. */
     const BySuits both = found->as_high[high] + found->as_low[low] + (suited & (uint8_t)-(pairs->suits_matter[high] >> low & 1));
-    uint8_t kind[16];
-    uint32_t kinds = 0;
-    memcpy(kind, &both, sizeof kind);
+    uint8_t alike[16];
+    uint32_t in_use = 0;
+    memcpy(alike, &both, sizeof alike);
 #pragma GCC unroll 1 /* so that it is vectorised instead */
-    for (int suits = 0; suits < 16; suits++) kinds |= (uint32_t)((wanted & bit[suits]) != 0) << kind[suits];
+    for (int suits = 0; suits < 16; suits++) in_use |= (uint32_t)((wanted & bit[suits]) != 0) << alike[suits];
     for (; wanted; wanted &= wanted - 1) {
         const uint64_t suits = __builtin_ctzll(wanted);
-        const int64_t row = first + __builtin_popcount(kinds & ((UINT32_C(1) << kind[suits]) - 1));
+        const int64_t row = first + __builtin_popcount(in_use & ((UINT32_C(1) << alike[suits]) - 1));
         row_of_hole[pairs->hole[high][low][suits]] = row;
         cards_of_row[row] = (high << 8 | low << 2) + in_cards[suits];
     }
-    return first + __builtin_popcount(kinds);
+    return first + __builtin_popcount(in_use);
 }
 
 static TARGET int64_t NAME(sweep)(const RankPairs *pairs, uint64_t board, const uint16_t *strengths, SharedRows out) {

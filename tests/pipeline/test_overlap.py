@@ -22,11 +22,10 @@ from abstraction_cli.runtime import signals
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.signals import Stopped
-from tests.support import build, contents
+from tests.support import PATIENCE, build, contents
 
 ROUNDS = {"river": {"method": "ochs", "buckets": 9}, "turn": {"method": "emd", "buckets": 9},
           "flop": {"method": "potential-emd", "buckets": 5}}  # fmt: skip
-PATIENCE = 60  # seconds, after which a test that would hang fails
 
 
 class Allowed(MemoryLimit):

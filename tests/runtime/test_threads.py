@@ -8,8 +8,7 @@ import pytest
 from abstraction_cli.runtime import threads
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.threads import ThreadPool
-
-PATIENCE = 60  # seconds, after which a test that would hang fails
+from tests.support import PATIENCE
 
 
 def test_a_task_of_low_priority_waits_for_usual_ones_that_came_after_it():
