@@ -22,7 +22,7 @@ from abstraction_cli.exports.slumbot_layout import (
     map_entries,
 )
 from abstraction_cli.exports.slumbot_ranking import ranking_difference
-from abstraction_cli.games.rules import Game
+from abstraction_cli.games.rules import Betting, Game
 from abstraction_cli.games.slumbot_params import misranked_by_name
 from abstraction_cli.kernels.arrays import U8, Array
 from abstraction_cli.maps.bucket_map import BucketMap
@@ -31,6 +31,7 @@ from abstraction_cli.runtime.blocks import Runner
 DEFAULT_NAME = "abstraction"
 
 _MOST_ENTRIES = 2**32 - 1  # it counts a street's entries in an unsigned int
+_MOST_CHIPS = 2**15 - 1  # its betting tree keeps a bet in a short
 _LONGEST_NAME = 100
 _NOT_IN_A_NAME = re.compile(r"[^A-Za-z0-9_-]")
 _RESERVED_NAMES = {"none": "for a street with no buckets, and reads no file", "null": "for its own lossless buckets"}
@@ -66,10 +67,34 @@ def _warnings(game: Game, game_name: str) -> Iterator[str]:
         )
     if game.hole_cards == 1:
         yield f"slumbot2019 can load these buckets but cannot solve {game.name}: its CFR+ crashes on one hole card"
-    if betting := game.betting:
-        before_first = betting.first_player[0] - 2  # counted from 0, where -1 is the last seat
-        if betting.blinds[before_first] < max(betting.blinds):
-            yield f"slumbot2019 gives the big blind to the seat that acts last preflop, and {game.name} does not"
+    if game.betting:
+        yield from _betting_warnings(game.betting, game.name)
+    elif game.unsolvable:
+        yield (
+            f"the seats and blinds of {game.name} were not kept with its buckets, so game_params has two players, "
+            "blinds of 1 and 2, and hold'em's order of play. Edit it if yours differ"
+        )
+
+
+def _forced_bets(betting: Betting) -> list[int]:
+    """What each seat posts. slumbot2019 reads `Ante` and never uses it, so an ante can only be part of a blind."""
+    return [betting.ante + blind for blind in betting.blinds]
+
+
+def _betting_warnings(betting: Betting, name: str) -> Iterator[str]:
+    """In slumbot2019 the last seat to act preflop posts the big blind, the one before it the small, and no other."""
+    ours = _forced_bets(betting)
+    small, big = sorted(ours)[-2:]
+    last = betting.first_player[0] - 2  # counted from 0, where -1 is the last seat
+    theirs = [0] * len(ours)
+    theirs[last - 1], theirs[last] = small, big
+    if theirs != ours:
+        yield (
+            "slumbot2019 has no antes or straddles, and gives the big blind to the seat that acts last preflop and the "
+            f"small blind to the one before. So its seats would post {theirs}, where those of {name} post {ours}"
+        )
+    if big > _MOST_CHIPS:
+        yield f"slumbot2019 holds bets of up to {_MOST_CHIPS:,} chips, and {name} posts {big:,}. Scale the chips down"
 
 
 def _game_parameters(game: Game, game_name: str) -> dict[str, object]:
@@ -77,8 +102,7 @@ def _game_parameters(game: Game, game_name: str) -> dict[str, object]:
     forced_bets = [2, 1]
     first_seats = [1] + [0] * game.last_round
     if betting := game.betting:
-        # slumbot2019 starts its betting tree from the two blinds alone, so an ante is added to them.
-        forced_bets = sorted((betting.ante + blind for blind in betting.blinds), reverse=True)
+        forced_bets = sorted(_forced_bets(betting), reverse=True)
         first_seats = [seat - 1 for seat in betting.first_player]
     return {
         "GameName": game_name,

@@ -118,6 +118,36 @@ def test_an_export_warns_of_what_slumbot_would_get_wrong(tmp_path, rules, warnin
     assert [warning in notice for notice in notices] == [True]
 
 
+@pytest.mark.parametrize(
+    ("betting", "warning"),
+    [("blinds = [1, 2, 0]\nfirst_player = [3, 1]", None),
+     ("blinds = [0, 1, 2]", None),
+     ("ante = 1\nblinds = [2, 1]\nfirst_player = [2, 1]", None),
+     ("ante = 5", None),
+     ("ante = 1\nblinds = [1, 2, 0]\nfirst_player = [3, 1]", "post [2, 3, 0], where those of g post [2, 3, 1]"),
+     ("ante = 1\nblinds = [0, 0, 0]", "post [0, 1, 1], where those of g post [1, 1, 1]"),
+     ("blinds = [1, 2, 4, 0]\nfirst_player = [4, 1]", "post [0, 2, 4, 0], where those of g post [1, 2, 4, 0]"),
+     ("blinds = [0, 2, 1]\nfirst_player = [3, 1]", "post [1, 2, 0], where those of g post [0, 2, 1]"),
+     ("blinds = [1, 32767]", None),
+     ("ante = 1\nblinds = [1, 32767]", "up to 32,767 chips, and g posts 32,768")],
+)  # fmt: skip
+def test_forced_bets_that_slumbot_cannot_post_get_a_notice(tmp_path, betting, warning):
+    cards = 'ranks = "TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 1]'
+    (tmp_path / "g.toml").write_text(f"{cards}\n[betting]\nbet_sizes = [2, 2]\n{betting}")
+    build(tmp_path / "out", "g.toml")
+    notices = []
+    export(tmp_path / "out", "slumbot", tmp_path / "static", notices=notices)
+    assert [warning in notice for notice in notices] == ([True] if warning else [])
+
+
+def test_seats_and_blinds_that_were_not_kept_get_a_notice(tmp_path):
+    (tmp_path / "params").write_text(SLUMBOT.replace("NumPlayers 2", "NumPlayers 3"))
+    build(tmp_path / "out", "params")
+    notices = []
+    export(tmp_path / "out", "slumbot", tmp_path / "static", notices=notices)
+    assert ["game_params has two players, blinds of 1 and 2" in notice for notice in notices] == [True]
+
+
 def test_what_slumbot_cannot_load_is_refused(leduc, tmp_path):
     (tmp_path / "g.toml").write_text('ranks = "JQKA"\nsuits = 2\nhole_cards = 1\nboard_cards = [0, 1, 2]')
     build(tmp_path / "out", "g.toml")
