@@ -18,7 +18,7 @@ METHODS = {
     "emd-ehs": ("emd", "emd", "ehs"),
     "emd-ochs": ("emd", "emd", "ochs"),
     "krwemd": ("krwemd", "krwemd", "krwemd"),
-    "holdem-best": ("range-means", "range-means", "range-ochs"),
+    "holdem-ranges": ("range-means", "range-means", "range-ochs"),
 }
 # As many information sets as BUCKETS, with more of them in the early rounds.
 WIDE_BUCKETS = {"flop": 2000, "turn": 500, "river": 144}

@@ -1,4 +1,4 @@
-"""python -m experiments.ranges DIR [GAME]...: the methods of numeral211-best beside potential-emd and ochs.
+"""python -m experiments.ranges DIR [GAME]...: the methods of numeral211-ranges beside potential-emd and ochs.
 
 Each game is small, and gets exact exploitabilities over three seeds.
 """

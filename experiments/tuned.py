@@ -45,7 +45,7 @@ def holdem_tuned(out: Path) -> Path:
 def ingredients(out: Path) -> None:
     """The budget alone, then with the range methods, and then with merging."""
     print_head("build", *MATCH_COLUMNS)
-    for name, methods in {"budget": METHODS["holdem"], "budget-ranges": METHODS["holdem-best"]}.items():
+    for name, methods in {"budget": METHODS["holdem"], "budget-ranges": METHODS["holdem-ranges"]}.items():
         print_row(name, *match_cells(as_large_as(holdem(out), name, methods), holdem(out), ITERATIONS))
     print_row("holdem-tuned", *match_cells(holdem_tuned(out), holdem(out), ITERATIONS))
 

@@ -12,7 +12,7 @@ from abstraction_cli.runtime.progress import Progress
 @click.command()
 @click.argument("config")
 @click.option("--to", type=PATH, metavar="FILE", help="The new file to write.  [default: print it]")
-@click.option("--game-file", is_flag=True, help="Copy the rules of the shipped game CONFIG, and not a config.")
+@click.option("--game-file", is_flag=True, help="Write the rules of the game CONFIG as TOML, and not a config.")
 @quiet_option
 def init(*, config: str, to: Path | None, game_file: bool, quiet: bool) -> None:
     """Write a commented copy of a shipped config, to edit.
@@ -28,7 +28,8 @@ def init(*, config: str, to: Path | None, game_file: bool, quiet: bool) -> None:
       abstraction init my-game.toml --to mine.toml
     """
     say = Progress(quiet=quiet).say
-    text = starter_game(config) if game_file else starter_config(config, to.parent if to else Path(), notice=say)
+    folder = to.parent if to else Path()
+    text = starter_game(config, notice=say) if game_file else starter_config(config, folder, notice=say)
     if to is None:
         print(text, end="")
         return

@@ -10,8 +10,7 @@ from abstraction_cli.errors import InputError, unknown
 from abstraction_cli.features.files import DEFAULT_BINS
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import Game
-from abstraction_cli.inputs.shipped import CONFIGS, GAMES, shipped_names
-from abstraction_cli.inputs.toml_tables import choice
+from abstraction_cli.inputs.shipped import CONFIGS, GAMES, shipped_name, shipped_names
 from abstraction_cli.maps.hints import usual_buckets, usual_method
 from abstraction_cli.methods.common.setting_descriptions import DESCRIPTIONS
 from abstraction_cli.methods.common.settings import Settings
@@ -22,17 +21,21 @@ from abstraction_cli.runtime.outputs import check_target, writing
 # For the settings whose default is a rule, and not a value that could be shown.
 _EXAMPLE_VALUES = {"history": False, "recall": 1, "temporary_clusters": 10, "fine_buckets": 2000}
 _GAME_KEY_TEXTS = {
+    "name": "Only builds of one name are compared. Give the game another if you change its rules.",
+    "unsolvable": "Why the game has no [betting] table. To solve it, put one in this key's place.",
     "ranks": "The ranks, lowest first.",
     "board_cards": "The new board cards of each round.",
     "hand_size": "How many of a player's cards play at the showdown.",
     "hole_cards_used": "Exactly this many of those are hole cards. Leave it out if any number may be.",
     "ace_low_straight": "Whether the highest rank also makes a straight with the lowest ones.",
     "ranking": "The categories of hands, best first.",
+    "ante": "What every seat posts, besides any blind.",
+    "stack": "Each seat's chips at the start of a hand.",
     "blinds": "One for each seat.",
     "bet_sizes": "The size of a bet in each round. A no-limit game has stack and pot_fractions instead.",
     "max_bets": "The most bets in each round. The opening bet counts, and blinds do not.",
     "pot_limit": "No raise may pass the pot, so all-in is offered only when it does not.",
-    "pot_fractions": "The raise sizes besides the largest, as shares of the pot after calling.",
+    "pot_fractions": "Each round's raise sizes besides the largest, as shares of the pot after calling.",
     "max_callers": "Once this many seats have called a bet, the others must fold or raise.",
     "no_limps": "Before the first raise of the hand, only a seat that has posted a blind may call.",
     "first_player": "The seat that acts first in each round, counted from 1.",
@@ -89,7 +92,7 @@ def _config_text(config: Config, game_name: str) -> str:
 
 def starter_config(name: str, folder: Path, *, notice: Callable[[str], None] | None = None) -> str:
     """The text of a shipped config, or of the usual methods for a game. It is for a file in `folder`."""
-    if name.lower() in shipped_names(CONFIGS):
+    if shipped_name(name, CONFIGS):
         return _config_text(load_config(name), game_named_by_config(name))
     is_file = name.lower() not in shipped_names(GAMES) and os.path.exists(name)
     if not is_file and name.lower() not in shipped_names(GAMES) and not set(name) & set("./("):
@@ -101,14 +104,16 @@ def starter_config(name: str, folder: Path, *, notice: Callable[[str], None] | N
     return _config_text(Config(game, DEFAULT_BINS, rounds), path if is_file else name)
 
 
-def starter_game(name: str) -> str:
-    """The text of a shipped game's file, with its keys explained. It has no `name`, so the copy's file gives one."""
-    lines = []
-    for line in (GAMES / f"{choice('game', name, shipped_names(GAMES))}.toml").read_text("utf-8").splitlines():
-        key = line.partition(" =")[0]
-        if key != "name":
-            lines += [*_comment(_GAME_KEY_TEXTS.get(key, "")), line]
-    return "\n".join(lines) + "\n"
+def starter_game(name: str, *, notice: Callable[[str], None] | None = None) -> str:
+    """Any game's rules as a TOML file, with its keys explained. They are written in full, as a build stores them."""
+
+    def lines_of(table: dict[str, object]) -> Iterator[str]:
+        for key, value in table.items():
+            yield from [*_comment(_GAME_KEY_TEXTS.get(key, "")), f"{key} = {_toml(value)}"]
+
+    rules = load_game(name, notice=notice).to_table()
+    betting = rules.pop("betting", None)
+    return "\n".join([*lines_of(rules), *(["\n[betting]", *lines_of(betting)] if betting else [])]) + "\n"
 
 
 def write_new_file(path: Path, text: str) -> None:

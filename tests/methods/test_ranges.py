@@ -176,7 +176,7 @@ def test_what_cannot_be_built_is_refused_before_any_work(tmp_path, rules, rounds
 
 @pytest.mark.parametrize("game", ["rhode-island", "holdem-20", "holdem-nolimit"])
 def test_numeral211_best_plans_for_other_games(tmp_path, game):
-    text = (CONFIGS / "numeral211-best.toml").read_text()
+    text = (CONFIGS / "numeral211-ranges.toml").read_text()
     (tmp_path / "c.toml").write_text(text.replace('game = "numeral211"', f'game = "{game}"'))
     plan = plan_build(load_config(str(tmp_path / "c.toml")), Place(tmp_path / "out"))
     assert (plan.game.name, {"flop.h5", "river.h5"} <= set(written(plan))) == (game, True)
