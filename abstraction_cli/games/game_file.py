@@ -7,7 +7,6 @@ keys, as it does of the rules in a stored file.
 """
 
 import re
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -32,7 +31,7 @@ from abstraction_cli.games.rules import (
 from abstraction_cli.games.slumbot_params import slumbot_table
 from abstraction_cli.inputs.shipped import GAMES, locate
 from abstraction_cli.inputs.text import read_settings_text
-from abstraction_cli.inputs.toml_tables import Table, choice, located, number
+from abstraction_cli.inputs.toml_tables import TomlTable, choice, located, number, parse_toml
 from abstraction_cli.runtime.progress import Progress
 
 # A reader takes a text, and a list to which it adds its notices. It returns the keys of a TOML game file.
@@ -82,11 +81,7 @@ def load_game(name: str, base: Path = Path(), *, notice: Callable[[str], None] |
 
 
 def _toml_table(text: str, notices: list[str]) -> dict[str, Any]:
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise InputError(f"not valid TOML: {cause}") from None
+    table = parse_toml(text)
     if "game" in table and "ranks" not in table:
         raise InputError(f"this is a build config, not a game. Its game is {shown(table['game'])}")
     if "game" in table:
@@ -141,7 +136,7 @@ def _reader_for(text: str, path: Path) -> _Reader:
 
 def game_of_table(values: object, default_name: str | None = None) -> Game:
     """Check the keys of a TOML game file, and make the game. Without a `default_name`, the name must be among them."""
-    table = Table(values, _GAME_KEYS)
+    table = TomlTable(values, _GAME_KEYS)
     ranks = table.text("ranks").upper().replace("10", "T").replace(" ", "")
     if set(ranks) - set(RANKS) or len(set(ranks)) < len(ranks):
         raise InputError(f"ranks must be different characters of {RANKS}, lowest first, not {shown(ranks)}")
@@ -172,7 +167,7 @@ def game_of_table(values: object, default_name: str | None = None) -> Game:
         if "unsolvable" in table:
             raise InputError("unsolvable says why a game has no [betting] table, and this game has one")
         with located("[betting]"):
-            betting = _betting(Table(table.get("betting"), _BETTING_KEYS), len(board_cards))
+            betting = _betting(TomlTable(table.get("betting"), _BETTING_KEYS), len(board_cards))
     return Game(
         name=table.text("name", default_name),
         ranks=ranks,
@@ -188,7 +183,7 @@ def game_of_table(values: object, default_name: str | None = None) -> Game:
     )
 
 
-def _hole_cards_used(table: Table, *, hole_cards: int, board: int, hand_size: int) -> int:
+def _hole_cards_used(table: TomlTable, *, hole_cards: int, board: int, hand_size: int) -> int:
     if "hole_cards_used" not in table:
         return 0
     used = table.whole("hole_cards_used", 1, min(hole_cards, hand_size))
@@ -200,7 +195,7 @@ def _hole_cards_used(table: Table, *, hole_cards: int, board: int, hand_size: in
     return used
 
 
-def _ranking(table: Table, *, hand_size: int, cards_played: int, ranks: int, suits: int) -> tuple[str, ...]:
+def _ranking(table: TomlTable, *, hand_size: int, cards_played: int, ranks: int, suits: int) -> tuple[str, ...]:
     """The categories, best first. Straights and flushes are optional, but every hand must have some category."""
     names = table.items("ranking", default_ranking(hand_size))
     ranking = tuple(choice("hand category", name, CATEGORIES) for name in names)
@@ -214,7 +209,7 @@ def _ranking(table: Table, *, hand_size: int, cards_played: int, ranks: int, sui
     return ranking
 
 
-def _betting(table: Table, rounds: int) -> Betting:
+def _betting(table: TomlTable, rounds: int) -> Betting:
     def per_round(key: str, low: int, high: int, default: int | None = None) -> tuple[int, ...]:
         values = table.wholes(key, low, high, None if default is None else [default] * rounds)
         if len(values) != rounds:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 import re
+import textwrap
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -16,6 +17,20 @@ from typing import Any
 from abstraction_cli.errors import InputError, shown, unknown
 from abstraction_cli.inputs.text import read_settings_text
 
+MAX_NESTING = 32
+
+_KEY_PART = r"""(?: [\w-]++ | " (?:[^"\\\n]|\\.)*+ "? | '[^'\n]*+'? )"""
+_DOT = r"[ \t]*+ \. [ \t]*+"
+# Dots inside strings and comments are no parts of a key, so this steps over each of those whole.
+_WITHOUT_LONG_KEYS = re.compile(
+    rf"""(?: [^\w"'\#-]++
+           | \# .*+
+           | "{{3}} (?: [^"\\] | \\[\s\S] | "(?!"") )*+ "{{0,5}}
+           | '{{3}} (?: [^'] | '(?!'') )*+ '{{0,5}}
+           | (?> {_KEY_PART} (?: {_DOT} {_KEY_PART} ){{0,{MAX_NESTING - 1}}} ) (?! {_DOT} {_KEY_PART} )
+        )*+""",
+    re.VERBOSE,
+)
 # Control characters, and bytes that did not decode.
 _NOT_TEXT = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\u2028\\u2029\\ufffd]")
 
@@ -29,13 +44,35 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+def _is_too_deep(table: dict[str, Any]) -> bool:
+    level: list[Any] = [table]
+    for _ in range(MAX_NESTING):
+        values = (value for each in level for value in (each.values() if isinstance(each, dict) else each))
+        level = [value for value in values if isinstance(value, dict | list)]
+    return bool(level)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """The one place that reads TOML. Tables and lists may nest MAX_NESTING deep, counting the file as the first."""
+    too_deep = InputError(f"it is nested too deeply: the limit is {MAX_NESTING} levels of keys and lists")
+    # tomllib's time and memory grow as the square of a key's dotted parts, so a long key must never reach it.
+    if not _WITHOUT_LONG_KEYS.fullmatch(text):
+        raise too_deep
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"not valid TOML: {textwrap.shorten(str(error), 200)}") from error
+    if _is_too_deep(table):
+        raise too_deep
+    return table
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_settings_text(path)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise InputError(f"{path} is not valid TOML: {cause}") from None
+    with located(path):
+        return parse_toml(text)
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
@@ -71,7 +108,7 @@ def choice(kind: str, value: object, names: Collection[str]) -> str:
     raise unknown(kind, value, names)
 
 
-class Table:
+class TomlTable:
     """A TOML table, refused if it has a key outside `keys`. A key that is read with no default must be there."""
 
     def __init__(self, values: object, keys: Collection[str]) -> None:

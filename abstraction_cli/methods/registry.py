@@ -5,7 +5,7 @@ from typing import Any
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import has_merged_suits
-from abstraction_cli.inputs.toml_tables import Table, choice
+from abstraction_cli.inputs.toml_tables import TomlTable, choice
 from abstraction_cli.methods import (
     ehs,
     emd,
@@ -56,7 +56,7 @@ def settings_of(values: object, seed: int, *, has_budget: bool = False) -> Setti
 
     With `has_budget` the number of buckets may be left out, and is then 0.
     """
-    table = Table(values, ("method", *CHECKS))
+    table = TomlTable(values, ("method", *CHECKS))
     method = choice("method", table.get("method"), METHODS)
     keys = METHODS[method].keys
     given: dict[str, Any] = {key: check(key, table.get(key)) for key, check in CHECKS.items() if key in table}

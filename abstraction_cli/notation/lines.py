@@ -14,7 +14,7 @@ from abstraction_cli.notation.acpc_log import is_log_line_without_cards
 from abstraction_cli.notation.delimited import NO_DELIMITER, SPACES, delimiter_of
 from abstraction_cli.notation.hands import looks_like_a_hand, parse_hands
 from abstraction_cli.notation.preamble import Preamble
-from abstraction_cli.notation.tables import Table
+from abstraction_cli.notation.tables import HandTable
 from abstraction_cli.notation.written_cards import Cards, is_cards, normalised
 
 _NOT_DATA = re.compile(
@@ -38,7 +38,7 @@ class LineReader:
     def __init__(self, game: Game, source: str, notice: Callable[[str], object]) -> None:
         self._game, self._source, self._notice = game, source, notice
         self._preamble: Preamble | None = Preamble(game)  # until the first hand
-        self._table: Table | None = None
+        self._table: HandTable | None = None
         self._columns_noticed: set[str] = set()
         self._open_record = ""  # the lines so far of a record with a quoted line break
         self._record_start = 0  # the number of the line on which the present record began
@@ -49,7 +49,7 @@ class LineReader:
         """Whether a line that is just one hand means that hand, so that the caller may read it a faster way."""
         return self._preamble is None and self._table is None
 
-    def _start_table(self, table: Table) -> None:
+    def _start_table(self, table: HandTable) -> None:
         self._table = None if table.is_one_word else table
         self._last_row_had_hash = None
 
@@ -73,17 +73,17 @@ class LineReader:
         has_row_shape = len(others) + 1 >= len(table.names) and any(map(looks_like_a_hand, others))
         return not has_row_shape or (bool(first) and looks_like_a_hand(first))
 
-    def _header_in(self, line: str) -> Table | None:
+    def _header_in(self, line: str) -> HandTable | None:
         """The table that a line outside any table starts, if it is clearly a header."""
         for text in (line.strip(" "), line.partition("#")[0]):
             delimiter = delimiter_of(text)
-            if (delimiter or _ONE_NAME.fullmatch(text)) and (table := Table.of_header(self._game, text, delimiter)):
+            if (delimiter or _ONE_NAME.fullmatch(text)) and (table := HandTable.of_header(self._game, text, delimiter)):
                 return table
         return None
 
-    def _next_header(self, table: Table, line: str) -> Table | None:
+    def _next_header(self, table: HandTable, line: str) -> HandTable | None:
         """Files that were joined have several headers. A row that merely has the word `hand` in it is not one."""
-        other = Table.of_header(self._game, line, SPACES) if table.delimiter == SPACES else self._header_in(line)
+        other = HandTable.of_header(self._game, line, SPACES) if table.delimiter == SPACES else self._header_in(line)
         if other is None or any(map(looks_like_a_hand, other.names)):
             return None
         is_same = [name.lower() for name in other.names] == [name.lower() for name in table.names]
@@ -92,7 +92,7 @@ class LineReader:
         is_convincing = other.players and (len(other.places_with_roles) > 1 or self._preamble is not None)
         return other if is_same or is_heading or is_convincing else None
 
-    def _hands_of_row(self, table: Table, record: str) -> list[Cards]:
+    def _hands_of_row(self, table: HandTable, record: str) -> list[Cards]:
         fields = table.fields(record)
         if fields is None:
             return self._keep_open(record)

@@ -13,7 +13,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.notation.columns import ROLE_ADVICE
 from abstraction_cli.notation.delimited import NO_DELIMITER, SPACES, delimiter_of, split_fields
 from abstraction_cli.notation.hands import looks_like_a_hand
-from abstraction_cli.notation.tables import Table
+from abstraction_cli.notation.tables import HandTable
 from abstraction_cli.notation.written_cards import is_cards, normalised, read_cards, sets_hole_apart
 
 _MOST_TITLES = 3
@@ -27,12 +27,12 @@ class Preamble:
     def __init__(self, game: Game) -> None:
         self._game = game
         self.titles: list[str] = []
-        self._possible_header: tuple[str, Table] | None = None
+        self._possible_header: tuple[str, HandTable] | None = None
 
     def add_comment(self, line: str) -> None:
         """Remember a line that could be a header. `Flop hands` is only a title, though both its words have roles."""
         text = _BEFORE_NAMES.sub("", line, count=1)
-        table = Table.of_header(self._game, text, delimiter_of(text) or SPACES)
+        table = HandTable.of_header(self._game, text, delimiter_of(text) or SPACES)
         is_title = table is not None and table.delimiter == SPACES and "hands" in text.lower().split()
         if table and table.players and len(table.names) > 1 and not is_title:
             self._possible_header = line, table
@@ -59,7 +59,7 @@ class Preamble:
             return sets_hole_apart(game, written) and first == game.hole_cards and first not in others
         return False
 
-    def header_of(self, row: str) -> Table | None:
+    def header_of(self, row: str) -> HandTable | None:
         """Given the file's first row, the table whose header an earlier line was. None if the file is a list."""
         if self._possible_header:
             line, table = self._possible_header

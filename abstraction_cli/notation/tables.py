@@ -41,7 +41,7 @@ def _rounds_of_streets(game: Game, streets: set[str]) -> dict[str, int]:
     return {street: ROUND_NAMES.index(street) for street in streets}
 
 
-class Table:
+class HandTable:
     """Reads the rows under one header. `unused_cards` gathers the names of the columns whose cards were passed over."""
 
     def __init__(self, game: Game, names: list[str], delimiter: str) -> None:
@@ -96,7 +96,7 @@ class Table:
         return self._read_printed("-".join(cells).rstrip("-").lower())
 
     @staticmethod
-    def of_header(game: Game, line: str, delimiter: str) -> "Table | None":
+    def of_header(game: Game, line: str, delimiter: str) -> "HandTable | None":
         """A line is a header if some field names a role, and none holds a hand."""
         try:
             names = split_fields(line, delimiter)
@@ -104,7 +104,7 @@ class Table:
             return None
         if not names or any(is_cards(normalised(name)) or has_shorthand(name) for name in names):
             return None
-        table = Table(game, names, delimiter)
+        table = HandTable(game, names, delimiter)
         return table if table.places_with_roles else None
 
     @property

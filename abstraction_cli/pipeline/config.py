@@ -14,7 +14,7 @@ from abstraction_cli.features.pot_shares import MAX_OPPONENTS, check_opponents
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.inputs.shipped import CONFIGS, GAMES, locate, shipped_names
-from abstraction_cli.inputs.toml_tables import Table, located, read_toml
+from abstraction_cli.inputs.toml_tables import TomlTable, located, read_toml
 from abstraction_cli.maps.hints import usual_method
 from abstraction_cli.methods.common.settings import CHECKS, MAX_SEED, Settings
 from abstraction_cli.methods.registry import settings_of
@@ -38,7 +38,7 @@ class Config:
 def game_named_by_config(name: str) -> str:
     """The game of a shipped config or a config file, as --game would take it."""
     path = locate("config", name, CONFIGS)
-    game = Table(read_toml(path), _KEYS).text("game")
+    game = TomlTable(read_toml(path), _KEYS).text("game")
     return game if game.lower() in shipped_names(GAMES) or "(" in game else str(path.parent / game)
 
 
@@ -65,7 +65,7 @@ def _read_config(path: Path, notice: Callable[[str], None] | None) -> Config:
                 raise InputError(
                     f"unknown key {shown(key)} here. Set {meant} for each round, under a heading such as [river]"
                 )
-        table = Table(values, _KEYS)
+        table = TomlTable(values, _KEYS)
         game = load_game(table.text("game"), path.parent, notice=notice)
         seed = table.whole("seed", 0, MAX_SEED, default=0)
         budget = Budget.of(table.get("information_sets")) if "information_sets" in table else None

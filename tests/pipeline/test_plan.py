@@ -94,7 +94,7 @@ def test_edited_card_rules_are_another_game(holdem20_copy, tmp_path):
      (config_text("leduc", river={"method": "potential-emd", "buckets": 2}), "needs a next round"),
      (config_text("leduc", preflop={"method": "ochs", "buckets": 2}), "ochs is for the last round"),
      (config_text("holdem", flop={"method": "potential-emd", "buckets": 2}), "the turn has 13,960,050"),
-     ('ranks = "KA"', "this is a game file"), ("game = " + "[" * 5000, "not valid TOML")],
+     ('ranks = "KA"', "this is a game file"), ("game = " + "[" * 5000, "nested too deeply")],
 )  # fmt: skip
 def test_bad_configs_are_refused_before_any_work(tmp_path, text, cause):
     (tmp_path / "config.toml").write_text(text)
