@@ -12,15 +12,14 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import buckets_of_batches
-from abstraction_cli.pipeline.survey import with_features
+from abstraction_cli.pipeline.survey import reading_with_features
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.reporting.explain import explain_hands, explanation_lines
 
 
 def _explain(folder: Path, batches: Iterable[U8], work: Work, *, as_json: bool) -> None:
-    plan = with_features(folder, work)
-    with work.runner() as runner:
-        records = explain_hands(plan.maps, plan.features, batches, runner)
+    with reading_with_features([folder], work) as [(maps, features)], work.runner() as runner:
+        records = explain_hands(maps, features, batches, runner)
         if as_json:
             print_records(records, as_json=True)
         else:
@@ -55,7 +54,7 @@ def lookup(
     if explain:
         if board_file:
             raise InputError(f"--explain needs a build, and {folder} holds the buckets of one board")
-        _explain(folder, batches, Work(wait=True, features=features), as_json=as_json)
+        _explain(folder, batches, Work(features=features), as_json=as_json)
         return
     found = buckets_of_batches(source, batches) if isinstance(source, MapFolder) else source.of_batches(batches)
     if sys.stdout.isatty():

@@ -1,11 +1,14 @@
 """`evaluate` with no solver: make the features that each build's folder lacks, and measure each of its rounds."""
 
-from collections.abc import Generator, Iterator
-from functools import partial
+import contextlib
+import tempfile
+from collections.abc import Generator, Iterable, Iterator
+from functools import cache, partial
 from pathlib import Path
 
 from abstraction_cli.evaluation.results_file import store_result
 from abstraction_cli.evaluation.summary import summarise_round
+from abstraction_cli.features.files import Features
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.plan import Place, Plan
 from abstraction_cli.pipeline.running import run_if_stale
@@ -26,19 +29,42 @@ def check_survey(folders: list[Path]) -> None:
             maps.require(round_)
 
 
-def plan_survey(folder: Path, shared: Path | None) -> Plan:
-    """The plan that makes the features of a build's rounds, in the `shared` folder if one is given."""
-    maps = MapFolder(folder)
-    plan = Plan(Place(folder, shared), maps.game, None)
+def _plan_features(place: Place, maps: MapFolder, bins: int | None = None, opponents: int | None = None) -> Plan:
+    plan = Plan(place, maps.game, bins, opponents)
     plan.add_features(None)
     for round_ in reversed(range(min(maps.maps), maps.game.last_round + 1)):
         plan.add_features(round_)
     return plan
 
 
-def with_features(folder: Path, work: Work) -> Plan:
-    """A build with the features of its rounds, which are made if they have been deleted."""
-    return run_if_stale(folder, partial(plan_survey, folder, work.features), work)
+def plan_survey(folder: Path, shared: Path | None) -> Plan:
+    """The plan that makes the features of a build's rounds, in the `shared` folder if one is given."""
+    return _plan_features(Place(folder, shared), MapFolder(folder))
+
+
+@contextlib.contextmanager
+def reading_with_features(folders: Iterable[Path], work: Work) -> Iterator[list[tuple[MapFolder, Features]]]:
+    """Each build with the features of its rounds, for a command that must leave the builds' folders as they are.
+
+    Features that a build lacks are made in the folder of --features, or else in a temporary one.
+    """
+    builds = []
+    with contextlib.ExitStack() as stack:
+        temporary = cache(lambda: Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="abstraction-"))))
+        for folder in folders:
+            plan = plan_survey(folder, work.features)
+            features = plan.features
+            if plan.stages:
+                place = Place(temporary(), work.features or temporary() / features.digest(0))
+                if not work.features:
+                    work.progress.say(
+                        f"notice: {folder} lacks its features, so they are made in {place.folder} for this run. "
+                        "--features DIR would keep them"
+                    )
+                make_plan = partial(_plan_features, place, plan.maps, features.bins, features.opponents)
+                features = run_if_stale(place.folder, make_plan, work).features
+            builds.append((plan.maps, features))
+        yield builds
 
 
 def survey(plan: Plan, runner: Runner, *, samples: int, seed: int) -> Iterator[Record]:
@@ -55,7 +81,7 @@ def survey_folders(folders: list[Path], work: Work, *, samples: int, store: bool
     check_survey(folders)
     for folder in folders:
         maps = MapFolder(folder)
-        plan = with_features(folder, work)
+        plan = run_if_stale(folder, partial(plan_survey, folder, work.features), work)
         with work.runner() as runner:
             for record in survey(plan, runner, samples=samples, seed=work.seed or 0):
                 if store:

@@ -48,7 +48,8 @@ def _round_section(source: BucketMap, features: Features, runner: Runner) -> Ite
     yield picture(overview, f"sizes and equities of the {name}'s buckets, and the cost of each pass")
     if source.round == 0:
         yield from bucket_grid(source)
-    shown = np.unique(np.linspace(0, source.n_buckets - 1, SHOWN_BUCKETS).round().astype(int)).tolist()
+    by_equity = np.argsort(source.equities, kind="stable")  # not every map numbers its buckets in this order
+    shown = by_equity[np.unique(np.linspace(0, source.n_buckets - 1, SHOWN_BUCKETS).round().astype(int))].tolist()
     plotted = "equity against each group of opponents" if kind == "ochs" else "final equity, with the mean in red"
     yield note(f"A few buckets, from weakest to strongest. Each shows its {plotted}, and hands with their equities.")
     examples = examples_of(source, features, shown, runner)
