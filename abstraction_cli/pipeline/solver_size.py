@@ -41,5 +41,6 @@ def describe_size(record: Record) -> str:
         return ""
     return (
         f"solver: {record['total_information_sets']:,} information sets, "
-        f"{describe_bytes(record['total_solver_memory'])} at {BYTES_AN_ACTION} bytes an action"
+        f"{describe_bytes(record['total_solver_memory'])} at {BYTES_AN_ACTION} bytes an action\n"
+        "        (its tables alone; `solve --dry-run` adds the maps and working copies)"
     )
