@@ -6,7 +6,9 @@ Input is checked once, where it comes in, and the code behind that trusts it. An
 import contextlib
 import difflib
 import os
+import shlex
 from collections.abc import Iterable, Iterator
+from pathlib import PurePath
 
 # Other tools' words for our settings, whose nearest spelling here would be a different setting.
 _OUR_WORDS = {
@@ -54,6 +56,15 @@ def extra(feature: str, name: str) -> Iterator[None]:
         raise InputError(
             f"{feature} needs the '{name}' extra ({error}). In the project's folder, run: pip install '.[{name}]'"
         ) from None
+
+
+def command_line(*words: object) -> str:
+    """An `abstraction` command for a message to suggest, quoted for a shell. Nothing may follow it on its line.
+
+    Give files and folders as paths. A path has lost any leading ./, without which `-x` would be read as a flag.
+    """
+    texts = (f"./{word}" if isinstance(word, PurePath) and str(word)[0] in "-~" else str(word) for word in words)
+    return shlex.join(["abstraction", *texts])
 
 
 def shown(value: object) -> str:

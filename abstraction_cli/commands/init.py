@@ -1,10 +1,10 @@
-import shlex
 from pathlib import Path
 
 import click
 
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.work import quiet_option
+from abstraction_cli.errors import command_line
 from abstraction_cli.pipeline.starter_config import starter_config, starter_game, write_new_file
 from abstraction_cli.runtime.progress import Progress
 
@@ -34,8 +34,9 @@ def init(*, config: str, to: Path | None, game_file: bool, quiet: bool) -> None:
         print(text, end="")
         return
     write_new_file(to, text)
+    file = to if to.suffix or len(to.parts) > 1 else f"./{to}"  # a bare word could be a shipped name
     if game_file:
-        command = ["init", str(to), "--to", str(to.with_name(f"{to.stem}-config.toml"))]
+        command = command_line("init", file, "--to", to.with_name(f"{to.stem}-config.toml"))
     else:
-        command = ["build", str(to), "--out", f"out/{to.stem}"]
-    say(f"{to}: written. Edit it, and then run: abstraction {shlex.join(command)}")
+        command = command_line("build", file, "--out", Path("out", to.stem))
+    say(f"{to}: written. Edit it, and then run: {command}")

@@ -1,6 +1,5 @@
 """The `solve` command, and the flags that `evaluate` shares with it."""
 
-import shlex
 from pathlib import Path
 
 import click
@@ -9,6 +8,7 @@ from abstraction_cli.commands.comparison import describe_solve
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
 from abstraction_cli.commands.work import work_options
+from abstraction_cli.errors import command_line
 from abstraction_cli.inputs.toml_tables import choice, number
 from abstraction_cli.pipeline.play import cost_of_solving, solve_folder
 from abstraction_cli.pipeline.work import Work
@@ -117,4 +117,4 @@ def solve(
         return
     print(describe_solve(record))
     print("Stored in:", ", ".join(str(folder / file) for file in record["files"]))
-    print("See it with:", shlex.join(["abstraction", "strategy", str(folder), "--solve", record["solve"]]))
+    print("See it with:", command_line("strategy", folder, "--solve", record["solve"]))

@@ -5,6 +5,7 @@ a folder, and for the stages of a build.
 """
 
 import functools
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import click
 
 from abstraction_cli.commands.options import PATH, Command, json_option
-from abstraction_cli.commands.output import log_errors_as_json
+from abstraction_cli.commands.output import log_errors_as_json, print_error
 from abstraction_cli.inputs.toml_tables import number
 from abstraction_cli.methods.common.settings import MAX_SEED
 from abstraction_cli.pipeline.work import Work
@@ -92,7 +93,15 @@ def reading_options(command: Command) -> Command:
         given = {each.name: value for each in fields(Work) if (value := flags.pop(each.name, None)) is not None}
         if "memory" in given:
             given["memory"] = MemoryLimit(parse_bytes("--memory", given["memory"]))
-        command(work=Work(**given), **flags)
+        work = Work(**given)
+        try:
+            command(work=work, **flags)
+            sys.stdout.flush()
+        finally:
+            for failure in work.progress.failures:
+                print_error(failure)
+        if work.progress.failures:
+            sys.exit(1)
 
     return _with_options(_READING_OPTIONS, with_work)
 

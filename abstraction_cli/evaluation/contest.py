@@ -2,11 +2,10 @@
 
 import itertools
 import os
-import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from abstraction_cli.errors import InputError, unknown
+from abstraction_cli.errors import InputError, command_line, unknown
 from abstraction_cli.evaluation.players import EQUILIBRIUM, NAMED_OPPONENTS, Pair
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.settings import MAX_SEED
@@ -96,7 +95,7 @@ def _check_flags(asked: Questions) -> None:
 
 def _check_league(folders: list[Path]) -> None:
     if len(folders) < 2:
-        alone = shlex.join(["abstraction", "evaluate", str(folders[0]), "--against", FIXED_STRATEGIES[0]])
+        alone = command_line("evaluate", folders[0], "--against", FIXED_STRATEGIES[0])
         raise InputError(f"--league needs at least two builds. One build can play a fixed strategy: {alone}")
     for first, second in itertools.combinations(folders, 2):
         if first.resolve() == second.resolve():
@@ -113,7 +112,7 @@ class Contest:
         if questions.league:
             _check_league(folders)
         if questions.exploitability:
-            instead = shlex.join(["abstraction", "evaluate", str(folders[0]), "--against", FIXED_STRATEGIES[0]])
+            instead = command_line("evaluate", folders[0], "--against", FIXED_STRATEGIES[0])
             check_two_players(MapFolder(folders[0]).game, "exploitability", f". Play a match instead: {instead}")
         is_sampled = bool(questions.sampling_flags)
         request = SolveRequest(
@@ -147,10 +146,10 @@ class Contest:
 
     def _advice_if_too_large(self) -> str:
         opponent = self.every_folder[1] if len(self.every_folder) > 1 else FIXED_STRATEGIES[0]
-        instead = shlex.join(["abstraction", "evaluate", str(self.folders[0]), "--against", str(opponent)])
+        instead = command_line("evaluate", self.folders[0], "--against", opponent)
         if not (self.questions.exploitability or self.questions.asymmetric):
             return f"Play a sampled match instead: {instead}"
-        response = shlex.join(["abstraction", "evaluate", *map(str, self.folders), "--exploitability"])
+        response = command_line("evaluate", *self.folders, "--exploitability")
         return (
             f"For a best response to a sampled solve, run {response} --sampled, which can take hours, or estimate it "
             f"by adding --flops {_HINTED_FLOPS}. Or play a sampled match: {instead}"

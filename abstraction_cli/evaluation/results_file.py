@@ -69,7 +69,7 @@ def _read_lines(file: StoredFile, name: str) -> list[Record]:
 
 def read_results(path: Path) -> tuple[str, Contents]:
     """The digest of the build that the file is about, and what it holds."""
-    file = StoredFile(path, RESULTS_FORMAT, FORMAT_VERSION)
+    file = StoredFile(path, RESULTS_FORMAT, FORMAT_VERSION, remedy="evaluate the build again")
     more, finished = (_read_lines(file, name) if name in file else [] for name in ("more_records", "finished"))
     return file.attribute("digest", str), Contents(_read_lines(file, "records") + more, finished)
 
@@ -134,7 +134,7 @@ def _write(maps: MapFolder, contents: Contents) -> None:
 
 
 def _update(maps: MapFolder, change: Callable[[Contents], Contents], progress: Progress) -> None:
-    """Change the file under its lock. A failure loses nothing that cannot be measured again, so it is a notice.
+    """Change the file under its lock. A failure does not stop the run, whose results are still worth printing.
 
     `maps` must have been opened before the measuring, so that a rebuild in the meantime is noticed and nothing is kept.
     """
@@ -145,7 +145,7 @@ def _update(maps: MapFolder, change: Callable[[Contents], Contents], progress: P
                 if (after := change(before)) != before:
                     _write(maps, after)
     except (InputError, RunError) as error:
-        progress.say(f"notice: the result is not kept: {error}")
+        progress.not_kept("the result", maps.folder, error)
 
 
 def store_finished(maps: MapFolder, outcome: Record, progress: Progress) -> None:

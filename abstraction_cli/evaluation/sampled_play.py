@@ -1,11 +1,11 @@
 """The records of a contest whose builds are solved by sampling: its matches or league, then its best responses."""
 
 import contextlib
-import shlex
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from abstraction_cli.errors import command_line
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import Converging
 from abstraction_cli.evaluation.cost import step_seconds
@@ -26,17 +26,17 @@ Results = Mapping[Pair, Sequence[Result]]  # each pair's, from its shortest solv
 
 def _next_command(contest: Contest, pair: Pair, *, iterations: int, deals: int | None) -> str:
     asked = contest.questions
-    words = ["abstraction", "evaluate"]
+    words: list[object] = []
     if asked.league:
-        words += [*map(str, contest.folders), "--league", *(["--seeds", str(asked.seeds)] if asked.seeds else [])]
+        words += [*contest.folders, "--league", *(["--seeds", str(asked.seeds)] if asked.seeds else [])]
     else:
-        words += [str(pair.build), "--against", str(pair.opponent)]
+        words += [pair.build, "--against", pair.opponent]
     words += ["--max-iterations", str(iterations)]
     if deals:
         words += ["--deals", str(deals)]
     if asked.effort.seed:
         words += ["--seed", str(asked.effort.seed)]
-    return shlex.join(words)
+    return command_line("evaluate", *words)
 
 
 def _what_it_would_take(contest: Contest, pair: Pair, result: Result, threads: int) -> Record:

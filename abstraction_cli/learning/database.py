@@ -1,10 +1,9 @@
 """games.h5: random river games and their equilibria. docs/file-format.md gives its layout."""
 
-import shlex
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from abstraction_cli.errors import InputError
+from abstraction_cli.errors import InputError, command_line
 from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.kernels.arrays import F32, F64
 from abstraction_cli.learning.river_game import RiverGame
@@ -62,7 +61,7 @@ def has_database(folder: Path) -> bool:
 
 def read_database(folder: Path) -> Database:
     if not has_database(folder):
-        command = f"abstraction learn generate --out {shlex.quote(str(folder))} --games 1000"
+        command = command_line("learn", "generate", "--out", folder, "--games", 1000)
         raise InputError(f"{folder} holds no {GAMES_FILE}. Make it with: {command}")
     file = StoredFile(folder / GAMES_FILE, GAMES_FORMAT, FORMAT_VERSION)
     with located(file.path):

@@ -1,11 +1,10 @@
 """Commands that would mend a folder, written out so that a user can paste them."""
 
 import os
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
-from abstraction_cli.errors import InputError
+from abstraction_cli.errors import InputError, command_line
 from abstraction_cli.features.files import FEATURE_FILES, INDEX_FILE
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import ROUND_NAMES, Game
@@ -29,14 +28,14 @@ def usual_buckets(game: Game, round_: int) -> int:
 
 def cluster_command(folder: Path, round_name: str, settings: Mapping[str, object]) -> str:
     """The stage command with a flag for each of the settings, such as `method`, that is not None."""
-    words = ["abstraction", f"cluster-{round_name}", "--out", str(folder)]
+    words = []
     for key, value in settings.items():
         flag = key.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{flag}" if value else f"--no-{flag}")
         elif value is not None:
             words += [f"--{flag}", ",".join(map(str, value)) if isinstance(value, list) else str(value)]
-    return shlex.join(words)
+    return command_line(f"cluster-{round_name}", "--out", folder, *words)
 
 
 def _holds_maps(folder: Path) -> bool:
@@ -64,7 +63,7 @@ def no_maps(folder: Path) -> InputError:
     if meant := nearby_build(folder):
         return InputError(f"{folder} {cause}. Did you mean the build in {meant}?")
     config = folder.name if folder.name in shipped_names(CONFIGS) else None
-    command = shlex.join(["abstraction", "build", config or "holdem", "--out", str(folder)])
+    command = command_line("build", config or "holdem", "--out", folder)
     if os.path.exists(folder):  # it may be a file, or hold another game's features
         return InputError(f"{folder} {cause}. Give the folder that `abstraction build` wrote")
     return InputError(f"{folder} {cause}. Make it with{'' if config else ', for example'}: {command}")

@@ -2,13 +2,12 @@
 
 import contextlib
 import re
-import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from abstraction_cli.errors import InputError, nearest_name, shown
+from abstraction_cli.errors import InputError, command_line, nearest_name, shown
 from abstraction_cli.features.files import DEFAULT_BINS, MAX_BINS
 from abstraction_cli.features.pot_shares import MAX_OPPONENTS, check_opponents
 from abstraction_cli.games.game_file import load_game
@@ -55,7 +54,7 @@ def _read_config(path: Path, notice: Callable[[str], None] | None) -> Config:
         if "game" in values and (rules := [key for key in values if key in _RULES]):
             raise InputError(
                 f"{rules[0]} belongs in a game file, which `game` then names. To copy a shipped game, run for "
-                "example: abstraction init holdem --game-file --to my-game.toml"
+                f"example: {command_line('init', 'holdem', '--game-file', '--to', 'my-game.toml')}"
             )
         if "ranks" in values:
             raise InputError(f'this is a game file. A config names one, as in: game = "{path.name}"')
@@ -100,7 +99,7 @@ def _game_given_as_config(name: str) -> InputError | None:
         )
         return InputError(
             f"{shown(name)} is a game, and this takes a config, which also gives each round's method. "
-            f"Write one with: abstraction init {shlex.quote(name)} --to {config}"
+            f"Write one with: {command_line('init', name, '--to', config)}"
         )
     return None
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.errors import command_line
 from abstraction_cli.features.files import game_attributes
 from abstraction_cli.features.matchups import BYTES_A_CELL, LastRound, count_matchups
 from abstraction_cli.games.deck import check_holes
@@ -34,7 +35,8 @@ _WINS, _DRAWS = range(2)
 
 
 def open_rollout(path: Path) -> StoredFile:
-    return StoredFile(path, ROLLOUT_FORMAT, FORMAT_VERSION)
+    remedy = f"count the showdowns again with: {command_line('rollout', path.parent)}"
+    return StoredFile(path, ROLLOUT_FORMAT, FORMAT_VERSION, remedy=remedy)
 
 
 def rollout_digest(river: BucketMap) -> str:

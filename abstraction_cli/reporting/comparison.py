@@ -1,10 +1,10 @@
 """The top of the report: the builds' methods and stored evaluations, with a column for each build."""
 
 import os
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
+from abstraction_cli.errors import command_line
 from abstraction_cli.evaluation.results_file import stored_results
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.reporting.markup import Markup, note, table, tag
@@ -82,5 +82,5 @@ def side_by_side(builds: list[MapFolder]) -> Iterator[Markup]:
         yield from cross_tables(stored)
         yield from convergence_tables(stored)
     else:
-        command = shlex.join(["abstraction", "evaluate", str(builds[0].folder)])
+        command = command_line("evaluate", builds[0].folder)
         yield tag("p", "None is stored for these buckets. Run ", tag("code", command), " first.")

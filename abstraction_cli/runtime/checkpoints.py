@@ -20,6 +20,7 @@ Saving costs time, so a step *offers* its result, which is written only if it to
 
 import contextlib
 import hashlib
+import os
 import shutil
 import time
 from collections.abc import Callable, Iterator
@@ -102,10 +103,10 @@ class Checkpoints:
         finally:
             self._part = outer
 
-    def _say_once(self, message: str) -> None:
+    def _once(self, show: Callable[[str], None], message: str) -> None:
         if message not in self._said:
             self._said.add(message)
-            self._progress.say(message)
+            show(message)
 
     def load(self, name: str, *, quiet: bool = False) -> Any:
         """What was saved under the name, or None. Unless `quiet`, the user is told that the run goes on from it."""
@@ -114,7 +115,7 @@ class Checkpoints:
         except OSError:
             return None
         if found is not None and not quiet:
-            self._say_once(f"{self._path}: going on from its checkpoint")
+            self._once(self._progress.say, f"{self._path}: going on from its checkpoint")
         return found
 
     def _is_due(self, seconds: float | None) -> bool:
@@ -135,7 +136,10 @@ class Checkpoints:
         try:
             self.store(name, value)
         except RunError as error:
-            self._say_once(f"notice: no checkpoint is kept: {error}")
+            # A stop would now lose the work, which even a quiet run says, unless its folder is one to be only read.
+            is_writable = self._path and os.access(self._path.parent, os.W_OK)
+            show = self._progress.warn if is_writable else self._progress.say
+            self._once(show, f"notice: no checkpoint is kept: {error}")
         return True
 
     def store(self, name: str, value: object) -> None:

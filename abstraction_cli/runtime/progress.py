@@ -6,10 +6,12 @@ as text or as JSON. A message that starts with "notice: " is a warning that does
 
 import contextlib
 import json
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from abstraction_cli.runtime.threads import start_thread
 
@@ -30,25 +32,42 @@ def log_line(message: str, *, as_json: bool, **fields: object) -> str:
 
 
 class Progress:
-    """Where messages and progress go. By default it is quiet, which suits tests and the Python interface."""
+    """Where messages and progress go. By default it is quiet, which suits tests and the Python interface.
+
+    `failures` has the errors that the run has gone on from. The command reports them after its result, and fails.
+    """
 
     def __init__(self, *, quiet: bool = True, as_json: bool = False) -> None:
         self.quiet = quiet or sys.stderr is None
         self._as_json = as_json
         self.on_terminal = not (self.quiet or as_json) and sys.stderr.isatty()
         self._last_line = self._last_note = time.monotonic()
+        self.failures: list[str] = []
 
     def say(self, message: str, **fields: object) -> None:
-        """Show a message. A failure to write it is ignored, since that is no reason to lose the work."""
+        """Show a message, unless the run is quiet."""
+        if not self.quiet:
+            self.warn(message, **fields)
+
+    def warn(self, message: str, **fields: object) -> None:
+        """Show a message even in a quiet run. A failure to write it is ignored, as no reason to lose the work."""
         self._last_line = time.monotonic()
         with contextlib.suppress(OSError):
             if self.on_terminal:
                 from tqdm import tqdm
 
                 tqdm.write(message, file=sys.stderr)
-            elif not self.quiet:
+            elif sys.stderr:
                 sys.stderr.write(log_line(message, as_json=self._as_json, **fields) + "\n")
                 sys.stderr.flush()
+
+    def not_kept(self, what: str, folder: Path, error: Exception) -> None:
+        """Go on after something could not be stored. That is a failure, unless the folder is one to be only read."""
+        message = f"{what} is not kept: {error}"
+        if message not in self.failures:
+            self.say(f"notice: {message}")
+            if os.access(folder, os.W_OK) or not os.path.isdir(folder):
+                self.failures.append(message)
 
     def note(self, message: str) -> None:
         """Like `say`, for a message that a loop repeats. At most one is shown every SECONDS_BETWEEN_LINES."""

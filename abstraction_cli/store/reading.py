@@ -61,11 +61,14 @@ class StoredFile:
 
     `file_format` is the `format` attribute that it must have, and `newest_version` the newest `format_version` that the
     caller understands. Methods raise DamagedFile if the file does not hold what was written, InputError if it is not
-    ours, and RunError if the system cannot read it.
+    ours, and RunError if the system cannot read it. `remedy` tells the user how to get a damaged file back.
     """
 
-    def __init__(self, path: Path, file_format: str, newest_version: int) -> None:
+    def __init__(
+        self, path: Path, file_format: str, newest_version: int, *, remedy: str = "run the command that made it again"
+    ) -> None:
         self.path = path
+        self._remedy = remedy
         self._datasets: dict[str, _Dataset] = {}
         self._small_arrays: dict[str, Array] = {}
         self._verified: set[str] = set()
@@ -140,7 +143,7 @@ class StoredFile:
 
     def damaged(self, cause: str) -> DamagedFile:
         """The error to raise when something in this file is not as it was written."""
-        return DamagedFile(f"{self.path} is damaged: {cause}. Delete it and build again")
+        return DamagedFile(f"{self.path} is damaged: {cause}. Delete it, and {self._remedy}")
 
     def has_attribute(self, name: str) -> bool:
         return name in self._attributes

@@ -150,6 +150,16 @@ def _text_checksums(path: Path, file: Any) -> Array:
     return np.array(rows, np.uint64).reshape(-1, 3)
 
 
+def _system_cause(error: Exception) -> Exception:
+    """HDF5 gives the system's error only within its own text, and often fails again, more vaguely, as it closes."""
+    each: BaseException | None = error
+    while each:
+        if number := re.search(r", errno = ([1-9]\d*), error message", str(each)):
+            return OSError(int(number[1]), "")
+        each = each.__context__
+    return error
+
+
 def write_file(
     path: Path, attributes: Callable[[], Mapping[str, object]], datasets: Mapping[str, Dataset]
 ) -> dict[str, int]:
@@ -170,5 +180,5 @@ def write_file(
     except RunError:
         raise
     except (OSError, RuntimeError) as error:
-        raise cannot_write(path, error) from None
+        raise cannot_write(path, _system_cause(error)) from None
     return checksums

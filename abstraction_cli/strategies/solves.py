@@ -1,10 +1,10 @@
 """The kinds of solve that a build can have, what each is called and where it is kept, and what one gives."""
 
 import re
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
+from abstraction_cli.errors import command_line
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
 from abstraction_cli.solving.strategy import Strategy
@@ -83,15 +83,15 @@ class Solve:
     def command(self, folder: Path) -> str:
         """The command that makes it, for hints."""
         if self.equilibrium:
-            return shlex.join(["abstraction", "evaluate", str(folder), "--against", "equilibrium"])
-        words = ["abstraction", "solve", str(folder)]
+            return command_line("evaluate", folder, "--against", "equilibrium")
+        words = []
         if self.solver == MONTE_CARLO:
             words += ["--sampled", "--seed", str(self.seed)] if self.seed else ["--sampled"]
         if self.solver == EGT:
             words += ["--solver", "egt"]
         if self.asymmetric:
             words.append("--asymmetric")
-        return shlex.join(words)
+        return command_line("solve", folder, *words)
 
     def abstract_games(self, build: Build) -> list[AbstractGame]:
         """What is solved for each of `files`. The first gives seat 1's strategy, and the last gives the others'."""

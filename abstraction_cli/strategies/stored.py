@@ -5,12 +5,11 @@ table's checksum the first time, and reads only the segments of the bucket map t
 """
 
 import os
-import shlex
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from abstraction_cli.errors import InputError, unknown
+from abstraction_cli.errors import InputError, command_line, unknown
 from abstraction_cli.features.files import stored_game
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
@@ -124,8 +123,7 @@ def _open_default(build: Build) -> StoredSolve:
     if refusals:
         raise refusals[0]
     raise InputError(
-        f"{build.folder} holds no strategy for its buckets. Make one with: "
-        f"abstraction solve {shlex.quote(str(build.folder))}"
+        f"{build.folder} holds no strategy for its buckets. Make one with: {command_line('solve', build.folder)}"
     )
 
 

@@ -19,7 +19,7 @@ from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.solving.tree.betting import sequence_counts, sequence_names
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
-from abstraction_cli.strategies.solves import MONTE_CARLO, AbstractGame, Convergence, Effort
+from abstraction_cli.strategies.solves import MONTE_CARLO, AbstractGame, Convergence, Effort, solve_of_file
 
 STRATEGY_FORMAT = "abstraction-strategy"
 FORMAT_VERSION = 1
@@ -27,7 +27,9 @@ FORMAT_VERSION = 1
 
 def open_strategy_file(path: Path) -> StoredFile:
     """Reads the attributes, and none of the tables."""
-    return StoredFile(path, STRATEGY_FORMAT, FORMAT_VERSION)
+    solve = solve_of_file(path.name)
+    remedy = f"solve again with: {solve.command(path.parent)}" if solve else "solve again"
+    return StoredFile(path, STRATEGY_FORMAT, FORMAT_VERSION, remedy=remedy)
 
 
 def why_stale(file: StoredFile, game: Game | None, buckets: Sequence[str]) -> str:
@@ -124,7 +126,7 @@ class StrategyFile:
     ) -> None:
         """Write tables[kind][seat][round], with `results` as attributes.
 
-        `evaluate` can give its answer without the file, so for it a failure is only a notice.
+        `evaluate` can give its answer without the file, so for it a failure does not stop the work.
         """
         solved, game = self._solved, self._solved.game
         datasets: dict[str, Array] = {}
@@ -148,4 +150,7 @@ class StrategyFile:
         except RunError as error:
             if self._effort.for_the_file:
                 raise
-            progress.say(f"notice: the strategy is not kept: {error}")
+            if self._effort.store:
+                progress.not_kept("the strategy", self._path.parent, error)
+            else:
+                progress.warn(f"notice: the solve will have to start again: {error}")
