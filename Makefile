@@ -2,6 +2,7 @@
 # make CONFIG=my.toml OUT=out/mine      the same for a config of your own
 # make turn                             one round, and what it is built from
 # make test | test-readme | test-full | lint | fuzz | bench | wheel
+# make docs                             write docs/commands.md from the commands' help
 # make experiment-NAME                  holdem, tuned, merging, no-limit, numeral211, krwemd, gilpin, centres,
 #                                       ranges, few-buckets, omaha, multiway, boards or learn
 
@@ -17,7 +18,7 @@ BIN := $(VENV)/bin
 quote = '$(subst ','\'',$(1))'
 BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) --wait $(FLAGS)
 
-.PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench wheel clean
+.PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench wheel docs clean
 .PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
 .PHONY: experiment-omaha experiment-multiway experiment-boards
 .PHONY: experiment-holdem experiment-tuned experiment-merging experiment-ranges experiment-few-buckets experiment-learn
@@ -78,6 +79,9 @@ lint: install $(VENV)/.extra-dev
 	PATH="$(abspath $(BIN)):$$PATH" cython-lint cext/*/*.pyx cext/*/*.pxd
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+docs: install $(VENV)/.extra-test
+	$(BIN)/python -m tests.command_reference
 
 bench: install $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks out/bench $(ONLY)

@@ -1,4 +1,9 @@
-"""Benchmarks on the full deck of holdem-gs3, of holdem-potential, and of the nine-card rollout."""
+"""Benchmarks on the full deck of holdem-gs3, of holdem-potential, and of the nine-card rollout.
+
+A `potential-emd` pass over the turn takes 61 s on one core, and would take 40,200 s with no pruning. On two cores, a
+`potential-emd` preflop of 50 buckets takes 38 s, and the rollout takes 12 s for `holdem` and 16 s for `holdem-5000`.
+That of `holdem-gs3` is estimated at 12 minutes.
+"""
 
 import time
 from pathlib import Path

@@ -2,6 +2,13 @@
 
 The two take turns, on each of AVX2 and AVX-512 that the CPU has. Besides the time, this compares the costs that the
 builds reach, and checks that the release's folder is still up to date.
+
+It needs a checkout. The times of docs/performance.md are the best of five turns for `holdem`, of three for
+`holdem-5000`, and of one for the others. `holdem-best` is the name of `holdem-ranges` that both sides know. A ratio can
+move by 0.1 between runs. Only `emd`, `ochs` and `krwemd` measure their costs on the same features in both builds.
+
+`estimates` sets each stage beside `--dry-run`, whose formulas are fitted to these builds. For stages that run together
+the estimate is the sum of both, which is seldom reached.
 """
 
 import json

@@ -1,4 +1,12 @@
-"""The sampled solver beside external sampling: OpenSpiel's in its rate, and our own in matches."""
+"""The sampled solver beside external sampling: OpenSpiel's in its rate, and our own in matches.
+
+Our own external sampling runs for 40 million iterations, and the vector solver gets a tenth of its CPU time. Each runs
+once, on one thread, and they play 4 million deals. The vector solver then wins these mbb a hand:
+
+    buckets           200         5,000
+    limit      0.8 +- 0.5    9.4 +- 0.7
+    no-limit   2.2 +- 2.7   54.4 +- 3.4
+"""
 
 import time
 from pathlib import Path

@@ -2,6 +2,9 @@
 
 Both have 500 `emd` turn buckets and 500 `ochs` river buckets. On each random flop, the measure is the mean distance
 between two random hands of one bucket that follow that flop: the EMD in bins of 50, or the L2 distance in equity.
+
+It takes five minutes. Over 40 flops, the board's own buckets have 0.49 +- 0.05 of the whole game's distance on the
+turn, and 0.56 +- 0.03 on the river. They were not compared in play, which would take a search.
 """
 
 import sys

@@ -1,6 +1,12 @@
 """python -m experiments.few_buckets DIR: an `ochs` river beside an `ehs` one, as the buckets grow from few to many.
 
 The game has four rounds and 20 cards, and is small enough to solve exactly. Its flop and turn are `emd` throughout.
+
+It takes under half an hour. These are asymmetric exploitabilities in mbb, as the mean of three seeds:
+
+    buckets     10     30    100
+    ehs       50.2   40.2   34.9
+    ochs      83.8   50.7   27.8
 """
 
 import sys

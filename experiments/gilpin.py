@@ -2,6 +2,13 @@
 
 It compares their expectation-based abstraction (EB, our `expectation`) with their potential-aware one (PA, our
 `potential-l2`) at five sizes. A nemesis is a best response. Figures are milli-antes a hand, with theirs in brackets.
+
+It takes 6 minutes. Head to head, EB wins 8.0 at the coarsest size, and loses 16.5, 12.1 and 8.7 at the next three. Its
+losses to the equilibrium are about twice the paper's, which does not state its unit, and PA's lead is smaller than
+there.
+
+13-205-1774 is not lossless here, as the paper has it: a nemesis wins 159. The buckets merge hands on different boards,
+which an opponent's bets tell apart. The paper's zero would follow if its nemesis were confined to the same classes.
 """
 
 import sys

@@ -2,6 +2,17 @@
 
 The parts are shapes, league, exploitability and whole. A stopped run goes on from where it was. Figures are in mbb a
 hand, with 95% intervals.
+
+It takes an hour and a half. Each pair of the league plays 6 million duplicate deals.
+
+- The range methods beat `emd` with `ochs` by 5.7 +- 0.7. That mix is level with `holdem`, at -0.1 +- 1.4, and its lead
+  of 1.9 +- 0.5 over an `ehs` river is inconclusive. `krwemd` loses 16.0 +- 1.0 to `holdem`.
+- The order is that of Johanson et al. 2013, who had 45 times the buckets, and percentiles in place of our `ehs`. As
+  they also found, exploitability after a symmetric solve ranks the builds poorly.
+- More buckets learn more slowly. At as many information sets, 2000/500/144 wins 5.4 +- 0.8 from 200/200/200 after 10
+  million iterations, and 6.4 +- 0.8 after 20 million. Both matches are inconclusive.
+- The whole best response to `holdem` wins 354.13. `make test-full` checks the same code against the figures of
+  Johanson, Waugh, Bowling and Zinkevich 2011 for fixed strategies.
 """
 
 import functools

@@ -2,6 +2,12 @@
 
 The first keeps every class of each of the paper's features, and clusters by KrwEmd to the size of the coarsest, the
 potential-aware outcome isomorphism (POI). The second sets KrwEmd beside other methods at equal numbers of buckets.
+
+It takes 25 minutes, with one seed. Figures are asymmetric exploitabilities in milli-antes. The paper's first claims
+hold: `krwi` and `kroi` both have 5.5, which is near the solver's gap, and `krwemd` has 23.0 where `poi` has 25.6.
+
+At 100/225/396 `krwemd` has 68.8 with exponential weights, and up to 73.9 with the others. That beats `ehs`, but not the
+61.1 of `potential-emd`. An `ochs` river, which the paper left out, beats them all with 42.3.
 """
 
 import sys

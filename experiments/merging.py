@@ -2,6 +2,19 @@
 
 The parts are numeral211, rhode-island, holdem-20, flop-holdem, ingredients and slopes. Every figure is the asymmetric
 exploitability of one build, with seed 0. experiments.ranges has the rivals' figures in the first three games.
+
+It takes 20 minutes. In all eight games and sizes, `regret-merge` has 0.39 to 0.70 of the exploitability of the papers'
+methods. It has two advantages here that it lacks in hold'em: its maps keep history, and its fine buckets are nearly the
+hands themselves.
+
+Its weights were chosen on Rhode Island at 13/50/100, where the ingredients are also tried, with ten fine buckets for
+each of the river's. All three costs give 52.0 milli-antes, and likeness alone 66.1. Leaving out balance gives 58.3,
+likeness 54.0 and regret 51.8, where seeds differ by up to 5. So merging by play gains much, but the regret cost adds
+nothing by this measure. Its share in hold'em's matches has not been measured.
+
+The slopes test a budget's assumption that four times the buckets halve a round's loss. It is only rough: on Rhode
+Island they leave about a third of the flop's loss, and two thirds of the river's. The best shares in hold'em have not
+been searched for.
 """
 
 import sys

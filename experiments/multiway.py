@@ -2,6 +2,10 @@
 
 The game is holdem-6max, and the same rules with three seats. Every build has the methods and the 169/200/200/200
 buckets of the config holdem-6max, and they differ only in `opponents`. Figures are in mbb a hand, with 95% intervals.
+
+It takes 45 minutes. With `opponents = 2` a build wins 10.1 +- 3.4 at three seats and 2.7 +- 2.2 at six, and with 5 it
+wins -1.9 +- 2.2. All are inconclusive: after 40 million iterations a solve's progress is still about 20 at three seats
+and 50 at six. At most three seats see a flop in this game. Where more do, the answer may differ.
 """
 
 import sys

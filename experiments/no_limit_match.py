@@ -2,6 +2,10 @@
 
 Two builds of no-limit hold'em differ only on the flop: potential-aware in one, distribution-aware in the other.
 Figures are in mbb a hand, with 95% intervals.
+
+It takes 7 minutes, with 200 buckets, 20 million iterations and as many deals. The potential-aware flop wins 0.32 +-
+0.47 at 20 big blinds, and -0.23 +- 1.25 at 100. Both matches are inconclusive. The paper's leads of 2.58 and 2.22 are
+with 5,000 buckets, so they are neither found nor refuted.
 """
 
 import os

@@ -1,6 +1,9 @@
 """python -m experiments.numeral211 DIR: the exploitability of three flop methods on Numeral211.
 
 Each build has 100/225/396 buckets and an `ehs` river, and is made with three seeds. Figures are milli-antes a hand.
+
+It takes 11 minutes. The asymmetric figures are 84.4 for `ehs`, 60.9 for `emd` and 60.7 for `potential-emd`. With one
+card to come, and river buckets that are only steps of equity, the last two measure nearly the same distance.
 """
 
 import sys

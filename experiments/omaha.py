@@ -1,6 +1,10 @@
 """python -m experiments.omaha DIR: how tight the buckets of `omaha` are, and how they play, beside those of `ehs`.
 
 The flop is also clustered two other ways over the same turn buckets. EMDs are in bins of 50, with 95% intervals.
+
+It takes an hour. The match is of 10 million deals after 20 million iterations of one seed. Both solves still gained
+over 30 mbb in their second halves, so the size of the lead may move. The `greedy` distance gives a flop that is 1.1%
+tighter than `sliced` does, but takes 22 core-minutes, so the config uses `sliced`. The flops were not compared in play.
 """
 
 import os

@@ -2,6 +2,14 @@
 river.
 
 Each random hand's true share is exact up to four opponents. Beyond that it is estimated from random deals.
+
+These are absolute errors over 200 hands. Both kinds grow as the opponents hold more of the deck.
+
+    opponents                     3       5       8
+    a build: mean            0.0001  0.0002  0.0005
+             most            0.0001  0.0012  0.0033
+    with no blocking: mean   0.0071  0.0095  0.0102
+                      most   0.0175  0.0379  0.0655
 """
 
 import sys

@@ -1,6 +1,10 @@
 """python -m experiments.ranges DIR [GAME]...: the methods of numeral211-ranges beside potential-emd and ochs.
 
 Each game is small, and gets exact exploitabilities over three seeds.
+
+It takes an hour. The range methods were tuned on Numeral211 alone. Their asymmetric figure is 0.61 to 0.83 of the
+rival's, and is lower in every game, at every size and for every seed. Their river keeps history, which `ochs` does not.
+With `history = false`, as in hold'em, the ratio on Numeral211 is 0.91 in place of 0.83.
 """
 
 import re

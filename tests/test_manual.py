@@ -4,10 +4,13 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from abstraction_cli.games.game_file import game_of_table, load_game
+from tests import command_reference
 from tests.support import ROOT
 from tests.transcripts import is_shown_rightly, printed, steps
 
@@ -49,11 +52,36 @@ def test_output_that_differs_from_a_page_is_noticed():
     assert not is_shown_rightly("", "a")
 
 
-@pytest.mark.parametrize("page", ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))])
+PAGES = ["README.md", *sorted(f"docs/{path.name}" for path in (ROOT / "docs").glob("*.md"))]
+
+
+def test_the_command_reference_is_what_the_help_says():
+    assert command_reference.PAGE.read_text() == command_reference.page(), "run `make docs`"
+
+
+def test_every_flag_is_in_the_command_reference_or_is_a_round_key():
+    text, keys = command_reference.PAGE.read_text(), (ROOT / "docs" / "configs.md").read_text()
+    for name, command in command_reference.commands(command_reference.cli):
+        for option in command.params:
+            flag = max(option.opts, key=len)
+            if flag.startswith("--") and not option.hidden:
+                assert re.search(rf"{flag}[ `]", text) or f"| `{option.name}` |" in keys, f"{name} {flag}"
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page for page in PAGES[1:] if f"]({page})" not in README] == []
+
+
+def test_the_example_of_a_game_file_is_leduc():
+    [text] = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "games.md").read_text(), re.DOTALL)
+    assert game_of_table(tomllib.loads(text)) == load_game("leduc")
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", (ROOT / page).read_text()):
         path = ROOT / Path(page).parent / target if target else ROOT / page
         assert path.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", re.sub(r"(?s)```.*?```", "", path.read_text()), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], anchor
