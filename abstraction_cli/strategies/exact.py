@@ -56,7 +56,7 @@ def kept_memory(game: Game, abstraction: CardAbstraction) -> int:
 
 def default_iterations(game: Game) -> int:
     """Fewer in a larger game, where each takes longer."""
-    return max(300, min(5000, 10**10 // unabstracted_cells(game)))
+    return max(300, min(5000, 10**10 // max(1, unabstracted_cells(game))))
 
 
 def iteration_seconds(game: Game, solver: str) -> float:
