@@ -5,6 +5,7 @@ import click
 from abstraction_cli.commands.options import out_option
 from abstraction_cli.commands.running import carry_out
 from abstraction_cli.commands.work import stage_options
+from abstraction_cli.pipeline.choosing_game import readable_game_of_folder
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.pipeline.work import Work
@@ -34,5 +35,6 @@ def build(*, config: str, out: Path, rounds: tuple[str, ...], restarts: int | No
       abstraction build holdem --out out/holdem
       abstraction build holdem-5000 --out out/holdem-5000 --dry-run
     """
-    loaded = load_config(config, seed=work.seed, restarts=restarts, notice=work.progress.say)
+    stored = readable_game_of_folder(out)
+    loaded = load_config(config, seed=work.seed, restarts=restarts, notice=work.progress.say, stored=stored)
     carry_out(out, lambda: plan_build(loaded, work.place(out), only=rounds), work)

@@ -8,6 +8,8 @@ keys, as it does of the rules in a stored file.
 
 import re
 from collections.abc import Callable
+from dataclasses import fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,7 @@ from abstraction_cli.games.rules import (
     MAX_ROUNDS,
     MAX_SEATS,
     RANKS,
+    ROUND_NAMES_BY_COUNT,
     SUITS,
     Betting,
     Game,
@@ -37,28 +40,17 @@ from abstraction_cli.runtime.progress import Progress
 # A reader takes a text, and a list to which it adds its notices. It returns the keys of a TOML game file.
 _Reader = Callable[[str, list[str]], dict[str, Any]]
 
-_GAME_KEYS = (
-    "name", "ranks", "suits", "hole_cards", "board_cards", "hand_size", "ace_low_straight", "ranking", "betting",
-    "unsolvable", "hole_cards_used",
-)  # fmt: skip
-_BETTING_KEYS = (
-    "ante",
-    "blinds",
-    "bet_sizes",
-    "max_bets",
-    "first_player",
-    "stack",
-    "pot_fractions",
-    "pot_limit",
-    "max_callers",
-    "no_limps",
-)
+_GAME_KEYS = [each.name for each in fields(Game)]
+_BETTING_KEYS = [each.name for each in fields(Betting)]
 
 
-def load_game(name: str, base: Path = Path(), *, notice: Callable[[str], None] | None = None) -> Game:
+def load_game(
+    name: str, base: Path = Path(), *, notice: Callable[[str], None] | None = None, stored: Game | None = None
+) -> Game:
     """The game of a shipped name, an OpenSpiel string, or a file at a path relative to `base`.
 
     `notice` is called with each remark on a game that was read, such as an ignored line. By default they go to stderr.
+    `stored` is the game of the folder that will be built in, which keeps its tree (see `openspiel.with_halves_up`).
     """
     source: object
     reader: _Reader
@@ -75,6 +67,8 @@ def load_game(name: str, base: Path = Path(), *, notice: Callable[[str], None] |
     notices: list[str] = []
     with located(source):
         game = game_of_table(reader(text, notices), default_name)
+    if reader is _openspiel_table:
+        game = openspiel.with_halves_up(game, stored, notices)
     for each in notices:
         (notice or Progress(quiet=False).say)(f"notice: {source}: {each}")
     return game
@@ -224,15 +218,18 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
         raise InputError(f"{given[0]} is for games of three seats or more, and blinds has two")
     if ante + max(blinds) == 0:
         raise InputError("give an ante or blinds")
-    if ("bet_sizes" in table) == ("pot_fractions" in table):
-        raise InputError("give either bet_sizes (limit) or pot_fractions (no-limit)")
+    if sum(key in table for key in ("bet_sizes", "pot_fractions", "sizes")) != 1:
+        raise InputError("give either bet_sizes (limit) or pot_fractions (no-limit), or else a [betting.sizes] table")
     limit = "bet_sizes" in table
-    pot_fractions = () if limit else _pot_fractions(table.items("pot_fractions"), rounds)
+    pot_fractions = _pot_fractions(table.items("pot_fractions"), rounds) if "pot_fractions" in table else ()
+    with located("sizes"):
+        sizes = _sizes(table.get("sizes"), ROUND_NAMES_BY_COUNT[rounds]) if "sizes" in table else ()
     if pot_limit := table.flag("pot_limit", default=False):
         if limit:
             raise InputError("pot_limit goes with pot_fractions and a stack, and not with bet_sizes")
-        if (largest := max((share for shares in pot_fractions for share in shares), default=0)) > 1:
-            raise InputError(f"under pot_limit no raise may pass the pot, but pot_fractions has {largest:g}")
+        if (largest := max(chain(*pot_fractions, *chain(*sizes)), default=0)) > 1:
+            key = "sizes" if sizes else "pot_fractions"
+            raise InputError(f"under pot_limit no raise may pass the pot, but {key} has {largest:g}")
     return Betting(
         ante=ante,
         blinds=blinds,
@@ -244,7 +241,23 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
         pot_limit=pot_limit,
         max_callers=table.whole("max_callers", 1, MAX_SEATS - 1) if "max_callers" in table else 0,
         no_limps=table.flag("no_limps", default=False),
+        sizes=sizes,
     )
+
+
+def _shares(name: str, values: list[object]) -> tuple[float, ...]:
+    return tuple(sorted({number(f"each of {name}", value, 0.01, 1000) for value in values}))
+
+
+def _sizes(values: object, round_names: tuple[str, ...]) -> tuple[tuple[tuple[float, ...], ...], ...]:
+    """The table [betting.sizes], which gives each round one list of raise sizes."""
+    table, sizes = TomlTable(values, round_names), []
+    for name in round_names:
+        lists = table.items(name)
+        if len(lists) != 1 or not isinstance(lists[0], list):
+            raise InputError(f"{name} must be one list of sizes within a list, such as [[0.5, 1]], not {shown(lists)}")
+        sizes.append(tuple(_shares(name, each) for each in lists))
+    return tuple(sizes)
 
 
 def _pot_fractions(values: list[object], rounds: int) -> tuple[tuple[float, ...], ...]:
@@ -252,7 +265,4 @@ def _pot_fractions(values: list[object], rounds: int) -> tuple[tuple[float, ...]
     lists = [value for value in values if isinstance(value, list)]
     if lists and not len(lists) == len(values) == rounds:
         raise InputError(f"pot_fractions must be one list of numbers, or one list for each of the {rounds} rounds")
-    return tuple(
-        tuple(sorted({number("each of pot_fractions", value, 0.01, 1000) for value in fractions}))
-        for fractions in lists or [values] * rounds
-    )
+    return tuple(_shares("pot_fractions", each) for each in lists or [values] * rounds)

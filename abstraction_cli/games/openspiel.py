@@ -6,12 +6,13 @@ its lowest ranks, and `bettingAbstraction` chooses the raises.
 """
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.acpc import NUMBER_KEYS, Definition
 from abstraction_cli.games.acpc_rules import POT_AND_ALL_IN, table_of_definition
-from abstraction_cli.games.rules import MAX_ROUNDS
+from abstraction_cli.games.rules import MAX_ROUNDS, Game
 from abstraction_cli.inputs.toml_tables import choice
 
 GAME_NAME = "universal_poker"
@@ -38,6 +39,7 @@ _DEFAULTS = {
 }
 # The letters stand for fold, call, half pot, pot and all-in.
 _BETTING_ABSTRACTIONS = ("fc", "fcpa", "fchpa", "fullgame")
+_HALF_POT_AND_POT = (0.5, 1.0)
 _GAME_STRING = re.compile(rf"\s*{GAME_NAME}\s*(?:\((.*))?", re.IGNORECASE | re.DOTALL)
 
 
@@ -90,5 +92,24 @@ def openspiel_table(text: str, notices: list[str]) -> dict[str, Any]:
             "with fchpa, the solvers offer a half-pot raise whenever the stack covers it, and OpenSpiel only when it "
             "also covers a pot-sized one. Buckets from equities are not affected"
         )
-    pot_fractions = (0.5, 1.0) if abstraction == "fchpa" else POT_AND_ALL_IN
+    pot_fractions = _HALF_POT_AND_POT if abstraction == "fchpa" else POT_AND_ALL_IN
     return table_of_definition(definition, lowest_ranks=True, pot_fractions=pot_fractions, unsolvable=unsolvable)
+
+
+def with_halves_up(game: Game, stored: Game | None, notices: list[str]) -> Game:
+    """The game of `openspiel_table`, with half of an odd pot rounded up, as OpenSpiel has it.
+
+    `pot_fractions` rounds it to even, so the sizes move to `sizes`. Two seats never have an odd pot after a call, and
+    keep their rules. So does a folder that has `stored` them with `pot_fractions`, since its solves are of that tree.
+    """
+    betting = game.betting
+    if not betting or len(betting.blinds) == 2 or _HALF_POT_AND_POT not in betting.pot_fractions:
+        return game
+    if game == stored:
+        notices.append(
+            "this folder keeps the tree that it was built with, which rounds half of an odd pot to even. For "
+            "OpenSpiel's, which rounds it up, build in a new folder"
+        )
+        return game
+    sizes = tuple((shares,) for shares in betting.pot_fractions)
+    return replace(game, betting=replace(betting, pot_fractions=(), sizes=sizes))

@@ -16,13 +16,13 @@ from abstraction_cli.inputs.toml_tables import choice
 RANKS = "23456789TJQKA"
 SUITS = "shdc"
 
-_ROUND_NAMES_BY_COUNT = {
+ROUND_NAMES_BY_COUNT = {
     1: ("preflop",),
     2: ("preflop", "river"),
     3: ("preflop", "flop", "river"),
     4: ("preflop", "flop", "turn", "river"),
 }
-ROUND_NAMES = _ROUND_NAMES_BY_COUNT[4]
+ROUND_NAMES = ROUND_NAMES_BY_COUNT[4]
 
 MAX_ROUNDS = len(ROUND_NAMES)
 MAX_HOLE_CARDS = 4
@@ -47,10 +47,12 @@ class Betting:
     max_bets: tuple[int, ...]  # the opening bet counts, and blinds do not
     bet_sizes: tuple[int, ...]  # empty in a no-limit game
     stack: int  # 0 for no bound, which only a limit game may have
-    pot_fractions: tuple[tuple[float, ...], ...]  # the raise sizes besides all-in; empty in a limit game
+    pot_fractions: tuple[tuple[float, ...], ...]  # the raise sizes besides the largest, with halves of a chip to even
     pot_limit: bool = False  # no raise may pass the pot, so the largest is the pot's size or all-in, whichever is less
     max_callers: int = 0  # once this many seats have called a bet, the others must fold or raise; 0 for no bound
     no_limps: bool = False  # before the first raise of the hand, only a seat that has posted a blind may call
+    # In place of `pot_fractions`: each round's lists of raise sizes, as shares of the pot, with halves of a chip up.
+    sizes: tuple[tuple[tuple[float, ...], ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Game:
 
     @property
     def round_names(self) -> tuple[str, ...]:
-        return _ROUND_NAMES_BY_COUNT[len(self.board_cards)]
+        return ROUND_NAMES_BY_COUNT[len(self.board_cards)]
 
     @property
     def rounds(self) -> range:
@@ -146,6 +148,7 @@ class Game:
         """The rules as the keys of a TOML game file. This is also the form in which they are stored."""
         table: dict[str, Any] = json.loads(json.dumps(asdict(self)))  # the round trip turns tuples into lists
         if betting := table.pop("betting"):
+            betting["sizes"] = dict(zip(self.round_names, betting["sizes"], strict=False))
             table["betting"] = {key: value for key, value in betting.items() if value}
         for key in ("unsolvable", "hole_cards_used"):
             if not table[key]:

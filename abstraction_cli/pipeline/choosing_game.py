@@ -26,6 +26,13 @@ def game_of_folder(folder: Path) -> Game | None:
     return None
 
 
+def readable_game_of_folder(folder: Path | None) -> Game | None:
+    """A damaged file is left for the plan to refuse, or with --force to replace."""
+    with contextlib.suppress(InputError):
+        return game_of_folder(folder) if folder else None
+    return None
+
+
 def chosen_game(name: str | None, out: Path | None, work: Work) -> Game:
     """The game of that name, or with no name, that of the output folder or of the shared features."""
     if name is None:
@@ -38,7 +45,7 @@ def chosen_game(name: str | None, out: Path | None, work: Work) -> Game:
         cause = f"{given[0]} holds no game yet, so give" if given else "give"
         raise InputError(f"{cause} --game, such as --game holdem. `abstraction list` shows the shipped games")
     try:
-        return load_game(name, notice=work.progress.say)
+        return load_game(name, notice=work.progress.say, stored=readable_game_of_folder(out))
     except InputError as error:
         fault = error
     with contextlib.suppress(InputError):

@@ -48,7 +48,7 @@ def _check_no_top_key_in(round_table: object) -> None:
             raise InputError(f"{key} is for the whole config. Move it above the first heading")
 
 
-def _read_config(path: Path, notice: Callable[[str], None] | None) -> Config:
+def _read_config(path: Path, notice: Callable[[str], None] | None, stored: Game | None) -> Config:
     values = read_toml(path)
     with located(path):
         if "game" in values and (rules := [key for key in values if key in _RULES]):
@@ -65,7 +65,7 @@ def _read_config(path: Path, notice: Callable[[str], None] | None) -> Config:
                     f"unknown key {shown(key)} here. Set {meant} for each round, under a heading such as [river]"
                 )
         table = TomlTable(values, _KEYS)
-        game = load_game(table.text("game"), path.parent, notice=notice)
+        game = load_game(table.text("game"), path.parent, notice=notice, stored=stored)
         seed = table.whole("seed", 0, MAX_SEED, default=0)
         budget = Budget.of(table.get("information_sets")) if "information_sets" in table else None
         rounds: dict[int, Settings] = {}
@@ -105,14 +105,19 @@ def _game_given_as_config(name: str) -> InputError | None:
 
 
 def load_config(
-    name: str, *, seed: int | None = None, restarts: int | None = None, notice: Callable[[str], None] | None = None
+    name: str,
+    *,
+    seed: int | None = None,
+    restarts: int | None = None,
+    notice: Callable[[str], None] | None = None,
+    stored: Game | None = None,
 ) -> Config:
     """A shipped config or a file. `seed` and `restarts`, if given, replace the file's in every round.
 
-    `notice` is as for load_game.
+    `notice` and `stored` are as for load_game.
     """
     try:
-        config = _read_config(locate("config", name, CONFIGS), notice)
+        config = _read_config(locate("config", name, CONFIGS), notice, stored)
     except InputError as error:
         raise _game_given_as_config(name) or error from None
     given: dict[str, Any] = {"seed": seed, "restarts": restarts}

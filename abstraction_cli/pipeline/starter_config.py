@@ -36,6 +36,7 @@ _GAME_KEY_TEXTS = {
     "max_bets": "The most bets in each round. The opening bet counts, and blinds do not.",
     "pot_limit": "No raise may pass the pot, so all-in is offered only when it does not.",
     "pot_fractions": "Each round's raise sizes besides the largest, as shares of the pot after calling.",
+    "sizes": "Each round's raise sizes besides the largest, as shares of the pot after calling. Half chips round up.",
     "max_callers": "Once this many seats have called a bet, the others must fold or raise.",
     "no_limps": "Before the first raise of the hand, only a seat that has posted a blind may call.",
     "first_player": "The seat that acts first in each round, counted from 1.",
@@ -107,13 +108,15 @@ def starter_config(name: str, folder: Path, *, notice: Callable[[str], None] | N
 def starter_game(name: str, *, notice: Callable[[str], None] | None = None) -> str:
     """Any game's rules as a TOML file, with its keys explained. They are written in full, as a build stores them."""
 
-    def lines_of(table: dict[str, object]) -> Iterator[str]:
-        for key, value in table.items():
-            yield from [*_comment(_GAME_KEY_TEXTS.get(key, "")), f"{key} = {_toml(value)}"]
+    def lines_of(table: dict[str, object], heading: str = "") -> Iterator[str]:
+        for key, value in sorted(table.items(), key=lambda item: isinstance(item[1], dict)):  # inner tables go last
+            comment = _comment(_GAME_KEY_TEXTS.get(key, ""))
+            if isinstance(value, dict):
+                yield from ["", *comment, f"[{heading}{key}]", *lines_of(value, f"{heading}{key}.")]
+            else:
+                yield from [*comment, f"{key} = {_toml(value)}"]
 
-    rules = load_game(name, notice=notice).to_table()
-    betting = rules.pop("betting", None)
-    return "\n".join([*lines_of(rules), *(["\n[betting]", *lines_of(betting)] if betting else [])]) + "\n"
+    return "\n".join(lines_of(load_game(name, notice=notice).to_table())) + "\n"
 
 
 def write_new_file(path: Path, text: str) -> None:

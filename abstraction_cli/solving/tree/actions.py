@@ -4,6 +4,8 @@ Every seat has the same stack. So the seats that are all in have put in as much 
 pots.
 """
 
+import math
+from fractions import Fraction
 from typing import NamedTuple
 
 from abstraction_cli.errors import InputError
@@ -65,6 +67,10 @@ def raise_totals(betting: Betting, round_: int, bets: Bets, *, to_match: int, po
         totals = [to_match + betting.bet_sizes[round_]]
     else:
         least = max(bets.last_size, max(betting.blinds) or betting.ante)  # the last raise, or the big blind
-        totals = [to_match + max(least, round(pot * share)) for share in betting.pot_fractions[round_]]
+        if betting.sizes:
+            amounts = [math.floor(pot * Fraction(str(share)) + Fraction(1, 2)) for share in betting.sizes[round_][0]]
+        else:
+            amounts = [round(pot * share) for share in betting.pot_fractions[round_]]
+        totals = [to_match + max(least, amount) for amount in amounts]
         totals.append(to_match + pot if betting.pot_limit else betting.stack)  # the largest legal raise
     return sorted({min(total, betting.stack or total) for total in totals} - {to_match})
