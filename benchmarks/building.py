@@ -26,7 +26,6 @@ from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.evaluation import distortion
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.features.enumeration import last_round_outcomes
 from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.ochs import OpponentGroups, published_groups
@@ -44,6 +43,7 @@ from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.methods.potential_emd import next_round_histograms
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
+from abstraction_cli.solving.estimate import Estimate
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
 from benchmarks.stages import cold_build
 

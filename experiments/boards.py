@@ -16,11 +16,11 @@ import abstraction_cli
 from abstraction_cli.boards.methods import BoardMethods
 from abstraction_cli.boards.request import board_request
 from abstraction_cli.clustering.tiles import squared_scale
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.estimate import Estimate
 from experiments.driving import build, print_head, print_row
 
 HOLDEM, BUCKETS = load_game("holdem"), 500

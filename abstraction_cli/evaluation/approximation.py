@@ -13,13 +13,13 @@ from abstraction_cli.clustering.ground import Embedding, GroundMetric
 from abstraction_cli.clustering.pair_costs import pair_costs
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.evaluation.distortion import last_round_emds
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.children import children_of
 from abstraction_cli.kernels.arrays import F64, I64, U16
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.next_round import next_round_buckets
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.estimate import Estimate
 
 # The paper's threshold for "near": 3000 at a mass of 1081, over 50 bins.
 NEAR_SHARE_OF_BINS = 3000 / 1081 / 50

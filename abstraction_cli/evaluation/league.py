@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.evaluation.players import Pair
+from abstraction_cli.solving.estimate import Estimate
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.evaluation.finished import Finished, Measurement, Outcome
 from abstraction_cli.evaluation.players import Pair, Player
 from abstraction_cli.evaluation.verdict import Verdict, judge, mean_convergence
 from abstraction_cli.games.rules import digest_of
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import unit_of

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.evaluation.league import standings
 from abstraction_cli.evaluation.players import EQUILIBRIUM
 from abstraction_cli.evaluation.sampled_play import sampled_records
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.exact.traversal import best_response_value, value_against
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES, Strategy
 from abstraction_cli.strategies.solves import Convergence, Solution

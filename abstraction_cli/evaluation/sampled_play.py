@@ -9,13 +9,13 @@ from abstraction_cli.errors import command_line
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import Converging
 from abstraction_cli.evaluation.cost import step_seconds
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.evaluation.league import standings
 from abstraction_cli.evaluation.matches import Result
 from abstraction_cli.evaluation.players import Pair
 from abstraction_cli.evaluation.sampled_response import Responses
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.builds import amounts_in_both_units
 from abstraction_cli.strategies.sampled import whole_batches
 from abstraction_cli.strategies.sampled_solves import SampledSolves

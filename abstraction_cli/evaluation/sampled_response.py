@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from abstraction_cli.evaluation.contest import Contest
-from abstraction_cli.evaluation.estimate import Estimate, student_t
 from abstraction_cli.evaluation.finished import Finished, Measurement, Outcome
 from abstraction_cli.games.rules import digest_of
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.estimate import Estimate, student_t
 from abstraction_cli.solving.response.exploitability import best_response_values, flop_count
 from abstraction_cli.solving.response.flop_sample import FlopSample, sample_best_response
 from abstraction_cli.strategies.sampled_solves import SampledSolves

@@ -7,13 +7,13 @@ import numpy as np
 
 from abstraction_cli.evaluation import distortion
 from abstraction_cli.evaluation.approximation import measure_approximation
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.estimate import Estimate
 
 # An exact EMD takes longer than the square of the ways to deal a hand's next round, so each measure has a limit.
 MAX_DEALS = 1000

@@ -20,7 +20,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from abstraction_cli.evaluation.estimate import Estimate
+from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.solves import Convergence
 
 WINS, LOSES, NOT_SIGNIFICANT, INCONCLUSIVE = "wins", "loses", "not significant", "inconclusive"

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.learning import learners
 from abstraction_cli.learning.database import Database, read_database, split_games
@@ -23,6 +22,7 @@ from abstraction_cli.learning.rules import learn_rules
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.estimate import Estimate
 
 MEDOID_COUNTS = (5, 10, 15)
 

@@ -5,8 +5,8 @@ import math
 
 import pytest
 
-from abstraction_cli.evaluation.estimate import Estimate
 from abstraction_cli.evaluation.verdict import Growth, judge, mean_convergence
+from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.solves import Convergence
 
 FIXED = Convergence()

@@ -6,26 +6,19 @@ win.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from abstraction_cli.kernels import matches, multiway
 from abstraction_cli.kernels.arrays import F64, U32
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable, flat_tree
 from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
 from abstraction_cli.solving.tree.actions import seats_of
 
 PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and evens out the luck of the actions
 _BLOCK_DEALS = 1 << 15
-
-
-class Winnings(NamedTuple):
-    """A mean in chips a hand, and half of its 95% interval."""
-
-    mean: float
-    margin: float
 
 
 def _heads_up(ours: FlatTable, theirs: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
@@ -67,8 +60,8 @@ def _multiway(ours: FlatTable, theirs: FlatTable, dealt: Deals, rows: tuple[U32,
 
 def play_match(
     ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
-) -> list[Winnings]:
-    """Our winnings, over two deals or more. With more than two seats, also what we win alone, and what they do."""
+) -> list[Estimate]:
+    """Our winnings in chips a hand, over two deals or more. With over two seats, also what each side wins alone."""
     game, seats = ours.game, len(seats_of(ours.game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
     card_seed, action_seed = np.random.SeedSequence([seed, 1]).generate_state(2, np.uint64).tolist()
@@ -82,12 +75,12 @@ def play_match(
         found = (_heads_up if seats == 2 else _multiway)(ours, theirs, dealt, (our_rows, their_rows), action_seed)
         return [(float(each.sum()), float(np.square(each).sum())) for each in found]
 
-    def winnings(blocks: tuple[tuple[float, float], ...]) -> Winnings:
+    def winnings(blocks: tuple[tuple[float, float], ...]) -> Estimate:
         total, squares = map(sum, zip(*blocks, strict=True))
         # The plays of one deal share its cards, so the independent samples are whole deals.
         variance = max(0.0, squares - total * total / deals) / (deals - 1)
         hands_a_deal = seats * PLAYS
-        return Winnings(total / deals / hands_a_deal, 1.96 * math.sqrt(variance / deals) / hands_a_deal)
+        return Estimate(total / deals / hands_a_deal, 1.96 * math.sqrt(variance / deals) / hands_a_deal)
 
     block = _BLOCK_DEALS if seats == 2 else _BLOCK_DEALS // 8
     return list(map(winnings, zip(*runner.share(play, deals, block, label, checkpointed=True), strict=True)))
@@ -95,6 +88,6 @@ def play_match(
 
 def play_duplicate(
     ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
-) -> Winnings:
+) -> Estimate:
     """Just our winnings, of what `play_match` gives."""
     return play_match(ours, theirs, deals=deals, seed=seed, runner=runner, label=label)[0]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,7 @@ def student_t(degrees: int) -> float:
     return round(math.sqrt(degrees) * math.tan(low), _DIGITS)
 
 
-@dataclass(frozen=True)
-class Estimate:
+class Estimate(NamedTuple):
     mean: float
     margin: float  # half of the 95% interval
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from abstraction_cli.evaluation.estimate import Estimate, student_t
+from abstraction_cli.solving.estimate import Estimate, student_t
 
 
 @pytest.mark.parametrize("degrees", [1, 2, 3, 4, 5, 10, 29, 100, 877])
