@@ -16,7 +16,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import choice, located, whole_number
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.methods.common.settings import MAX_SEED
-from abstraction_cli.notation.range_weights import range_weights
+from abstraction_cli.notation.ranges import range_weights
 from abstraction_cli.notation.written_cards import Cards, normalised, read_cards
 
 METHODS = ("ehs", "emd", "ochs", "potential-emd")

@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -21,8 +20,9 @@ from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.hints import nearby_build
 from abstraction_cli.methods.common.setting_descriptions import DESCRIPTIONS
 from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.notation.hand_files import batches_of_lines
-from abstraction_cli.notation.hands import looks_like_a_hand, parse_hands
+from abstraction_cli.notation.hand_files import batches_of_lines, read_hand_file
+from abstraction_cli.notation.hands import looks_like_a_hand, parse_hands, parse_spot
+from abstraction_cli.notation.spots import BETTING, Spot
 from abstraction_cli.notation.written_cards import Cards, card_names_in, normalised
 from abstraction_cli.runtime.progress import Progress
 
@@ -87,7 +87,7 @@ def hand_options(command: F) -> F:
         "--hands",
         "hands_file",
         metavar="FILE",
-        help="Read the hands from a list, a CSV file, an ACPC log or a PHH history. - is stdin.",
+        help="Read the hands from a list, a CSV file, a range, an ACPC log or a PHH history. - is stdin.",
     )
     return click.argument("hands", nargs=-1, metavar="[HAND]...")(hands_file(command))
 
@@ -99,7 +99,7 @@ def _hands_of_argument(game: Game, text: str) -> list[Cards]:
     except InputError as error:
         if os.path.isfile(text):
             hint = f"To read that file, give --hands {shlex.quote(text)}"
-        elif re.fullmatch(r"(?:[fc/]|r\d*)+", text):
+        elif BETTING.fullmatch(text):
             hint = f"For `strategy`, the betting goes in --betting {text}"
         elif len(card_names_in(normalised(text))) in game.board_cards[1:]:
             hint = "A board must be joined to its hole, with a hyphen or inside quotes"
@@ -108,19 +108,30 @@ def _hands_of_argument(game: Game, text: str) -> list[Cards]:
         raise InputError(f"{error}. {hint}") from None
 
 
-def given_hands(game: Game, hands: Sequence[str], hands_file: str | None, *, quiet: bool = False) -> Iterable[U8]:
-    """The hands of the arguments or of --hands, as batches of games.hand_lists."""
-    notice = Progress(quiet=quiet).say
-    if hands_file is None:
-        return [batch_of(game, (cards for text in hands for cards in _hands_of_argument(game, text)))]
+def _lines_of(hands_file: str, hands: Sequence[str]) -> tuple[Iterable[str], str]:
+    """The lines of --hands, and its name for messages."""
     if hands:
         raise InputError("give hands as arguments or with --hands, not both")
     if not hands_file:
         raise InputError("--hands needs a file name")
     if hands_file != "-":
-        return batches_of_lines(game, read_lines(Path(hands_file)), hands_file, notice)
+        return read_lines(Path(hands_file)), hands_file
     if sys.stdin is None:
         raise InputError("--hands - reads stdin, which is closed")
     stream = sys.stdin.buffer
     buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(io.BytesIO(stream.read()))
-    return batches_of_lines(game, decode_lines(buffered, "stdin"), "stdin", notice)
+    return decode_lines(buffered, "stdin"), "stdin"
+
+
+def given_hands(game: Game, hands: Sequence[str], hands_file: str | None, *, quiet: bool = False) -> Iterable[U8]:
+    """The hands of the arguments or of --hands, as batches of games.hand_lists."""
+    if hands_file is None:
+        return [batch_of(game, (cards for text in hands for cards in _hands_of_argument(game, text)))]
+    return batches_of_lines(game, *_lines_of(hands_file, hands), Progress(quiet=quiet).say)
+
+
+def given_hands_with_betting(game: Game, hands: Sequence[str], hands_file: str | None) -> Iterable[U8 | Spot]:
+    """As given_hands, but an argument or a line that has betting of its own is a Spot."""
+    if hands_file is None:
+        return [parse_spot(game, text) or batch_of(game, _hands_of_argument(game, text)) for text in hands]
+    return read_hand_file(game, *_lines_of(hands_file, hands), Progress(quiet=False).say, with_betting=True)

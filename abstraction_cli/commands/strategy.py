@@ -1,22 +1,37 @@
 """The `strategy` command."""
 
 import itertools
-from collections.abc import Iterable
+import operator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import click
+import numpy as np
 
 from abstraction_cli.commands.comparison import describe_solve
-from abstraction_cli.commands.options import HANDS_HELP, folder_before_hands, given_hands, hand_options, json_option
+from abstraction_cli.commands.options import (
+    HANDS_HELP,
+    folder_before_hands,
+    given_hands_with_betting,
+    hand_options,
+    json_option,
+)
 from abstraction_cli.commands.output import print_paragraph, print_records
 from abstraction_cli.commands.strategy_tables import print_chart, print_hands
+from abstraction_cli.games.cards import format_hand
 from abstraction_cli.games.hand_lists import by_round
+from abstraction_cli.games.rules import Game
+from abstraction_cli.inputs.toml_tables import located
+from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
+from abstraction_cli.notation.spots import Spot
 from abstraction_cli.runtime.records import Record
-from abstraction_cli.solving.strategy import ActionProbabilities
+from abstraction_cli.solving.strategy import ActionProbabilities, Strategy
 from abstraction_cli.solving.tree.decisions import Decision, find_decision
 from abstraction_cli.strategies.chart import preflop_chart
 from abstraction_cli.strategies.stored import StoredSolve, open_strategy, solve_names, solve_record
+
+_Played = tuple[Decision, str, ActionProbabilities]
 
 
 def _record(stored: StoredSolve, decision: Decision, hand: str, probabilities: ActionProbabilities) -> Record:
@@ -31,18 +46,33 @@ def _record(stored: StoredSolve, decision: Decision, hand: str, probabilities: A
     }
 
 
-def _print_heading(folder: Path, stored: StoredSolve, decision: Decision) -> None:
-    game = stored.strategy.game
-    print(describe_solve(solve_record(game, stored.solve, stored.convergence)))
+def _print_solve(folder: Path, stored: StoredSolve) -> None:
+    print(describe_solve(solve_record(stored.strategy.game, stored.solve, stored.convergence)))
     if others := [name for name in solve_names(folder) if name != stored.solve.name]:
         print_paragraph(f"Also stored, for --solve: {', '.join(others)}.")
+
+
+def _print_decision(game: Game, decision: Decision) -> None:
     print(f"Seat {decision.seat + 1} is to act {decision.place}, in the {game.round_names[decision.round]}.\n")
 
 
-def _started(items: Iterable[tuple[str, ActionProbabilities]]) -> Iterable[tuple[str, ActionProbabilities]]:
-    """The same items, once the first has been worked out. So a refusal of the hands comes before any heading."""
-    rest = iter(items)
-    return itertools.chain(list(itertools.islice(rest, 1)), rest)
+def _played(strategy: Strategy, given: Iterable[U8 | Spot], betting: str | None) -> Iterator[_Played]:
+    """How each hand is played: after its own betting if it has any, and otherwise after --betting."""
+    game = strategy.game
+    for each in given:
+        if not isinstance(each, Spot):
+            yield from _played_at(strategy, find_decision(game, betting or ""), each)
+            continue
+        with located(each.place):
+            each.check_betting(betting, "--betting")
+            decision = find_decision(game, each.betting)
+            for hand in each.hands_to_act(decision.seat, seats=len(strategy.seats)):
+                yield decision, format_hand(game, hand), strategy.at(decision, np.array([hand], np.uint8))[0]
+
+
+def _played_at(strategy: Strategy, decision: Decision, batch: U8) -> Iterator[_Played]:
+    found = by_round(strategy.game, [batch], lambda _, cards: strategy.at(decision, cards))
+    return ((decision, hand, probabilities) for hand, _, probabilities in found)
 
 
 @click.command(epilog=HANDS_HELP)
@@ -50,9 +80,9 @@ def _started(items: Iterable[tuple[str, ActionProbabilities]]) -> Iterable[tuple
 @hand_options
 @click.option(
     "--betting",
-    default="",
     metavar="TEXT",
-    help="All of the betting so far, such as crc/r.  [default: none, so the first decision of the hand]",
+    help="All of the betting so far, such as crc/r.  [default: the hand's own betting, or else "
+    "none, so the first decision of the hand]",
 )
 @click.option(
     "--solve",
@@ -67,7 +97,7 @@ def strategy(
     folder: Path,
     hands: tuple[str, ...],
     hands_file: str | None,
-    betting: str,
+    betting: str | None,
     solve_name: str | None,
     as_json: bool,
 ) -> None:
@@ -77,31 +107,37 @@ def strategy(
     has been dealt so far. With no hand, print the preflop chart. The strategy comes from `abstraction solve DIR`.
 
     In the betting, f is a fold, c a check or call, r a bet or raise, and / ends a round. In no-limit, a raise has the
-    total that the seat has then put in over the whole hand, as in r6c/r18.
+    total that the seat has then put in over the whole hand, as in r6c/r18. An ACPC line, or a CSV row with a
+    `betting` column, is answered after its own betting.
 
     \b
     Examples:
       abstraction strategy out/holdem
       abstraction strategy out/holdem --betting r
       abstraction strategy out/holdem AsKd-7h9hQh --betting crc/r
+      abstraction strategy out/holdem 'MATCHSTATE:0:1:r:AsKd|'
     """
     maps = MapFolder(folder)
     stored = open_strategy(maps, solve_name)
-    decision = find_decision(maps.game, betting)
+    decision = find_decision(maps.game, betting or "")
     if not hands and hands_file is None:
-        chart = preflop_chart(stored.strategy, betting)
+        chart = preflop_chart(stored.strategy, decision.betting)
         if as_json:
             cells = (_record(stored, decision, c.hand, c.probabilities) | {"class": c.label} for c in chart.cells)
             print_records(cells, as_json=True)
         else:
-            _print_heading(folder, stored, decision)
+            _print_solve(folder, stored)
+            _print_decision(maps.game, decision)
             print_chart(chart, maps.game.hole_cards)
         return
-    batches = given_hands(maps.game, hands, hands_file)
-    found = by_round(maps.game, batches, lambda _, cards: stored.strategy.at(decision, cards))
-    played = _started((hand, probabilities) for hand, _, probabilities in found)
+    played = _played(stored.strategy, given_hands_with_betting(maps.game, hands, hands_file), betting)
+    # A refusal of the arguments, or of the start of a file, comes before anything is printed.
+    played = itertools.chain(list(itertools.islice(played, None if hands else 1)), played)
     if as_json:
-        print_records((_record(stored, decision, *each) for each in played), as_json=True)
-    else:
-        _print_heading(folder, stored, decision)
-        print_hands(decision, played)
+        print_records((_record(stored, *each) for each in played), as_json=True)
+        return
+    _print_solve(folder, stored)
+    for number, (decision, rows) in enumerate(itertools.groupby(played, key=operator.itemgetter(0))):
+        print(end="\n" if number else "")
+        _print_decision(maps.game, decision)
+        print_hands(decision, (row[1:] for row in rows))

@@ -31,6 +31,7 @@ _WITHOUT_LONG_KEYS = re.compile(
         )*+""",
     re.VERBOSE,
 )
+_REPEAT = re.compile(r"Cannot (?:overwrite a value|declare .* twice) \(at line (?P<line>\d+)")
 # Control characters, and bytes that did not decode.
 _NOT_TEXT = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\u2028\\u2029\\ufffd]")
 
@@ -67,6 +68,29 @@ def parse_toml(text: str) -> dict[str, Any]:
     if _is_too_deep(table):
         raise too_deep
     return table
+
+
+def joined_documents(lines: list[str], source: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The TOML of a file, with its name for messages. Files that were joined, as by `cat`, give a document each.
+
+    tomllib finds the joins: it refuses a key or a table that comes again, and the next file starts at that line.
+    """
+    start, end, is_join = 0, len(lines), False
+    while start < len(lines):
+        name = f"{source}, counting from line {start + 1}" if start else source
+        is_whole = is_join or end >= len(lines)
+        try:
+            document = parse_toml("\n".join([*lines[start:end], ""]))
+        except InputError as error:
+            if (repeat := _REPEAT.match(str(error.__cause__))) and int(repeat["line"]) > 1:
+                end, is_join = start + int(repeat["line"]) - 1, True
+                continue
+            if is_whole:
+                raise InputError(f"{name}: {error}") from None
+        if is_whole:
+            yield name, document
+        # Handing over only about as much as one file keeps the time linear in the number of files.
+        start, end, is_join = end if is_whole else start, end + 2 * (end - start), False
 
 
 def read_toml(path: Path) -> dict[str, Any]:

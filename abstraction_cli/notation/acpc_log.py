@@ -7,20 +7,21 @@ import re
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
+from abstraction_cli.notation.spots import Spot
 from abstraction_cli.notation.written_cards import Cards, as_hole, check_distinct, counted, read_cards
 
 # The dealer logs STATE:hand:betting:cards:winnings:names, and sends MATCHSTATE:seat:hand:betting:cards to players.
-_STATE = re.compile(r"\b(?:state|matchstate:\d+):\d+:(?P<betting>[^:]*):(?P<cards>[^:]*)")
-_LINE_WITHOUT_CARDS = re.compile(r"\s*(?:score:-?[\d.]+\||(?:started|finished) at \d|version:\d)")
+_STATE = re.compile(r"\b(?:state|matchstate:(?P<position>\d{1,9})):\d+:(?P<betting>[^:]*):(?P<cards>[^:]*)")
+# What else the dealer writes, in its log or on stderr. It copies each player's reply after FROM, whatever that holds.
+DEALERS_NOTE = re.compile(
+    r"\s*(?:score:-?[\d.]+\||(?:started|finished) at \d|version:\d|seconds cumulatively |[\d.]+ seconds spent waiting)"
+)
+DEALERS_COMPLAINT = re.compile(r"\s*(?:warning|error): ")
+PLAYERS_REPLY = re.compile(r"\s*from \d+ at \d")
 
 
 def is_state(text: str) -> bool:
     return "state:" in text and bool(_STATE.search(text))
-
-
-def is_log_line_without_cards(text: str) -> bool:
-    """Whether a line is the log's final score, or one of the dealer's notes."""
-    return bool(_LINE_WITHOUT_CARDS.match(text))
 
 
 def hands_of_players(game: Game, holes: list[Cards], board: Cards) -> list[Cards]:
@@ -56,3 +57,13 @@ def hands_of_state(game: Game, text: str) -> list[Cards]:
     if state["cards"].strip().rstrip("/").count("/") < state["betting"].count("/"):
         raise InputError("its betting has more rounds than its cards, so the line may be cut short")
     return hands_of_deal(game, state["cards"])
+
+
+def spot_of_state(game: Game, text: str) -> Spot:
+    """A STATE speaks for every seat whose hole it shows, and a MATCHSTATE only for the seat that it was sent to."""
+    hands, state = hands_of_state(game, text), _STATE.search(text)
+    assert state
+    shown, seats = iter(hands), state["cards"].partition("/")[0].split("|")
+    by_seat = [next(shown) if read_cards(game, seat).cards else None for seat in seats]
+    own = (hand if int(state["position"] or seat) == seat else None for seat, hand in enumerate(by_seat))
+    return Spot(state["betting"].strip(), hands, tuple(own))

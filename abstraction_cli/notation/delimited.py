@@ -1,40 +1,20 @@
 """The fields of a CSV record, which may be quoted and may then run over several lines."""
 
-import functools
+import csv
 import re
 
 from abstraction_cli.errors import InputError
 
-_DELIMITERS = ",;|"
 SPACES = " "  # as a delimiter, any run of white space
 NO_DELIMITER = ""
-_QUOTED = re.compile(r'"[^"]*"')
-_SPACED_FIELD = re.compile(r'"([^"]*)"|(\S+)')
+_AFTER_QUOTE = re.compile(r'(?<=") *+#[^"]*+$|(?<=") ++(?=[,;|\t]|$)')  # a comment, or spaces that line columns up
 
 
 def delimiter_of(line: str) -> str:
     """A tab, if one stands between two fields. Otherwise the delimiter that the line has most of outside its quotes."""
-    unquoted = _QUOTED.sub('""', line).strip(" ")
-    if "\t" in unquoted.strip():
-        return "\t"
-    delimiter = max(_DELIMITERS + "\t", key=unquoted.count)
+    unquoted = re.sub(r'"[^"]*"', '""', line).strip(" ")
+    delimiter = "\t" if "\t" in unquoted.strip() else max(",;|\t", key=unquoted.count)
     return delimiter if delimiter in unquoted else NO_DELIMITER
-
-
-@functools.cache
-def _field_pattern(delimiter: str) -> re.Pattern[str]:
-    padding = "[ ]*+" if delimiter == "\t" else "[ \t]*+"
-    quoted = rf'"(?P<quoted>(?:[^"]|"")*+)(?P<closed>")?{padding}'
-    bare = f"(?P<bare>[^{re.escape(delimiter)}]*+)"
-    return re.compile(rf"{padding}(?:{quoted}|{bare})(?P<end>{re.escape(delimiter)}|\Z)?")
-
-
-def _spaced_fields(record: str, width: int | None) -> list[str]:
-    """Columns that are lined up with several spaces may have single spaces inside them."""
-    lined_up = re.split(r"\s{2,}", record.strip())
-    if len(lined_up) == width and '"' not in record:
-        return lined_up
-    return [quoted or bare for quoted, bare in _SPACED_FIELD.findall(record)]
 
 
 def split_fields(record: str, delimiter: str, width: int | None = None) -> list[str] | None:
@@ -45,16 +25,18 @@ def split_fields(record: str, delimiter: str, width: int | None = None) -> list[
     if delimiter == NO_DELIMITER:
         return [record.strip().strip('"')]
     if delimiter == SPACES:
-        return _spaced_fields(record, width)
-    if '"' not in record:
-        return record.split(delimiter)
-    fields = []
-    for field in _field_pattern(delimiter).finditer(record):
-        if field["quoted"] is not None and not field["closed"]:
+        # Columns that are lined up with several spaces may have single spaces inside them.
+        if '"' not in record and len(lined_up := re.split(r"\s{2,}", record.strip())) == width:
+            return lined_up
+        record = record.strip()
+    if delimiter != "\t":
+        record = record.replace("\t", " ")
+    if '" ' in record or '"#' in record:
+        record = _AFTER_QUOTE.sub("", record)
+    reader = csv.reader([record, ""], delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        return next(reader)
+    except csv.Error:
+        if reader.line_num > 1:
             return None
-        if field["end"] is None and not record.startswith("#", field.end()):
-            raise InputError("text follows a closing quote. A quote may be missing, here or on an earlier line")
-        fields.append(field["bare"] if field["quoted"] is None else field["quoted"].replace('""', '"'))
-        if not field["end"]:
-            break
-    return fields
+        raise InputError("text follows a closing quote. A quote may be missing, here or on an earlier line") from None

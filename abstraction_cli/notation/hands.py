@@ -1,15 +1,18 @@
 """The hands that one argument or one line stands for: a single hand, a range, or every player's hand of a deal."""
 
 import contextlib
+import dataclasses
 import re
-from collections.abc import Callable
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import format_hand
+from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import Game
-from abstraction_cli.notation.acpc_log import hands_of_deal, hands_of_state, is_state
-from abstraction_cli.notation.printed import printed_hand_reader
+from abstraction_cli.inputs.toml_tables import located
+from abstraction_cli.notation.acpc_log import hands_of_deal, hands_of_state, is_state, spot_of_state
+from abstraction_cli.notation.range_entries import ANY_TWO
 from abstraction_cli.notation.ranges import leading_range
+from abstraction_cli.notation.spots import Spot
 from abstraction_cli.notation.written_cards import (
     SEPARATOR,
     Cards,
@@ -24,16 +27,19 @@ from abstraction_cli.notation.written_cards import (
 )
 
 # These are wider than what can be read, so that a mistyped `AKx` is refused too.
-_LIKE_SHORTHAND = re.compile(r"(?:10|[2-9tjqka]){1,4}[sox]{0,2}\+?|\d\d?|[\d.]+%|\d\.\d+")
+_LIKE_SHORTHAND = re.compile(
+    r"(?:(?:10|[2-9tjqka])[shdcx]){2}\+?|(?:10|[2-9tjqka]){1,4}[sox]{0,2}\+?|\d\d?|100|[\d.]+%|\d*\.\d*|[\d.]+e"
+)
+_ONLY_IN_RANGES = re.compile(r"\[/[\d.,]+\]|\b[2-9tjqka]x[so]?\+")
 _SHORTHAND_IN_PROSE = re.compile(r"\b(?:[TJQKA][2-9TJQKA][sox]?|[2-9]{2}[so]|[2-9]{2}(?=\+))\b")
 
 
 def looks_like_a_hand(text: str) -> bool:
     """Whether a line was probably meant as a hand, even if it cannot be read as one."""
     lowered = normalised(text)
-    words = [word for word in re.split(SEPARATOR, lowered) if word]
+    words = [word for word in re.split(f"{SEPARATOR}|@", re.sub(ANY_TWO, "aa", lowered)) if word]
     is_all_shorthand = bool(words) and all(map(_LIKE_SHORTHAND.fullmatch, words))
-    return is_all_shorthand or mentions_cards(lowered) or has_shorthand(text)
+    return is_all_shorthand or mentions_cards(lowered) or has_shorthand(text) or bool(_ONLY_IN_RANGES.search(lowered))
 
 
 def has_shorthand(text: str) -> bool:
@@ -41,27 +47,17 @@ def has_shorthand(text: str) -> bool:
     return bool(_SHORTHAND_IN_PROSE.search(text))
 
 
-def _attempt(read: Callable[[], list[Cards]]) -> list[Cards] | None:
-    with contextlib.suppress(InputError):
-        return read()
-    return None
-
-
 def _hands_with_bars(game: Game, text: str) -> list[Cards]:
     """A bar stands between players in the ACPC's notation, but people also put one between the hole and the board."""
-
-    def as_one_hand() -> list[Cards]:
-        return [as_hand(game, read_cards(game, text))]
-
     seats = [read_cards(game, seat).cards for seat in text.partition("/")[0].split("|")]
     if "|" in text.partition("/")[2] or any(len(cards) not in (0, game.hole_cards) for cards in seats):
-        return as_one_hand()
-    one_hand = None if "/" in text else _attempt(as_one_hand)
-    players = hands_of_deal(game, text)
-    if one_hand not in (None, players):
-        assert one_hand
+        return [as_hand(game, read_cards(game, text))]
+    players, one_hand = hands_of_deal(game, text), None
+    with contextlib.suppress(InputError):
+        one_hand = None if "/" in text else as_hand(game, read_cards(game, text))
+    if one_hand and [one_hand] != players:
         raise InputError(
-            f"the bar could stand between two players, or before the board. Write {format_hand(game, one_hand[0])} "
+            f"the bar could stand between two players, or before the board. Write {format_hand(game, one_hand)} "
             "for one hand, or end with a slash for several players"
         )
     return players
@@ -69,8 +65,8 @@ def _hands_with_bars(game: Game, text: str) -> list[Cards]:
 
 def hands_in(game: Game, text: str) -> list[Cards]:
     """As parse_hands, for normalised text. Its errors do not quote the text."""
-    if cards := printed_hand_reader(game)(text):
-        return [cards]
+    if cards := hand_reader(game).read(text):
+        return [tuple(cards)]
     if is_state(text):
         return hands_of_state(game, text)
     if "|" in text and is_cards(text):
@@ -90,6 +86,13 @@ def parse_hands(game: Game, text: str) -> list[Cards]:
         return hands_in(game, normalised(text))
     except InputError as error:
         raise InputError(f"hand {shown(text)}: {error}") from None
+
+
+def parse_spot(game: Game, text: str) -> Spot | None:
+    """The betting and the hands of an ACPC line. None for any other text."""
+    lowered, place = normalised(text), f"hand {shown(text)}"
+    with located(place):
+        return dataclasses.replace(spot_of_state(game, lowered), place=place) if is_state(lowered) else None
 
 
 def parse_hand(game: Game, text: str) -> Cards:

@@ -26,6 +26,7 @@ _KNOWN_WORDS = {*_STREETS, *_BOARD_WORDS, *_HOLE_WORDS, *_HAND_WORDS, *_PLAYER_W
 _INITIALS = {"c": "card", "h": "hole", "b": "board", "f": "flop"}  # only before a number, as in c1
 _LETTERS_AS_NUMBERS = "abcde"  # as in hand_a and hand_b
 _LONGEST_NAME = 100
+_BETTING = re.compile(r"(?i)betting|history|(?:betting|bets?|actions?)[ _-]?(?:history|sequence|string|str|so[ _]far)")
 
 OWN = ""  # the player of a column that names none, or that names the hero
 
@@ -80,6 +81,11 @@ def _board_role(named: list[str]) -> BoardRole | None:
     if len(streets) > 1 or not {*_STREETS, *_BOARD_WORDS, "card"}.issuperset(named):
         return None
     return BoardRole(streets.pop() if streets else "board")
+
+
+def is_betting(name: str) -> bool:
+    """Whether a column holds the betting so far. One named `action` or `actions` could hold what comes next."""
+    return bool(_BETTING.fullmatch(name))
 
 
 def role_of(name: str) -> tuple[BoardRole | PlayerRole, int] | None:

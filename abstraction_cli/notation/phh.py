@@ -1,107 +1,112 @@
-"""Poker Hand History files (Kim 2024): `.phh` with one hand, and `.phhs` with a TOML table for each of many.
+"""Poker Hand History files (Kim 2024), which are TOML: `.phh` has one hand, and `.phhs` a table for each of many.
 
 A history lists its actions as text. Three kinds show cards: `d dh p1 AsKd` deals a hole, `d db 7h9hQh` deals board
 cards, and `p1 sm AsKd` shows a hole at the showdown. A card that nobody saw is written with question marks.
 """
 
+import itertools
 import re
-import tomllib
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import Game
-from abstraction_cli.inputs.text import MAX_SETTINGS_BYTES
-from abstraction_cli.inputs.toml_tables import located
+from abstraction_cli.inputs.toml_tables import joined_documents, located
 from abstraction_cli.notation.acpc_log import hands_of_players
 from abstraction_cli.notation.written_cards import Cards, as_board, as_hole, normalised, read_cards
 
-_REQUIRED_KEY = re.compile(r"""\s*["']?(variant|actions)["']?\s*=""", re.IGNORECASE)
-_ANY_KEY = re.compile(r"""\s*["']?[\w-]+["']?\s*=""")
-_TABLE_START = re.compile(r"""\s*\[\[?(?:[\w.-]+|"[^"]+")\]\]?\s*(?:#.*)?""")
-_SHORT_DECK, _SHORT_DECK_RANKS = "NS", 9
-_HOLDEM_VARIANTS = ("FT", "NT", _SHORT_DECK)
+_REQUIRED_KEY = re.compile(r"""(?:^|[{,.])\s*+["']?(?:variant|actions)["']?\s*+=""", re.IGNORECASE)
+_SHORT_DECK_RANKS, _BOARD_CARDS = 9, 5
+_NO_HOLES = "with no known hole cards"
 
 
 def is_phh(first_lines: Sequence[str]) -> bool:
     """Whether a file starts as TOML does, and has one of the keys that every history needs."""
-    first = next((line for line in first_lines if line.strip()[:1] not in ("", "#")), "")
-    is_toml = bool(_TABLE_START.fullmatch(first) or _ANY_KEY.match(first))
-    return is_toml and any(map(_REQUIRED_KEY.match, first_lines))
+    first = next((line.strip() for line in first_lines if line.strip()[:1] not in ("", "#")), "")
+    return (first.startswith("[") or "=" in first) and any(map(_REQUIRED_KEY.search, first_lines))
 
 
-def _histories(lines: Iterable[str], source: str) -> Iterator[tuple[int, str]]:
-    """Each history's first line number and its text. One ends at a table's name, or where `variant` comes again."""
-    start, size, has_variant = 1, 0, False
-    kept: list[str] = []
-    for number, line in enumerate(lines, 1):
-        key = _REQUIRED_KEY.match(line)
-        is_variant, is_table = bool(key and key[1].lower() == "variant"), bool(_TABLE_START.fullmatch(line))
-        if is_table or (is_variant and has_variant):
-            yield start, "\n".join(kept)
-            start, size, has_variant, kept = number, 0, False, []
-        kept.append("" if is_table else line)
-        size += len(line) + 1
-        has_variant |= is_variant
-        if size > MAX_SETTINGS_BYTES:
-            raise InputError(f"{source}, line {start}: this history is over {MAX_SETTINGS_BYTES >> 20} MiB long")
-    yield start, "\n".join(kept)
+def _histories(value: object, name: str) -> Iterator[tuple[str, str, object]]:
+    """The name, variant and actions of each history, wherever it stands. Keys that start with _ are the user's own."""
+    if isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            yield from _histories(item, f"{name} number {number}") if isinstance(item, dict) else ()
+    elif isinstance(value, dict):
+        table: dict[str, Any] = {key.lower(): item for key, item in value.items()}
+        if is_history := "variant" in table or "actions" in table:
+            if not isinstance(table.get("variant"), str):
+                raise InputError(f"{name}: it has no `variant`, such as 'NT' for no-limit hold'em")
+            yield name, table["variant"].upper(), table.get("actions")
+        for key, item in value.items():
+            if isinstance(item, dict | list) and not (is_history and key.startswith("_")):
+                yield from _histories(item, f"{name}, table {shown(key)}")
 
 
-def _actions(game: Game, history: dict[str, Any]) -> list[str]:
-    variant, actions = history.get("variant"), history.get("actions")
-    if variant is None:
-        raise InputError("it has no `variant`, such as 'NT' for no-limit hold'em")
-    if not isinstance(variant, str) or variant.upper() not in _HOLDEM_VARIANTS:
-        raise InputError(f"its variant is {shown(variant)}, and only hold'em is read: {', '.join(_HOLDEM_VARIANTS)}")
-    if variant.upper() == _SHORT_DECK and len(game.ranks) != _SHORT_DECK_RANKS:
-        raise InputError(f"its variant is {_SHORT_DECK}, short-deck hold'em, but the game is {game.name}")
+def _variants_of(game: Game, in_file: set[str]) -> tuple[str, ...]:
+    """Limit short-deck has no code of its own, so hold'em's codes serve a short deck unless the file has NS."""
+    if game.hole_cards == 4:
+        return ("PO",)
+    return ("NS",) if len(game.ranks) == _SHORT_DECK_RANKS and "NS" in in_file else ("FT", "NT")
+
+
+def _usable_board(deals: list[str], before_last_bet: int) -> tuple[list[str], str]:
+    """The deals of the board as far as they are known and all boards share them, and what that leaves out."""
+    cards = [len(deal.replace("10", "t")) // 2 for deal in deals]
+    usable, left_out = deals, ""
+    if sum(cards) > _BOARD_CARDS:  # an all-in is run twice after the last bet, and a double board is dealt before it
+        is_double = sum(cards[:before_last_bet]) > _BOARD_CARDS
+        usable, left_out = deals[: 0 if is_double else before_last_bet], "with several boards, from where they part"
+    known = list(itertools.takewhile(lambda deal: "?" not in deal, usable))
+    return known, left_out or ("with an unknown board card, from its round on" if known != usable else "")
+
+
+def _hands_of_history(game: Game, actions: object) -> tuple[list[Cards], str]:
+    """A hand for each player whose hole is known, and a description of what was passed over, if anything was."""
     if not isinstance(actions, list) or not all(isinstance(action, str) for action in actions):
         raise InputError("it needs `actions`, a list of strings")
-    return actions
-
-
-def _hands_of_history(game: Game, history: dict[str, Any]) -> list[Cards]:
     holes: dict[str, str] = {}
-    board: list[str] = []
-    for action in _actions(game, history):
+    deals: list[str] = []
+    before_last_bet = 0
+    for action in actions:
         match normalised(action).partition("#")[0].split():
             case ["d", "dh", player, *cards]:
                 holes[player] = holes.get(player, "") + "".join(cards)
             case ["d", "db", *cards]:
-                board.append("".join(cards))
+                deals.append("".join(cards))
             case [player, "sm", *cards] if player != "d":
-                seen = "".join(cards)
-                if "?" in holes.get(player, "?") and len(seen) >= 2 * game.hole_cards:
+                if "?" in holes.get(player, "?") and len(seen := "".join(cards)) >= 2 * game.hole_cards:
                     holes[player] = seen
-            case [] | [_, "f" | "cc" | "cbr" | "pb", *_]:
-                pass
-            case _:
+            case [_, "f" | "cc" | "cbr" | "pb", *_]:
+                before_last_bet = len(deals)
+            case [_, *_]:
                 raise InputError(f"{shown(action)} is not an action of hold'em")
-    if any("?" in deal for deal in board):
-        raise InputError("a card of its board is unknown")
     known = []
     for player, written in holes.items():
         if "?" not in written:
             with located(player):
                 known.append(as_hole(game, read_cards(game, written).cards))
-    return hands_of_players(game, known, as_board(game, read_cards(game, "/".join(board))))
+    if not known:
+        return [], _NO_HOLES
+    deals, left_out = _usable_board(deals, before_last_bet)
+    return hands_of_players(game, known, as_board(game, read_cards(game, "/".join(deals)))), left_out
 
 
-def _parsed(text: str, first_line: int) -> dict[str, Any]:
-    try:
-        return {key.lower(): value for key, value in tomllib.loads(text).items()}
-    except (ValueError, RecursionError) as error:
-        cause = re.sub(r"line (\d+)", lambda found: f"line {int(found[1]) + first_line - 1}", str(error))
-        raise InputError(f"this history is not valid TOML: {cause[:200]}") from None
-
-
-def hands_of_histories(game: Game, lines: Iterable[str], source: str) -> Iterator[list[Cards]]:
-    """For each history, a hand for each player whose hole is known, with the board as far as it was dealt."""
-    for start, text in _histories(lines, source):
-        with located(f"{source}, line {start}"):
-            history = _parsed(text, start)
-            is_hand = "variant" in history or "actions" in history  # and not a table of the user's own
-            hands = _hands_of_history(game, history) if is_hand else []
-        if is_hand:
-            yield hands
+def hands_of_histories(game: Game, lines: list[str], source: str, notice: Callable[[str], object]) -> Iterator[Cards]:
+    """The hands of every history that the game can use. One notice counts the rest."""
+    histories = [each for name, document in joined_documents(lines, source) for each in _histories(document, name)]
+    variants = _variants_of(game, {variant for _, variant, _ in histories})
+    passed_over, has_hands = Counter[str](), False
+    for name, variant, actions in histories:
+        with located(name):
+            hands, left_out = _hands_of_history(game, actions) if variant in variants else ([], "of another variant")
+        passed_over.update([left_out] if left_out else [])
+        has_hands |= bool(hands)
+        yield from hands
+    counts = "; ".join(f"{count:,} {kind}" for kind, count in passed_over.items())
+    if others := sorted({variant for _, variant, _ in histories}.difference(variants)):
+        counts += f". {game.name} is {' or '.join(variants)}, not {shown(', '.join(others))}"
+    if not has_hands:
+        raise InputError(f"{source} holds no hand. Of its histories, it has {counts or 'none'}")
+    if counts:
+        notice(f"notice: {source}: of its {len(histories):,} histories, passing over {counts}")

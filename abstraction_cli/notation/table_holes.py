@@ -169,7 +169,7 @@ def _without_repeats(holes: list[tuple[str, Cards | Range]]) -> list[Cards | Ran
     seen: set[tuple[str, frozenset[int]]] = set()
     for player, hole in holes:
         if isinstance(hole, Range):
-            if not any(other == player and cards in hole for other, cards in written_out):
+            if not any(other == player and hole.weights.get(cards) for other, cards in written_out):
                 kept.append(hole)
         elif (player, frozenset(hole)) not in seen:
             seen.add((player, frozenset(hole)))

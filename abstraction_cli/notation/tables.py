@@ -4,18 +4,22 @@ A row gives a hand for each player's hole, all on the row's board. Columns are r
 order, and each is checked against what the game deals.
 """
 
+import dataclasses
+import itertools
 import re
 from collections import defaultdict
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import card_name
+from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import ROUND_NAMES, Game
+from abstraction_cli.notation.acpc_log import is_state, spot_of_state
 from abstraction_cli.notation.columns import ROLE_ADVICE, Columns, cell_of, joined
 from abstraction_cli.notation.delimited import SPACES, split_fields
 from abstraction_cli.notation.hands import hands_in, has_shorthand, looks_like_a_hand
-from abstraction_cli.notation.headers import BoardRole, Naming, PlayerRole, role_of
-from abstraction_cli.notation.printed import printed_hand_reader
+from abstraction_cli.notation.headers import BoardRole, Naming, PlayerRole, is_betting, role_of
 from abstraction_cli.notation.ranges import Range
+from abstraction_cli.notation.spots import BETTING, Spot
 from abstraction_cli.notation.table_board import TableBoard
 from abstraction_cli.notation.table_holes import RowHoles, TableHoles
 from abstraction_cli.notation.written_cards import (
@@ -42,12 +46,14 @@ def _rounds_of_streets(game: Game, streets: set[str]) -> dict[str, int]:
 
 
 class HandTable:
-    """Reads the rows under one header. `unused_cards` gathers the names of the columns whose cards were passed over."""
+    """Reads the rows under one header. `passed_over` gathers what it did not use, in words for a notice."""
 
     def __init__(self, game: Game, names: list[str], delimiter: str) -> None:
         self._game, self.delimiter = game, delimiter
         self.names = [name.strip() for name in names]
-        self.unused_cards: list[str] = []
+        self.passed_over: set[str] = set()
+        self._betting_places = [place for place, name in enumerate(self.names) if is_betting(name)]
+        self._holes_in_row = 1
         members: dict[BoardRole | PlayerRole, list[tuple[int, int]]] = defaultdict(list)
         for place, name in enumerate(self.names):
             if found := role_of(name):
@@ -66,7 +72,7 @@ class HandTable:
         self._holes = TableHoles(game, self.players, has_board_columns=bool(self._streets))
         self._round_of_street = _rounds_of_streets(game, set(self._streets) - {"board"})
         self._has_every_round = "board" in self._streets or len(self._round_of_street) >= game.last_round
-        self._layout, self._read_printed = self._quick_layout(), printed_hand_reader(game)
+        self._layout, self._read_printed = self._quick_layout(), hand_reader(game).read
 
     def _quick_layout(self) -> list[tuple[int, int | None]]:
         """The places and cell lengths of one hole column and the board's columns, or none for any other header."""
@@ -93,7 +99,7 @@ class HandTable:
         text = " ".join(others)
         if not text.isascii() or cards_mentioned(text.lower()):
             return None
-        return self._read_printed("-".join(cells).rstrip("-").lower())
+        return tuple(self._read_printed("-".join(cells).rstrip("-"))) or None
 
     @staticmethod
     def of_header(game: Game, line: str, delimiter: str) -> "HandTable | None":
@@ -155,8 +161,8 @@ class HandTable:
             could_be_the_hole = is_shorthand and len(unused) >= game.hole_cards
             if not is_prose and ((could_be_next_round and may_lack_round) or could_be_the_hole):
                 raise InputError(f"column {name} holds cards, and has no role. {ROLE_ADVICE}")
-            if not is_prose and name not in self.unused_cards:
-                self.unused_cards.append(name)
+            if not is_prose:
+                self.passed_over.add(f"the cards in column {name}, which has no role")
 
     def _hands_under_heading(self, row: list[str]) -> list[Cards]:
         """With no column for the hole, a lone `flop` may be the heading of a list of flop hands."""
@@ -170,7 +176,7 @@ class HandTable:
 
     def hands(self, fields: list[str]) -> list[Cards]:
         """The hands of a row. Empty fields at its end may be left out."""
-        width = len(self.names)
+        width, self._holes_in_row = len(self.names), 1
         if self._layout and len(fields) == width and (hand := self._quick_hand(fields)):
             return [hand]
         if any(field.strip() for field in fields[width:]):
@@ -182,7 +188,26 @@ class HandTable:
         found, cards = self._holes.read(row, board), board.cards()
         check_distinct(self._game, sum((hole for hole in found.holes if not isinstance(hole, Range)), cards))
         hands: list[Cards] = []
+        self._holes_in_row = len(found.holes)
         for hole in found.holes:
             hands += hole.hands(cards) if isinstance(hole, Range) else [hole + cards]
         self._check_other_columns(row, found, hands, board.round)
         return hands
+
+    def hands_with_betting(self, fields: list[str]) -> list[Cards] | Spot:
+        """As `hands`, but a Spot if the row has its betting, in a column of that name or in an ACPC line."""
+        hands, cells = self.hands(fields), [normalised(field).strip() for field in fields]
+        bettings = [cell_of("".join(fields[place : place + 1])) for place in self._betting_places]
+        if state := next(filter(is_state, cells), None):
+            spot = dataclasses.replace(spot_of_state(self._game, state), hands=hands)
+        elif bettings and self._holes_in_row > 1:
+            raise InputError("it has betting and several players' holes, and does not say whose turn it is")
+        elif bettings:
+            spot = Spot(bettings[0], hands)
+        else:
+            for name in itertools.compress(self.names, map(BETTING.fullmatch, cells)):
+                self.passed_over.add(f"column {shown(name)}. If it holds the betting so far, name it betting")
+            return hands
+        for place, betting in zip(self._betting_places, bettings, strict=True):
+            spot.check_betting(betting, f"column {shown(self.names[place])}")
+        return spot

@@ -20,11 +20,11 @@ Cards = tuple[int, ...]
 
 RANK = "(?:10|[2-9tjqka])"
 SEPARATOR = r"""[\s,;:/|\[\](){}'"-]"""
-# Suit symbols become letters and every dash a hyphen. The marks that choose an emoji's style are dropped.
+# Suit symbols become letters and every dash a hyphen. Emoji styles and byte-order marks are dropped.
 _TO_ASCII = str.maketrans(
     "\u2660\u2664\u2665\u2661\u2666\u2662\u2663\u2667\u2010\u2011\u2012\u2013\u2014\u2212\xa0\u2018\u2019\u201c\u201d",
     "sshhddcc------ ''\"\"",
-    "\ufe0e\ufe0f",
+    "\ufe0e\ufe0f\ufeff",
 )
 # A separator, and then either a rank with whatever follows it, or a whole word that is no card.
 _NEXT_CARD = re.compile(
@@ -145,20 +145,16 @@ def _grouping_error(game: Game, written: WrittenCards, deals: Sequence[int], adv
 
 
 def could_be_board(game: Game, written: WrittenCards) -> bool:
-    is_board_size = any(len(written.cards) == game.board_size(round_) for round_ in game.rounds)
+    is_board_size = len(written.cards) in itertools.accumulate(game.board_cards)
     return is_board_size and _deals_are_whole(written, game.board_cards)
-
-
-def check_board_size(game: Game, count: int) -> None:
-    sizes = [game.board_size(round_) for round_ in game.rounds]
-    if count not in sizes:
-        allowed = " or ".join(map(str, sizes[1:])) or "none"
-        raise InputError(f"{counted(count, 'board card')}, but {game.name} has {allowed}")
 
 
 def as_board(game: Game, written: WrittenCards) -> Cards:
     """The board of some round, in the order dealt. It may be empty."""
-    check_board_size(game, len(written.cards))
+    count, sizes = len(written.cards), list(itertools.accumulate(game.board_cards))
+    if count not in sizes:
+        allowed = " or ".join(map(str, sizes[1:])) or "none"
+        raise InputError(f"{counted(count, 'board card')}, but {game.name} has {allowed}")
     if not could_be_board(game, written):
         raise _grouping_error(game, written, game.board_cards[1:])
     _check_no_field_is_empty(game, written, flop_start=0)

@@ -19,7 +19,7 @@ from abstraction_cli.games.cards import card_sets, format_hand
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.notation.hands import parse_hand
-from abstraction_cli.notation.range_weights import range_weights
+from abstraction_cli.notation.ranges import range_weights
 from tests import plain
 from tests.support import data_rows, make_game
 

@@ -1,5 +1,6 @@
 import csv
 import io
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -273,8 +274,8 @@ def test_the_quick_readers_agree_with_the_careful_ones(monkeypatch, game):
                 yield None
 
     quick = list(outcomes())
-    for module in (hands_module, tables):
-        monkeypatch.setattr(module, "printed_hand_reader", lambda game: lambda text: None)
+    for module in (hand_files, hands_module, tables):
+        monkeypatch.setattr(module, "hand_reader", lambda game: SimpleNamespace(read=lambda text: b""))
     assert quick == list(outcomes())
     assert 15 < sum(map(bool, quick)) < len(quick)
 
@@ -307,29 +308,30 @@ SCORE:-3|3:one|two"""
         written("STATE:0:cc/cc:As|Kd/7h:1|-1:one|two")
 
 
-PHH = """variant = 'NT'
-antes = [0, 0]
-actions = [
-  'd dh p1 AsKd',  # a comment
-  'd dh p2 ????', 'd dh p3 ????', 'p3 f', 'p2 cc # 2c2d?', 'p1 cbr 4',
-  'd db 7h9hQh', 'p2 sm 8c8d', 'p1 sm',
-]"""
+TRANSCRIPT = """# name/game/hands/seed match holdem.game 2 0
+STARTED at 1700000000.000001
+TO 1 at 1700000000.000100 MATCHSTATE:0:0::AsKd|\r
+FROM 1 at 1700000000.000200 ; my hand is AsKd
+FROM 1 at 1700000000.000200 # 2c2d
+FROM 1 at 1700000000.000200 MATCHSTATE:0:0:r:As
+WARNING: bad state format in response
+FROM 1 at 1700000000.000300 MATCHSTATE:0:0::AsKd|:r3
+WARNING: raise of 3 increased to 200
+WARNING: #actions in round is too close to MAX_NUM_ACTIONS, forcing call/fold
+Seconds cumulatively spent in match for seat 1: 0
+TO 2 at 1700000000.000400 MATCHSTATE:1:0:r200c/:|8c8d/7h9hQh
+ERROR: logging failed for game STATE:0:f:2c2d|3c3d:1|-1:one|two
+ERROR: could not get action from seat 2
+10.0 seconds spent waiting; timeout 10.0
+FINISHED at 1700000000.000500
+SCORE:-3|3:one|two"""
 
 
-def test_hand_histories_give_every_known_hole():
-    notices, unknown = [], "variant = 'FT'\nactions = ['d dh p1 ????', 'd dh p2 As??', 'p2 f']"
-    assert written(PHH) == written(f'["hand 1"]\n{PHH}\n[_own]\nsite = "x"') == written(f"[[hands]]\n{PHH}") == BOTH
-    assert written(f"{PHH}\n{PHH}") == f"{BOTH} {BOTH}"
-    assert written(f"[22]\n{PHH}\n\n[23]\n{unknown}\n[24]\n{PHH}", notices=notices) == f"{BOTH} {BOTH}"
-    assert notices == ["notice: list: no hole cards are known in 1 of its 3 histories"]
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "cause"),
-    [("'NT'", "'PO'", "variant is 'PO'"), ("'NT'", "'NS'", "short-deck"), ("AsKd", "AsKd2c", "p1: 3 hole cards"),
-     ("7h9hQh", "7h9h", "2 board cards"), ("7h9hQh", "7h9h??", "unknown"), ("8c8d", "8cAs", "As is repeated"),
-     ("'p3 f'", "'p3 sd 2c'", "not an action"), ("[0, 0]", "[0, 0", "not valid TOML.*line 12")],
-)  # fmt: skip
-def test_a_history_that_does_not_fit_names_where_it_starts(old, new, cause):
-    with pytest.raises(InputError, match=f"list, line 9: .*{cause}"):
-        written(f"[1]\n{PHH}\n[2]\n{PHH.replace(old, new)}")
+def test_the_dealers_transcript_gives_the_hands_of_its_states():
+    notices = []
+    assert written(TRANSCRIPT, notices=notices) == "AsKd AsKd 8c8d-7h9hQh"
+    assert notices == []
+    with pytest.raises(InputError, match="line 2"):
+        written("AsKd\nERROR: the program that wrote this list failed")
+    with pytest.raises(InputError, match="line 12"):
+        written(TRANSCRIPT.replace("7h9hQh", "7h9h"))

@@ -103,7 +103,7 @@ def test_ranges_follow_the_games_own_deck():
     ("game", "text", "cause"),
     [("short-deck", "22+", "'2' is not a rank of short-deck"), ("holdem", "AAs", "no such hole as AAs"), ("holdem", "T9s+", "T9s alone, or T9s-AKs"),
      ("holdem", "AKs-Q2s", "not a span"), ("holdem", "AKs-A2o", "not a span"), ("holdem", "AA-AK", "not a span"), ("holdem", "AKs-7h9h", "2 board cards"),
-     ("holdem", "AA-AsAhAd", "no hole of the range"), ("holdem", "AA:0", "stands for no hand"), ("holdem", "AA,KX", "'Kx' is not a card"),
+     ("holdem", "AA-AsAhAd", "no hole of the range"), ("holdem", "AA:0", "stands for no hand"), ("holdem", "AA,KZ", "'Kz' is not a card"),
      ("holdem", "AK", "stands for 2 hands")],
 )  # fmt: skip
 def test_bad_ranges_name_their_cause(game, text, cause):
