@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import click
 
-from abstraction_cli.errors import InputError
+from abstraction_cli.errors import InputError, command_line
 from abstraction_cli.features.files import DEFAULT_BINS, MAX_BINS
 from abstraction_cli.features.pot_shares import MAX_OPPONENTS
 from abstraction_cli.games.hand_lists import batch_of
@@ -71,10 +71,8 @@ def setting_option(key: str, methods: Sequence[str]) -> Callable[[F], F]:
 
 def _refuse_hand_as_folder(context: click.Context, argument: click.Parameter, folder: Path) -> Path:
     if not os.path.lexists(folder) and looks_like_a_hand(str(folder)) and len(folder.parts) == 1:
-        example = [context.command_path, shlex.quote(str(nearby_build(Path("out")) or "out/holdem"))]
-        raise InputError(
-            f"give the build's folder before the hands, as in: {' '.join(example)} {shlex.quote(str(folder))}"
-        )
+        example = command_line(context.command.name, nearby_build(Path("out")) or "out/holdem", folder)
+        raise InputError(f"give the build's folder before the hands, as in: {example}")
     return folder
 
 
