@@ -9,12 +9,13 @@ import math
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import histories, sequence_counts, sequence_names
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.solving.card_abstraction import RoundBuckets, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES, SeatStrategy, Strategy
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, histories, sequence_counts, sequence_names
 from tests import plain
 
 
@@ -51,7 +52,9 @@ def fixed_strategy(game, name):
 
     def table(seat, round_):
         weights = [
-            weight_of(child.betting_string[len(node.betting_string)], node.spent[seat] < node.spent[1 - seat])
+            weight_of(
+                child.betting_string[len(node.betting_string)], node.state.spent[seat] < node.state.spent[1 - seat]
+            )
             for history in histories(game)[round_]
             for node in history.tree.nodes
             if node.actor == seat
@@ -91,12 +94,16 @@ def value(game, seat, abstractions, weights, *, best_response=False):
 
         def node_values(node, reach):
             if node.actor == FOLD:
-                return disjoint @ reach * (-node.spent[seat] if node.folding_seat == seat else node.spent[1 - seat])
+                return (
+                    disjoint
+                    @ reach
+                    * (-node.state.spent[seat] if not node.state.in_hand >> seat & 1 else node.state.spent[1 - seat])
+                )
             if node.actor == CALLED and round_ == game.last_round:
                 strengths = [plain.strength(game, hand) for hand in hands]
                 ranks = np.zeros(len(holes))
                 ranks[live] = [sorted(strengths).index(strength) for strength in strengths]
-                return (disjoint * np.sign(ranks[:, None] - ranks)) @ reach * node.spent[0]
+                return (disjoint * np.sign(ranks[:, None] - ranks)) @ reach * node.state.spent[0]
             if node.actor == CALLED:
                 betting, size = f"{earlier_betting}{node.betting_string}/", game.board_cards[round_ + 1]
                 deals = itertools.combinations(plain.rest_of_deck(game, board), size)

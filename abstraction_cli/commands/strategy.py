@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 import numpy as np
 
+from abstraction_cli.betting.decisions import Decision, find_decision
 from abstraction_cli.commands.comparison import describe_solve
 from abstraction_cli.commands.options import (
     HANDS_HELP,
@@ -27,7 +28,6 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.notation.spots import Spot
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import ActionProbabilities, Strategy
-from abstraction_cli.solving.tree.decisions import Decision, find_decision
 from abstraction_cli.strategies.chart import preflop_chart
 from abstraction_cli.strategies.stored import StoredSolve, open_strategy, solve_names, solve_record
 

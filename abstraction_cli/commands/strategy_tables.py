@@ -4,9 +4,9 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterable
 
+from abstraction_cli.betting.decisions import Decision
 from abstraction_cli.commands.output import PAGE_WIDTH, print_paragraph
 from abstraction_cli.solving.strategy import ActionProbabilities
-from abstraction_cli.solving.tree.decisions import Decision
 from abstraction_cli.strategies.chart import Chart, ChartCell
 
 _UNREACHED = "never reached"

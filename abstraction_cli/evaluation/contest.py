@@ -5,6 +5,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from abstraction_cli.betting.rules import check_two_players
 from abstraction_cli.errors import InputError, command_line, unknown
 from abstraction_cli.evaluation.players import EQUILIBRIUM, NAMED_OPPONENTS, Pair
 from abstraction_cli.maps.folder import MapFolder
@@ -14,7 +15,6 @@ from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.solving.response.exploitability import flop_count
 from abstraction_cli.solving.response.flop_sample import MIN_FLOPS
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES
-from abstraction_cli.solving.tree.actions import check_two_players
 from abstraction_cli.strategies import sampled
 from abstraction_cli.strategies.builds import amounts_in_both_units
 from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup

@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from abstraction_cli.betting.rules import check_two_players
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.deal_orders import BoardBuckets, board_orders
@@ -30,7 +31,6 @@ from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.scatter import put_rows
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS
 from abstraction_cli.solving.sampled.monte_carlo import iteration_seconds
-from abstraction_cli.solving.tree.actions import check_two_players
 
 _SAMPLE_HANDS_A_BOARD = 128
 _BLOCK_HANDS = 1 << 16

@@ -31,7 +31,7 @@ from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBucke
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, iteration_seconds, table_cells
 from abstraction_cli.solving.sampled.play import MOST_DECISIONS, RoundPlay, play_of
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
-from abstraction_cli.solving.tree.sizes import BYTES_AN_ACTION, bucket_sizes
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, bucket_sizes
 
 NAME = "regret-merge"
 _LAST_ROUND_KEYS = ("fine_buckets", "fine_iterations", "ranges", "blueprint_iterations", "history")

@@ -1,6 +1,6 @@
 """A config's `information_sets`: the size of the user's solver, from which rounds with no `buckets` get theirs.
 
-solving/tree/sizes.py has the rule by which the rounds share it. Users train on these counts, so a change to the rule or
+solving/table_sizes.py has the rule by which rounds share it. Users train on these counts, so a change to the rule or
 to its rounding would make their builds stale.
 """
 
@@ -19,7 +19,7 @@ from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
 from abstraction_cli.methods.merged.streaming import MOST_MERGED_BUCKETS
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.runtime.units import describe_bytes, parse_bytes
-from abstraction_cli.solving.tree.sizes import SolverSize, bucket_sizes, buckets_at_level, level_of
+from abstraction_cli.solving.table_sizes import SolverSize, bucket_sizes, buckets_at_level, level_of
 
 KEY = "information_sets"
 _MOST = 10**18

@@ -4,7 +4,7 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.tree.sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes
 
 
 class BuildSize:

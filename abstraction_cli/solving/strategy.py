@@ -16,6 +16,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.betting.decisions import Decision, called_down, find_decision
+from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.tree import RoundTree, histories
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import format_hand, round_of_count
 from abstraction_cli.games.rules import Game
@@ -24,9 +27,6 @@ from abstraction_cli.notation.hands import parse_hand
 from abstraction_cli.solving.card_abstraction import CardAbstraction, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.sampled.flat import FlatTable
-from abstraction_cli.solving.tree.actions import seats_of
-from abstraction_cli.solving.tree.betting import RoundTree, histories
-from abstraction_cli.solving.tree.decisions import Decision, called_down, find_decision
 
 FIXED_STRATEGIES = ("always-call", "always-raise")
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets
-from abstraction_cli.solving.tree.actions import betting_of
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.betting.decisions import Decision, find_decision
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import deck_cards, format_hand
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.solving.strategy import ActionProbabilities, Strategy
-from abstraction_cli.solving.tree.decisions import Decision, find_decision
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """Solve a small game exactly, by discounted CFR or the excessive gap technique, going on from a stored solve."""
 
+from abstraction_cli.betting.tree import tree_counts
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
@@ -10,7 +11,6 @@ from abstraction_cli.solving.exact.lanes import LANES, floats_per_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.exact.treeplex import parent_buckets
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
-from abstraction_cli.solving.tree.betting import tree_counts
 from abstraction_cli.strategies.builds import Build
 from abstraction_cli.strategies.iterating import Solver, run_solver
 from abstraction_cli.strategies.solves import CFR, AbstractGame, Convergence, Effort, Solution, Solve

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
@@ -16,7 +17,6 @@ from abstraction_cli.solving.sampled.multiway_cfr import MultiwayCfr, multiway_b
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr, solver_bytes
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.strategies.builds import Build
 from abstraction_cli.strategies.solves import MONTE_CARLO, Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence

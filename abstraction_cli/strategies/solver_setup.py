@@ -7,6 +7,7 @@ A two-player game is solved exactly if its unabstracted solve fits in the machin
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from abstraction_cli.betting.rules import check_two_players, seats_of
 from abstraction_cli.errors import InputError
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
@@ -15,7 +16,6 @@ from abstraction_cli.runtime.resources import MemoryLimit, usable_memory
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, iteration_seconds, table_cells
-from abstraction_cli.solving.tree.actions import check_two_players, seats_of
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
 from abstraction_cli.strategies.solves import CFR, EGT, EQUILIBRIUM_SOLVE, MONTE_CARLO, Effort, Solution, Solve

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.errors import command_line
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.strategies.builds import Build
 
 # The solvers, as records and stored files name them.

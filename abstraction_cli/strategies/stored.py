@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.errors import InputError, command_line, unknown
 from abstraction_cli.features.files import stored_game
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
-from abstraction_cli.solving.tree.actions import seats_of
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.strategies.builds import Build, amounts_in_both_units, check_comparable, playable
 from abstraction_cli.strategies.solves import (

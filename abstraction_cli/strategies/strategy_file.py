@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
+from abstraction_cli.betting.tree import sequence_counts, sequence_names
 from abstraction_cli.errors import DamagedFile, RunError
 from abstraction_cli.features.files import game_attributes, stored_game
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
-from abstraction_cli.solving.tree.betting import sequence_counts, sequence_names
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
 from abstraction_cli.strategies.solves import MONTE_CARLO, AbstractGame, Convergence, Effort, solve_of_file

@@ -10,7 +10,7 @@ from split_mix cimport uniform
 
 
 cdef enum:
-    MAX_ACTIONS = 32  # as in solving/tree/betting.py
+    MAX_ACTIONS = 32  # as in betting/tree.py
     FOLD = -1  # the other kind of end, -2, is a showdown
     PREFETCH_AHEAD = 32  # changes
     FEW_ACTIONS = 4

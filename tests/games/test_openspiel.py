@@ -6,12 +6,13 @@ import numpy as np
 import pyspiel
 import pytest
 
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import histories
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.ranking import build_ranking
 from abstraction_cli.pipeline.config import load_config
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, histories
 
 CALL = 1  # OpenSpiel's action
 
@@ -27,10 +28,10 @@ def their_endings(state):
 
 def our_endings(game):
     return [
-        node.amount
+        amount
         for round_, of_round in enumerate(histories(game))
         for history in of_round
-        for node in history.tree.nodes
+        for node, amount in zip(history.tree.nodes, history.tree.amounts, strict=True)
         if node.actor == FOLD or (node.actor == CALLED and round_ == game.last_round)
     ]
 

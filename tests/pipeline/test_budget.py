@@ -6,13 +6,13 @@ import re
 import numpy as np
 import pytest
 
+from abstraction_cli.betting.tree import histories
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
-from abstraction_cli.solving.tree.betting import histories
-from abstraction_cli.solving.tree.sizes import bucket_sizes
+from abstraction_cli.solving.table_sizes import bucket_sizes
 from tests.support import ROOT, assert_refused, build, config_text, records, run, written
 
 NO_BETTING = 'ranks = "JQK"\nsuits = 2\nhole_cards = 1\nboard_cards = [0, 1]\nhand_size = 2\n'

@@ -2,11 +2,16 @@
 
 import itertools
 import random
+import re
 
 import numpy as np
 import pyspiel
 import pytest
 
+from abstraction_cli.betting.counting import count_tree
+from abstraction_cli.betting.decisions import find_decision
+from abstraction_cli.betting.state import CALLED, State
+from abstraction_cli.betting.tree import tree_counts
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
@@ -19,9 +24,6 @@ from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.sampled.multiway_cfr import MultiwayCfr
 from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.solving.tree.betting import tree_counts
-from abstraction_cli.solving.tree.counting import count_tree
-from abstraction_cli.solving.tree.decisions import find_decision
 
 KUHN = (
     "universal_poker(betting=limit,numPlayers=3,numRounds=1,blind=1 1 1,raiseSize=1,firstPlayer=1,maxRaises=1,"
@@ -46,6 +48,16 @@ def their_actions(state, game):
             name += str(state.child(action).to_struct().to_dict()["player_contributions"][state.current_player()])
         names[name] = action
     return names
+
+
+def played_out(game, betting, strengths):
+    """The payoffs of a whole hand by the betting state."""
+    state = State.first(game.betting)
+    for action in re.findall(r"[fcr]\d*", betting):
+        state = (state.next_round() if state.actor == CALLED else state).apply(action)
+    while not state.is_over:
+        state = state.next_round()
+    return state.payoffs(strengths)
 
 
 @pytest.mark.parametrize("name", GAMES)
@@ -78,6 +90,7 @@ def test_turns_legal_actions_and_payoffs_are_openspiels_over_random_play(name):
             multiway_tree(game), rounds=len(game.rounds), actions=np.array(numbers), strengths=strengths, out=ours
         )
         assert ours == pytest.approx(state.returns())
+        assert played_out(game, betting, strengths.tolist()) == pytest.approx(state.returns())
         assert ours.sum() == pytest.approx(0, abs=1e-9)
         splits += np.count_nonzero(ours > 0) > 1
     assert splits

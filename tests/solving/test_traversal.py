@@ -10,6 +10,7 @@ from open_spiel.python import policy as spiel_policy
 from open_spiel.python.algorithms import expected_game_score
 from open_spiel.python.algorithms import exploitability as spiel_exploitability
 
+from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.kernels import cpu
@@ -20,7 +21,6 @@ from abstraction_cli.solving.exact.discounted_cfr import DiscountedCfr
 from abstraction_cli.solving.exact.traversal import best_response_value, value_against
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable
-from abstraction_cli.solving.tree.betting import sequence_names
 from tests import plain_play
 from tests.plain_play import as_tables, random_abstraction, random_weights
 from tests.support import make_game

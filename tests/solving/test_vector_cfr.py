@@ -8,6 +8,8 @@ import h5py
 import numpy as np
 import pytest
 
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import histories
 from abstraction_cli.evaluation.playing import exploitability
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
@@ -25,7 +27,6 @@ from abstraction_cli.solving.sampled.solver import BATCH
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, histories
 from tests.plain_play import as_tables, random_abstraction
 from tests.solving.test_traversal import GAMES as SMALL_GAMES
 from tests.support import ROOT, make_game, records
@@ -94,9 +95,9 @@ def plain_changes(game, abstraction, regrets, deal):
     def winnings(round_, history, node, reach):
         """[first seat's lane, second seat's lane]: what the first seat wins from the node on."""
         if node.actor == FOLD:
-            return np.full((LANES, LANES), node.amount)
+            return np.full((LANES, LANES), node.state.payoffs((1, 0))[0])
         if node.actor == CALLED and round_ == game.last_round:
-            return node.amount * np.sign(strengths[0][:, None] - strengths[1])
+            return node.state.payoffs((1, 0))[0] * np.sign(strengths[0][:, None] - strengths[1])
         if node.actor == CALLED:
             following = by_betting[f"{history.betting_string}{node.betting_string}/"]
             return winnings(round_ + 1, following, following.tree.nodes[0], reach)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.betting.tree import MAX_ACTIONS
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, Array, Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.solving.sampled.play import RoundPlay
-from abstraction_cli.solving.tree.betting import MAX_ACTIONS
-from abstraction_cli.solving.tree.sizes import bucket_sizes, buckets_at_level, level_of
+from abstraction_cli.solving.table_sizes import bucket_sizes, buckets_at_level, level_of
 
 # By default the last round's fine buckets have this many information sets, which the default solve is long enough for.
 _LAST_ROUND_SETS = 8_000_000

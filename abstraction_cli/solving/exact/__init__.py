@@ -7,7 +7,7 @@ decisions makes that the value of a strategy, a best response, or a step of coun
 The public tree
     A traversal follows only what both seats see, which is the betting and the board. It is cut at the rounds. A
     *history* is the betting of all earlier rounds, and leads to a small betting tree for the round at hand
-    (`solving.tree.betting`). A *sequence* is one action of a seat at one node of such a tree, so it stands for all the
+    (`betting.tree`). A *sequence* is one action of a seat at one node of such a tree, so it stands for all the
     betting up to that action. An information set is a node at which a seat acts, together with the bucket of its hand.
 
 Ranges over all hands at once

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import History, RoundTree
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, I32
 from abstraction_cli.solving.exact.lanes import LANES, lane_groups
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, History, RoundTree
 
 _MOST_LIMIT_CAP = 8  # as in cext/solving/limit_round.h
 
@@ -108,7 +109,7 @@ def _limit_cap(game: Game, tree: RoundTree) -> int:
     That goes by the shape of the tree, so a no-limit round in which the only bet is all-in counts too.
     """
     root = tree.nodes[0]
-    opens_with_check_or_bet = root.spent[0] == root.spent[1] and root.n_actions == 2
+    opens_with_check_or_bet = len(set(root.state.spent)) == 1 and root.n_actions == 2
     has_one_bet_size = all(node.n_actions <= 3 for node in tree.nodes)
     cap = tree.sequence_counts[0] // 3  # such a round gives each seat 3 * cap + 1 sequences
     fits = game.hole_cards == 2 and opens_with_check_or_bet and has_one_bet_size and cap <= _MOST_LIMIT_CAP
@@ -131,9 +132,9 @@ def _payoffs(game: Game, round_: int, traverser: int, group: list[History], leaf
     It is divided by the number of holes that the opponent could hold, so that a sum over those gives their mean.
     """
     opponent_holes = math.comb(game.deck_size - game.cards_seen(round_), game.hole_cards)
-    nodes = [history.tree.nodes[leaf] for history in group]
-    sign = -1 if nodes[0].actor == FOLD and traverser == 1 else 1  # a fold's amount is what the first seat wins
-    return [sign * node.amount / opponent_holes for node in nodes]
+    is_fold = group[0].tree.nodes[leaf].actor == FOLD
+    sign = -1 if is_fold and traverser == 1 else 1  # a fold's amount is what the first seat wins
+    return [sign * history.tree.amounts[leaf] / opponent_holes for history in group]
 
 
 def _chunk_tree(

@@ -7,8 +7,8 @@ them are traversed together, as the lanes of a vector. A group with fewer leaves
 import math
 from collections import Counter, defaultdict
 
+from abstraction_cli.betting.tree import History, histories, tree_counts
 from abstraction_cli.games.rules import Game
-from abstraction_cli.solving.tree.betting import History, histories, tree_counts
 
 LANES = 16
 

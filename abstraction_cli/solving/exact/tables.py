@@ -15,13 +15,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.betting.tree import sequence_counts
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, I32, Array, aligned_empty
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.exact.chunks import chunks_of
 from abstraction_cli.solving.exact.hands import hands_of
 from abstraction_cli.solving.exact.lanes import LANES
-from abstraction_cli.solving.tree.betting import sequence_counts
 
 _BLOCK_BUCKETS = 256  # converted between layouts at a time, so that the copy stays in the CPU's cache
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import treeplex
 from abstraction_cli.kernels.arrays import F64, I64
@@ -21,7 +22,6 @@ from abstraction_cli.solving.exact.chunks import Chunk, chunks_of
 from abstraction_cli.solving.exact.hands import hands_of
 from abstraction_cli.solving.exact.lanes import LANES
 from abstraction_cli.solving.exact.tables import UsedBuckets
-from abstraction_cli.solving.tree.betting import CALLED
 
 _BLOCK_SETS = 1 << 21  # information sets for one call of the kernel, so that a signal is answered promptly
 
@@ -70,7 +70,7 @@ def _chunk_sets(chunk: Chunk, seat: int, first_cell: int, root_cells: I64) -> _C
         if node.actor == seat:
             first_cells, n_actions = cells_on_entry[node.first_child], np.full_like(parent_cells, node.n_actions)
             sets.append(np.stack([first_cells, n_actions, parent_cells], axis=2))
-            stakes.append([max(each.spent) for each in in_each_history])
+            stakes.append([max(each.state.spent) for each in in_each_history])
         elif node.actor == CALLED:
             for history, call, cells in zip(chunk.histories, in_each_history, parent_cells.T, strict=True):
                 last_cells[f"{history.betting_string}{call.betting_string}/"] = cells

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import histories
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import early_rounds
 from abstraction_cli.kernels.arrays import F32, I32, I64, Array
 from abstraction_cli.runtime.blocks import frozen
 from abstraction_cli.solving.response.opponent import AlikeHistories, ReachedHistories, by_shape
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, histories
 
 # The kinds of node, as the kernel numbers them.
 AT_FOLD, AT_CALL, OPPONENT_ACTS, RESPONDER_ACTS = range(4)

@@ -6,11 +6,11 @@ at a time, as a *chunk*, and each is one lane of the kernel's vectors. cext/solv
 
 import numpy as np
 
+from abstraction_cli.betting.state import FOLD
 from abstraction_cli.kernels.arrays import F32, I32, I64, Array, aligned_empty
 from abstraction_cli.runtime.blocks import frozen
 from abstraction_cli.solving.response.opponent import AlikeHistories, ReachedHistories, by_shape
 from abstraction_cli.solving.response.plans import Plan, Sweep, sweeps_of
-from abstraction_cli.solving.tree.betting import FOLD
 
 PAYOFFS_A_PLAN = 3  # what it wins with the worse hand, the stake at its showdowns, and what it wins with an equal hand
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.betting.tree import History, Node
 from abstraction_cli.kernels.arrays import F32, I64, Array
-from abstraction_cli.solving.tree.betting import History, Node
 
 # The histories of a round that the opponent can reach, by their columns in the round's reach and values.
 ReachedHistories = dict[int, History]
@@ -35,8 +35,8 @@ class AlikeHistories:
         return [number for number, node in enumerate(self.nodes) if node.actor == kind]
 
     def amounts(self, end: int) -> F32:
-        """Each history's `Node.amount` at one end."""
-        return np.array([history.tree.nodes[end].amount for history in self.histories], np.float32)
+        """Each history's `RoundTree.amounts` at one end."""
+        return np.array([history.tree.amounts[end] for history in self.histories], np.float32)
 
     def fold_payoffs(self, end: int, seat: int) -> F32:
         """What a seat wins in each history at an end that is a fold."""

@@ -11,8 +11,8 @@ fork are counted in the plans of its first branch, since adding one amount to ev
 
 from dataclasses import dataclass
 
+from abstraction_cli.betting.tree import Node
 from abstraction_cli.kernels.final_boards import PLANS_A_SWEEP
-from abstraction_cli.solving.tree.betting import Node
 
 Plan = tuple[int, ...]  # the numbers of the ends that the opponent can bring it to
 

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from abstraction_cli.betting.tree import histories
 from abstraction_cli.features.enumeration import sorted_holes
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import deck_of, hands_on, live_holes
@@ -22,7 +23,6 @@ from abstraction_cli.solving.response.early_round import EarlyRound
 from abstraction_cli.solving.response.last_round import LastRound
 from abstraction_cli.solving.response.opponent import ReachedHistories
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.solving.tree.betting import histories
 
 SEATS = (0, 1)
 HANDS_AT_ONCE = 1 << 16  # on the final boards that are laid out together: all 48 rivers of a hold'em turn

@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
+from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.kernels import matches, multiway
 from abstraction_cli.kernels.arrays import F64, U32
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable, flat_tree
 from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
-from abstraction_cli.solving.tree.actions import seats_of
 
 PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and evens out the luck of the actions
 _BLOCK_DEALS = 1 << 15

@@ -14,6 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.state import CALLED
+from abstraction_cli.betting.tree import histories, sequence_counts
 from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
@@ -21,8 +24,6 @@ from abstraction_cli.kernels import sampling
 from abstraction_cli.kernels.arrays import F64, I8, I32, U8, U16, U32, Array
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.vector_deals import iterations_a_deal
-from abstraction_cli.solving.tree.actions import seats_of
-from abstraction_cli.solving.tree.betting import CALLED, histories, sequence_counts
 
 MAX_TABLE_CELLS = 2**32 - 1  # the kernels' offsets have 32 bits
 
@@ -52,10 +53,10 @@ def _flat_nodes(game: Game) -> list[_FlatNode]:
         calls = []
         for number, history in enumerate(round_histories):
             base = len(nodes)
-            for node in history.tree.nodes:
+            for node, amount in zip(history.tree.nodes, history.tree.amounts, strict=True):
                 sequence = history.first_sequences[node.actor] + node.first_sequence if node.n_actions else 0
                 child = base + node.first_child
-                nodes.append(_FlatNode(node.actor, round_, node.n_actions, sequence, child, node.amount))
+                nodes.append(_FlatNode(node.actor, round_, node.n_actions, sequence, child, amount))
             root = earlier_calls[number] if round_ else base
             nodes[root] = nodes[base]
             places = [root, *range(base + 1, len(nodes))]

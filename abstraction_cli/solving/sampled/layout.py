@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import History, RoundTree, histories, sequence_counts
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, I32, I64, Array
 from abstraction_cli.solving.card_abstraction import CardAbstraction
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, History, RoundTree, histories, sequence_counts
 
 _LINE = 16  # floats in a cache line
 
@@ -64,7 +65,7 @@ def _tree_rows(tree: RoundTree, goes_on: list[bool]) -> list[tuple[int, int, int
     for place, node in enumerate(tree.nodes):
         slots = last_slots[place]
         if node.actor < 0:
-            ends[node.actor].append((*slots, node.amount))
+            ends[node.actor].append((*slots, tree.amounts[place]))
             continue
         first = first_slots[node.actor] + node.first_sequence
         decisions.append((slots[node.actor], first, node.n_actions))

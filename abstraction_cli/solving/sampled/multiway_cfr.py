@@ -15,6 +15,7 @@ from functools import partial
 
 import numpy as np
 
+from abstraction_cli.betting.tree import tree_counts
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import multiway
 from abstraction_cli.kernels.arrays import U16, U32, U64, Array
@@ -24,7 +25,6 @@ from abstraction_cli.solving.sampled.flat import Deals, FlatTable, table_cells
 from abstraction_cli.solving.sampled.monte_carlo import LEAST_CELLS_FOR_BATCHES, apply_changes
 from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
-from abstraction_cli.solving.tree.betting import tree_counts
 
 _BATCHES_DEALT_AT_ONCE = 16
 _DEALS_BLOCK = 1 << 13

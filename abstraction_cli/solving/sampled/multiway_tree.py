@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED
+from abstraction_cli.betting.tree import RoundTree, histories, tree_counts
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I32, Array
-from abstraction_cli.solving.tree.actions import betting_of, forced_bets
-from abstraction_cli.solving.tree.betting import CALLED, RoundTree, histories, tree_counts
 
 _HAND_ENDS, _ROUND_ENDS = -1, -2
 
@@ -44,12 +44,14 @@ def _nodes(tree: RoundTree, first: int, *, is_last_round: bool) -> list[tuple[in
     calls = 0
     for place, node in enumerate(tree.nodes):
         for number, child in enumerate(tree.children(node), node.first_child):
-            spent[number] = child.spent[node.actor]
+            spent[number] = child.state.spent[node.actor]
         actor, following = node.actor, first + node.first_child
         if actor < 0:
             actor, following = _ROUND_ENDS if actor == CALLED and not is_last_round else _HAND_ENDS, calls
             calls += node.actor == CALLED
-        rows.append((node.pot, spent[place], following, node.first_sequence, node.in_hand, actor, node.n_actions))
+        rows.append(
+            (node.state.pot, spent[place], following, node.first_sequence, node.state.in_hand, actor, node.n_actions)
+        )
     return rows
 
 
@@ -66,5 +68,5 @@ def multiway_tree(game: Game) -> MultiwayTree:
         for history in of_round:
             rows.append((firsts[history.tree], following, *history.first_sequences))
             following += len(history.tree.calls)
-    blinds = np.array(forced_bets(betting_of(game)), np.int32)
+    blinds = np.array(histories(game)[0][0].tree.nodes[0].state.spent, np.int32)
     return MultiwayTree(np.array(nodes, _NODE).view(np.int64), np.array(rows, np.int32), blinds)

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.state import CALLED
+from abstraction_cli.betting.tree import histories
 from abstraction_cli.kernels.arrays import F32, F64, I64, Array
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
-from abstraction_cli.solving.tree.betting import CALLED, histories
 
 MOST_DECISIONS = 2048
 _SHARE_OF_STAKES = 0.995  # the decisions that are left out have no more than the rest, unless there are too many
@@ -69,7 +70,7 @@ def _decisions_by_round(average: FlatTable, total: float) -> Iterator[list[_Deci
                     first = history.first_sequences[seat] + node.first_sequence
                     sequences = slice(first, first + node.n_actions)
                     after = reach_of_sequence[seat][sequences]
-                    decisions.append(_Decision(seat, sequences, sum(after), reaches[1 - seat] * sum(node.spent)))
+                    decisions.append(_Decision(seat, sequences, sum(after), reaches[1 - seat] * node.state.pot))
                     reaches_of_nodes += [(reaches[0], own) if seat else (own, reaches[1]) for own in after]
         yield decisions
         reaches_of_histories = reaches_of_calls

@@ -16,9 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.decisions import histories_by_betting
+from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.tree import History, Node
 from abstraction_cli.kernels.arrays import F32, F64
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable
-from abstraction_cli.solving.tree.betting import CALLED, FOLD, History, Node, histories
 
 DEALS = 4096
 # Every action keeps this probability, so that a range is never empty, even after an action that no hand takes.
@@ -61,7 +63,7 @@ def _likeliest_first(strategy: FlatTable, seed: int) -> Iterator[_Visit]:
         [abstraction[round_].of(game, hand[:, : game.cards_seen(round_)]) for round_ in game.rounds]
         for hand in Deals.draw(game, seed, slice(0, DEALS)).hands
     ]
-    by_betting = {history.betting_string: history for of_round in histories(game) for history in of_round}
+    by_betting = histories_by_betting(game)
     heap: list[tuple[float, int, _Visit]] = []
     arrivals = itertools.count()  # breaks ties
 
@@ -107,7 +109,7 @@ def likeliest_ranges(strategy: FlatTable, most: int, seed: int) -> Ranges:
             continue
         node = visit.node
         betting = visit.history.betting_string + node.betting_string
-        stake = visit.probability * sum(node.spent)
+        stake = visit.probability * node.state.pot
         if node.actor != CALLED:
             found.append((betting, stake, visit.factors[1 - node.actor]))
         elif not node.betting_string:

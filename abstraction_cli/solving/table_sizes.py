@@ -12,8 +12,8 @@ value is called the *level* here. It is worked out in whole numbers, so that eve
 import bisect
 from typing import NamedTuple
 
+from abstraction_cli.betting.tree import tree_counts
 from abstraction_cli.games.rules import Game
-from abstraction_cli.solving.tree.betting import tree_counts
 
 BYTES_AN_ACTION = 16  # a regret and an average, as 64-bit floats
 

@@ -5,10 +5,10 @@ import tomllib
 import pyspiel
 import pytest
 
+from abstraction_cli.betting.decisions import find_decision
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table, load_game
 from abstraction_cli.pipeline.starter_config import starter_game
-from abstraction_cli.solving.tree.decisions import find_decision
 from tests.support import config_text, contents, records, run
 
 THREE_SEATS = "numPlayers=3,blind=1 2 0,stack=12 12 12,firstPlayer=3 1"

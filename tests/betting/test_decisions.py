@@ -4,11 +4,11 @@ import re
 
 import pytest
 
+from abstraction_cli.betting.decisions import find_decision
+from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.solving.tree.betting import sequence_names
-from abstraction_cli.solving.tree.decisions import find_decision
 
 
 @pytest.mark.parametrize("name", ["leduc", "rhode-island", "holdem-nolimit"])

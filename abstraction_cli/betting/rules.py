@@ -1,0 +1,29 @@
+"""Whether a game can be played at all, and by how many."""
+
+from abstraction_cli.errors import InputError
+from abstraction_cli.games.rules import Betting, Game
+
+
+def betting_of(game: Game) -> Betting:
+    """The game's betting rules, if it is one that the solvers can play."""
+    if game.unsolvable:
+        raise InputError(f"{game.name} cannot be solved: {game.unsolvable}")
+    if game.betting is None:
+        raise InputError(f"{game.name} has no [betting] table, so it cannot be played. Add one, and build again")
+    seats = len(game.betting.blinds)
+    if (cards := seats * game.hole_cards + game.board_size(game.last_round)) > game.deck_size:
+        raise InputError(
+            f"{game.name} cannot be played: {seats} players and the board need {cards} cards, and the deck has "
+            f"{game.deck_size}"
+        )
+    return game.betting
+
+
+def seats_of(game: Game) -> range:
+    return range(len(betting_of(game).blinds))
+
+
+def check_two_players(game: Game, work: str, advice: str = "") -> None:
+    """Refuse a game of more seats, for work such as "the exact solver" that cannot take one."""
+    if (seats := len(seats_of(game))) > 2:
+        raise InputError(f"{game.name} has {seats} players, and {work} is only for two-player games{advice}")

@@ -1,1 +1,0 @@
-"""The betting tree: which actions are legal after each betting string, and what they cost."""
