@@ -1,15 +1,17 @@
-"""The `evaluate` command."""
+"""The `evaluate` command. Its measures, and their flags, come from the table in `evaluation.measures`."""
 
 import contextlib
-from collections.abc import Generator
+import sys
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
-from abstraction_cli.commands.comparison import print_comparison
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
+from abstraction_cli.commands.results import csv_of, print_results
 from abstraction_cli.commands.running import carry_out
 from abstraction_cli.commands.solve import (
     DEALS,
@@ -22,70 +24,54 @@ from abstraction_cli.commands.solve import (
 )
 from abstraction_cli.commands.work import stage_options
 from abstraction_cli.errors import InputError
-from abstraction_cli.evaluation.contest import DEFAULT_MAX_ITERATIONS, DEFAULT_SEEDS, Questions
-from abstraction_cli.evaluation.cost import describe_contest_cost
-from abstraction_cli.pipeline.play import cost_of_playing, play_folders
-from abstraction_cli.pipeline.survey import DEFAULT_SAMPLES, check_survey, plan_survey, survey_folders
+from abstraction_cli.evaluation.contest import DEFAULT_MAX_ITERATIONS, Questions
+from abstraction_cli.evaluation.measure import flag_name
+from abstraction_cli.evaluation.measures import MEASURES, questions_of
+from abstraction_cli.evaluation.results import to_json
+from abstraction_cli.pipeline.play import cost_of_playing, evaluate_folders
+from abstraction_cli.pipeline.survey import check_survey, plan_survey
 from abstraction_cli.pipeline.work import Work
-from abstraction_cli.runtime.records import Record
+from abstraction_cli.runtime.outputs import check_target, writing
 from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_MULTIWAY_DEALS
 from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort
 
-MAX_SEEDS = 50  # each needs two deals of the fewest that --deals takes
+
+def _print_costs(questions: Questions, work: Work) -> None:
+    if questions.of_buckets:
+        check_survey(questions.folders)
+        for folder in questions.folders:
+            carry_out(folder, partial(plan_survey, folder, work.features), work)
+    if questions.in_play:
+        print_cost(*cost_of_playing(questions, work), work)
 
 
-def _show(records: Generator[Record, None, None], work: Work) -> None:
+def _answer(questions: Questions, work: Work, csv: str | None) -> None:
     """JSON lines come as each result is known, and tables at the end."""
-    with contextlib.closing(records):  # lets go of the folders at once if printing fails
-        if work.as_json:
-            print_records(records, as_json=True, flush=True)
-        else:
-            print_comparison(list(records))
-
-
-def _survey(folders: list[Path], work: Work, *, samples: int, store: bool) -> None:
-    if not work.dry_run:
-        _show(survey_folders(folders, work, samples=samples, store=store), work)
+    results = []
+    with contextlib.closing(evaluate_folders(questions, work)) as coming:  # lets go of the folders if printing fails
+        for result in coming:
+            results.append(result)
+            if work.as_json:
+                print_records([to_json(result)], as_json=True, flush=True)
+    if csv == "-":
+        sys.stdout.buffer.write(csv_of(results))
         return
-    check_survey(folders)
-    for folder in folders:
-        carry_out(folder, partial(plan_survey, folder, work.features), work)
+    if not work.as_json:
+        print_results(questions.measures, results)
+    if csv:
+        with writing(Path(csv)) as stream:
+            stream.write(csv_of(results))
 
 
-@click.command()
+@click.command(
+    params=[click.Option([flag_name(each.name)], **each.metadata) for kind in MEASURES for each in fields(kind)]
+)
 @click.argument("folders", nargs=-1, required=True, type=PATH, metavar="DIR...")
-@click.option(
-    "--exploitability",
-    is_flag=True,
-    help="Solve on the buckets, and measure what a perfect opponent wins from that strategy. A large game "
-    "needs --sampled or --flops.",
-)
-@click.option(
-    "--flops",
-    type=click.IntRange(1, MAX_SAMPLES),
-    metavar="N",
-    help="Estimate the exploitability from N flops, with an interval, instead of from all. Implies --sampled.",
-)
 @click.option(
     "--asymmetric",
     is_flag=True,
     help="As --exploitability, but solve each seat against an opponent who sees its real cards. This is the fairer "
     "way to rank builds.",
-)
-@click.option(
-    "--against",
-    multiple=True,
-    metavar="WHO",
-    help="Play a match against another build's DIR, always-call, always-raise, or in a small game its equilibrium. "
-    "May be repeated.",
-)
-@click.option("--league", is_flag=True, help="Play every pair of the builds, and rank them.")
-@click.option(
-    "--seeds",
-    type=click.IntRange(1, MAX_SEEDS),
-    metavar="N",
-    help="Solve each build of a league with N seeds, counting from --seed, so that the intervals include the solver's "
-    f"luck. Implies --sampled.  [default: {DEFAULT_SEEDS}]",
 )
 @iterations_option
 @click.option(
@@ -107,31 +93,17 @@ def _survey(folders: list[Path], work: Work, *, samples: int, store: bool) -> No
     "verdict needs more]",
 )
 @click.option("--no-store", is_flag=True, help="Keep no results, strategies or checkpoints.")
-@click.option(
-    "--samples",
-    type=click.IntRange(100, 10**7),
-    metavar="N",
-    help=f"Random pairs of hands to measure in each round, when nothing is solved.  [default: {DEFAULT_SAMPLES}]",
-)
+@click.option("--csv", metavar="FILE", help="Also write the results as CSV, a row for each. - prints that alone.")
 @stage_options
 def evaluate(
     *,
-    folders: tuple[Path, ...],
-    exploitability: bool,
-    flops: int | None,
-    asymmetric: bool,
-    against: tuple[str, ...],
-    league: bool,
-    seeds: int | None,
     iterations: int | None,
-    max_iterations: int | None,
     target: float | None,
     solver: str | None,
-    sampled: bool,
-    deals: int | None,
     no_store: bool,
-    samples: int | None,
+    csv: str | None,
     work: Work,
+    **flags: Any,
 ) -> None:
     """Say how good builds of one game are, side by side.
 
@@ -146,7 +118,7 @@ def evaluate(
       abstraction evaluate out/holdem
       abstraction evaluate out/a out/b --asymmetric --iterations 200
       abstraction evaluate out/a --against out/b
-      abstraction evaluate out/a out/b out/c --league
+      abstraction evaluate out/a out/b out/c --league --csv league.csv
       abstraction evaluate out/a out/b --exploitability --flops 50
     """
     effort = Effort(
@@ -156,36 +128,14 @@ def evaluate(
         reuse=not work.force,
         store=not no_store,
     )
-    questions = Questions(
-        exploitability=exploitability,
-        asymmetric=asymmetric,
-        opponents=against,
-        league=league,
-        seeds=seeds,
-        max_iterations=max_iterations,
-        flops=flops,
-        sampled=sampled,
-        deals=deals,
-        egt=is_egt(solver),
-        effort=effort,
-    )
-    if not (exploitability or asymmetric or against or league):
-        solver_flags = {
-            "--iterations": iterations,
-            "--target": target,
-            "--solver": solver,
-            "--scheduler": work.scheduler,
-        }
-        if given := [*(flag for flag, value in solver_flags.items() if value), *questions.sampling_flags]:
-            raise InputError(
-                f"the flags of a solve ({', '.join(given)}) need --exploitability, --asymmetric, --against or --league"
-            )
-        _survey(list(folders), work, samples=samples or DEFAULT_SAMPLES, store=not no_store)
-        return
-    if samples:
-        raise InputError("--samples is for the measures with no solver; a sampled match takes --deals")
+    for_a_solve = {"--iterations": iterations, "--target": target, "--solver": solver, "--scheduler": work.scheduler}
+    given = tuple(flag for flag, value in for_a_solve.items() if value)
+    questions = questions_of(effort=effort, egt=is_egt(solver), solver_flags=given, **flags)
+    if csv == "-" and work.as_json:
+        raise InputError("--csv - and --json would both write to stdout. Give --csv a file")
+    if csv not in (None, "-"):
+        check_target(Path(csv or "."))
     if work.dry_run:
-        cost = cost_of_playing(list(folders), questions, work)
-        print_cost(cost, describe_contest_cost(cost), work)
+        _print_costs(questions, work)
     else:
-        _show(play_folders(list(folders), questions, work), work)
+        _answer(questions, work, csv)

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.commands.comparison import describe_solve
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
+from abstraction_cli.commands.results import NO_EQUILIBRIUM
 from abstraction_cli.commands.work import work_options
 from abstraction_cli.errors import command_line
 from abstraction_cli.inputs.toml_tables import choice, number
@@ -15,7 +15,7 @@ from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_ITERATIONS, DEFAULT_MULTIWAY_DEALS
 from abstraction_cli.strategies.solver_setup import SolveRequest, describe_cost
-from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort
+from abstraction_cli.strategies.solves import MAX_SAMPLES, MONTE_CARLO, Effort
 
 DEALS = click.IntRange(100, MAX_SAMPLES)
 
@@ -48,6 +48,19 @@ def checked_target(target: float | None) -> float | None:
 
 def is_egt(solver: str | None) -> bool:
     return choice("solver", solver or "cfr", ("cfr", "egt")) == "egt"
+
+
+def describe_solve(record: Record) -> str:
+    """How far a solve went, in a line, from the fields of `strategies.stored.solve_record`."""
+    head = f"Solve {record['solve']}: {record['iterations']:,} iterations"
+    if record["solver"] != MONTE_CARLO:
+        return f"{head}, to a gap of {record['gap_milli']:.2f} {record['unit']}."
+    earlier = record["earlier_iterations"]
+    progress = f"{record['progress_milli']:+.2f} +- {record['progress_margin_milli']:.2f} {record['unit']}"
+    return (
+        f"{head}.\nAgainst its own strategy of iteration {earlier:,}, it wins\n"
+        f"{progress} per hand. That falls to 0 as it converges."
+    ) + (f"\n{NO_EQUILIBRIUM}" if record["seats"] > 2 else "")
 
 
 def print_cost(cost: Record, lines: list[str], work: Work) -> None:

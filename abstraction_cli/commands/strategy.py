@@ -9,7 +9,6 @@ import click
 import numpy as np
 
 from abstraction_cli.betting.decisions import Decision, find_decision
-from abstraction_cli.commands.comparison import describe_solve
 from abstraction_cli.commands.options import (
     HANDS_HELP,
     folder_before_hands,
@@ -18,6 +17,7 @@ from abstraction_cli.commands.options import (
     json_option,
 )
 from abstraction_cli.commands.output import print_paragraph, print_records
+from abstraction_cli.commands.solve import describe_solve
 from abstraction_cli.commands.strategy_tables import print_chart, print_hands
 from abstraction_cli.games.cards import format_hand
 from abstraction_cli.games.hand_lists import by_round

@@ -11,7 +11,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
-from abstraction_cli.evaluation.matches import Matches, Result
+from abstraction_cli.evaluation.finished import Finished
+from abstraction_cli.evaluation.matches import Matches, Played
 from abstraction_cli.evaluation.players import Pair
 from abstraction_cli.evaluation.verdict import LATEST_EARLIER_SHARE
 from abstraction_cli.runtime.blocks import Runner
@@ -36,12 +37,12 @@ def _folders_of(pairs: Iterable[Pair]) -> list[Path]:
 class Converging:
     """Runs a contest's sampled matches."""
 
-    def __init__(self, contest: Contest, solves: SampledSolves, runner: Runner) -> None:
+    def __init__(self, contest: Contest, solves: SampledSolves, finished: Finished, runner: Runner) -> None:
         self._contest = contest
         self._solves = solves
         self._progress = runner.progress
-        self._matches = Matches(contest.setup, solves, runner, seeds=contest.seeds)
-        stored = self._stored_lengths(contest.every_folder)
+        self._matches = Matches(contest.setup, finished, runner, seeds=contest.seeds)
+        stored = self._stored_lengths(contest.questions.every_folder)
         # Stored solves of one length cost nothing to use, however long they are.
         is_free = not contest.questions.effort.iterations and min(stored) == max(stored)
         self._budget = max(contest.most_iterations, stored[0] if is_free else 0)
@@ -76,7 +77,7 @@ class Converging:
             length = next_length(length, self._budget) or 0
         return self.caught_up(folders, iterations)
 
-    def _is_open(self, pair: Pair, results: Sequence[Result]) -> bool:
+    def _is_open(self, pair: Pair, results: Sequence[Played]) -> bool:
         """Whether longer solves are wanted for the pair. They are also wanted if they are there already."""
         if min(self._stored_lengths(pair.folders)) > results[-1].ours.iterations:
             return True
@@ -85,10 +86,10 @@ class Converging:
         is_stuck = len(results) > 1 and all(each.verdict.is_short_of_deals for each in results[-2:])
         return not results[-1].verdict.converged and not (is_stuck and self._contest.questions.deals)
 
-    def play(self, pairs: Sequence[Pair]) -> dict[Pair, list[Result]]:
+    def play(self, pairs: Sequence[Pair]) -> dict[Pair, list[Played]]:
         """Each pair's results, from its shortest solves to its longest."""
         asked = self._contest.questions
-        results: dict[Pair, list[Result]] = {pair: [] for pair in pairs}
+        results: dict[Pair, list[Played]] = {pair: [] for pair in pairs}
         pairs, iterations, deals = list(results), self._contest.first_iterations, self._contest.setup.deals
         while pairs:
             iterations = self._length_to_play(pairs, iterations, deals)
@@ -104,7 +105,7 @@ class Converging:
                 f"{len(open_pairs)} of {len(results)} matches open at {whole_batches(iterations):,} iterations: "
                 f"going on to {whole_batches(following):,}, with {deals:,} deals"
             )
-            if not asked.exploitability:  # which compares all of the builds at one length
+            if not asked.measures_alone:
                 going_on = set(_folders_of(open_pairs))
                 pairs = [pair for pair in pairs if going_on.issuperset(_folders_of([pair]))]
             iterations = following

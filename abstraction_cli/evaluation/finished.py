@@ -1,22 +1,25 @@
-"""Matches and best responses that have been run to their end, so that another command need not run them again.
+"""Work on sampled solves that has been run to its end, so that another command need not run it again.
 
 Checkpoints cover one piece of work while it runs. A league is many pieces, so each one's outcome is also kept in the
 evaluations.h5 of the build that it measured. It is used again for as long as the solves that it came from stand.
 """
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from abstraction_cli import __version__
 from abstraction_cli.evaluation.players import Player
-from abstraction_cli.evaluation.results_file import read_finished, store_finished
+from abstraction_cli.evaluation.results_file import Outcome, ResultsFile
 from abstraction_cli.games.rules import digest_of
+from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
-from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.sampled_solves import SampledSolves
 from abstraction_cli.strategies.solver_setup import SolverSetup
-from abstraction_cli.strategies.solves import Convergence
+from abstraction_cli.strategies.solves import Convergence, Solution
+
+# Part of every key. Change it only if the outcomes that are stored can no longer be trusted.
+_OUTCOMES_VERSION = "0.3.0"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,47 +32,57 @@ class Measurement:
     what: str  # the rest, such as "10000 deals"
 
 
-@dataclass(frozen=True)
-class Outcome:
-    numbers: Sequence[float]
-    solves: Sequence[Convergence]  # of each player
-
-
 class Finished:
-    """The outcomes that earlier commands kept in a setup's folders."""
+    """The outcomes that are kept in a setup's folders."""
 
     def __init__(self, setup: SolverSetup, solves: SampledSolves, progress: Progress) -> None:
         self._setup = setup
         self._solves = solves
         self._progress = progress
-        self._kept: dict[Path, dict[str, Record]] = {}
+        self._kept: dict[Path, dict[str, Outcome]] = {}
 
-    def key(self, measurement: Measurement) -> str:
+    def _file(self, folder: Path) -> ResultsFile:
+        return ResultsFile(self._setup.maps(folder), self._progress, force=not self._setup.effort.reuse)
+
+    def _key(self, measurement: Measurement) -> str:
         players = [
             self._solves.abstract_game(player, measurement.seed).digest if isinstance(player, Path) else player
             for player in measurement.players
         ]
-        return digest_of([__version__, players, measurement.iterations, measurement.what])
+        return digest_of([_OUTCOMES_VERSION, players, measurement.iterations, measurement.what])
 
     def find(self, measurement: Measurement) -> Outcome | None:
         folder = measurement.players[0]
         if not (isinstance(folder, Path) and self._setup.effort.reuse):
             return None
         if folder not in self._kept:
-            self._kept[folder] = {each["key"]: each for each in read_finished(self._setup.maps(folder))}
-        if (kept := self._kept[folder].get(self.key(measurement))) is None:
+            self._kept[folder] = self._file(folder).outcomes()
+        if (kept := self._kept[folder].get(self._key(measurement))) is None:
             return None
-        solves = [Convergence(**solve) for solve in kept["solves"]]
         stands = all(
             self._solves.still_stands(player, measurement.seed, solve)
-            for player, solve in zip(measurement.players, solves, strict=True)
+            for player, solve in zip(measurement.players, kept.solves, strict=True)
             if isinstance(player, Path)
         )
-        return Outcome(kept["numbers"], solves) if stands else None
+        return kept if stands else None
 
-    def keep(self, measurement: Measurement, outcome: Outcome) -> None:
-        folder = measurement.players[0]
-        if isinstance(folder, Path) and self._setup.effort.store:
-            solves = [asdict(solve) for solve in outcome.solves]
-            kept = {"key": self.key(measurement), "numbers": list(outcome.numbers), "solves": solves}
-            store_finished(self._setup.maps(folder), kept, self._progress)
+    def run(
+        self, measurement: Measurement, work: Callable[..., Sequence[float]], runner: Runner, *, path: Path, deals: int
+    ) -> Outcome:
+        """Call `work` with each player's strategy, and keep its numbers. Its checkpoints take the name of `path`.
+
+        A solve that has to be run measures its progress over `deals` deals.
+        """
+        seed, iterations, store = measurement.seed, measurement.iterations, self._setup.effort.store
+        solutions = [
+            self._solves.solution(player, seed=seed, iterations=iterations, deals=deals)
+            if isinstance(player, Path)
+            else Solution(Strategy.fixed(self._setup.game, player), Convergence())
+            for player in measurement.players
+        ]
+        key, solves = self._key(measurement), [each.convergence for each in solutions]
+        with runner.working_on(path if store else None, digest_of([key, repr(solves)])):
+            outcome = Outcome(list(work(*(each.strategy for each in solutions))), solves)
+            if store:
+                self._file(path.parent).keep_outcome(key, outcome)
+        return outcome

@@ -7,24 +7,22 @@ those that measure the progress of a build's solves.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
-from abstraction_cli.evaluation.finished import Finished, Measurement, Outcome
-from abstraction_cli.evaluation.players import Pair, Player
+from abstraction_cli.evaluation.finished import Finished, Measurement
+from abstraction_cli.evaluation.players import Pair
+from abstraction_cli.evaluation.results_file import Outcome
 from abstraction_cli.evaluation.verdict import Verdict, judge, mean_convergence
-from abstraction_cli.games.rules import digest_of
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import unit_of
-from abstraction_cli.strategies.sampled_solves import SampledSolves
 from abstraction_cli.strategies.solver_setup import SolverSetup
-from abstraction_cli.strategies.solves import Convergence, Solution
+from abstraction_cli.strategies.solves import Convergence
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Played:
     """What a pair's build won from its opponent, in chips a hand, and how far each had been solved."""
 
     by_seed: Sequence[Estimate]
@@ -42,12 +40,11 @@ class Result:
 class Matches:
     """Plays pairs with each of `seeds`, unless a match is already finished."""
 
-    def __init__(self, setup: SolverSetup, solves: SampledSolves, runner: Runner, *, seeds: range) -> None:
+    def __init__(self, setup: SolverSetup, finished: Finished, runner: Runner, *, seeds: range) -> None:
         self._setup = setup
-        self._solves = solves
         self._runner = runner
         self._seeds = seeds
-        self._finished = Finished(setup, solves, runner.progress)
+        self._finished = finished
 
     def _deals_a_seed(self, deals: int) -> int:
         return -(-deals // len(self._seeds))
@@ -67,33 +64,21 @@ class Matches:
     def are_finished(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> bool:
         return all(self._find(self._match(pair, seed, iterations, deals)) for pair in pairs for seed in self._seeds)
 
-    def _solution(self, player: Player, match: Measurement, deals: int) -> Solution:
-        if isinstance(player, Path):
-            return self._solves.solution(player, seed=match.seed, iterations=match.iterations, deals=deals)
-        return Solution(Strategy.fixed(self._setup.game, player), Convergence())
-
     def _outcome(self, pair: Pair, match: Measurement, deals: int) -> Outcome:
         label = f"{pair.build} against {pair.opponent}" + (f", seed {match.seed}" if len(self._seeds) > 1 else "")
         if found := self._find(match):
             self._runner.progress.say(f"{label}: reusing the match at {match.iterations:,} iterations")
             return found
-        ours, theirs = (self._solution(player, match, self._deals_a_seed(deals)) for player in pair)
-        solves = [ours.convergence, theirs.convergence]
-        key = digest_of([self._finished.key(match), repr(solves)])
-        with self._runner.working_on(pair.build / "match" if self._setup.effort.store else None, key):
-            measures = play_match(
-                ours.strategy.flat_table(),
-                theirs.strategy.flat_table(),
-                deals=self._deals_a_seed(deals),
-                seed=match.seed,
-                runner=self._runner,
-                label=label,
-            )
-            outcome = Outcome([number for measure in measures for number in measure], solves)
-            self._finished.keep(match, outcome)
-        return outcome
+        deals = self._deals_a_seed(deals)
 
-    def _result(self, outcomes: Sequence[Outcome], deals: int) -> Result:
+        def play(ours: Strategy, theirs: Strategy) -> list[float]:
+            tables = ours.flat_table(), theirs.flat_table()
+            estimates = play_match(*tables, deals=deals, seed=match.seed, runner=self._runner, label=label)
+            return [number for estimate in estimates for number in estimate]
+
+        return self._finished.run(match, play, self._runner, path=pair.build / "match", deals=deals)
+
+    def _result(self, outcomes: Sequence[Outcome], deals: int) -> Played:
         by_seed, *alone = (
             [Estimate(*each.numbers[first : first + 2]) for each in outcomes]
             for first in range(0, len(outcomes[0].numbers), 2)
@@ -103,7 +88,7 @@ class Matches:
         solver_luck = winnings.margin - Estimate.mean_of(by_seed).margin
         verdict = judge(winnings, ours, theirs, chips_in_unit=chips_in_unit, solver_luck=solver_luck)
         played = self._deals_a_seed(deals) * len(outcomes)
-        return Result(
+        return Played(
             by_seed=by_seed,
             deals=played,
             ours=ours,
@@ -112,7 +97,7 @@ class Matches:
             alone=list(map(Estimate.over_seeds, alone)),
         )
 
-    def play(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> dict[Pair, Result]:
+    def play(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> dict[Pair, Played]:
         """Each pair's result. One seed's matches are all played before the next seed's strategies are needed."""
         outcomes: dict[Pair, list[Outcome]] = {pair: [] for pair in pairs}
         for seed in self._seeds:

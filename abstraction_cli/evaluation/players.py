@@ -11,16 +11,21 @@ NAMED_OPPONENTS = (EQUILIBRIUM, *FIXED_STRATEGIES)
 Player = Path | str  # a build's folder, or one of NAMED_OPPONENTS
 
 
+def player_named(name: str) -> Player:
+    """An opponent as --against gives it."""
+    return name if name in NAMED_OPPONENTS else Path(name)
+
+
+def unmistakable(player: Player) -> Player:
+    """A player as it must be written, so that a folder is never taken for the opponent of the same name."""
+    return f"./{player}" if isinstance(player, Path) and str(player) in NAMED_OPPONENTS else player
+
+
 class Pair(NamedTuple):
     """The two sides of a match. Its winnings are the build's."""
 
     build: Path
     opponent: Player
-
-    @staticmethod
-    def named(build: Path, opponent: str) -> "Pair":
-        """With the opponent as --against gives it."""
-        return Pair(build, opponent if opponent in NAMED_OPPONENTS else Path(opponent))
 
     @property
     def folders(self) -> list[Path]:

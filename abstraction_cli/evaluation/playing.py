@@ -1,20 +1,26 @@
-"""Solve a contest's builds, and measure each against a best response, the named opponents or the other builds.
+"""Solve a contest's builds as its measures ask for them, and run those measures.
 
-In a small game every deal and action is counted, so the results are exact. `sampled_play` takes any other contest.
+In a small game every deal and action is counted, so the results are exact. In any other, the builds are solved by
+sampling, and for as long as their matches need.
 """
 
-from collections.abc import Callable, Iterator
+import contextlib
+import tempfile
+from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
-from abstraction_cli.evaluation.league import standings
-from abstraction_cli.evaluation.players import EQUILIBRIUM
-from abstraction_cli.evaluation.sampled_play import sampled_records
+from abstraction_cli.evaluation.converging import Converging
+from abstraction_cli.evaluation.finished import Finished
+from abstraction_cli.evaluation.matches import Played
+from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, Player
+from abstraction_cli.evaluation.results import Result
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.records import Record
-from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.exact.traversal import best_response_value, value_against
-from abstraction_cli.solving.strategy import FIXED_STRATEGIES, Strategy
+from abstraction_cli.solving.strategy import Strategy
+from abstraction_cli.strategies.sampled import whole_batches
+from abstraction_cli.strategies.sampled_solves import SampledSolves
 from abstraction_cli.strategies.solves import Convergence, Solution
 
 
@@ -33,69 +39,81 @@ def head_to_head(ours: Strategy, theirs: Strategy, runner: Runner) -> float:
     return (first_seat_value(ours, theirs, runner) - first_seat_value(theirs, ours, runner)) / 2
 
 
-def _facts(contest: Contest, solution: Solution) -> Record:
-    solve = contest.setup.solve
-    return {"solver": solve.solver, "asymmetric": solve.asymmetric, "iterations": solution.convergence.iterations}
+class Play:
+    """What a measure works with. `shared_runner` may have Dask's workers, which solves and matches could not use."""
 
+    def __init__(self, contest: Contest, runner: Runner, shared_runner: Runner, scratch: Path | None) -> None:
+        self.contest, self.setup, self.game = contest, contest.setup, contest.game
+        self.runner, self.shared_runner = runner, shared_runner
+        self._solves = SampledSolves(self.setup, runner, scratch)
+        self.finished = Finished(self.setup, self._solves, runner.progress)
+        self._held: dict[Player, Solution] = {}
+        self._game_values: dict[Path, float] = {}
 
-def _exact_league(contest: Contest, solved: Callable[[Path], Solution], runner: Runner) -> Iterator[Record]:
-    by_pair = {}
-    for pair in contest.pairs:
-        ours, theirs = map(solved, pair.folders)
-        winnings = head_to_head(ours.strategy, theirs.strategy, runner)
-        by_pair[pair] = [Estimate(winnings, 0.0)]
-        facts = {"measure": "league", "opponent": str(pair.opponent), **_facts(contest, ours)}
-        gaps = {"gap": ours.convergence.gap, "opponent_gap": theirs.convergence.gap}
-        yield contest.record(pair.build, facts, {"winnings": winnings, **gaps})
-    for folder, standing in standings(contest.folders, by_pair).items():
-        others = [str(other) for other in contest.folders if other != folder]
-        facts = {"measure": "standing", "opponents": others, **_facts(contest, solved(folder)), "rank": standing.rank}
-        yield contest.record(folder, facts, {"winnings": standing.winnings.mean, "gap": solved(folder).convergence.gap})
+    def solution(self, player: Player) -> Solution:
+        """A player's strategy. A sampled one is of the contest's first seed, and has `iterations`."""
+        setup, key = self.setup, player.resolve() if isinstance(player, Path) else player
+        if isinstance(player, Path) and not setup.is_exact:
+            seed = self.contest.seeds[0]
+            return self._solves.solution(player, seed=seed, iterations=self.iterations, deals=setup.deals)
+        if key not in self._held:
+            if isinstance(player, Path):
+                self._held[key] = setup.solve_build(player, self.runner)
+            elif player == EQUILIBRIUM:
+                self._held[key] = setup.solve_equilibrium(list(self.contest.questions.folders), self.runner)
+            else:
+                self._held[key] = Solution(Strategy.fixed(self.game, player), Convergence())
+        return self._held[key]
 
+    def game_value(self, folder: Path) -> float:
+        """What the first seat wins when an exact solve plays itself."""
+        if folder not in self._game_values:
+            strategy = self.solution(folder).strategy
+            self._game_values[folder] = first_seat_value(strategy, strategy, self.runner)
+        return self._game_values[folder]
 
-def _exact_records(contest: Contest, runner: Runner) -> Iterator[Record]:
-    setup, asked = contest.setup, contest.questions
-    # An opponent's strategy is held to the end. Any other build's is let go once it has been measured.
-    held: dict[Path, Solution] = {}
+    @cached_property
+    def _converging(self) -> Converging:
+        return Converging(self.contest, self._solves, self.finished, self.runner)
 
-    def solve_and_hold(folder: Path) -> Solution:
-        if folder.resolve() not in held:
-            held[folder.resolve()] = setup.solve_build(folder, runner)
-        return held[folder.resolve()]
+    @cached_property
+    def matches(self) -> dict[Pair, list[Played]]:
+        """Every pair's sampled matches, from its shortest solves to its longest."""
+        return self._converging.play(self.contest.questions.pairs)
 
-    def solve_opponent(name: str) -> Solution:
-        if name == EQUILIBRIUM:
-            return setup.solve_equilibrium(contest.folders, runner)
-        if name in FIXED_STRATEGIES:
-            return Solution(Strategy.fixed(setup.game, name), Convergence())
-        return solve_and_hold(Path(name))
+    @cached_property
+    def iterations(self) -> int:
+        """The length of the sampled solves, once any matches have ended."""
+        if self.matches:
+            return max(steps[-1].ours.iterations for steps in self.matches.values())
+        return whole_batches(self._converging.caught_up(self.contest.questions.folders, self.contest.first_iterations))
 
-    if asked.league:
-        yield from _exact_league(contest, solve_and_hold, runner)
-        if not asked.exploitability:
+    def results(self) -> Iterator[Result]:
+        asked = self.contest.questions
+        if not self.setup.is_exact:  # the matches come first, since they decide how long the solves are
+            for measure in sorted(asked.in_play, key=lambda measure: not measure.pairs(asked.folders)):
+                yield from measure.run(self, asked.folders)
             return
-    opponents = {name: solve_opponent(name) for name in asked.opponents}
-    for folder in contest.folders:
-        ours = held.get(folder.resolve()) or setup.solve_build(folder, runner)
-        strategy, convergence, facts = ours.strategy, ours.convergence, _facts(contest, ours)
-        of_solve = {"game_value": first_seat_value(strategy, strategy, runner), "gap": convergence.gap}
-        if asked.egt:
-            of_solve["duality_gap"] = 2 * convergence.gap
-        if asked.exploitability or not opponents:
-            amounts: dict[str, float | None] = {"exploitability": exploitability(strategy, runner), **of_solve}
-            yield contest.record(folder, {"measure": "exploitability", **facts}, amounts)
-        for name, theirs in opponents.items():
-            winnings = head_to_head(strategy, theirs.strategy, runner)
-            amounts = {"winnings": winnings, **of_solve, "opponent_gap": theirs.convergence.gap}
-            yield contest.record(folder, {"measure": "match", "opponent": name, **facts}, amounts)
+        for measure in asked.in_play:
+            if measure.takes_all_builds:
+                yield from measure.run(self, asked.folders)
+        # An opponent's strategy is held to the end. Any other build's is let go once it has been measured.
+        for pair in asked.pairs:
+            self.solution(pair.opponent)
+        opponents = dict(self._held)
+        for folder in asked.folders:
+            for measure in asked.in_play:
+                if not measure.takes_all_builds:
+                    yield from measure.run(self, [folder])
+            self._held = dict(opponents)
 
 
-def records_of(contest: Contest, runner: Runner, *, response_runner: Runner | None = None) -> Iterator[Record]:
-    """A record for each build and question, as soon as it is final. docs/evaluation.md lists the keys.
-
-    `response_runner`, if given, plays the best responses to sampled solves. It may have an engine, which the solves
-    and matches could not use.
-    """
-    if contest.setup.is_exact:
-        return _exact_records(contest, runner)
-    return sampled_records(contest, runner, response_runner or runner)
+def results_of(contest: Contest, runner: Runner, shared_runner: Runner | None = None) -> Iterator[Result]:
+    """Each result, as soon as it is final."""
+    may_go_on = contest.may_lengthen and contest.first_iterations < contest.most_iterations
+    is_wanted_again = may_go_on or (len(contest.seeds) > 1 and contest.questions.measures_alone)
+    with contextlib.ExitStack() as stack:
+        scratch = None
+        if is_wanted_again and not (contest.setup.is_exact or contest.setup.effort.store):
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="abstraction-")))
+        yield from Play(contest, runner, shared_runner or runner, scratch).results()

@@ -1,15 +1,20 @@
-"""`solve`, and `evaluate` in play: hold the builds' folders, solve them, and keep what is found."""
+"""`solve`, and `evaluate`: hold the builds' folders, solve or measure them, and keep what is found."""
 
 import contextlib
 from collections.abc import Generator
+from functools import partial
 from pathlib import Path
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.evaluation.contest import Contest, Questions
-from abstraction_cli.evaluation.cost import cost_of, describe_contest_cost
-from abstraction_cli.evaluation.playing import records_of
-from abstraction_cli.evaluation.results_file import store_result
+from abstraction_cli.evaluation.cost import cost_of
+from abstraction_cli.evaluation.playing import results_of
+from abstraction_cli.evaluation.results import Result
+from abstraction_cli.evaluation.results_file import ResultsFile
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.execute import holding
+from abstraction_cli.pipeline.running import run_if_stale
+from abstraction_cli.pipeline.survey import check_survey, plan_survey
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup, describe_cost
@@ -43,31 +48,46 @@ def solve_folder(folder: Path, request: SolveRequest, work: Work) -> Record:
     return head | solve_record(setup.game, setup.solve, convergence)
 
 
-def _contest(folders: list[Path], questions: Questions, work: Work) -> Contest:
-    if work.scheduler and not (questions.exploitability and questions.sampling_flags):
-        raise InputError("--scheduler shares out the flops of a best response, so it needs --exploitability --sampled")
-    return Contest(folders, questions, work.memory)
+def cost_of_playing(questions: Questions, work: Work) -> tuple[Record, list[str]]:
+    """What the measures in play would take, as JSON and as text. It makes the same checks, and writes nothing."""
+    return cost_of(Contest(questions, work.memory), work.threads, work.memory)
 
 
-def cost_of_playing(folders: list[Path], questions: Questions, work: Work) -> Record:
-    """What play_folders would take. It makes the same checks, and writes nothing."""
-    return cost_of(_contest(folders, questions, work), work.threads, work.memory)
+def _survey(questions: Questions, work: Work) -> Generator[tuple[MapFolder, Result], None, None]:
+    check_survey(questions.folders)
+    for measure in questions.of_buckets:
+        measure.check(questions, MapFolder(questions.folders[0]).game)
+    if questions.in_play:  # which is checked before any work, though it comes after
+        cost_of_playing(questions, work)
+    for folder in questions.folders:
+        plan = run_if_stale(folder, partial(plan_survey, folder, work.features), work)
+        with work.runner() as runner:
+            for measure in questions.of_buckets:
+                for result in measure.run(plan.maps, plan.features, runner, seed=questions.effort.seed):
+                    yield plan.maps, result
 
 
-def play_folders(folders: list[Path], questions: Questions, work: Work) -> Generator[Record, None, None]:
-    """Answer the questions about each build, record by record. The folders are held until it ends or is closed."""
-    store = questions.effort.store
-    written = [*folders, *questions.opponent_folders] if store else []
+def _play(questions: Questions, work: Work) -> Generator[tuple[MapFolder, Result], None, None]:
+    written = questions.every_folder if questions.effort.store else []
     if work.scheduler:  # whose workers' files go through the first folder
-        written.append(folders[0])
+        written.append(questions.folders[0])
     with holding(written, wait=work.wait, progress=work.progress), contextlib.ExitStack() as stack:
-        contest = _contest(folders, questions, work)
-        for line in describe_contest_cost(cost_of(contest, work.threads, work.memory)):
+        contest = Contest(questions, work.memory)
+        for line in cost_of(contest, work.threads, work.memory)[1]:
             work.progress.say(line)
-        engine = stack.enter_context(work.engine(folders[0]))
+        engine = stack.enter_context(work.engine(questions.folders[0]))
         runner = stack.enter_context(work.runner())
-        response_runner = stack.enter_context(work.runner(engine=engine)) if engine else None
-        for record in records_of(contest, runner, response_runner=response_runner):
-            if store:
-                store_result(contest.setup.maps(Path(record["build"])), record, work.progress, force=work.force)
-            yield record
+        shared_runner = stack.enter_context(work.runner(engine=engine)) if engine else None
+        for result in results_of(contest, runner, shared_runner):
+            yield contest.setup.maps(Path(result.build)), result
+
+
+def evaluate_folders(questions: Questions, work: Work) -> Generator[Result, None, None]:
+    """Answer the questions, and keep each result. Folders that are being solved are held until it ends or is closed."""
+    for measures, answer in ((questions.of_buckets, _survey), (questions.in_play, _play)):
+        if measures:
+            with contextlib.closing(answer(questions, work)) as answers:
+                for maps, result in answers:
+                    if questions.effort.store:
+                        ResultsFile(maps, work.progress, force=work.force).keep(result)
+                    yield result

@@ -7,10 +7,12 @@ import tempfile
 import pytest
 
 from abstraction_cli.evaluation import matches
-from abstraction_cli.evaluation.contest import Contest, Questions
+from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import next_length
-from abstraction_cli.evaluation.playing import records_of
-from abstraction_cli.pipeline.play import cost_of_playing, play_folders
+from abstraction_cli.evaluation.measures import questions_of
+from abstraction_cli.evaluation.playing import results_of
+from abstraction_cli.evaluation.results import to_json
+from abstraction_cli.pipeline.play import cost_of_playing, evaluate_folders
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit
@@ -57,8 +59,10 @@ def builds(built, tmp_path):
 
 def evaluate(*folders, against=None, iterations=None, reuse=True, store=True, **flags):
     effort = Effort(iterations=iterations, reuse=reuse, store=store)
-    questions = Questions(opponents=(str(against),) if against else (), sampled=True, effort=effort, **flags)
-    return list(play_folders(list(folders), questions, Work(threads=1, force=not reuse)))
+    questions = questions_of(
+        folders=folders, against=(str(against),) if against else (), sampled=True, effort=effort, **flags
+    )
+    return list(map(to_json, evaluate_folders(questions, Work(threads=1, force=not reuse))))
 
 
 def lengths(record):
@@ -169,11 +173,13 @@ def test_a_league_goes_on_with_its_open_pairs_and_a_rerun_plays_nothing(builds, 
 
 
 def test_a_league_stopped_at_every_checkpoint_ends_the_same(builds, tmp_path, monkeypatch):
-    questions = Questions(league=True, seeds=2, exploitability=True, flops=8, deals=2000, max_iterations=8192)
+    questions = questions_of(
+        folders=builds[1:], league=True, seeds=2, exploitability=True, flops=8, deals=2000, max_iterations=8192
+    )
     monkeypatch.setattr(sampled, "DEFAULT_ITERATIONS", 4096)
 
     def play(runner):
-        return list(records_of(Contest(builds[1:], questions, MemoryLimit()), runner))
+        return list(map(to_json, results_of(Contest(questions, MemoryLimit()), runner)))
 
     found, stops = in_steps(monkeypatch, play)
     assert stops > 10
@@ -197,7 +203,7 @@ def test_a_finished_match_is_played_again_once_its_solve_has_gone(builds, capsys
 
 def test_the_cost_states_the_budget(builds):
     def cost(**flags):
-        return cost_of_playing(builds, Questions(league=True, sampled=True, **flags), Work(threads=1))
+        return cost_of_playing(questions_of(folders=builds, league=True, sampled=True, **flags), Work(threads=1))[0]
 
     doubling, fixed = cost(max_iterations=10**7), cost(effort=Effort(10**7))
     assert (doubling["solves"], doubling["iterations"], doubling["max_iterations"]) == (9, FIRST, 10**7)

@@ -5,15 +5,21 @@ import ot
 import pytest
 
 from abstraction_cli.evaluation import approximation
+from abstraction_cli.evaluation.measures.buckets import Buckets
+from abstraction_cli.evaluation.results import to_json
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.pipeline.survey import plan_survey, survey
+from abstraction_cli.pipeline.survey import plan_survey
 from tests import plain
 from tests.support import build
 
 GAME = load_game("holdem-20")
+
+
+def survey(plan, runner, samples, seed):
+    return map(to_json, Buckets(samples).run(plan.maps, plan.features, runner, seed=seed))
 
 
 def test_balance_and_equity_error_match_the_whole_map(holdem20, runner):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from abstraction_cli.evaluation.sampled_response import estimate_of
+from abstraction_cli.evaluation.measures.exploitability import estimate_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.solving.response.exploitability import best_response_values
 from abstraction_cli.solving.response.flop_sample import sample_best_response

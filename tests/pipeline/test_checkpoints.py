@@ -5,8 +5,10 @@ import signal
 import pytest
 
 from abstraction_cli.clustering import vectors
-from abstraction_cli.evaluation.contest import Contest, Questions
-from abstraction_cli.evaluation.playing import records_of
+from abstraction_cli.evaluation.contest import Contest
+from abstraction_cli.evaluation.measures import questions_of
+from abstraction_cli.evaluation.playing import results_of
+from abstraction_cli.evaluation.results import to_json
 from abstraction_cli.methods import krwemd
 from abstraction_cli.methods.common import blueprint
 from abstraction_cli.pipeline import rollout
@@ -57,16 +59,18 @@ def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(tmp_path, 
 
 @pytest.mark.parametrize(
     "questions",
-    [Questions(exploitability=True, asymmetric=True, effort=Effort(7)), Questions(exploitability=True, egt=True, effort=Effort(7)),
-     Questions(exploitability=True, effort=Effort(target=60)),
-     Questions(opponents=("always-call",), sampled=True, deals=70_000, effort=Effort(4 * 4096))],
+    [{'exploitability': True, 'asymmetric': True, 'effort': Effort(7)}, {'exploitability': True, 'egt': True, 'effort': Effort(7)},
+     {'exploitability': True, 'effort': Effort(target=60)},
+     {'against': ("always-call",), 'sampled': True, 'deals': 70_000, 'effort': Effort(4 * 4096)}],
     ids=["cfr", "egt", "target", "sampled"],
 )  # fmt: skip
 def test_so_does_an_evaluation(tmp_path, monkeypatch, questions):
     def evaluate(name, runner):
         return [
-            record | {"build": ""}
-            for record in records_of(Contest([tmp_path / name], questions, MemoryLimit()), runner)
+            to_json(result) | {"build": ""}
+            for result in results_of(
+                Contest(questions_of(folders=[tmp_path / name], **questions), MemoryLimit()), runner
+            )
         ]
 
     for name in ("calm", "out"):

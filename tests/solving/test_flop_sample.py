@@ -5,7 +5,7 @@ import functools
 import numpy as np
 import pytest
 
-from abstraction_cli.evaluation.sampled_response import difference_of, estimate_of
+from abstraction_cli.evaluation.measures.exploitability import difference_of, estimate_of
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.game_file import load_game

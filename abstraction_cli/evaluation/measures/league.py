@@ -1,0 +1,226 @@
+"""Every build plays every other, and they are ranked by their mean winnings."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import click
+
+from abstraction_cli.errors import InputError
+from abstraction_cli.evaluation.contest import Questions
+from abstraction_cli.evaluation.measure import PlayMeasure, flag
+from abstraction_cli.evaluation.measures import match
+from abstraction_cli.evaluation.players import Pair, unmistakable
+from abstraction_cli.evaluation.playing import Play
+from abstraction_cli.evaluation.results import Block, Chips, Heading, Listing, Result, Solved, of_kind
+from abstraction_cli.evaluation.verdict import MARKS, MARKS_EXPLAINED
+from abstraction_cli.games.rules import Game
+from abstraction_cli.maps.bucket_map import IMPORTED
+from abstraction_cli.methods.registry import METHODS
+from abstraction_cli.solving.estimate import Estimate
+
+DEFAULT_SEEDS = 3
+MAX_SEEDS = 50  # each needs two deals of the fewest that --deals takes
+
+
+class _InLeague(Result):
+    measure = "league"
+    is_in_first_release = False
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        yield from ()  # it is shown in the cross-table
+
+
+class ExactPair(_InLeague, match.ExactMatch):
+    pass
+
+
+class SampledPair(_InLeague, match.SampledMatch):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standing(Result):
+    measure = "standing"
+
+    opponents: list[str]
+    methods: list[str] | None = None  # of each round, if some build of the league has a method of the user's own
+    solver: str
+    asymmetric: bool | None = None
+    seed: int | None = None
+    seeds: int | None = None
+    iterations: int
+    rank: int  # from 1; builds with equal winnings share a rank
+    converged: bool | None = None
+    winnings: Chips
+    margin: Chips | None = None
+    gap: Chips | None = None
+
+    @property
+    def shown(self) -> str:
+        return self.milli(self.winnings if self.margin is None else Estimate(self.winnings, self.margin))
+
+    def solves(self) -> Sequence[Solved]:
+        return [] if self.gap is None else [Solved(self.build, self.solver, self.iterations, gap=self.gap)]
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        league = ", ".join(sorted([self.build, *self.opponent_folders]))
+        how = self.how(self.solver, asymmetric=self.asymmetric)
+        doubt = ", with inconclusive matches" if self.converged is False else ""
+        rank = f"rank {self.rank} of {len(self.opponents) + 1}{doubt} ({self.iterations:,} iterations)"
+        yield f"mean winnings in the league of {league} {how}", f"{self.shown}, {rank}"
+
+
+def _mean_winnings(folder: Path, by_seed: Mapping[Pair, Sequence[Estimate]]) -> Estimate:
+    """One seed's matches share their deals, so their errors may agree, and their margins are simply averaged."""
+    own = [
+        results if pair.build == folder else [-each for each in results]
+        for pair, results in by_seed.items()
+        if folder in pair
+    ]
+    means = [
+        Estimate(math.fsum(each.mean for each in seed) / len(own), math.fsum(each.margin for each in seed) / len(own))
+        for seed in zip(*own, strict=True)
+    ]
+    return Estimate.over_seeds(means)
+
+
+def _standings(play: Play, folders: Sequence[Path], by_seed: Mapping[Pair, Sequence[Estimate]]) -> Iterator[Standing]:
+    """From each pair's winnings with each seed. An exact result is one seed's, with no margin."""
+    means = {folder: _mean_winnings(folder, by_seed) for folder in folders}
+    methods = {folder: [each.recipe.method for each in play.setup.maps(folder).maps.values()] for folder in folders}
+    has_own_method = bool(set().union(*methods.values()) - {*METHODS, IMPORTED})
+    for folder, winnings in means.items():
+        standing = Standing(
+            build=str(unmistakable(folder)),
+            game=play.game,
+            opponents=[str(unmistakable(other)) for other in folders if other != folder],
+            methods=methods[folder] if has_own_method else None,
+            solver=play.setup.solve.solver,
+            iterations=0,
+            rank=1 + sum(other.mean > winnings.mean for other in means.values()),
+            winnings=winnings.mean,
+        )
+        if play.setup.is_exact:
+            solve = play.solution(folder).convergence
+            yield replace(standing, asymmetric=play.setup.solve.asymmetric, iterations=solve.iterations, gap=solve.gap)
+            continue
+        own = [steps[-1] for pair, steps in play.matches.items() if folder in pair]
+        yield replace(
+            standing,
+            seed=play.contest.seeds[0],
+            seeds=len(play.contest.seeds),
+            iterations=max(each.ours.iterations for each in own),
+            converged=all(each.verdict.converged for each in own),
+            margin=winnings.margin,
+        )
+
+
+def _pairs_of(results: Sequence[Result]) -> list[ExactPair | SampledPair]:
+    return [each for each in results if isinstance(each, ExactPair | SampledPair)]
+
+
+def _both_ways(pair: ExactPair | SampledPair, *, with_margin: bool) -> tuple[str, str]:
+    """A pair's two cells of a cross-table, which have opposite signs."""
+    if isinstance(pair, ExactPair):
+        return pair.milli(pair.winnings), pair.milli(0.0 - pair.winnings)
+    ours, theirs = (pair.milli(each if with_margin else each.mean) for each in (pair.winnings, -pair.winnings))
+    return ours + MARKS.get(pair.verdict, ""), theirs + MARKS.get(pair.verdict, "")
+
+
+@dataclass(frozen=True)
+class League(PlayMeasure):
+    results = (ExactPair, SampledPair, Standing)
+    if_not_asked = "--seeds needs --league; for one solve of another seed, give --seed"
+    sampling_flags = ("--seeds",)
+    takes_all_builds = True
+
+    league: bool = flag(False, "Play every pair of the builds, and rank them.")
+    seeds: int | None = flag(
+        None,
+        "Solve each build of a league with N seeds, counting from --seed, so that the intervals include the solver's "
+        f"luck. Implies --sampled.  [default: {DEFAULT_SEEDS}]",
+        type=click.IntRange(1, MAX_SEEDS),
+        metavar="N",
+    )
+
+    @property
+    def seed_count(self) -> int:
+        return self.seeds or DEFAULT_SEEDS
+
+    def pairs(self, folders: Sequence[Path]) -> list[Pair]:
+        return [Pair(*two) for two in itertools.combinations(folders, 2)]
+
+    def check(self, questions: Questions, game: Game) -> None:
+        if questions.pairs != self.pairs(questions.folders):
+            raise InputError("--league plays the builds against one another, and does not go with --against")
+        if not questions.pairs:
+            alone = questions.a_match
+            raise InputError(f"--league needs at least two builds. One build can play a fixed strategy: {alone}")
+        for first, second in itertools.combinations(questions.folders, 2):
+            if first.resolve() == second.resolve():
+                raise InputError(f"--league takes each build once, and {first} and {second} are the same folder")
+
+    def run(self, play: Play, folders: Sequence[Path]) -> Iterator[Result]:
+        if self.seeds == 1:
+            play.runner.progress.say(
+                "notice: with one seed the intervals cover the luck of the cards, and not the solver's"
+            )
+        words = [*folders, self.main_flag, *(["--seeds", self.seeds] if self.seeds else [])]
+        by_seed: dict[Pair, Sequence[Estimate]] = {}
+        for pair in self.pairs(folders):
+            opponent = str(unmistakable(pair.opponent))
+            if play.setup.is_exact:
+                yield (exact := ExactPair(**vars(match.exact_match(play, pair, opponent))))
+                by_seed[pair] = [Estimate(exact.winnings, 0.0)]
+            else:
+                by_seed[pair] = own = play.matches[pair][-1].by_seed
+                sampled = SampledPair(**vars(match.sampled_match(play, pair, opponent, words)))
+                means, margin = [each.mean for each in own], Estimate.mean_of(own).margin
+                yield replace(sampled, seeds=len(own), seed_winnings=means, cards_margin=margin)
+        yield from _standings(play, folders, by_seed)
+
+    def tables(self, results: Sequence[Result]) -> Iterator[Block]:
+        standings = sorted(of_kind(results, Standing), key=lambda each: each.rank)
+        first, numbers = standings[0], {each.build: f"#{place}" for place, each in enumerate(standings, 1)}
+        rows = [{"": numbers[each.build], "build": each.build, each.unit: each.shown} for each in standings]
+        yield Listing("Standings: mean winnings per hand against the other builds.", rows)
+        rounds = first.game.round_names
+        rows = [
+            {"": numbers[one.build], **dict(zip(rounds, one.methods, strict=True))} for one in standings if one.methods
+        ]
+        yield Listing("The method of each round.", rows)
+        cross = {build: {"": number, **dict.fromkeys(numbers.values(), ".")} for build, number in numbers.items()}
+        for pair in _pairs_of(results):
+            ours, theirs = _both_ways(pair, with_margin=False)
+            cross[pair.build][numbers[pair.opponent]], cross[pair.opponent][numbers[pair.build]] = ours, theirs
+        marks = f" {MARKS_EXPLAINED}" if first.seeds else ""
+        title = f"What each row wins per hand from each column, in {first.unit}.{marks}"
+        yield Listing(title, list(cross.values()), is_square=True)
+        cover = f" They are over {first.seeds} solver seeds, so they cover the solver's luck as well as the cards'."
+        if first.seeds == 1:
+            cover = " With one seed they cover the luck of the cards, and not the solver's."
+        yield from match.sampled_tables(of_kind(results, SampledPair), cover)
+
+    def closing(self, results: Sequence[Result]) -> Iterator[Block]:
+        return match.what_it_would_take(of_kind(results, SampledPair), one_command=True)
+
+    def sections(self, results: Sequence[Result]) -> Iterator[Block]:
+        """A cross-table for each kind of solve. A pair may be stored in both its builds, and the longer solves win."""
+        builds = list(dict.fromkeys(each.build for each in results))
+        leagues: dict[tuple[str, str], dict[tuple[str, str], str]] = {}
+        for pair in sorted(_pairs_of(results), key=lambda pair: pair.iterations):
+            if (opponent := next(iter(pair.opponent_folders), "")) in builds:
+                if isinstance(pair, ExactPair):
+                    how, marks, seeds = pair.how(pair.solver, asymmetric=pair.asymmetric), "", ""
+                else:
+                    how, marks, seeds = pair.how(pair.solver), f" {MARKS_EXPLAINED}", f", seeds: {pair.seeds}"
+                cells, length = leagues.setdefault((how, marks), {}), f"\n{pair.iterations:,} iterations{seeds}"
+                ours, theirs = _both_ways(pair, with_margin=True)
+                cells[pair.build, opponent], cells[opponent, pair.build] = ours + length, theirs + length
+        for (how, marks), cells in leagues.items():
+            players = [build for build in builds if any(build in pair for pair in cells)]
+            yield from (Heading(f"League {how}"), f"What each row wins per hand from each column.{marks}")
+            yield Listing("", [{"": row, **{one: cells.get((row, one), "") for one in players}} for row in players])

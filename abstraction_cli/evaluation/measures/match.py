@@ -1,0 +1,298 @@
+"""What a build's solve wins from an opponent: exactly in a small game, and otherwise over duplicate deals."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from abstraction_cli.errors import command_line, unknown
+from abstraction_cli.evaluation.contest import Questions
+from abstraction_cli.evaluation.cost import step_seconds
+from abstraction_cli.evaluation.matches import Played
+from abstraction_cli.evaluation.measure import PlayMeasure, flag
+from abstraction_cli.evaluation.players import NAMED_OPPONENTS, Pair, player_named, unmistakable
+from abstraction_cli.evaluation.playing import Play, head_to_head
+from abstraction_cli.evaluation.results import (
+    SEATS_SOLVED,
+    Block,
+    Chips,
+    ChipsEstimate,
+    Heading,
+    Listing,
+    Result,
+    Solved,
+    Verbatim,
+    of_kind,
+)
+from abstraction_cli.games.rules import Game
+from abstraction_cli.runtime.units import describe_seconds
+from abstraction_cli.solving.estimate import Estimate
+from abstraction_cli.strategies.solves import MAX_SAMPLES, MONTE_CARLO
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Match(Result):
+    measure = "match"
+    is_in_first_release = True
+
+    opponent: str
+    solver: str
+
+    @property
+    def players(self) -> dict[str, str]:
+        return {"build": self.build, "opponent": self.opponent}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactMatch(_Match):
+    asymmetric: bool
+    iterations: int
+    winnings: Chips
+    game_value: Chips | None = None
+    gap: Chips
+    duality_gap: Chips | None = None
+    opponent_gap: Chips
+
+    def solves(self) -> Sequence[Solved]:
+        return [Solved(self.build, self.solver, self.iterations, gap=self.gap, game_value=self.game_value)]
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        name = f"winnings against {self.opponent}"
+        return self.rows_in_play(name, self.milli(self.winnings), asymmetric=self.asymmetric)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """What changes in a sampled match as its solves lengthen."""
+
+    iterations: int
+    earlier_iterations: int
+    opponent_iterations: int
+    opponent_earlier_iterations: int
+    deals: int
+    verdict: str
+    winnings: ChipsEstimate
+    progress: ChipsEstimate
+    opponent_progress: ChipsEstimate
+    drift: Chips | None
+
+    @staticmethod
+    def of(played: Played) -> "Step":
+        ours, theirs = played.ours, played.theirs
+        return Step(
+            iterations=ours.iterations,
+            earlier_iterations=ours.earlier_iterations,
+            opponent_iterations=theirs.iterations,
+            opponent_earlier_iterations=theirs.earlier_iterations,
+            deals=played.deals,
+            verdict=played.verdict.word,
+            winnings=played.winnings,
+            progress=Estimate(ours.progress, ours.progress_margin),
+            opponent_progress=Estimate(theirs.progress, theirs.progress_margin),
+            drift=played.verdict.most_drift,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Seeded(_Match):
+    seed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SampledMatch(Step, _Seeded):
+    """Its last step, and then what holds for the whole. The first release stored no verdict and no steps."""
+
+    unstored = ("next_command", "needed_seconds")
+    legend = " Drift is an estimate, from the progress, of how far more solving could move the winnings."
+
+    significant: bool
+    converged: bool
+    needed_iterations: int | None  # this and the next three say what would settle an inconclusive match
+    needed_deals: int | None
+    needed_seconds: float | None
+    next_command: str | None
+    seats: int | None = None  # if there are more than two
+    seeds: int | None = None  # in a league, as are the seeds' winnings and the cards' margin
+    seed_winnings: list[float] | None = None
+    alone_winnings: ChipsEstimate | None = None
+    opponent_alone_winnings: ChipsEstimate | None = None
+    cards_margin: Chips | None = None
+    steps: list[Step]
+
+    def solves(self) -> Sequence[Solved]:
+        ours = Solved(self.build, self.solver, self.iterations, self.earlier_iterations, self.progress)
+        theirs = self.opponent_iterations, self.opponent_earlier_iterations, self.opponent_progress
+        return [ours] if self.opponent in NAMED_OPPONENTS else [ours, Solved(self.opponent, self.solver, *theirs)]
+
+    def rows(self) -> Iterator[tuple[str, str]]:
+        name = f"winnings against {self.opponent}"
+        yield from self.rows_in_play(name, self.milli(self.winnings))
+        yield f"verdict on the {name} {self.how(self.solver)}", self.verdict or "not judged: evaluate it again"
+
+    def following(self, earlier: Self) -> Self:
+        """It keeps the earlier match's steps that lead up to its own, if they are of its seeds."""
+        if (earlier.seed, earlier.seeds) != (self.seed, self.seeds):
+            return self
+        shorter = [step for step in earlier.steps if step.iterations < self.steps[0].iterations]
+        return replace(self, steps=shorter + self.steps)
+
+
+def exact_match(play: Play, pair: Pair, opponent: str) -> ExactMatch:
+    ours, theirs = map(play.solution, pair)
+    return ExactMatch(
+        build=str(unmistakable(pair.build)),
+        game=play.game,
+        opponent=opponent,
+        solver=play.setup.solve.solver,
+        asymmetric=play.setup.solve.asymmetric,
+        iterations=ours.convergence.iterations,
+        winnings=head_to_head(ours.strategy, theirs.strategy, play.runner),
+        gap=ours.convergence.gap,
+        opponent_gap=theirs.convergence.gap,
+    )
+
+
+def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]) -> SampledMatch:
+    """`words` are the arguments of an `evaluate` that would play the pair again."""
+    steps, last, contest = list(map(Step.of, play.matches[pair])), play.matches[pair][-1], play.contest
+    iterations = deals = seconds = command = None
+    if needs := last.verdict.needs:
+        done, builds, threads = last.ours.iterations, len(pair.folders), play.runner.threads
+        iterations, deals = min(needs.iterations * done, MAX_SAMPLES), min(needs.deals * last.deals, MAX_SAMPLES)
+        more = iterations - done
+        seconds = step_seconds(contest, builds=builds, pairs=1, iterations=more, deals=deals, threads=threads)
+        # Left to itself the command adds deals as it needs them, which is cheaper than playing them all at every step.
+        flags = {
+            "--max-iterations": iterations,
+            "--deals": contest.questions.deals and deals,
+            "--seed": contest.seeds[0],
+        }
+        command = command_line("evaluate", *words, *(word for given in flags.items() if given[1] for word in given))
+    return SampledMatch(
+        build=str(unmistakable(pair.build)),
+        game=play.game,
+        opponent=opponent,
+        solver=MONTE_CARLO,
+        seed=contest.seeds[0],
+        **vars(steps[-1]),
+        significant=last.verdict.significant,
+        converged=last.verdict.converged,
+        needed_iterations=iterations,
+        needed_deals=deals,
+        needed_seconds=seconds,
+        next_command=command,
+        seats=play.setup.seats if last.alone else None,
+        alone_winnings=last.alone[0] if last.alone else None,
+        opponent_alone_winnings=last.alone[1] if last.alone else None,
+        steps=steps,
+    )
+
+
+def sampled_tables(matches: Sequence[SampledMatch], cover: str = "") -> Iterator[Block]:
+    """`cover` says what the intervals cover, if that is more or less than usual."""
+    if not matches:
+        return
+    final, alone, moves = [], [], []
+    for each in matches:
+        figures = [
+            {each.unit: each.milli(step.winnings), "drift": each.milli(step.drift, ".2f")} for step in each.steps
+        ]
+        final.append({**each.players, **figures[-1], "verdict": each.verdict})
+        if each.seats:
+            ours, theirs = each.milli(each.alone_winnings), each.milli(each.opponent_alone_winnings)
+            alone.append({**each.players, "build alone": ours, "opponent alone": theirs})
+        for step, shown in zip(each.steps, figures, strict=True):
+            if len(each.steps) > 1:
+                moves.append({**each.players, "iterations": f"{step.iterations:,}", **shown})
+    fewest, most = min(each.deals for each in matches), max(each.deals for each in matches)
+    deals = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    yield Listing(f"Winnings per hand over {deals} duplicate deals, with 95% intervals.{cover}", final)
+    if seats := matches[0].seats:
+        title = f"What each wins in one seat against {seats - 1} copies of the other."
+        yield Listing(f"{title} The winnings above are half the difference.", alone)
+    yield Listing("How the winnings moved as the solves were lengthened.", moves)
+
+
+def what_it_would_take(matches: Sequence[SampledMatch], *, one_command: bool = False) -> Iterator[Block]:
+    """With `one_command`, each match's command plays them all, so the largest serves."""
+    if not (unsettled := [each for each in matches if not each.converged]):
+        return
+    text = (
+        "An inconclusive match is not significant, whatever its interval: the solves have not converged, and longer "
+        "ones could give the other sign."
+    )
+    if any(each.drift is None for each in unsettled):
+        text += " The drift is unknown where `since` is 0, or in the last quarter of a solve."
+    rows = []
+    for each in unsettled:
+        needs = {"iterations": f"{each.needed_iterations:,}", "deals": f"{each.needed_deals:,}"}
+        rows.append({**each.players, **needs, "more time": describe_seconds(each.needed_seconds or 0)})
+    yield from ("", Listing(f"{text} A verdict would take about:", rows), "Go on with:")
+    for each in [max(unsettled, key=lambda each: each.needed_seconds or 0)] if one_command else unsettled:
+        yield Verbatim(f"  {each.next_command}")
+
+
+@dataclass(frozen=True)
+class Match(PlayMeasure):
+    results = (ExactMatch, SampledMatch)
+
+    against: tuple[str, ...] = flag(
+        (),
+        "Play a match against another build's DIR, always-call, always-raise, or in a small game its equilibrium. "
+        "May be repeated.",
+        metavar="WHO",
+    )
+
+    def check(self, questions: Questions, game: Game) -> None:
+        for name in self.against:
+            if name not in NAMED_OPPONENTS and "/" not in name and not os.path.isdir(name):
+                raise unknown("opponent or folder", name, NAMED_OPPONENTS)
+
+    def pairs(self, folders: Sequence[Path]) -> list[Pair]:
+        return [Pair(folder, player_named(name)) for folder in folders for name in self.against]
+
+    def run(self, play: Play, folders: Sequence[Path]) -> Iterator[Result]:
+        for pair, name in zip(self.pairs(folders), self.against * len(folders), strict=True):
+            if play.setup.is_exact:
+                match = exact_match(play, pair, name)
+                duality_gap = 2 * match.gap if play.contest.questions.egt else None
+                yield replace(match, game_value=play.game_value(pair.build), duality_gap=duality_gap)
+            else:
+                yield sampled_match(play, pair, name, [pair.build, self.main_flag, unmistakable(pair.opponent)])
+
+    def tables(self, results: Sequence[Result]) -> Iterator[Block]:
+        if exact := of_kind(results, ExactMatch):
+            rows = [
+                {**one.players, "chips": f"{one.winnings:+.5f}", one.unit: one.milli(one.winnings)} for one in exact
+            ]
+            how = SEATS_SOLVED[exact[0].asymmetric]
+            yield Listing(f"Exact winnings per hand, as the mean of the seats; {how}.", rows)
+        yield from sampled_tables(of_kind(results, SampledMatch))
+
+    def closing(self, results: Sequence[Result]) -> Iterator[Block]:
+        return what_it_would_take(of_kind(results, SampledMatch))
+
+    def sections(self, results: Sequence[Result]) -> Iterator[Block]:
+        """A table for each sampled pair, a league's too, with a row for each length of solve at which it was played."""
+        if matches := [each for each in of_kind(results, SampledMatch) if each.steps]:
+            yield Heading("Convergence")
+            yield (
+                "Progress is what a strategy wins from itself earlier in its solve, and falls to 0 as the solve "
+                f"converges.{SampledMatch.legend}"
+            )
+        for each in matches:
+            rows = [
+                {
+                    "iterations": f"{step.iterations:,}",
+                    "deals": f"{step.deals:,}",
+                    "winnings": each.milli(step.winnings),
+                    "progress": each.milli(step.progress),
+                    "opponent's progress": each.milli(step.opponent_progress),
+                    "drift": "unknown" if step.drift is None else each.milli(step.drift, ".2f"),
+                    "verdict": step.verdict,
+                }
+                for step in each.steps
+            ]
+            kind = f"{each.measure}, seeds: {each.seeds}" if each.seeds else each.measure
+            yield Listing(f"{each.build} against {each.opponent} ({kind}, {each.unit})", rows)
