@@ -5,6 +5,7 @@ same plain lines from all of them.
 """
 
 import codecs
+import functools
 import io
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,7 +31,7 @@ def decode_lines(stream: io.BufferedReader, name: str) -> Iterator[str]:
     """Lines without their endings. A byte that does not decode becomes U+FFFD, which no card or key has."""
     text = io.TextIOWrapper(stream, encoding=_encoding(stream.peek(4)[:4]), errors="replace")
     try:
-        for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARACTERS), ""), 1):
+        for number, line in enumerate(iter(functools.partial(text.readline, MAX_LINE_CHARACTERS), ""), 1):
             if "\0" in line or len(line) >= MAX_LINE_CHARACTERS:
                 raise InputError(f"{name}, line {number}: this is not a text file, or the line is too long")
             yield line.rstrip("\n\x1a").replace("\ufeff", "").replace("\xa0", " ")

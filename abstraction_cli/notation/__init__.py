@@ -7,9 +7,9 @@ cards are never passed over without a notice.
 One argument or one line:
 
     written_cards   the cards in a piece of text, and whether its separators fit the game's deals
-    ranges          shorthand and ranges, such as AKs and 77+,ATs+
-    acpc_log        the competition dealer's AsKd|8c8d/7h9hQh, and its logs
-    hands           any of those three notations; `printed` is a quick way for the commonest
+    ranges          ranges and their weights, such as 77+,ATs+:0.5; `range_entries` has the syntax of each entry
+    acpc_log        the competition dealer's AsKd|8c8d/7h9hQh, and its logs; `spots` keeps a hand's betting
+    hands           any of those three notations
 
 A whole file:
 

@@ -3,6 +3,7 @@
 Bars stand between the seats' holes, and a hole that is not shown is empty. A slash starts each round's board cards.
 """
 
+import contextlib
 import re
 
 from abstraction_cli.errors import InputError
@@ -13,25 +14,27 @@ from abstraction_cli.notation.written_cards import Cards, as_hole, check_distinc
 # The dealer logs STATE:hand:betting:cards:winnings:names, and sends MATCHSTATE:seat:hand:betting:cards to players.
 _STATE = re.compile(r"\b(?:state|matchstate:(?P<position>\d{1,9})):\d+:(?P<betting>[^:]*):(?P<cards>[^:]*)")
 # What else the dealer writes, in its log or on stderr. It copies each player's reply after FROM, whatever that holds.
-DEALERS_NOTE = re.compile(
-    r"\s*(?:score:-?[\d.]+\||(?:started|finished) at \d|version:\d|seconds cumulatively |[\d.]+ seconds spent waiting)"
+_OTHER_LINE = re.compile(
+    r"""\s*(?: score:-?[\d.]+\| | version:\d | (?:started|finished)[ ]at[ ]\d | (?P<reply> from[ ]\d+[ ]at[ ]\d )
+             | seconds[ ]cumulatively | [\d.]+[ ]seconds[ ]spent[ ]waiting | (?P<complaint> warning: | error: ) )""",
+    re.VERBOSE,
 )
-DEALERS_COMPLAINT = re.compile(r"\s*(?:warning|error): ")
-PLAYERS_REPLY = re.compile(r"\s*from \d+ at \d")
 
 
-def is_state(text: str) -> bool:
-    return "state:" in text and bool(_STATE.search(text))
+def is_log_line(text: str, *, is_in_log: bool) -> bool:
+    """Whether the dealer wrote a line. Any program may write an error, so that counts only after other such lines."""
+    other = _OTHER_LINE.match(text)
+    return is_in_log or not other["complaint"] if other else "state:" in text and bool(_STATE.search(text))
 
 
 def hands_of_players(game: Game, holes: list[Cards], board: Cards) -> list[Cards]:
-    """A hand for each of the holes of one deal."""
+    """A hand for each of the holes of one deal. An empty hole stays empty."""
     check_distinct(game, [card for cards in (*holes, board) for card in cards])
-    return [as_hole(game, hole) + board for hole in holes]
+    return [hole and as_hole(game, hole) + board for hole in holes]
 
 
-def hands_of_deal(game: Game, text: str) -> list[Cards]:
-    """A hand for each seat whose hole is shown, with the board as far as it was dealt."""
+def seats_of_deal(game: Game, text: str) -> list[Cards]:
+    """Each seat's hand, with the board as far as it was dealt. It is empty if the seat's hole is not shown."""
     seats, *deals = text.strip().rstrip("/").split("/")
     if len(deals) > game.last_round:
         raise InputError(f"the deal has {len(deals) + 1} rounds, but {game.name} has {len(game.rounds)}")
@@ -44,26 +47,27 @@ def hands_of_deal(game: Game, text: str) -> list[Cards]:
                 f"but {game.name} deals {game.board_cards[round_]}"
             )
         board += cards
-    holes = [cards for seat in seats.split("|") if (cards := read_cards(game, seat).cards)]
-    if not holes:
+    holes = [read_cards(game, seat).cards for seat in seats.split("|")]
+    if not any(holes):
         raise InputError("no seat has hole cards")
     return hands_of_players(game, holes, board)
 
 
-def hands_of_state(game: Game, text: str) -> list[Cards]:
-    """As hands_of_deal, for a line of a log."""
-    state = _STATE.search(text)
-    assert state
+def spot_of_state(game: Game, text: str) -> Spot | None:
+    """None if the text has none. A STATE speaks for every seat, and a MATCHSTATE for the one that it was sent to."""
+    if "state:" not in text or not (state := _STATE.search(text)):
+        return None
     if state["cards"].strip().rstrip("/").count("/") < state["betting"].count("/"):
         raise InputError("its betting has more rounds than its cards, so the line may be cut short")
-    return hands_of_deal(game, state["cards"])
+    seats = seats_of_deal(game, state["cards"])
+    own = [hand if int(state["position"] or seat) == seat else () for seat, hand in enumerate(seats)]
+    return Spot(state["betting"].strip(), list(filter(None, seats)), own)
 
 
-def spot_of_state(game: Game, text: str) -> Spot:
-    """A STATE speaks for every seat whose hole it shows, and a MATCHSTATE only for the seat that it was sent to."""
-    hands, state = hands_of_state(game, text), _STATE.search(text)
-    assert state
-    shown, seats = iter(hands), state["cards"].partition("/")[0].split("|")
-    by_seat = [next(shown) if read_cards(game, seat).cards else None for seat in seats]
-    own = (hand if int(state["position"] or seat) == seat else None for seat, hand in enumerate(by_seat))
-    return Spot(state["betting"].strip(), hands, tuple(own))
+def spot_of_log_line(game: Game, text: str) -> Spot | None:
+    """None for the dealer's notes, and for a reply that is no state, which the dealer itself ignores."""
+    if not (other := _OTHER_LINE.match(text)):
+        return spot_of_state(game, text)
+    with contextlib.suppress(InputError):
+        return spot_of_state(game, text) if other["reply"] else None
+    return None

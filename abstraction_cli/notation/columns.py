@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from abstraction_cli.errors import InputError, shown
+from abstraction_cli.errors import InputError
 from abstraction_cli.notation.written_cards import SEPARATOR, normalised
 
 # How spreadsheets, pandas, R, databases and hand histories write a card that was not dealt or not seen.
@@ -37,6 +37,3 @@ class Columns:
 
     def cells(self, row: list[str]) -> list[str]:
         return [row[place] for place in self.places]
-
-    def blame(self, error: InputError) -> InputError:
-        return InputError(f"column {shown(self.name)}: {error}")

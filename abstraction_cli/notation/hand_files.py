@@ -1,23 +1,19 @@
-"""The hands of a whole file, as batches for games.hand_lists. Lists, tables and logs are read in bounded memory.
-
-Most long lists are written by a program, one hand a line, just as we print them. The compiled reader takes such lines,
-and every other line goes through LineReader. Hand histories and MonkerSolver's ranges are read whole.
-"""
+"""The hands of a whole file, as batches for games.hand_lists. Only hand histories are held in memory whole."""
 
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from typing import cast
 
 import numpy as np
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.hand_lists import NO_CARD
-from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.notation.hands import looks_like_a_hand
-from abstraction_cli.notation.lines import LineReader
+from abstraction_cli.notation.lines import LineReader, Notice
 from abstraction_cli.notation.phh import hands_of_histories, is_phh
 from abstraction_cli.notation.range_entries import WEIGHT_LINE
 from abstraction_cli.notation.ranges import read_range
@@ -26,32 +22,15 @@ from abstraction_cli.notation.spots import Spot
 BATCH = 1 << 14
 _SITE_HISTORY_LINES = ("*** HOLE CARDS ***", "** Dealing down cards **")
 
-Notice = Callable[[str], object]
 
-
-def _batches(game: Game, hands: Iterable[Sequence[int]]) -> Iterator[U8]:
-    width, padding, rows = game.cards_seen(game.last_round), bytes([NO_CARD]), map(bytes, hands)
-    while padded := [row.ljust(width, padding) for row in itertools.islice(rows, BATCH)]:
-        yield np.frombuffer(bytearray().join(padded), np.uint8).reshape(-1, width)
-
-
-def _read_list(game: Game, lines: Iterator[str], reader: LineReader) -> Iterator[U8 | Spot]:
-    read_printed, done = hand_reader(game).read, 0
-    while chunk := list(itertools.islice(lines, BATCH)):
-        printed, hands = list(map(read_printed, chunk)), list[Sequence[int]]()
-        if reader.is_in_list and all(printed):
-            hands += printed
-        else:
-            for number, (line, hand) in enumerate(zip(chunk, printed, strict=True), done + 1):
-                found = [hand] if hand and reader.is_in_list else reader.read(line, number)
-                hands += () if isinstance(found, Spot) else found
-                if isinstance(found, Spot) or len(hands) >= BATCH:
-                    yield from _batches(game, hands)
-                    yield from [found] if isinstance(found, Spot) else ()
-                    hands = []
-        yield from _batches(game, hands)
-        done += len(chunk)
-    reader.finish()
+def _batches(game: Game, found: Iterable[bytes | Spot]) -> Iterator[U8 | Spot]:
+    """Hands that follow each other, each as the bytes of its cards, become batches. Spots stay as they are."""
+    width, padding = game.cards_seen(game.last_round), bytes([NO_CARD])
+    for kind, run in itertools.groupby(found, type):
+        if kind is Spot:
+            yield from cast("Iterator[Spot]", run)
+        while rows := [hand.ljust(width, padding) for hand in itertools.islice(cast("Iterator[bytes]", run), BATCH)]:
+            yield np.frombuffer(bytearray().join(rows), np.uint8).reshape(-1, width)
 
 
 def _has_weight_lines(first_lines: list[str]) -> bool:
@@ -72,16 +51,16 @@ def read_hand_file(
     if is_phh(first_lines):
         if with_betting:
             notice(f"notice: {source}: passing over the histories' own betting. Every hand is played at --betting")
-        yield from _batches(game, hands_of_histories(game, list(stream), source, notice))
+        yield from _batches(game, map(bytes, hands_of_histories(game, list(stream), source, notice)))
     elif _has_weight_lines(first_lines):
         text = "\n".join(stream)
         with located(source):
             hands = read_range(game, text).hands(())
         if not hands:
             notice(f"notice: {source} holds no hand, because its weights are 0")
-        yield from _batches(game, hands)
+        yield from _batches(game, map(bytes, hands))
     else:
-        yield from _read_list(game, stream, LineReader(game, source, notice, with_betting=with_betting))
+        yield from _batches(game, LineReader(game, stream, source, notice, with_betting=with_betting))
 
 
 def batches_of_lines(game: Game, lines: Iterable[str], source: str, notice: Notice) -> Iterator[U8]:

@@ -1,7 +1,6 @@
 """The hands that one argument or one line stands for: a single hand, a range, or every player's hand of a deal."""
 
 import contextlib
-import dataclasses
 import re
 
 from abstraction_cli.errors import InputError, shown
@@ -9,7 +8,7 @@ from abstraction_cli.games.cards import format_hand
 from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import located
-from abstraction_cli.notation.acpc_log import hands_of_deal, hands_of_state, is_state, spot_of_state
+from abstraction_cli.notation.acpc_log import seats_of_deal, spot_of_state
 from abstraction_cli.notation.range_entries import ANY_TWO
 from abstraction_cli.notation.ranges import leading_range
 from abstraction_cli.notation.spots import Spot
@@ -52,7 +51,7 @@ def _hands_with_bars(game: Game, text: str) -> list[Cards]:
     seats = [read_cards(game, seat).cards for seat in text.partition("/")[0].split("|")]
     if "|" in text.partition("/")[2] or any(len(cards) not in (0, game.hole_cards) for cards in seats):
         return [as_hand(game, read_cards(game, text))]
-    players, one_hand = hands_of_deal(game, text), None
+    players, one_hand = list(filter(None, seats_of_deal(game, text))), None
     with contextlib.suppress(InputError):
         one_hand = None if "/" in text else as_hand(game, read_cards(game, text))
     if one_hand and [one_hand] != players:
@@ -67,8 +66,8 @@ def hands_in(game: Game, text: str) -> list[Cards]:
     """As parse_hands, for normalised text. Its errors do not quote the text."""
     if cards := hand_reader(game).read(text):
         return [tuple(cards)]
-    if is_state(text):
-        return hands_of_state(game, text)
+    if spot := spot_of_state(game, text):
+        return spot.hands
     if "|" in text and is_cards(text):
         return _hands_with_bars(game, text)
     if found := leading_range(game, text):
@@ -90,9 +89,8 @@ def parse_hands(game: Game, text: str) -> list[Cards]:
 
 def parse_spot(game: Game, text: str) -> Spot | None:
     """The betting and the hands of an ACPC line. None for any other text."""
-    lowered, place = normalised(text), f"hand {shown(text)}"
-    with located(place):
-        return dataclasses.replace(spot_of_state(game, lowered), place=place) if is_state(lowered) else None
+    with located(place := f"hand {shown(text)}"):
+        return spot.at(place) if (spot := spot_of_state(game, normalised(text))) else None
 
 
 def parse_hand(game: Game, text: str) -> Cards:

@@ -40,11 +40,6 @@ class Naming(enum.Enum):
 
 
 @dataclass(frozen=True)
-class BoardRole:
-    street: str  # "flop", "turn", "river", or "board" for all of it
-
-
-@dataclass(frozen=True)
 class PlayerRole:
     """Columns with equal roles belong together, as `card1` and `card2` do."""
 
@@ -76,28 +71,22 @@ def _words(name: str) -> list[str]:
     return ["board", *words[2:]] if words[:2] == ["table", "card"] else words
 
 
-def _board_role(named: list[str]) -> BoardRole | None:
-    streets = {word for word in named if word in _STREETS}
-    if len(streets) > 1 or not {*_STREETS, *_BOARD_WORDS, "card"}.issuperset(named):
-        return None
-    return BoardRole(streets.pop() if streets else "board")
-
-
 def is_betting(name: str) -> bool:
     """Whether a column holds the betting so far. One named `action` or `actions` could hold what comes next."""
     return bool(_BETTING.fullmatch(name))
 
 
-def role_of(name: str) -> tuple[BoardRole | PlayerRole, int] | None:
-    """A column's role, and its number among the columns of that role, as in `flop2`. None if it has no role."""
+def role_of(name: str) -> tuple[str | PlayerRole, int] | None:
+    """A column's role (a player's, a street, or "board") and its number in that role, as in `flop2`. Or None."""
     words = _words(name) if len(name) <= _LONGEST_NAME else []
     numbers = [int(word) for word in words if word.isdecimal()]
     named = [word for word in words if not word.isdecimal() and word not in _FILLER_WORDS]
     if not named or not _KNOWN_WORDS.issuperset(named):
         return None
     if any(word in _STREETS + _BOARD_WORDS for word in named):
-        role = _board_role(named)
-        return (role, max(numbers, default=0)) if role and len(numbers) <= 1 else None
+        streets = set(named).difference(_BOARD_WORDS, ["card"]) or {"board"}
+        is_board = len(streets) == 1 and streets <= {*_STREETS, "board"} and len(numbers) <= 1
+        return (streets.pop(), max(numbers, default=0)) if is_board else None
 
     players = [word for word in named if word in _PLAYER_WORDS]
     player = " ".join(word for word in players if word not in _OWN_WORDS)

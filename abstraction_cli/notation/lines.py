@@ -4,22 +4,24 @@ A file starts as a list, in which each line is a hand. A header makes the lines 
 another header comes.
 """
 
-import contextlib
-import dataclasses
+import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 from abstraction_cli.errors import InputError, shown
+from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import Game
-from abstraction_cli.inputs.text import MAX_LINE_CHARACTERS
-from abstraction_cli.notation.acpc_log import DEALERS_COMPLAINT, DEALERS_NOTE, PLAYERS_REPLY, is_state
-from abstraction_cli.notation.delimited import NO_DELIMITER, SPACES, delimiter_of
-from abstraction_cli.notation.hands import looks_like_a_hand, parse_hands, parse_spot
+from abstraction_cli.notation.acpc_log import is_log_line, spot_of_log_line
+from abstraction_cli.notation.delimited import NO_DELIMITER, SPACES, delimiter_of, whole_record
+from abstraction_cli.notation.hands import looks_like_a_hand, parse_hands
 from abstraction_cli.notation.preamble import Preamble
 from abstraction_cli.notation.ranges import leading_range
 from abstraction_cli.notation.spots import Spot
 from abstraction_cli.notation.tables import HandTable
 from abstraction_cli.notation.written_cards import Cards, is_cards, normalised
+
+Notice = Callable[[str], object]
+_Found = list[Cards] | Spot | None  # None for a line that is no data, such as a header
 
 _NOT_DATA = re.compile(
     r"""[\s"',;]*                               # an empty row
@@ -30,51 +32,62 @@ _NOT_DATA = re.compile(
     """,
     re.VERBOSE,
 )
-_OPENS_QUOTE = re.compile(r'(?:^|[,;\t|]) *"[^"]*$')
-_OPEN_QUOTE = "a quote opens here, and is never closed"
 # Two words such as `hole cards` are one name, and `hero villain` or `table hand` are two.
 _ONE_NAME = re.compile(r"(?i)\W*(?:\S+|(?:\S+ )+cards?|(?:starting|hero|villain|my) (?:hand|hole|range)s?)\W*")
 
 
 class LineReader:
-    """Is given each line in turn, and gives back its hands. `source` names the file in errors and notices."""
+    """Iterating gives each hand in turn, as the bytes of its cards. With betting, a line that has some gives a Spot."""
 
-    def __init__(self, game: Game, source: str, notice: Callable[[str], object], *, with_betting: bool) -> None:
-        self._game, self._source, self._notice, self._with_betting = game, source, notice, with_betting
-        self._is_log = False
-        self._holes_of_ranges: set[frozenset[int]] = set()
+    def __init__(self, game: Game, lines: Iterable[str], source: str, notice: Notice, *, with_betting: bool) -> None:
+        self._game, self._source, self._with_betting = game, source, with_betting
+        self._numbered_lines = enumerate(lines, 1)
+        self._later_lines = (line for _, line in self._numbered_lines)
+        self._notice_once = functools.cache(lambda text: notice(f"notice: {source}{text}"))
         self._preamble: Preamble | None = Preamble(game)  # until the first hand
         self._table: HandTable | None = None
-        self._noticed: set[str] = set()
-        self._open_record = ""  # the lines so far of a record with a quoted line break
-        self._record_start = 0  # the number of the line on which the present record began
         self._last_row_had_hash: bool | None = None
+        self._is_log = False
+        self._holes_of_ranges: set[frozenset[int]] = set()
 
-    @property
-    def is_in_list(self) -> bool:
-        """Whether a line that is just one hand means that hand, so that the caller may read it a faster way."""
-        return self._preamble is None and self._table is None
+    def __iter__(self) -> Iterator[bytes | Spot]:
+        read_printed, is_in_list = hand_reader(self._game).read, False
+        for number, line in self._numbered_lines:
+            if is_in_list and (hand := read_printed(line)):  # as most long lists are written
+                yield hand
+                continue
+            try:
+                found = self._read(line)
+            except InputError as error:
+                raise InputError(f"{self._source}, line {number}: {error}") from None
+            yield from [found.at(f"{self._source}, line {number}")] if isinstance(found, Spot) else map(bytes, found)
+            is_in_list = self._preamble is None and self._table is None
+        if self._preamble and self._preamble.titles:
+            raise InputError(f"{self._source} holds no hand: {shown(self._preamble.titles[0])} is not one")
+        if self._preamble:
+            self._notice_once(" holds no hand")
 
-    @property
-    def _place(self) -> str:
-        return f"{self._source}, line {self._record_start}"
+    def _read(self, line: str) -> list[Cards] | Spot:
+        if _NOT_DATA.fullmatch(line):
+            return []
+        if (has_hash := line.lstrip().startswith("#")) and self._is_comment(line):
+            if self._preamble and self._table is None:
+                self._preamble.add_comment(line)
+            return []
+        found = self._hands_of_row(self._table, line) if self._table else self._hands_of_list_line(line)
+        self._last_row_had_hash = None if found is None else has_hash
+        if found is not None and self._preamble:
+            for title in self._preamble.titles:
+                self._notice_once(f": passing over the title {shown(title)}")
+            self._preamble = None
+        return found or []
 
     def _start_table(self, table: HandTable) -> None:
         self._table = None if table.is_one_word else table
-        self._last_row_had_hash = None
-
-    def _keep_open(self, record: str) -> list[Cards]:
-        """Wait for the rest of a record that ends inside quotes."""
-        if len(record) > MAX_LINE_CHARACTERS:
-            raise InputError(_OPEN_QUOTE)
-        self._open_record = record
-        return []
 
     def _is_comment(self, line: str) -> bool:
         """In a table, a row's first field may start with # too: a hand's number, a tag or a spreadsheet's #N/A."""
         text, table = line.lstrip(), self._table
-        if not text.startswith("#"):
-            return False
         if table is None or table.delimiter in (NO_DELIMITER, SPACES) or text[1:2] in (" ", "#"):
             return True
         first, *others = text[1:].split(table.delimiter)
@@ -102,99 +115,43 @@ class LineReader:
         is_convincing = other.players and (len(other.places_with_roles) > 1 or self._preamble is not None)
         return other if is_same or is_heading or is_convincing else None
 
-    def _hands_of_row(self, table: HandTable, record: str) -> list[Cards] | Spot:
-        fields = table.fields(record)
-        if fields is None:
-            return self._keep_open(record)
+    def _hands_of_row(self, table: HandTable, line: str) -> _Found:
+        record = whole_record(line, table.delimiter, self._later_lines) if '"' in line else line
         try:
-            hands = table.hands_with_betting(fields) if self._with_betting else table.hands(fields)
+            found = table.read(record, with_betting=self._with_betting)
         except InputError:
-            if header := self._next_header(table, record):
-                self._start_table(header)
-                return []
-            raise
-        self._last_row_had_hash = record.lstrip().startswith("#")
-        for unused in sorted(table.passed_over - self._noticed) if table.passed_over else ():
-            self._noticed.add(unused)
-            self._notice(f"notice: {self._source}: passing over {unused}")
-        self._end_preamble()
-        return hands
+            if (header := self._next_header(table, record)) is None:
+                raise
+            self._start_table(header)
+            return None
+        while table.passed_over:
+            self._notice_once(f": passing over {table.passed_over.pop(0)}")
+        return found
 
-    def _hands_of_log_line(self, text: str, lowered: str) -> list[Cards] | Spot:
-        self._is_log = True
-        if not is_state(lowered) or DEALERS_COMPLAINT.match(lowered):
-            return []
-        # The dealer itself ignores a reply that it cannot read.
-        with contextlib.suppress(*[InputError] if PLAYERS_REPLY.match(lowered) else []):
-            found = (self._with_betting and parse_spot(self._game, text)) or parse_hands(self._game, text)
-            self._end_preamble()
-            return found
-        return []
-
-    def _check_weights_of_zero(self, text: str, hands: list[Cards]) -> None:
-        """Each line is a range of its own, so `AA:0` under `JJ+` cannot take back the aces that were answered."""
-        if hands and len(hands[0]) == self._game.hole_cards:
-            self._holes_of_ranges.update(map(frozenset, hands))
-        elif not hands and (found := leading_range(self._game, text)) and self._holes_of_ranges & set(found[0].weights):
-            raise InputError("it gives a weight of 0 to a hand of an earlier line. To remove that hand, join the lines")
-
-    def _hands_of_list_line(self, line: str) -> list[Cards] | Spot:
+    def _hands_of_list_line(self, line: str) -> _Found:
         text = line.partition("#")[0]
         lowered, preamble = normalised(text), self._preamble
-        is_note = DEALERS_NOTE.match(lowered) or (self._is_log and DEALERS_COMPLAINT.match(lowered))
-        if is_note or is_state(lowered) or PLAYERS_REPLY.match(lowered):
-            return self._hands_of_log_line(text, lowered)
+        if is_log_line(lowered, is_in_log=self._is_log):
+            self._is_log, spot = True, spot_of_log_line(self._game, lowered)
+            return spot if self._with_betting or spot is None else spot.hands
         has_only_cards = is_cards(lowered)
         if "state:" not in lowered and (preamble or not has_only_cards):
-            if preamble and text.count('"') % 2 and _OPENS_QUOTE.search(text):
-                return self._keep_open(line)
+            if preamble and text.count('"') % 2:
+                text = line = whole_record(line, delimiter_of(line) or ",", self._later_lines)
             if header := self._header_in(line):
                 self._start_table(header)
-                return []
+                return None
             if preamble and preamble.takes_title(text):
-                return []
+                return None
+            if "\n" in line:
+                raise InputError("a quote opens here, and is not closed on this line")
             if preamble and (table := preamble.header_of(text)):
                 self._start_table(table)
                 return self._hands_of_row(table, line)
         hands = parse_hands(self._game, text)
+        # Each line is a range of its own, so `AA:0` under `JJ+` cannot take back the aces, which were answered.
+        if not hands and (zero := leading_range(self._game, lowered)) and self._holes_of_ranges & set(zero[0].weights):
+            raise InputError("it gives a weight of 0 to a hand of an earlier line. To remove that hand, join the lines")
         if not has_only_cards:
-            self._check_weights_of_zero(lowered, hands)
-        self._end_preamble()
+            self._holes_of_ranges.update(frozenset(hand) for hand in hands if len(hand) == self._game.hole_cards)
         return hands
-
-    def _end_preamble(self) -> None:
-        for title in self._preamble.titles if self._preamble else ():
-            self._notice(f"notice: {self._source}: passing over the title {shown(title)}")
-        self._preamble = None
-
-    def _hands_of_record(self, line: str) -> list[Cards] | Spot:
-        if self._open_record:
-            may_close = '"' in line
-            line, self._open_record = f"{self._open_record}\n{line}", ""
-            if not may_close:
-                return self._keep_open(line)
-        if _NOT_DATA.fullmatch(line):
-            return []
-        if self._is_comment(line):
-            if self._preamble and self._table is None:
-                self._preamble.add_comment(line)
-            return []
-        return self._hands_of_row(self._table, line) if self._table else self._hands_of_list_line(line)
-
-    def read(self, line: str, line_number: int) -> list[Cards] | Spot:
-        if not self._open_record:
-            self._record_start = line_number
-        try:
-            found = self._hands_of_record(line)
-        except InputError as error:
-            raise InputError(f"{self._place}: {error}") from None
-        return dataclasses.replace(found, place=self._place) if isinstance(found, Spot) else found
-
-    def finish(self) -> None:
-        """Call this after the last line."""
-        if self._open_record:
-            raise InputError(f"{self._place}: {_OPEN_QUOTE}")
-        if self._preamble and self._preamble.titles:
-            raise InputError(f"{self._source} holds no hand: {shown(self._preamble.titles[0])} is not one")
-        if self._preamble:
-            self._notice(f"notice: {self._source} holds no hand")

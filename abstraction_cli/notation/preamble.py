@@ -64,13 +64,12 @@ class Preamble:
         if self._possible_header:
             line, table = self._possible_header
             fields, has_several_roles = table.fields(row), len(table.places_with_roles) > 1
-            fits = fields is None or len(fields) == len(table.names)
-            if fits and (has_several_roles or not is_cards(normalised(row))):
+            if len(fields) == len(table.names) and (has_several_roles or not is_cards(normalised(row))):
                 self.titles = [title for title in self.titles if title != line]
                 return table
             is_hole_then_board = [columns.places for columns in table.players.values()] == [(0,)]
             if has_several_roles and not is_hole_then_board and not self._shows_its_roles(row):
-                raise InputError(f"{len(fields or ())} columns, but the header {shown(line)} has {len(table.names)}")
+                raise InputError(f"{len(fields)} columns, but the header {shown(line)} has {len(table.names)}")
         if self.titles:
             self._check_unknown_header(self.titles[-1], row)
         return None
@@ -80,7 +79,7 @@ class Preamble:
         delimiter = delimiter_of(row)
         if delimiter == NO_DELIMITER or delimiter_of(title) != delimiter:
             return
-        names, fields = (split_fields(text, delimiter) or [] for text in (title, row))
+        names, fields = (split_fields(text, delimiter) for text in (title, row))
         has_several_hands = sum(map(looks_like_a_hand, fields)) > 1
         if len(names) == len(fields) and has_several_hands and not self._shows_its_roles(row):
             raise InputError(f"no column of the header {shown(title)} has a role. {ROLE_ADVICE}")

@@ -112,6 +112,8 @@ def classes_of(game: Game, holes: str) -> tuple[Classes, str]:
     ends = [_shorthand(game, end) for end in holes.split("-")]
     first, last = ends[0], ends[-1]
     high, low, has_plus = first.ranks[0], first.ranks[-1], holes.endswith("+")
+    if len(ends) == 2 and len(first.suits) == 2 and first == last:
+        raise InputError(f"{first.name(game)} is repeated")
     if "x" in holes:
         if not high:
             raise InputError(f"no card is lower than {game.ranks[0]}. For every hole, write 'any two'")

@@ -4,6 +4,7 @@ A bucket does not depend on the betting, but a strategy does.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from abstraction_cli.errors import InputError, shown
@@ -16,8 +17,11 @@ BETTING = re.compile(r"(?:[fc/]|r\d*+)++")
 class Spot:
     betting: str
     hands: list[Cards]
-    by_seat: tuple[Cards | None, ...] = ()  # if the text has seats: the hand of each one that it speaks for
+    by_seat: Sequence[Cards] = ()  # if the text has seats, their hands; empty for a seat that it does not speak for
     place: str = ""  # for messages
+
+    def at(self, place: str) -> "Spot":
+        return Spot(self.betting, self.hands, self.by_seat, place)
 
     def check_betting(self, other: str | None, name: str) -> None:
         if other not in (None, self.betting):
@@ -29,8 +33,7 @@ class Spot:
             return self.hands
         if len(self.by_seat) != seats:
             raise InputError(f"the game has {seats} seats, and it has {len(self.by_seat)}")
-        hand = self.by_seat[seat]
-        if hand is None or hand not in self.hands:
+        if (hand := self.by_seat[seat]) not in self.hands:
             raise InputError(
                 f"after {shown(self.betting)} it is the turn of seat {seat + 1} (the ACPC's position {seat}), and "
                 "this is not that seat's hand"

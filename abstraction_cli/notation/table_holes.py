@@ -5,13 +5,15 @@ their cells decide. Cards written out are always taken. The hard case is a numbe
 for a pair. It is a pair only in a column that holds cards in earlier rows, or that alone could hold this row's holes.
 """
 
-import enum
 import itertools
 import re
 from dataclasses import dataclass
+from typing import Literal
 
 from abstraction_cli.errors import InputError, shown
+from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import SUITS, Game
+from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.notation.columns import ROLE_ADVICE, Columns, joined
 from abstraction_cli.notation.hands import hands_in, looks_like_a_hand
 from abstraction_cli.notation.headers import OWN, Naming, PlayerRole
@@ -30,16 +32,10 @@ from abstraction_cli.notation.written_cards import (
     sets_hole_apart,
 )
 
+Hole = Cards | Range
+_Content = Literal["empty", "cards", "shorthand", "number", "other"]
 _NUMBER = re.compile(r"[#\d., %]+")
 _STARTS_WITH_CARD = re.compile(rf"{SEPARATOR}*+{RANK}[{SUITS}]")
-
-
-class _Content(enum.Enum):
-    EMPTY = enum.auto()
-    CARDS = enum.auto()
-    SHORTHAND = enum.auto()
-    NUMBER = enum.auto()
-    OTHER = enum.auto()
 
 
 @dataclass
@@ -48,49 +44,40 @@ class _Source:
 
     role: PlayerRole
     columns: Columns
-    holds_cards: bool | None = None
-
-
-@dataclass(frozen=True)
-class RowHoles:
-    holes: list[Cards | Range]  # from left to right
-    places: set[int]  # of the columns that were read
+    holds_cards: bool | None
 
 
 class TableHoles:
     def __init__(self, game: Game, players: dict[PlayerRole, Columns], *, has_board_columns: bool) -> None:
         self._game, self._has_board_columns = game, has_board_columns
-        self._sources = [_Source(role, columns) for role, columns in players.items()]
-        for source in self._sources:
-            if source.role.naming == Naming.HOLE:
-                source.holds_cards = True
+        self._sources = [_Source(role, each, role.naming == Naming.HOLE or None) for role, each in players.items()]
 
     def _content(self, source: _Source, row: list[str]) -> _Content:
         text = " ".join(source.columns.cells(row)).strip()
         if not text:
-            return _Content.EMPTY
+            return "empty"
         if _NUMBER.fullmatch(text):
-            return _Content.NUMBER
+            return "number"
         if is_cards(text):
             is_too_short = len(card_names_in(text)) < self._game.hole_cards  # as a player's initials may be
-            return _Content.OTHER if is_too_short else _Content.CARDS
+            return "other" if is_too_short else "cards"
         if _STARTS_WITH_CARD.match(text) and all(map(mentions_cards, text.split())):
-            return _Content.CARDS  # with a slip, which reading it will name
-        return _Content.SHORTHAND if looks_like_a_hand(text) else _Content.OTHER
+            return "cards"  # with a slip, which reading it will name
+        return "shorthand" if looks_like_a_hand(text) else "other"
 
     def _is_read(self, number: int, contents: list[_Content]) -> bool:
         """Whether a source's cells are holes, given what every source holds in this row."""
         source, content = self._sources[number], contents[number]
-        if content in (_Content.EMPTY, _Content.CARDS):
-            return content == _Content.CARDS
+        if content in ("empty", "cards"):
+            return content == "cards"
         if source.holds_cards is not None:
             return source.holds_cards
-        has_cards = _Content.CARDS in contents
-        if content == _Content.SHORTHAND:  # beside the player's real cards, JJ under `hero` may be initials
+        has_cards = "cards" in contents
+        if content == "shorthand":  # beside the player's real cards, JJ under `hero` may be initials
             return not (has_cards and source.role.player == OWN and source.role.naming == Naming.PLAYER)
         others = zip(self._sources, contents, strict=True)
         named_otherwise = {its_content for other, its_content in others if other.role.naming != source.role.naming}
-        return content == _Content.NUMBER and not has_cards and named_otherwise <= {_Content.OTHER}
+        return content == "number" and not has_cards and named_otherwise <= {"other"}
 
     def _chosen_among_several(self, row: list[str]) -> list[_Source]:
         contents = [self._content(source, row) for source in self._sources]
@@ -130,9 +117,11 @@ class TableHoles:
             raise InputError(f"these could be two players' cards, or a hole and a board. {ROLE_ADVICE}")
         return [joined(cells)]
 
-    def _holes_of_text(self, role: PlayerRole, text: str, board: TableBoard, *, is_alone: bool) -> list[Cards | Range]:
+    def _holes_of_text(self, role: PlayerRole, text: str, board: TableBoard, *, is_alone: bool) -> list[Hole]:
         """A range, or some players' holes. Board cards that follow them in the cell go to `board`."""
         game = self._game
+        if len(hole := hand_reader(game).read(text)) == game.hole_cards:  # the commonest case, for speed
+            return [tuple(hole)]
         if found := leading_range(game, text):
             board.add_board(as_board(game, read_cards(game, found[1])))
             return [found[0]]
@@ -148,30 +137,26 @@ class TableHoles:
         board.add_board(hands[0][game.hole_cards :])
         return [hand[: game.hole_cards] for hand in hands]
 
-    def read(self, row: list[str], board: TableBoard) -> RowHoles:
+    def read(self, row: list[str], board: TableBoard) -> tuple[list[Hole], set[int]]:
+        """The holes from left to right, and the places of the columns that were read."""
         sources = self._sources_with_holes(row)
-        holes: list[tuple[str, Cards | Range]] = []
+        holes: list[tuple[str, Hole]] = []
         for source in sources:
-            try:
+            with located(f"column {shown(source.columns.name)}"):
                 for text in self._texts(source, row):
                     found = self._holes_of_text(source.role, text, board, is_alone=len(sources) == 1)
                     holes += [(source.role.player, hole) for hole in found]
-            except InputError as error:
-                raise source.columns.blame(error) from None
         places = {place for source in sources for place in source.columns.places}
-        return RowHoles(_without_repeats(holes) if len(sources) > 1 else [hole for _, hole in holes], places)
+        return _without_repeats(holes) if len(sources) > 1 else [hole for _, hole in holes], places
 
 
-def _without_repeats(holes: list[tuple[str, Cards | Range]]) -> list[Cards | Range]:
+def _without_repeats(holes: list[tuple[str, Hole]]) -> list[Hole]:
     """Two columns may give one player's hole. If one of them has shorthand, the cards that are written out count."""
     written_out = [(player, frozenset(hole)) for player, hole in holes if not isinstance(hole, Range)]
-    kept: list[Cards | Range] = []
-    seen: set[tuple[str, frozenset[int]]] = set()
-    for player, hole in holes:
-        if isinstance(hole, Range):
-            if not any(other == player and hole.weights.get(cards) for other, cards in written_out):
-                kept.append(hole)
-        elif (player, frozenset(hole)) not in seen:
-            seen.add((player, frozenset(hole)))
-            kept.append(hole)
-    return kept
+    kept: dict[object, Hole] = {}
+    for number, (player, hole) in enumerate(holes):
+        if not isinstance(hole, Range):
+            kept.setdefault((player, frozenset(hole)), hole)
+        elif not any(other == player and hole.weights.get(cards) for other, cards in written_out):
+            kept[number] = hole
+    return list(kept.values())

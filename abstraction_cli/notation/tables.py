@@ -4,7 +4,6 @@ A row gives a hand for each player's hole, all on the row's board. Columns are r
 order, and each is checked against what the game deals.
 """
 
-import dataclasses
 import itertools
 import re
 from collections import defaultdict
@@ -13,15 +12,16 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import card_name
 from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.rules import ROUND_NAMES, Game
-from abstraction_cli.notation.acpc_log import is_state, spot_of_state
+from abstraction_cli.inputs.toml_tables import located
+from abstraction_cli.notation.acpc_log import spot_of_state
 from abstraction_cli.notation.columns import ROLE_ADVICE, Columns, cell_of, joined
 from abstraction_cli.notation.delimited import SPACES, split_fields
 from abstraction_cli.notation.hands import hands_in, has_shorthand, looks_like_a_hand
-from abstraction_cli.notation.headers import BoardRole, Naming, PlayerRole, is_betting, role_of
+from abstraction_cli.notation.headers import Naming, PlayerRole, is_betting, role_of
 from abstraction_cli.notation.ranges import Range
 from abstraction_cli.notation.spots import BETTING, Spot
 from abstraction_cli.notation.table_board import TableBoard
-from abstraction_cli.notation.table_holes import RowHoles, TableHoles
+from abstraction_cli.notation.table_holes import Hole, TableHoles
 from abstraction_cli.notation.written_cards import (
     Cards,
     as_board,
@@ -51,10 +51,8 @@ class HandTable:
     def __init__(self, game: Game, names: list[str], delimiter: str) -> None:
         self._game, self.delimiter = game, delimiter
         self.names = [name.strip() for name in names]
-        self.passed_over: set[str] = set()
-        self._betting_places = [place for place, name in enumerate(self.names) if is_betting(name)]
-        self._holes_in_row = 1
-        members: dict[BoardRole | PlayerRole, list[tuple[int, int]]] = defaultdict(list)
+        self.passed_over: list[str] = []
+        members: dict[str | PlayerRole, list[tuple[int, int]]] = defaultdict(list)
         for place, name in enumerate(self.names):
             if found := role_of(name):
                 role, number = found
@@ -65,8 +63,8 @@ class HandTable:
         for role, numbered in members.items():
             places = tuple(place for _, place in sorted(numbered))
             columns = Columns(", ".join(self.names[place] for place in places), places)
-            if isinstance(role, BoardRole):
-                self._streets[role.street] = columns
+            if isinstance(role, str):
+                self._streets[role] = columns
             else:
                 self.players[role] = columns
         self._holes = TableHoles(game, self.players, has_board_columns=bool(self._streets))
@@ -106,8 +104,8 @@ class HandTable:
         """A line is a header if some field names a role, and none holds a hand."""
         try:
             names = split_fields(line, delimiter)
-        except InputError:  # a title may use quotes as it likes
-            return None
+        except InputError:  # a title may use quotes as it likes, but a header between spaces must not pass for one
+            names = line.replace('"', " ").split() if delimiter == SPACES else []
         if not names or any(is_cards(normalised(name)) or has_shorthand(name) for name in names):
             return None
         table = HandTable(game, names, delimiter)
@@ -118,10 +116,10 @@ class HandTable:
         """Whether the header is one name such as `hand`, under which each line is a hand as it stands."""
         return [role.naming for role in self.players] == [Naming.HAND] and not any(self.names[1:])
 
-    def fields(self, record: str) -> list[str] | None:
+    def fields(self, record: str) -> list[str]:
         """As split_fields. R and pandas start a row with its number, for which the header has no name."""
-        fields = split_fields(record, self.delimiter, len(self.names))
-        if fields is None or self.delimiter not in (SPACES, "\t") or len(fields) != len(self.names) + 1:
+        fields = split_fields(record, self.delimiter, width := len(self.names))
+        if len(fields) != width + 1 or self.delimiter not in (SPACES, "\t"):
             return fields
         has_row_number = fields[0].isdecimal() and fields[-1].strip()  # and not just a tab too many at its end
         return fields[1:] if has_row_number else fields
@@ -129,40 +127,32 @@ class HandTable:
     def _read_board(self, row: list[str]) -> TableBoard:
         board = TableBoard(self._game)
         for street, columns in self._streets.items():
-            try:
+            with located(f"column {shown(columns.name)}"):
                 text = joined(columns.cells(row))
                 if street == "board":
                     board.add_board(as_board(self._game, read_cards(self._game, text)))
                 elif text and not ("board" in self._streets and text.isalpha() and not looks_like_a_hand(text)):
                     # Beside a `board` column, a round's column may hold that round's action.
                     board.add_round(self._round_of_street[street], read_cards(self._game, text))
-            except InputError as error:
-                raise columns.blame(error) from None
         return board
 
-    def _check_other_columns(self, row: list[str], found: RowHoles, hands: list[Cards], round_: int) -> None:
+    def _check_other_columns(self, others: dict[int, str], holes: list[Hole], hands: list[Cards], round_: int) -> None:
         """Cards that were not used get a notice if the row is whole without them, and are otherwise refused."""
         game = self._game
-        used = found.places.union(*(columns.places for columns in self._streets.values()))
-        others = {
-            place: names for place, cell in enumerate(row) if place not in used and (names := cards_mentioned(cell))
-        }
-        if not others:
-            return
-        is_shorthand = all(isinstance(hole, Range) for hole in found.holes)
+        is_shorthand = all(isinstance(hole, Range) for hole in holes)
         first_written = game.hole_cards if is_shorthand else 0
         in_hands = {card_name(game, card).lower() for hand in hands for card in hand[first_written:]}
-        unused = [place for place, names in others.items() for name in names if name not in in_hands]
+        unused = [place for place, cell in others.items() for name in cards_mentioned(cell) if name not in in_hands]
         could_be_next_round = round_ < game.last_round and len(unused) >= game.board_cards[round_ + 1]
         for place in dict.fromkeys(unused):
             name = shown(self.names[place]) if self.names[place] else str(place + 1)
-            is_prose = not looks_like_a_hand(row[place].replace(" ", "")) and len(others[place]) == 1
+            if len(cards_mentioned(others[place])) == 1 and not looks_like_a_hand(others[place].replace(" ", "")):
+                continue  # prose, such as "the 2c is out"
             may_lack_round = not self._has_every_round or _SUGGESTS_BOARD.search(self.names[place])
             could_be_the_hole = is_shorthand and len(unused) >= game.hole_cards
-            if not is_prose and ((could_be_next_round and may_lack_round) or could_be_the_hole):
+            if (could_be_next_round and may_lack_round) or could_be_the_hole:
                 raise InputError(f"column {name} holds cards, and has no role. {ROLE_ADVICE}")
-            if not is_prose:
-                self.passed_over.add(f"the cards in column {name}, which has no role")
+            self.passed_over.append(f"the cards in column {name}, which has no role")
 
     def _hands_under_heading(self, row: list[str]) -> list[Cards]:
         """With no column for the hole, a lone `flop` may be the heading of a list of flop hands."""
@@ -174,40 +164,43 @@ class HandTable:
             raise InputError(f"the header has no column for the hole cards. {ROLE_ADVICE}")
         return hands
 
-    def hands(self, fields: list[str]) -> list[Cards]:
-        """The hands of a row. Empty fields at its end may be left out."""
-        width, self._holes_in_row = len(self.names), 1
+    def _hands(self, fields: list[str]) -> tuple[list[Cards], int]:
+        """The hands of a row, and how many players they belong to. Empty fields at its end may be left out."""
+        width = len(self.names)
         if self._layout and len(fields) == width and (hand := self._quick_hand(fields)):
-            return [hand]
+            return [hand], 1
         if any(field.strip() for field in fields[width:]):
             raise InputError(f"{len(fields)} columns, but the header has {width}")
         row = [*map(cell_of, fields[:width]), *[""] * (width - len(fields))]
         if not self.players:
-            return self._hands_under_heading(row)
+            return self._hands_under_heading(row), 1
         board = self._read_board(row)
-        found, cards = self._holes.read(row, board), board.cards()
-        check_distinct(self._game, sum((hole for hole in found.holes if not isinstance(hole, Range)), cards))
+        holes, places = self._holes.read(row, board)
+        cards, used = board.cards(), places.union(*(columns.places for columns in self._streets.values()))
+        check_distinct(self._game, sum((hole for hole in holes if not isinstance(hole, Range)), cards))
         hands: list[Cards] = []
-        self._holes_in_row = len(found.holes)
-        for hole in found.holes:
+        for hole in holes:
             hands += hole.hands(cards) if isinstance(hole, Range) else [hole + cards]
-        self._check_other_columns(row, found, hands, board.round)
-        return hands
+        if others := {place: cell for place, cell in enumerate(row) if place not in used and cards_mentioned(cell)}:
+            self._check_other_columns(others, holes, hands, board.round)
+        return hands, len(holes)
 
-    def hands_with_betting(self, fields: list[str]) -> list[Cards] | Spot:
-        """As `hands`, but a Spot if the row has its betting, in a column of that name or in an ACPC line."""
-        hands, cells = self.hands(fields), [normalised(field).strip() for field in fields]
-        bettings = [cell_of("".join(fields[place : place + 1])) for place in self._betting_places]
-        if state := next(filter(is_state, cells), None):
-            spot = dataclasses.replace(spot_of_state(self._game, state), hands=hands)
-        elif bettings and self._holes_in_row > 1:
-            raise InputError("it has betting and several players' holes, and does not say whose turn it is")
-        elif bettings:
-            spot = Spot(bettings[0], hands)
-        else:
-            for name in itertools.compress(self.names, map(BETTING.fullmatch, cells)):
-                self.passed_over.add(f"column {shown(name)}. If it holds the betting so far, name it betting")
+    def read(self, record: str, *, with_betting: bool) -> list[Cards] | Spot:
+        """The hands of a row. With betting, a Spot if the row has some, in a column of that name or in an ACPC line."""
+        fields = self.fields(record)
+        hands, players = self._hands(fields)
+        if not with_betting:
             return hands
-        for place, betting in zip(self._betting_places, bettings, strict=True):
-            spot.check_betting(betting, f"column {shown(self.names[place])}")
+        cells = list(itertools.zip_longest(self.names, map(cell_of, fields), fillvalue=""))
+        bettings = [(name, cell) for name, cell in cells if is_betting(name)]
+        state = next(filter(None, (spot_of_state(self._game, cell) for _, cell in cells)), None)
+        if not state and not bettings:
+            unread = (shown(name) for name, cell in cells if BETTING.fullmatch(cell))
+            self.passed_over += [f"column {name}. If it holds the betting so far, name it betting" for name in unread]
+            return hands
+        if not state and players > 1:
+            raise InputError("it has betting and several players' holes, and does not say whose turn it is")
+        spot = Spot(state.betting, hands, state.by_seat) if state else Spot(bettings[0][1], hands)
+        for name, betting in bettings:
+            spot.check_betting(betting, f"column {shown(name)}")
         return spot

@@ -57,7 +57,7 @@ def card_names_in(text: str) -> list[str]:
 def cards_mentioned(text: str) -> list[str]:
     """The names of the cards in a text that may hold other things too, such as `[Card('7h'), ??]` or `7h9hQhxxxx`."""
     runs = _RUN_OF_CARDS.findall(text)
-    return [name.replace("10", "t") for run in runs for name in _ANY_CARD.findall(run)]
+    return runs and _ANY_CARD.findall("".join(runs).replace("10", "t"))
 
 
 def is_cards(text: str) -> bool:
@@ -76,7 +76,7 @@ def mentions_cards(text: str) -> bool:
 
 @functools.cache
 def _cards_by_name(game: Game) -> dict[str, int]:
-    return {card_name(game, card).lower(): card for card in deck_cards(game)}
+    return {card_name(game, card).lower().replace("t", ten): card for card in deck_cards(game) for ten in ("t", "10")}
 
 
 def check_distinct(game: Game, cards: Sequence[int]) -> None:
@@ -110,14 +110,13 @@ def read_cards(game: Game, text: str) -> WrittenCards:
     known = _cards_by_name(game)
     cards, separators = [], []
     for separator, rank, suit, word in _NEXT_CARD.findall(text):
-        name = ("t" if rank == "10" else rank) + suit
-        if name not in known:
+        if (name := rank + suit) not in known:
             raise InputError(
-                f"{shown((word or rank + suit).capitalize())} is not a card of {game.name} "
+                f"{shown((word or name).capitalize())} is not a card of {game.name} "
                 f"(ranks {game.ranks}, suits {SUITS[: game.suits]})"
             )
         cards.append(known[name])
-        separators.append(separator.replace(" ", "") or separator[:2])
+        separators.append(separator and (separator.replace(" ", "") or separator[:2]))
     check_distinct(game, cards)
     return WrittenCards(tuple(cards), tuple(separators))
 
@@ -125,7 +124,7 @@ def read_cards(game: Game, text: str) -> WrittenCards:
 def _deals_are_whole(written: WrittenCards, deals: Sequence[int]) -> bool:
     """Whether no group of cards ends in the middle of a deal."""
     edges = itertools.accumulate(deals, initial=0)
-    return all(written.is_one_group(start, end) for start, end in itertools.pairwise(edges))
+    return all(written.is_one_group(start, end) for start, end in itertools.pairwise(edges) if end - start > 2)
 
 
 def _check_no_field_is_empty(game: Game, written: WrittenCards, flop_start: int) -> None:
@@ -134,7 +133,7 @@ def _check_no_field_is_empty(game: Game, written: WrittenCards, flop_start: int)
     # then only this writer's separator, and may be used again.
     is_flop_distinct = flop_start < len(written.cards) and game.board_cards[1] > sum(game.board_cards[2:])
     own_style = written.separators[flop_start] if is_flop_distinct else None
-    for separator in written.separators[1:]:
+    for separator in set(written.separators[1:]):
         if len(separator) > 1 and separator != own_style and _EMPTY_FIELD.search(separator):
             raise InputError("a card or a round is left empty, and a later one is not")
 
@@ -191,15 +190,11 @@ def check_no_hole_at_end(game: Game, written: WrittenCards) -> None:
         )
 
 
-def _is_holdem_hand(written: WrittenCards) -> bool:
-    """Whether it is two cards and then a flop, as a user of Omaha may write from habit."""
-    return list(written.group_sizes()[:2]) == [2, 3] and written.separators[2] in ("-", "/")
-
-
 def as_hand(game: Game, written: WrittenCards) -> Cards:
     """One player's hole, and then the board in the order dealt."""
     count, deals = len(written.cards), game.ordered_groups(game.last_round)
-    if game.hole_cards > 2 and _is_holdem_hand(written):
+    # A user of Omaha may write two cards and then a flop from habit.
+    if game.hole_cards > 2 and written.group_sizes()[:2] == [2, 3] and written.separators[2] in ("-", "/"):
         raise InputError(f"it starts with 2 hole cards, but {game.name} deals {game.hole_cards}")
     round_of_count(game, count)
     _check_no_field_is_empty(game, written, flop_start=game.hole_cards)

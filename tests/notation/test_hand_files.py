@@ -9,8 +9,9 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.cards import card_name, deck_cards, format_hand
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.hand_lists import NO_CARD
-from abstraction_cli.notation import hand_files, tables
+from abstraction_cli.notation import hand_files, table_holes, tables
 from abstraction_cli.notation import hands as hands_module
+from abstraction_cli.notation import lines as lines_module
 from abstraction_cli.notation.hand_files import batches_of_lines
 
 HOLDEM = load_game("holdem")
@@ -116,7 +117,7 @@ def test_other_players_cards_are_never_merged_into_a_hand(text, hands):
      "hand,hero,board\n99,AsKd,7h9hQh", "hero,hand,board\nann,AsKd,7h9hQh", "#,board,hole\n1,7h9hQh,AsKd",
      "Hand #,board,hole\n#123,7h9hQh,AsKd", "# board,hole\n7h9hQh,AsKd", "#board\thole\n7h9hQh\tAsKd",
      "id,hole,board\n1,AsKd,7h9hQh\n#2,8c8d,7h9hQh", "# flop, turn and river hands\nAsKd,7h9hQh",
-     '"a,b,c";"board";"hole"\nx;7h9hQh;AsKd', 'hole,board,"a long\nname"\nAsKd,7h9hQh,x'],
+     '"a,b,c";"board";"hole"\nx;7h9hQh;AsKd', 'hole,board,"a long\nname"\nAsKd,7h9hQh,x', 'hole , board\n"AsKd" ,\t"7h,9h,Qh" # note'],
 )  # fmt: skip
 def test_csv_is_read_as_csv(text):
     assert written(text) == FLOP
@@ -139,6 +140,7 @@ def test_csv_is_read_as_csv(text):
      ("hole,board,note\nAsKd,7h9hQh,x\n,,hand", "line 3: there are no hole cards"),
      ('hole,note\nAsKd,x\n8c8d,"open\n7c7d,y', "line 3: a quote opens here"), ('hole,note\n8c8d,"open\n7c7d,"y"', "line 2: text follows a closing quote"),
      ('hole,note\nAsKd,"a\nb"\nAsAs,c', "line 4.*repeated"), ("card1,card2\n22,33", "bare numbers"), ("hand,board\n43,7h9hQh", "bare numbers"),
+     ('"flop1" "flop2 "flop3" "hole1" "hole2"\n"7h" "9h" "Qh" "As"', "4 columns"), ('"AsKd\n7h9hQh"', "line 1: a quote opens here"),
      ("board hole\n7h 9h Qh As Kd", "5 columns")],
 )  # fmt: skip
 def test_a_row_that_does_not_fit_the_game_is_refused(text, cause):
@@ -274,7 +276,7 @@ def test_the_quick_readers_agree_with_the_careful_ones(monkeypatch, game):
                 yield None
 
     quick = list(outcomes())
-    for module in (hand_files, hands_module, tables):
+    for module in (lines_module, hands_module, tables, table_holes):
         monkeypatch.setattr(module, "hand_reader", lambda game: SimpleNamespace(read=lambda text: b""))
     assert quick == list(outcomes())
     assert 15 < sum(map(bool, quick)) < len(quick)

@@ -76,7 +76,7 @@ def test_the_last_weight_counts_in_any_tools_style(seed):
 @pytest.mark.parametrize(
     "text",
     ["98", "AK,98", "AA 75 KK 75", "TT+,89", "T9s+", "AKo:0.5,KQo+", "Tc9c+", "2x+", "22+ 9x+ 84o+ 5x+", "TT-", "15%", "15%, AA", "AA:0,55", "AxKx", "[50]AA",
-     "[50]AA[/25]", "AA[/50]", "[50]AA:0.5[/50]", "[35.0]KdQx[/35.0]", "AdQd-Ah9h", "AdQd-9d2d", "qq@", "AA@-5", "kx+ and more"],
+     "[50]AA[/25]", "AA[/50]", "[50]AA:0.5[/50]", "[35.0]KdQx[/35.0]", "AdQd-Ah9h", "AdQd-9d2d", "AsKd-AsKd", "qq@", "AA@-5", "kx+ and more"],
 )  # fmt: skip
 def test_what_could_mean_two_things_is_refused_and_is_no_title(text):
     with pytest.raises(InputError):
