@@ -12,7 +12,7 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.inputs.shipped import CONFIGS
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import unabstracted
-from abstraction_cli.solving.sampled.multiway_cfr import MultiwayCfr
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.solver import BATCH
 from benchmarks.measure import race, report, report_ratio, run_command
 
@@ -33,7 +33,7 @@ def three_player_leduc(out: Path) -> None:
         for _ in range(_THEIR_ITERATIONS):
             solver.run_iteration()
 
-    ours, peer = race(lambda: MultiwayCfr(game, unabstracted(game), 0).run_until(_OUR_ITERATIONS, Runner()), theirs)
+    ours, peer = race(lambda: ExternalCfr(game, unabstracted(game), 0).run_until(_OUR_ITERATIONS, Runner()), theirs)
     report_ratio(
         "an iteration of three-player Leduc", ours / _OUR_ITERATIONS, peer / _THEIR_ITERATIONS, "OpenSpiel", 20
     )

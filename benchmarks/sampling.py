@@ -20,7 +20,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
-from abstraction_cli.solving.sampled.monte_carlo import MonteCarloCfr
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.solver import BATCH
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.strategies.builds import playable, unit_of
@@ -49,7 +49,7 @@ def monte_carlo(out: Path) -> None:
 def _race_external_sampling(name: str, game: Game, abstraction: CardAbstraction) -> None:
     """Give the solver a tenth, and then a quarter, of the CPU time that external sampling took, and play the two."""
     started = time.process_time()
-    external = MonteCarloCfr(game, abstraction, 0)
+    external = ExternalCfr(game, abstraction, 0)
     external.run_until(EXTERNAL_ITERATIONS, Runner())
     budget = time.process_time() - started
     ours, spent = VectorCfr(game, abstraction, 0), 0.0

@@ -5,7 +5,7 @@ from abstraction_cli.evaluation.converging import next_length
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.units import describe_seconds
-from abstraction_cli.solving.sampled.flat import iteration_seconds
+from abstraction_cli.strategies.sampled import iteration_seconds
 from abstraction_cli.strategies.solver_setup import describe_cost, on_threads
 
 _DEAL_SECONDS_A_ROUND = 1.15e-6  # of a duplicate match, on one core of a 2 GHz Xeon

@@ -1,15 +1,16 @@
-from abstraction_cli.kernels.arrays import F64, I8, I32, I64, U32
+from abstraction_cli.kernels.arrays import F64, I64, U16, U32
 
-def duplicate(
-    tree: I32,
+def play_alone(
+    tree: I64,
     *,
     seed: int,
     first: int,
     plays: int,
-    showdowns: I8,
-    ours: F64,
-    our_rows: U32,
-    theirs: F64,
-    their_rows: U32,
-    winnings: I64,
+    strengths: U16,
+    own: F64,
+    own_rows: U32,
+    others: F64,
+    other_rows: U32,
+    winnings: F64,
 ) -> None: ...
+def payoffs(tree: I64, *, actions: I64, strengths: U16, out: F64) -> None: ...

@@ -29,8 +29,8 @@ from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs,
 from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, fit_centres, sample_size
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS
 from abstraction_cli.runtime.scatter import put_rows
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS
-from abstraction_cli.solving.sampled.monte_carlo import iteration_seconds
 
 _SAMPLE_HANDS_A_BOARD = 128
 _BLOCK_HANDS = 1 << 16
@@ -68,7 +68,7 @@ def _needs(request: Request) -> Needs:
     memory = features + plain + max(labels, sample * (100 + 8 * width), 16 * cells)
     hand_seconds = (5e-8 if size == plain else 2e-7) + width * (2e-9 + 1e-10 * len(board_orders(game)) * plain / size)
     seconds = size * hand_seconds + (size + 30 * sample) * width * 7e-11 * math.sqrt(min(settings.buckets, size))
-    seconds += settings.blueprint_iterations * iteration_seconds(game)
+    seconds += settings.blueprint_iterations * ExternalCfr.iteration_seconds(game)
     return Needs(memory=int(memory), features=tuple(range(last)), groups=groups, seconds=seconds, reads_betting=True)
 
 

@@ -28,7 +28,7 @@ from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs,
 from abstraction_cli.methods.common.numbering import bucket_statistics
 from abstraction_cli.methods.common.settings import K_MEANS_KEYS, Settings
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets, unabstracted
-from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, iteration_seconds, table_cells
+from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, table_cells
 from abstraction_cli.solving.sampled.play import MOST_DECISIONS, RoundPlay, play_of
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, bucket_sizes
@@ -98,7 +98,11 @@ def _last_round_needs(request: Request) -> Needs:
     merge_memory, merge_seconds = _merging_cost(request, outline[-1].count)
     # Reading the play takes the solver's average, its regrets, and a plain copy of those.
     memory = max(river.memory + tables // 2, *(step.memory for step in steps), 2 * tables + 22 * cells + merge_memory)
-    seconds = sum(step.seconds for step in steps) + settings.fine_iterations * iteration_seconds(game) + merge_seconds
+    seconds = (
+        sum(step.seconds for step in steps)
+        + settings.fine_iterations * VectorCfr.iteration_seconds(game)
+        + merge_seconds
+    )
     disk = sum(_stored_bytes(request, round_, outline[round_]) for round_ in game.rounds[1:-1])
     return replace(river, memory=memory, seconds=seconds, disk=disk, remark=f"from {outline[-1].count:,} fine ones")
 
@@ -162,8 +166,7 @@ def _solved_play(job: Job, fine: dict[int, FineRound]) -> list[RoundPlay]:
     # `solve` draws its deals from the seed itself, so it never meets the very deals that the buckets were chosen on.
     solver = VectorCfr(game, tuple(abstraction), settings.seed + (1 << 63))
     label = f"{job.request.round_name}: solving the fine buckets"
-    with solver.saving(label, runner) as saver, solver.stepping(settings.fine_iterations, runner, label, saver) as step:
-        solver.run_until(settings.fine_iterations, runner, step)
+    solver.run_through_checkpoints(settings.fine_iterations, runner, label)
     return list(play_of(solver, [probabilities[round_] for round_ in game.rounds]))
 
 

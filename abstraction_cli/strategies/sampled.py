@@ -9,13 +9,14 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
-from abstraction_cli.solving.sampled.multiway_cfr import MultiwayCfr, multiway_bytes
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
-from abstraction_cli.solving.sampled.vector_cfr import VectorCfr, solver_bytes
+from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import Build
 from abstraction_cli.strategies.solves import MONTE_CARLO, Convergence, Effort, Solution, Solve
@@ -27,6 +28,14 @@ DEFAULT_MULTIWAY_DEALS = 2_000_000  # each is played from more seats
 _BASE_MEMORY = 11 * 10**7
 
 
+def sampler_of(game: Game) -> type[SampledSolver]:
+    return VectorCfr if len(seats_of(game)) == 2 else ExternalCfr
+
+
+def iteration_seconds(game: Game) -> float:
+    return sampler_of(game).iteration_seconds(game)
+
+
 def memory_needed(builds: list[Build]) -> int:
     """The peak bytes of solving the builds one after another.
 
@@ -35,8 +44,7 @@ def memory_needed(builds: list[Build]) -> int:
     """
     cells = [table_cells(build.game, build.abstraction) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.abstraction if each.table is not None)
-    own_bytes = solver_bytes if len(seats_of(builds[0].game)) == 2 else multiway_bytes
-    solver = max(own_bytes(build.game, build.abstraction) for build in builds)
+    solver = max(sampler_of(build.game).memory(build.game, build.abstraction) for build in builds)
     return 8 * (max(cells) + sum(cells)) + solver + maps + _BASE_MEMORY
 
 
@@ -73,7 +81,7 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
     asked = effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)
     wanted = file.iterations_to_reach(whole_batches(asked), runner.progress)
     seats = seats_of(build.game)
-    solver = (VectorCfr if len(seats) == 2 else MultiwayCfr)(build.game, build.abstraction, effort.seed)
+    solver = sampler_of(build.game)(build.game, build.abstraction, effort.seed)
     if file.is_usable(wanted):
         solver.average.fill(partial(file.read, "average"))
         if file.iterations == wanted:

@@ -15,7 +15,7 @@ from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit, usable_memory
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
-from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, iteration_seconds, table_cells
+from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, table_cells
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
 from abstraction_cli.strategies.solves import CFR, EGT, EQUILIBRIUM_SOLVE, MONTE_CARLO, Effort, Solution, Solve
@@ -115,7 +115,7 @@ class SolverSetup:
         default = exact.default_iterations(game) if self.is_exact else sampled.DEFAULT_ITERATIONS
         iterations = self.effort.iterations or (None if self.effort.target else default)
         runs = len(self._builds) * len(self.solve.files) + (1 if self._request.equilibrium else 0)
-        seconds_each = exact.iteration_seconds(game, solver) if self.is_exact else iteration_seconds(game)
+        seconds_each = exact.iteration_seconds(game, solver) if self.is_exact else sampled.iteration_seconds(game)
         return {
             "game": game.name,
             "solver": solver,

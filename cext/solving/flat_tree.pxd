@@ -1,18 +1,17 @@
-# The betting tree and the strategies of the kernels that follow one deal through a whole hand.
+# The betting tree and the strategies of the kernels that follow one deal through a whole hand, at any number of seats.
 #
 # They know nothing of cards or buckets. The betting tree is an array of Nodes. A table of weights (regrets, or an
 # average strategy) is one flat array, and for each deal the caller gives the offset of the row of each seat's bucket in
 # each round. An action's weight is at that offset + the node's `sequence` + the action's number.
-# solving/sampled/flat.py makes all of these.
-from compiler cimport prefetch
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+#
+# These kernels want only one seat's winnings from a hand. So it is over as soon as that seat folds, whatever the others
+# go on to do. solving/sampled/flat_tree.py makes the tree, and flat.py the tables.
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from split_mix cimport uniform
 
 
 cdef enum:
     MAX_ACTIONS = 32  # as in betting/tree.py
-    FOLD = -1  # the other kind of end, -2, is a showdown
-    PREFETCH_AHEAD = 32  # changes
     FEW_ACTIONS = 4
 
 
@@ -21,22 +20,33 @@ cdef extern from *:
     const double ONES_THEN_ZEROS[8]
 
 
-# A row of FlatTree.nodes in solving/sampled/flat.py, which describes the fields.
+# solving/sampled/flat_tree.py describes the fields.
 ctypedef struct Node:
-    int32_t actor, round, actions, sequence, child, amount
+    int64_t pot
+    int32_t highest, spent, child, sequence
+    uint16_t in_hand, playing
+    uint8_t row, actions
+    int16_t actor
 
 
-# An amount to add to one weight of a table. Python holds each as an opaque uint64.
-ctypedef struct Change:
-    uint32_t place
-    float amount
+cdef inline bint is_over(const Node *node, int64_t seat) noexcept nogil:
+    return not node.playing >> seat & 1
 
 
-cdef inline void add_changes(const Change *changes, int64_t count, double weight, double *table) noexcept nogil:
-    cdef int64_t i
-    for i in range(count):
-        prefetch(&table[changes[min(i + PREFETCH_AHEAD, count - 1)].place])
-        table[changes[i].place] += weight * changes[i].amount
+cdef inline double payoff(const Node *node, int64_t seat, const uint16_t *strengths, int64_t seats) noexcept nogil:
+    """What a seat wins at the node where its hand is over, as State.payoffs of betting/state.py has it."""
+    cdef int64_t own, other, sharing = 0
+    cdef bint loses = False
+    if seats == 2:  # the same, with no branch to mispredict and no division
+        own = (node.in_hand >> seat & 1) * (strengths[seat] + 1)
+        other = (node.in_hand >> (1 - seat) & 1) * (strengths[1 - seat] + 1)
+        return ((own > other) - (own < other)) * (node.pot - node.highest)
+    if not node.in_hand >> seat & 1:
+        return -node.spent
+    for other in range(seats):
+        loses |= node.in_hand >> other & (strengths[other] > strengths[seat])
+        sharing += node.in_hand >> other & (strengths[other] == strengths[seat])
+    return (not loses) * <double>node.pot / sharing - node.highest
 
 
 cdef inline void normalise(const double *weights, int64_t actions, double *strategy) noexcept nogil:
@@ -80,7 +90,3 @@ cdef inline int64_t draw_by_weight(const double *weights, int64_t actions, uint6
     for a in range(FEW_ACTIONS):
         strategy[a] *= total
     return min(draw_action(strategy, FEW_ACTIONS, state), actions - 1)
-
-
-cdef inline int64_t first_seat_payoff(const Node *end, int64_t showdown) noexcept nogil:
-    return end.amount if end.actor == FOLD else end.amount * showdown

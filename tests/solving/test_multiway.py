@@ -16,13 +16,13 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.game_file import game_of_table, load_game
-from abstraction_cli.kernels import multiway
+from abstraction_cli.kernels import matches
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import unabstracted
-from abstraction_cli.solving.sampled import multiway_cfr
+from abstraction_cli.solving.sampled import external_cfr
 from abstraction_cli.solving.sampled.duplicate import play_match
-from abstraction_cli.solving.sampled.multiway_cfr import MultiwayCfr
-from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
+from abstraction_cli.solving.sampled.flat_tree import flat_tree
 from abstraction_cli.solving.strategy import Strategy
 
 KUHN = (
@@ -86,9 +86,7 @@ def test_turns_legal_actions_and_payoffs_are_openspiels_over_random_play(name):
         holes = card_sets(np.array(cards[:in_holes]).reshape(seats, -1))
         boards = card_sets(np.tile(cards[in_holes:][: game.board_size(game.last_round)], (seats, 1)))
         ours, strengths = np.empty(seats), ranking_of(game).strengths_on(holes, boards)
-        multiway.payoffs(
-            multiway_tree(game), rounds=len(game.rounds), actions=np.array(numbers), strengths=strengths, out=ours
-        )
+        matches.payoffs(flat_tree(game), actions=np.array(numbers), strengths=strengths, out=ours)
         assert ours == pytest.approx(state.returns())
         assert played_out(game, betting, strengths.tolist()) == pytest.approx(state.returns())
         assert ours.sum() == pytest.approx(0, abs=1e-9)
@@ -144,7 +142,7 @@ def kuhn_policy(strategy):
 
 def kuhn_solve(iterations, threads=1):
     game = load_game(KUHN)
-    solver = MultiwayCfr(game, unabstracted(game), 0)
+    solver = ExternalCfr(game, unabstracted(game), 0)
     with Runner(threads) as runner:
         solver.run_until(iterations, runner)
     return Strategy.of_flat(solver.average)
@@ -153,14 +151,14 @@ def kuhn_solve(iterations, threads=1):
 # Batches are meant for large tables. Forced on this one, they change its strategy only once in 4,096 deals.
 @pytest.mark.parametrize(("least_cells", "most"), [(1 << 17, 0.006), (0, 0.05)], ids=["one at a time", "in batches"])
 def test_openspiels_nash_conv_of_three_player_kuhn_falls_towards_zero(monkeypatch, least_cells, most):
-    monkeypatch.setattr(multiway_cfr, "LEAST_CELLS_FOR_BATCHES", least_cells)
+    monkeypatch.setattr(external_cfr, "LEAST_CELLS_FOR_BATCHES", least_cells)
     theirs = pyspiel.load_game("kuhn_poker(players=3)")
     found = [pyspiel.nash_conv(theirs, kuhn_policy(kuhn_solve(iterations))) for iterations in (4096, 65_536, 1_500_000)]
     assert found[0] > found[1] > found[2] and found[2] < most
 
 
 def test_batches_give_the_same_bytes_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr(multiway_cfr, "LEAST_CELLS_FOR_BATCHES", 0)
+    monkeypatch.setattr(external_cfr, "LEAST_CELLS_FOR_BATCHES", 0)
     first, *others = (kuhn_solve(20_000, threads).flat_table().cells for threads in (1, 2, 3))
     assert all(np.array_equal(first, other) for other in others)
 

@@ -20,9 +20,9 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import one_bucket, unabstracted
 from abstraction_cli.solving.exact.traversal import value_against
 from abstraction_cli.solving.sampled import vector_cfr
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.layout import Layout
-from abstraction_cli.solving.sampled.monte_carlo import MonteCarloCfr
 from abstraction_cli.solving.sampled.solver import BATCH
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals
@@ -189,7 +189,7 @@ def test_it_finds_the_known_value(name, value, limit, runner):
 @pytest.mark.parametrize("name", ["two hole cards", "four hole cards", "four rounds, blinds", "no-limit"])
 def test_it_is_less_exploitable_than_external_sampling_after_as_many_iterations(name, runner):
     game = GAMES[name]
-    external = MonteCarloCfr(game, unabstracted(game), 0)
+    external = ExternalCfr(game, unabstracted(game), 0)
     external.run_until(300_000, runner)
     early, late, theirs = (
         exploitability(Strategy.of_flat(solver.average), runner)
@@ -199,7 +199,7 @@ def test_it_is_less_exploitable_than_external_sampling_after_as_many_iterations(
 
 
 def test_the_tables_have_the_scale_of_external_sampling(runner):
-    external = MonteCarloCfr(LEDUC, unabstracted(LEDUC), 0)
+    external = ExternalCfr(LEDUC, unabstracted(LEDUC), 0)
     external.run_until(8 * BATCH, runner)
     # Every hand reaches the first decision, so its weights sum to the weights of all the iterations.
     ours, theirs = (solver.average.plain[0][0][:, :2].sum() for solver in (solved(LEDUC, 8 * BATCH, runner), external))

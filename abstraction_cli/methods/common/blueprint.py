@@ -23,8 +23,8 @@ from abstraction_cli.kernels.arrays import F32, F64, U8
 from abstraction_cli.methods.common.method import Job
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import table_cells
-from abstraction_cli.solving.sampled.monte_carlo import MonteCarloCfr
 from abstraction_cli.solving.sampled.ranges import Ranges, likeliest_ranges
 
 COARSE_BUCKETS = 50
@@ -67,10 +67,9 @@ def coarse_tables(job: Job) -> list[U8]:
 def _solved_ranges(job: Job, tables: list[U8]) -> Ranges:
     """Solve the blueprint, and return the ranges of its likeliest decisions in the last round."""
     game, settings, runner = job.request.game, job.request.settings, job.runner
-    solver = MonteCarloCfr(game, _coarse_abstraction(game, tables), settings.seed)
+    solver = ExternalCfr(game, _coarse_abstraction(game, tables), settings.seed)
     label = f"{job.request.round_name}: blueprint"
-    with solver.saving(label, runner) as saver:
-        solver.run_until(settings.blueprint_iterations, runner, label, saver.step)
+    solver.run_through_checkpoints(settings.blueprint_iterations, runner, label)
     return likeliest_ranges(solver.average, MOST_RANGES, settings.seed)
 
 

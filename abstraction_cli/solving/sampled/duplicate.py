@@ -10,52 +10,33 @@ import math
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.kernels import matches, multiway
+from abstraction_cli.kernels import matches
 from abstraction_cli.kernels.arrays import F64, U32
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
-from abstraction_cli.solving.sampled.flat import Deals, FlatTable, flat_tree
-from abstraction_cli.solving.sampled.multiway_tree import multiway_tree
+from abstraction_cli.solving.sampled.flat import Deals, FlatTable
+from abstraction_cli.solving.sampled.flat_tree import flat_tree
 
 PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and evens out the luck of the actions
 _BLOCK_DEALS = 1 << 15
 
 
-def _heads_up(ours: FlatTable, theirs: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
-    """[1, deals]: what we win in all the hands of each deal."""
-    winnings = np.empty(len(dealt.strengths), np.int64)
-    matches.duplicate(
-        flat_tree(ours.game).nodes,
+def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
+    """[deals]: what one strategy wins from copies of the other, in all the hands of each deal."""
+    winnings = np.empty(len(dealt.strengths))
+    matches.play_alone(
+        flat_tree(one.game),
         seed=seed,
         first=dealt.first,
         plays=PLAYS,
-        showdowns=dealt.showdowns,
-        ours=ours.cells,
-        our_rows=rows[0],
-        theirs=theirs.cells,
-        their_rows=rows[1],
+        strengths=dealt.strengths,
+        own=one.cells,
+        own_rows=rows[0],
+        others=others.cells,
+        other_rows=rows[1],
         winnings=winnings,
     )
-    return winnings.astype(np.float64)[None]
-
-
-def _multiway(ours: FlatTable, theirs: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
-    """[3, deals]: the same, and then what we and they win alone."""
-    alone = np.empty((2, len(dealt.strengths)))
-    for side, (one, others) in enumerate([(ours, theirs), (theirs, ours)]):
-        multiway.play_alone(
-            multiway_tree(ours.game),
-            seed=seed,
-            first=dealt.first,
-            plays=PLAYS,
-            strengths=dealt.strengths,
-            own=one.cells,
-            own_rows=rows[side],
-            others=others.cells,
-            other_rows=rows[1 - side],
-            winnings=alone[side],
-        )
-    return np.vstack([(alone[0] - alone[1]) / 2, alone])
+    return winnings
 
 
 def play_match(
@@ -65,14 +46,17 @@ def play_match(
     game, seats = ours.game, len(seats_of(ours.game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
     card_seed, action_seed = np.random.SeedSequence([seed, 1]).generate_state(2, np.uint64).tolist()
-    (flat_tree if seats == 2 else multiway_tree)(game)  # made once here, and not by every thread
+    flat_tree(game)  # made once here, and not by every thread
 
     def play(numbers: slice) -> list[tuple[float, float]]:
         """For each measure, the sum over the deals, and that of the squares."""
         dealt = Deals.draw(game, card_seed, numbers)
         our_rows = ours.rows(dealt)
         their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
-        found = (_heads_up if seats == 2 else _multiway)(ours, theirs, dealt, (our_rows, their_rows), action_seed)
+        found = [_winnings_alone(ours, theirs, dealt, (our_rows, their_rows), action_seed)]
+        if seats > 2:
+            found.append(_winnings_alone(theirs, ours, dealt, (their_rows, our_rows), action_seed))
+            found.insert(0, (found[0] - found[1]) / 2)
         return [(float(each.sum()), float(np.square(each).sum())) for each in found]
 
     def winnings(blocks: tuple[tuple[float, float], ...]) -> Estimate:

@@ -1,4 +1,4 @@
-"""What the solvers of `solve --sampled` share: how they are run, stored and checkpointed."""
+"""What the Monte Carlo solvers share: how they are run, stored and checkpointed."""
 
 import operator
 from abc import ABC, abstractmethod
@@ -20,10 +20,21 @@ Step = Callable[[Callable[[], None]], object]
 class SampledSolver(ABC):
     """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found."""
 
-    def __init__(self, game: Game, abstraction: CardAbstraction) -> None:
+    def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         self.game = game
+        self.seed = seed
         self.iterations = 0
         self.average = FlatTable(game, abstraction)
+
+    @staticmethod
+    @abstractmethod
+    def memory(game: Game, abstraction: CardAbstraction) -> int:
+        """The bytes that it needs beside its average."""
+
+    @staticmethod
+    @abstractmethod
+    def iteration_seconds(game: Game) -> float:
+        """The rough time of one iteration on one core."""
 
     @abstractmethod
     def regrets(self, seat: int) -> list[Array]:
@@ -64,10 +75,15 @@ class SampledSolver(ABC):
     @contextmanager
     def stepping(self, iterations: int, runner: Runner, label: str, saver: Saver) -> Iterator[Step]:
         """Give a `step` for `run_until` that keeps checkpoints, and shows the progress towards `iterations`."""
-        with runner.progress.task(label, iterations - self.iterations) as advance:
+        with runner.progress.task(label, max(0, iterations - self.iterations)) as advance:
 
             def step(run_batch: Callable[[], None]) -> None:
                 saver.step(run_batch)
                 advance(BATCH)
 
             yield step
+
+    def run_through_checkpoints(self, iterations: int, runner: Runner, label: str) -> None:
+        """`run_until`, with progress and checkpoints under the name `label`."""
+        with self.saving(label, runner) as saver, self.stepping(iterations, runner, label, saver) as step:
+            self.run_until(iterations, runner, step)

@@ -1,9 +1,9 @@
 """Vector Monte Carlo CFR: the solver of `solve --sampled` in a two-player game.
 
-External sampling (monte_carlo.py) values an action by one opposing hand and one line of the opponent's play, and spends
-most of its time averaging that noise away. Here a deal is a board and sixteen hands for each seat, which are the lanes
-of a vector. Within a round every action is followed, as in public chance sampling (Johanson et al. 2012), so a regret
-is measured against sixteen hands and all that they might do. Both seats learn in the same walk.
+External sampling (external_cfr.py) values an action by one opposing hand and one line of the opponent's play, and
+spends most of its time averaging that noise away. Here a deal is a board and sixteen hands for each seat, which are the
+lanes of a vector. Within a round every action is followed, as in public chance sampling (Johanson et al. 2012), so a
+regret is measured against sixteen hands and all that they might do. Both seats learn in the same walk.
 
 The betting is sampled only between rounds. A deal goes on to each history of the next round with a probability that
 rises with both seats' reach, and what it finds there is weighted by one over that probability. A showdown with no more
@@ -18,6 +18,7 @@ same scale as those of external sampling, so this solver can go on from that one
 win a little more in a short solve's matches, but can leave it several times as exploitable.
 """
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -31,6 +32,7 @@ from abstraction_cli.kernels.arrays import F32, I32, U32, Array, aligned_empty
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.flat import table_cells
+from abstraction_cli.solving.sampled.flat_tree import actions_visited
 from abstraction_cli.solving.sampled.layout import Layout
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
 from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals, iterations_a_deal
@@ -65,7 +67,7 @@ class VectorCfr(SampledSolver):
     """The solver of two-player games."""
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
-        super().__init__(game, abstraction)
+        super().__init__(game, abstraction, seed)
         self._layout = layout = Layout(game, abstraction)
         self._regrets: F32 = aligned_empty(max(1, layout.regret_count), np.float32)
         self._regrets[:] = 0
@@ -86,6 +88,18 @@ class VectorCfr(SampledSolver):
         self._idle_scratch: SimpleQueue[F32] = SimpleQueue()
         self._frame_floats = vector_sampling.frame_floats(layout.histories, self._step_deals)
         self._shared_frames: dict[int, F32] = {}  # by history
+
+    @staticmethod
+    def memory(game: Game, abstraction: CardAbstraction) -> int:
+        """The regrets, the deals, and the frames of a few threads."""
+        layout = Layout(game, abstraction)
+        scratch = 4 * _scratch_floats(layout, _step_deals(layout, table_cells(game, abstraction)))
+        return 4 * layout.regret_count + _DEALS_AT_ONCE * 4 * 2 * LANES * (len(abstraction) + 2) + 4 * scratch
+
+    @staticmethod
+    def iteration_seconds(game: Game) -> float:
+        """A fit to Leduc and the hold'ems."""
+        return 8e-7 * math.pow(actions_visited(game), 0.65) / iterations_a_deal(game)
 
     def regrets(self, seat: int) -> list[Array]:
         return self._layout.plain(self._regrets, seat)
@@ -173,10 +187,3 @@ class VectorCfr(SampledSolver):
                 for start in range(0, len(buckets), batch_deals):
                     batch = slice(start, start + batch_deals)
                     step(partial(self._run_batch, buckets[batch], places[batch], runner))
-
-
-def solver_bytes(game: Game, abstraction: CardAbstraction) -> int:
-    """The memory of a solver beside its average: the regrets, the deals, and the frames of a few threads."""
-    layout = Layout(game, abstraction)
-    scratch = 4 * _scratch_floats(layout, _step_deals(layout, table_cells(game, abstraction)))
-    return 4 * layout.regret_count + _DEALS_AT_ONCE * 4 * 2 * LANES * (len(abstraction) + 2) + 4 * scratch

@@ -1,18 +1,20 @@
 """Monte Carlo CFR, measured by the exact solver's best responses and matches."""
 
+import hashlib
+
 import numpy as np
 import pytest
 
 from abstraction_cli.evaluation.playing import exploitability, head_to_head
-from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.game_file import game_of_table, load_game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import unabstracted
 from abstraction_cli.solving.exact.discounted_cfr import DiscountedCfr
-from abstraction_cli.solving.sampled import monte_carlo
+from abstraction_cli.solving.sampled import external_cfr
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
+from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import Deals
-from abstraction_cli.solving.sampled.monte_carlo import MonteCarloCfr
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
 from abstraction_cli.strategies.builds import playable
 from tests.support import build
@@ -23,13 +25,13 @@ LEDUC = load_game("leduc")
 @pytest.fixture(params=["one at a time", "in batches"])
 def batching(request, monkeypatch):
     if request.param == "in batches":
-        monkeypatch.setattr(monte_carlo, "LEAST_CELLS_FOR_BATCHES", 0)
-        monkeypatch.setattr(monte_carlo, "BATCH", 512)
+        monkeypatch.setattr(external_cfr, "LEAST_CELLS_FOR_BATCHES", 0)
+        monkeypatch.setattr(external_cfr, "BATCH", 512)
 
 
 def test_it_converges_on_leduc(batching, runner):
     abstraction = unabstracted(LEDUC)
-    solver, found = MonteCarloCfr(LEDUC, abstraction, 0), []
+    solver, found = ExternalCfr(LEDUC, abstraction, 0), []
     for iterations in (20_000, 2_000_000):
         solver.run_until(iterations, runner)
         found.append(exploitability(Strategy.of_flat(solver.average), runner))
@@ -60,7 +62,7 @@ def test_on_a_builds_buckets_it_plays_as_well_as_the_exact_solver(batching, tmp_
     for _ in range(300):
         reference.iterate(runner)
     exact = Strategy(built.game, (SeatStrategy.of_exact(built.abstraction, reference.strategy(s)) for s in (0, 1)))
-    solver, losses = MonteCarloCfr(built.game, built.abstraction, 0), []
+    solver, losses = ExternalCfr(built.game, built.abstraction, 0), []
     for iterations in (4096, 400_000):
         solver.run_until(iterations, runner)
         losses.append(-head_to_head(Strategy.of_flat(solver.average), exact, runner))
@@ -72,7 +74,7 @@ def test_on_a_builds_buckets_it_plays_as_well_as_the_exact_solver(batching, tmp_
 
 def test_the_seed_alone_decides_the_result(batching):
     def solve(seed, threads, stops):
-        solver = MonteCarloCfr(LEDUC, unabstracted(LEDUC), seed)
+        solver = ExternalCfr(LEDUC, unabstracted(LEDUC), seed)
         with Runner(threads) as runner:
             for stop in stops:
                 solver.run_until(stop, runner)
@@ -86,3 +88,21 @@ def test_every_deal_is_equally_likely():
     counts = np.unique(np.hstack(deals.hands), axis=0, return_counts=True)[1]
     assert len(counts) == 6 * 5 * 4  # two holes and a board card, from six cards
     assert np.square(counts - 2000).sum() / 2000 < 173  # chi-squared with 119 degrees of freedom, at 0.1%
+
+
+@pytest.mark.parametrize(
+    ("seats", "least_cells", "digest"),
+    [
+        (2, 1 << 30, "ed07fcd42dc01ea4"),
+        (2, 0, "5244087aa00384bc"),
+        (4, 1 << 30, "252ce537d77e1352"),
+        (4, 0, "d375d8246f58dec3"),
+    ],
+)
+def test_it_gives_the_bytes_of_release_7456ab2(monkeypatch, runner, seats, least_cells, digest):
+    monkeypatch.setattr(external_cfr, "LEAST_CELLS_FOR_BATCHES", least_cells)
+    betting = {"blinds": [1, 2, 0, 0][:seats], "stack": 11, "pot_fractions": [0.5, 1]}
+    game = game_of_table(LEDUC.to_table() | {"betting": betting})
+    solver = ExternalCfr(game, unabstracted(game), 0)
+    solver.run_until(8192, runner)
+    assert hashlib.sha256(solver.average.cells).hexdigest()[:16] == digest
