@@ -60,7 +60,8 @@ def spot_of_state(game: Game, text: str) -> Spot | None:
     if state["cards"].strip().rstrip("/").count("/") < state["betting"].count("/"):
         raise InputError("its betting has more rounds than its cards, so the line may be cut short")
     seats = seats_of_deal(game, state["cards"])
-    own = [hand if int(state["position"] or seat) == seat else () for seat, hand in enumerate(seats)]
+    position = state["position"]
+    own = [hand if seat == int(position) else () for seat, hand in enumerate(seats)] if position else seats
     return Spot(state["betting"].strip(), list(filter(None, seats)), own)
 
 

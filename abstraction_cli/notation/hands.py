@@ -90,7 +90,7 @@ def parse_hands(game: Game, text: str) -> list[Cards]:
 def parse_spot(game: Game, text: str) -> Spot | None:
     """The betting and the hands of an ACPC line. None for any other text."""
     with located(place := f"hand {shown(text)}"):
-        return spot.at(place) if (spot := spot_of_state(game, normalised(text))) else None
+        return spot._replace(place=place) if (spot := spot_of_state(game, normalised(text))) else None
 
 
 def parse_hand(game: Game, text: str) -> Cards:

@@ -60,7 +60,11 @@ class LineReader:
                 found = self._read(line)
             except InputError as error:
                 raise InputError(f"{self._source}, line {number}: {error}") from None
-            yield from [found.at(f"{self._source}, line {number}")] if isinstance(found, Spot) else map(bytes, found)
+            yield from (
+                [found._replace(place=f"{self._source}, line {number}")]
+                if isinstance(found, Spot)
+                else map(bytes, found)
+            )
             is_in_list = self._preamble is None and self._table is None
         if self._preamble and self._preamble.titles:
             raise InputError(f"{self._source} holds no hand: {shown(self._preamble.titles[0])} is not one")

@@ -4,7 +4,7 @@ import functools
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import SUITS, Game
@@ -52,8 +52,7 @@ def own_weight(entry: re.Match[str]) -> float | None:
     return float(written.partition(";")[0]) if written else None
 
 
-@dataclass(frozen=True)
-class _Shorthand:
+class _Shorthand(NamedTuple):
     ranks: tuple[int, ...]  # highest first, as places in the game's ranks
     suits: str  # "s", "o", "" for both, or each card's own suit, such as "dd"
 

@@ -77,6 +77,11 @@ def _is_number(entry: re.Match[str]) -> bool:
     return entry["holes"].isdecimal() and _is_bare(entry)
 
 
+def _holes_written_out(entry: re.Match[str]) -> int:
+    """For an entry that could also be part of a hand: 1 for `AsKd`, and 2 for `Tc9c-7c6c`. Otherwise 0."""
+    return _is_bare(entry) * (1 if entry["hole"] else 2 * bool(entry.groupdict().get("written_span")))
+
+
 def _check_numbers(entries: list[re.Match[str]]) -> None:
     """`98` is shorthand in `TT+,98`, `AK,T9,98` and `99,98,88`, but in `AK,98` it could be a value of that hand."""
     numbers = [entry["holes"].replace("10", "T") for entry in filter(_is_number, entries)]
@@ -141,26 +146,20 @@ def range_weights(game: Game, text: str) -> F64:
 
 def leading_range(game: Game, text: str) -> tuple[Range, str] | None:
     """The range with which a normalised text starts, and the rest of the text. None if it starts with no range."""
-    hole_is_like_board = game.hole_cards in itertools.accumulate(game.board_cards)
-    entries: list[re.Match[str]] = []
-    cards = 0  # in entries that are only cards, and so could also be a hand in odd groups
-    is_only_cards = True
-    for entry in _entries(game, text):
-        is_listed = game.hole_cards > 1 and (not entries or "," in entry["before"])
-        is_span = game.hole_cards == 2 and entry["written_span"]
-        is_cards = bool(entry["hole"] or is_span) and _is_bare(entry)
-        if is_cards and hole_is_like_board and not is_listed:
-            break
-        if is_cards and hole_is_like_board and is_span and entries:
-            raise InputError(f"{shown(entry['holes'])} could be a span, or a hole on a board. List the span's holes")
-        entries.append(entry)
-        cards += is_cards * game.hole_cards * (2 if is_span else 1)
-        is_only_cards &= is_cards
-    if not entries:
+    if not (entries := list(_entries(game, text))):
         return None
-    rest = text[entries[-1].end() :]
-    if is_only_cards and cards <= game.cards_seen(game.last_round):
-        is_list = cards > game.hole_cards and all("," in entry["before"] for entry in entries[1:])
+    # In a game that has a board of as many cards as a hole, cards that no comma sets off are the board.
+    if hole_is_like_board := game.hole_cards in itertools.accumulate(game.board_cards):
+        for place, entry in enumerate(entries):
+            if _holes_written_out(entry) and (game.hole_cards == 1 or (place and "," not in entry["before"])):
+                del entries[place:]
+            elif _holes_written_out(entry) == 2 and place:
+                raise InputError(f"{shown(entry['holes'])} could be a span, or a hole on a board. List its holes")
+    # Cards alone may be one hand in odd groups, unless they are too many, or are a span or a list with commas.
+    holes = list(map(_holes_written_out, entries))
+    rest = text[entries[-1].end() :] if entries else text
+    if all(holes) and sum(holes) * game.hole_cards <= game.cards_seen(game.last_round):
+        is_list = sum(holes) > 1 and all("," in entry["before"] for entry in entries[1:])
         if not is_list or hole_is_like_board or rest.strip(" \t,'\"])}"):
             return None
     if rest.strip() == "-":

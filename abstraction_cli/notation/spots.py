@@ -5,7 +5,7 @@ A bucket does not depend on the betting, but a strategy does.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.notation.written_cards import Cards
@@ -13,15 +13,11 @@ from abstraction_cli.notation.written_cards import Cards
 BETTING = re.compile(r"(?:[fc/]|r\d*+)++")
 
 
-@dataclass(frozen=True)
-class Spot:
+class Spot(NamedTuple):
     betting: str
     hands: list[Cards]
     by_seat: Sequence[Cards] = ()  # if the text has seats, their hands; empty for a seat that it does not speak for
     place: str = ""  # for messages
-
-    def at(self, place: str) -> "Spot":
-        return Spot(self.betting, self.hands, self.by_seat, place)
 
     def check_betting(self, other: str | None, name: str) -> None:
         if other not in (None, self.betting):

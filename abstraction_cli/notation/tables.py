@@ -200,7 +200,7 @@ class HandTable:
             return hands
         if not state and players > 1:
             raise InputError("it has betting and several players' holes, and does not say whose turn it is")
-        spot = Spot(state.betting, hands, state.by_seat) if state else Spot(bettings[0][1], hands)
+        spot = state._replace(hands=hands) if state else Spot(bettings[0][1], hands)
         for name, betting in bettings:
             spot.check_betting(betting, f"column {shown(name)}")
         return spot

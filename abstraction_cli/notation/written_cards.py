@@ -10,7 +10,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import card_name, deck_cards, round_of_count
@@ -84,8 +84,7 @@ def check_distinct(game: Game, cards: Sequence[int]) -> None:
         raise InputError(f"{card_name(game, Counter(cards).most_common(1)[0][0])} is repeated")
 
 
-@dataclass(frozen=True)
-class WrittenCards:
+class WrittenCards(NamedTuple):
     """`separators[i]` is what stood before `cards[i]`. Spaces beside another separator are left out of it, and
     a run of spaces counts as two.
     """
@@ -208,6 +207,6 @@ def as_hand(game: Game, written: WrittenCards) -> Cards:
             )
         raise _grouping_error(game, written, deals, ". Write several players' cards as HOLE|HOLE/BOARD")
     check_no_hole_at_end(game, written)
-    if re.search("[,;/|-]", written.separators[0]) and could_be_board(game, written):
+    if set(written.separators[0]).intersection(",;/|-") and could_be_board(game, written):
         raise InputError("it has no hole cards: its first field is empty, and the rest could be a board")
     return written.cards
