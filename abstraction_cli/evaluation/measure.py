@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from abstraction_cli.evaluation.players import Pair
-from abstraction_cli.evaluation.results import Block, Listing, Result
+from abstraction_cli.evaluation.results import Block, Listing, Result, of_kind
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
@@ -68,8 +68,10 @@ class Measure:
     def tables(self, results: Sequence[Result]) -> Iterator[Block]:
         """Its part of the text, from all the results of a command. By default, a table of its results' `rows`."""
         for kind in self.results:
-            rows = [{"build": each.build, **dict(each.rows())} for each in results if type(each) is kind]
-            yield Listing(kind.__doc__ or "", rows)
+            rows: dict[str, dict[str, str]] = {}
+            for each in of_kind(results, kind):
+                rows.setdefault(each.build, {"build": each.build}).update(each.rows())
+            yield Listing(" ".join(str(kind.__doc__).split()), list(rows.values()))
 
     def closing(self, results: Sequence[Result]) -> Iterator[Block]:
         """What it has to say at the end of the text."""

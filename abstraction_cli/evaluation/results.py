@@ -68,7 +68,7 @@ class Result:
     measure: ClassVar[str]
     # Stored results that agree in these keys, and in their opponents, answer one question. Only one is kept: the
     # greatest in the keys of `effort`, and of equals the latest.
-    question: ClassVar[tuple[str, ...]] = ("solver", "asymmetric")
+    question: ClassVar[tuple[str, ...]] = ("round", "solver", "asymmetric")
     effort: ClassVar[tuple[str, ...]] = ("iterations", "seeds")
     unstored: ClassVar[tuple[str, ...]] = ()  # the starts of the keys that would not hold in another place or run
     legend: ClassVar[str] = ""  # a sentence to add under the table of solves
@@ -94,8 +94,8 @@ class Result:
         return figure(None if chips is None else chips / size, style)
 
     def rows(self) -> Iterator[tuple[str, str]]:
-        """What was measured, and its figure, for the report's table of builds."""
-        yield from ()
+        """What was measured, and its figure, for the report's table of builds and for the measure's own table."""
+        raise NotImplementedError
 
     def how(self, solver: str, *, asymmetric: bool | None = None) -> str:
         """What tells its rows from those of another kind of solve."""

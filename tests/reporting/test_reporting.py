@@ -168,3 +168,12 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch, module, argument
 def test_the_command_starts_without_any_extra():
     program = "import sys, abstraction_cli.commands.main; print({'scipy', 'sklearn', 'matplotlib', 'distributed'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True).stdout == b"set()\n"
+
+
+def test_the_report_shows_imported_buckets_from_weakest_to_strongest(tmp_path):
+    build(tmp_path / "built", "leduc", river={"method": "ehs", "buckets": 3})
+    np.save(tmp_path / "river.npy", np.array([1, 2, 0])[MapFolder(tmp_path / "built").require(1).buckets])
+    records("import", tmp_path / "river.npy", "--game", "leduc", "--out", tmp_path / "imported")
+    assert run("report", tmp_path / "imported", "--to", tmp_path / "page.html").returncode == 0
+    shown = [text for text in Page(tmp_path / "page.html").text if text.startswith("bucket ")]
+    assert shown[-3:] == ["bucket 1", "bucket 2", "bucket 0"]

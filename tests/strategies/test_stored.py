@@ -174,3 +174,11 @@ def test_the_list_of_strategies_reads_no_table(leduc, monkeypatch):
     assert [first[key] for key in keys] == ["strategy.h5", "discounted-cfr", 7, None, exact["gap"], None, True, False]
     expected = ["strategy-sampled-3.h5", "monte-carlo-cfr", 8192, 3, None, sampled["progress"], False, True]
     assert [second[key] for key in keys] == expected
+
+
+def test_a_builds_solver_size_says_how_it_differs_from_the_solves(holdem20):
+    assert (
+        "its tables alone; `solve --dry-run` adds" in run("build", "holdem-20", "--out", holdem20, "--dry-run").stdout
+    )
+    [cost] = records("solve", holdem20, "--dry-run")
+    assert cost["memory"] > records("info", holdem20)[0]["total_solver_memory"]

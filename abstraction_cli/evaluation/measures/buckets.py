@@ -29,7 +29,6 @@ _BLOCK_BUCKETS = 1 << 22
 @dataclass(frozen=True, kw_only=True)
 class RoundSummary(Result):
     measure = "buckets"
-    question = ("round",)
     is_in_first_release = True
 
     bins: int
