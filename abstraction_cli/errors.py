@@ -59,7 +59,7 @@ def extra(feature: str, name: str) -> Iterator[None]:
 
 
 def command_line(*words: object) -> str:
-    """An `abstraction` command for a message to suggest, quoted for a shell. Nothing may follow it on its line.
+    """A command for a message to suggest, quoted for a shell. End the message with it, or put it in backticks.
 
     Give files and folders as paths. A path has lost any leading ./, without which `-x` would be read as a flag.
     """

@@ -1,5 +1,6 @@
 import sys
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -14,16 +15,16 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import buckets_of_batches
 from abstraction_cli.pipeline.survey import reading_with_features
 from abstraction_cli.pipeline.work import Work
-from abstraction_cli.reporting.explain import explain_hands, explanation_lines
+from abstraction_cli.reporting.explain import explain_hands
 
 
 def _explain(folder: Path, batches: Iterable[U8], work: Work, *, as_json: bool) -> None:
     with reading_with_features([folder], work) as [(maps, features)], work.runner() as runner:
         records = explain_hands(maps, features, batches, runner)
         if as_json:
-            print_records(records, as_json=True)
+            print_records(map(asdict, records), as_json=True)
         else:
-            print_lines(line for record in records for line in explanation_lines(record))
+            print_lines(line for record in records for line in record.lines())
 
 
 @click.command(epilog=HANDS_HELP)

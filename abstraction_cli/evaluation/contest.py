@@ -114,7 +114,7 @@ class Contest:
             equilibrium=asked.has_equilibrium,
         )
         advice = "".join(measure.if_too_large(asked.folders, self.game) for measure in asked.in_play)
-        advice += f"To play a sampled match instead, run: {asked.a_match}"
+        advice += f"Play a sampled match instead: {asked.a_match}"
         self.setup = SolverSetup(asked.every_folder, request, limit, if_too_large=advice)
         count = 1 if self.setup.is_exact else max(measure.seed_count for measure in asked.in_play)
         self.seeds = range(asked.effort.seed, asked.effort.seed + count)

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import TypedDict
 
 import numpy as np
 
@@ -21,13 +22,25 @@ from abstraction_cli.learning.river_game import joint_deals, marginals
 from abstraction_cli.learning.rules import learn_rules
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.estimate import Estimate
 
 MEDOID_COUNTS = (5, 10, 15)
 
 
-def score(held_out: Database, learner: str, representation: str, predictions: Array) -> Record:
+class Score(TypedDict):
+    """A line of `learn score --json`. It is a plain dict, which a checkpoint can hold."""
+
+    learner: str
+    representation: str
+    games: int
+    emd: float
+    emd_margin: float
+    exploitability: float
+    exploitability_margin: float
+    r2: float | None
+
+
+def score(held_out: Database, learner: str, representation: str, predictions: Array) -> Score:
     """One learner's record. `predictions` is a strategy for each held-out game, or one strategy for all."""
     truth = held_out.strategies.astype(np.float64)
     predictions = np.broadcast_to(predictions, truth.shape).astype(np.float64)
@@ -48,7 +61,7 @@ def score(held_out: Database, learner: str, representation: str, predictions: Ar
     }
 
 
-def _scores(database: Database, runner: Runner, *, depth: int, seed: int) -> Iterator[Record]:
+def _scores(database: Database, runner: Runner, *, depth: int, seed: int) -> Iterator[Score]:
     known, held_out = split_games(database)
     game, strategies = database.game, known.strategies
     known_pdfs = marginals(joint_deals(known.distributions))
@@ -70,7 +83,7 @@ def _scores(database: Database, runner: Runner, *, depth: int, seed: int) -> Ite
             predictions = strategies[nearest_games]
         yield scored("nearest neighbour", representation.name, predictions)
 
-    def score_tree(block: slice) -> Record:
+    def score_tree(block: slice) -> Score:
         """Each block is one representation, so that the six trees grow on separate threads."""
         representation = REPRESENTATIONS[block.start]
         predictions = learners.tree_predictions(
@@ -88,14 +101,14 @@ def _scores(database: Database, runner: Runner, *, depth: int, seed: int) -> Ite
     yield scored(f"rules over {MEDOID_COUNTS[0]} medoids", "cdf", rules.strategies[rules.choose(asked_pdfs)])
 
 
-def score_learners(database: Database, folder: Path, runner: Runner, *, depth: int, seed: int) -> list[Record]:
+def score_learners(database: Database, folder: Path, runner: Runner, *, depth: int, seed: int) -> list[Score]:
     """A record for each learner and representation. `depth` limits the trees, and `folder` holds the checkpoints."""
     key = f"{database.game} {database.seed} {len(database)} {zlib.crc32(database.strategies.data)} {depth} {seed}"
     with runner.working_on(folder / "score", key):
         return list(_scores(database, runner, depth=depth, seed=seed))
 
 
-def score_folder(folder: Path, work: Work, *, count: int | None, depth: int) -> list[Record]:
+def score_folder(folder: Path, work: Work, *, count: int | None, depth: int) -> list[Score]:
     """Score the learners on a folder's first `count` games, or on all of them."""
     database = read_database(folder).subset(slice(count))
     with work.runner() as runner:

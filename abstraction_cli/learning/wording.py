@@ -7,7 +7,7 @@ from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.learning.equilibrium import Equilibrium
 from abstraction_cli.learning.river_game import RiverGame
 from abstraction_cli.learning.rules import Advice, Question, Rules
-from abstraction_cli.runtime.records import Record
+from abstraction_cli.learning.scoring import Score
 
 _COLUMNS = 80
 _INDENT = "    "
@@ -83,7 +83,7 @@ def advice_lines(advice: Advice) -> Iterator[str]:
     yield f"It gives up {advice.exploitability:.4f} of this game's value of {advice.value:.4f} to a best response."
 
 
-def scores_legend(records: Sequence[Record]) -> Iterator[str]:
+def scores_legend(records: Sequence[Score]) -> Iterator[str]:
     """What goes above the table of `score_rows`."""
     yield f"Means over {records[0]['games']:,} held-out games, with 95% intervals."
     yield "EMD is the earth mover's distance from the equilibrium strategy, from 0 to 1."
@@ -96,16 +96,17 @@ def _fitted(number: float, width: int, sign: str = "") -> str:
     return next((text for text in texts if len(text) <= width), f"{number:{sign}.0e}")
 
 
-def score_rows(records: Sequence[Record]) -> list[tuple[str, ...]]:
+def score_rows(records: Sequence[Score]) -> list[tuple[str, ...]]:
     """A heading, and a row for each record of `scoring.score_learners`."""
 
-    def with_margin(record: Record, key: str) -> str:
-        return f"{_fitted(max(record[key], 0.0), 6)} +- {_fitted(record[f'{key}_margin'], 6)}"
+    def with_margin(mean: float, margin: float) -> str:
+        return f"{_fitted(max(mean, 0.0), 6)} +- {_fitted(margin, 6)}"
 
     rows: list[tuple[str, ...]] = [("learner", "input", "EMD", "R^2", "exploitability")]
     for record in records:
         learner = _SHORT_NAMES.get(record["learner"]) or record["learner"]
         r_squared = "-" if record["r2"] is None else _fitted(record["r2"], 6, "+")
-        emd, exploitability = with_margin(record, "emd"), with_margin(record, "exploitability")
+        emd = with_margin(record["emd"], record["emd_margin"])
+        exploitability = with_margin(record["exploitability"], record["exploitability_margin"])
         rows.append((learner, record["representation"], emd, r_squared, exploitability))
     return rows

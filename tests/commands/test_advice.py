@@ -39,7 +39,7 @@ def builds(tmp_path, monkeypatch):
 def advice(*arguments):
     """The commands that a run suggests."""
     result = run(*arguments)
-    found = re.findall(r"(?m)(?:: |^  )(abstraction .*)$", result.stdout + result.stderr)
+    found = re.findall(r"(?m)(?:: |^  |`)(abstraction [^`\n]*)", result.stdout + result.stderr)
     assert found, result.stderr
     return found
 
