@@ -1,6 +1,6 @@
 """Group poker hands into buckets for game solvers.
 
-`load`, `board_buckets`, and the methods of what they return, are the whole public Python interface:
+The functions here, and the methods of what they return, are the whole public Python interface:
 
     build = abstraction_cli.load("out/holdem")
     build.bucket("AsKd-7h9hQh")
@@ -8,6 +8,9 @@
 
     turn = abstraction_cli.board_buckets("holdem", "7h9hQh", "turn", 500)
     turn.bucket("AsKd-7h9hQh-2c")
+
+    flop = abstraction_cli.hands("holdem", "flop")
+    abstraction_cli.save("out/mine", flop, my_clustering(flop.histograms()), name="mine", base="out/holdem")
 """
 
 from __future__ import annotations
@@ -21,16 +24,17 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from abstraction_cli.boards.buckets import BoardBuckets
-    from abstraction_cli.interface import Abstraction
+    from abstraction_cli.interface.builds import Abstraction
+    from abstraction_cli.interface.hands import Hands
 
-__all__ = ["__version__", "board_buckets", "load"]
+__all__ = ["__version__", "board_buckets", "hands", "load", "save"]
 __version__ = "0.3.0"
 
 
 def load(folder: str | os.PathLike[str]) -> Abstraction:
     """Open a build, for its buckets and its strategies. Any input that cannot be used raises ValueError."""
     # Imported here, so that importing the package or asking for its version does not load numpy and HDF5.
-    from abstraction_cli.interface import Abstraction
+    from abstraction_cli.interface.builds import Abstraction
 
     return Abstraction(folder)
 
@@ -59,9 +63,44 @@ def board_buckets(
     It runs on the calling thread, and several threads may call it at once. Any input that cannot be used raises
     ValueError.
     """
-    from abstraction_cli.interface import buckets_for_board
+    from abstraction_cli.interface.builds import buckets_for_board
 
     ranges = {"range": range, "own_range": own_range}
     return buckets_for_board(
         game, board, round, buckets=buckets, method=method, opponents=opponents, bins=bins, seed=seed, **ranges
     )
+
+
+def hands(game: str | os.PathLike[str], round: str) -> Hands:
+    """The classes of a round's hands, with their exact features, for a method of your own. It needs no build.
+
+    `game` is a shipped game or a game file, and `round` is such as "flop". The result has `weights`, `index`, `cards`,
+    `equities`, `histograms`, `ochs` and `next_classes`. Any input that cannot be used raises ValueError, and so does a
+    request that would not fit in memory.
+    """
+    from abstraction_cli.interface.builds import users_game
+    from abstraction_cli.interface.hands import Hands
+
+    return Hands(users_game(game), round)
+
+
+def save(
+    folder: str | os.PathLike[str],
+    hands: Hands,
+    labels: ArrayLike,
+    name: str = "my-method",
+    *,
+    base: str | os.PathLike[str] | None = None,
+    force: bool = False,
+) -> None:
+    """Store a bucket number for each class of `hands` as that round's map, which every command then takes.
+
+    `name` is shown as the map's method. `base` is a build, from which the rounds that the folder has no labels for are
+    copied. A map that a build made is replaced only with `force`. Any input that cannot be used raises ValueError, and
+    then no map has been changed.
+    """
+    from pathlib import Path
+
+    from abstraction_cli.interface.saving import save_labels
+
+    save_labels(Path(folder), hands, labels, name, None if base is None else Path(base), force=force)

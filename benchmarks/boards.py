@@ -13,11 +13,13 @@ import numpy as np
 from sklearn.cluster import KMeans
 
 from abstraction_cli import board_buckets
-from abstraction_cli.boards.methods import BoardMethods
+from abstraction_cli.boards.clustering import board_source
 from abstraction_cli.boards.request import board_request
 from abstraction_cli.clustering.quick import cluster_quickly
 from abstraction_cli.clustering.vectors import VectorSpace
+from abstraction_cli.features.ochs import published_groups
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.runtime.blocks import Runner
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
@@ -66,8 +68,9 @@ def board_k_means(out: Path) -> None:
     }
     for flop in FLOPS:
         request = board_request(load_game("holdem"), flop, "turn", **given)
-        methods = BoardMethods(request, Runner())
-        turn, river = methods.emd_points(request.hands)[0], methods.ochs_points(request.hands.in_round(3))
+        source, game = board_source(request, Runner()), request.hands.game
+        groups = published_groups(game)[round_indexer(game, 0).index(source.opponent_holes().cards)]
+        turn, river = source.histograms()[0], source.in_round(3).against_groups(groups)[0]
         _beside_scikit_learn(f"{flop}'s turn", VectorSpace(turn.rows, turn.weights, Runner(), metric="l1"))
         _beside_scikit_learn(f"{flop}'s river", VectorSpace(river.rows, river.weights, Runner(), metric="squared-l2"))
 

@@ -19,7 +19,9 @@ import faiss
 import numpy as np
 import ot
 
+from abstraction_cli.clustering.cumulative import cumulative_rows
 from abstraction_cli.clustering.distinct import distinct_rows
+from abstraction_cli.clustering.ground import GroundMetric
 from abstraction_cli.clustering.histogram_space import HistogramSpace, cluster_sparse_histograms
 from abstraction_cli.clustering.pair_costs import pair_costs
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
@@ -37,13 +39,12 @@ from abstraction_cli.kernels import nearest, transport
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import Job, Request
-from abstraction_cli.methods.common.next_round import next_round_buckets
-from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.methods.emd import cumulative_rows
-from abstraction_cli.methods.potential_emd import next_round_histograms
+from abstraction_cli.methods.potential_emd import PotentialEmdSettings
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
 from abstraction_cli.solving.estimate import Estimate
+from abstraction_cli.sources.indexed import IndexedSource
+from abstraction_cli.sources.points import Points
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
 from benchmarks.stages import cold_build
 
@@ -51,12 +52,29 @@ HOLDEM = load_game("holdem")
 FLOP, TURN, RIVER = 1, 2, 3
 
 
+def job_in(folder: Path, round_: int, runner: Runner) -> Job:
+    source = IndexedSource(Features(folder, HOLDEM, DEFAULT_BINS), round_, runner)
+    return Job(Request(HOLDEM, round_, PotentialEmdSettings("potential-emd")), source, runner, MapFolder(folder))
+
+
+def over_next_round(job: Job) -> tuple[Points[SparseHistograms], GroundMetric]:
+    """The points that `potential-emd` clusters, and the distances between their bins."""
+    following, buckets = job.next_round()
+    return job.source.over_next_round(buckets, following.bin_of_bucket), following.ground
+
+
+def labels_of_points(job: Job, points: Points[SparseHistograms]) -> np.ndarray:
+    """The buckets that the build gave them."""
+    labels = np.empty(len(points.rows), np.int32)
+    labels[points.label_hands(np.arange(len(labels)))] = job.map_of(job.request.round).checked_buckets
+    return labels
+
+
 def holdem_job(out: Path) -> Job:
     """A job for the flop of holdem-5000, with one thread. It builds that first, unless it is there."""
     folder = out / "holdem-5000"
     run_command("build", "holdem-5000", "--out", folder, "--quiet")
-    request = Request(HOLDEM, FLOP, Settings(), DEFAULT_BINS)
-    return Job(request, Features(folder, HOLDEM, DEFAULT_BINS), MapFolder(folder), Runner())
+    return job_in(folder, FLOP, Runner())
 
 
 def _centres(job: Job, round_: int) -> F64:
@@ -158,12 +176,11 @@ def unpruned_seconds(space: HistogramSpace, centres: SparseHistograms) -> tuple[
 
 def flop(out: Path) -> None:
     """One pass of `potential-emd` k-means, beside the same kernel with no pruning."""
-    job, settings = holdem_job(out), Settings()
-    turn_buckets = next_round_buckets(job.maps, TURN, job.features, job.runner)
-    points, weights, _ = next_round_histograms(job, turn_buckets)
-    space = _TimedSpace(points, weights, turn_buckets.ground, job.runner, exact=False)
+    job = holdem_job(out)
+    settings, (points, ground) = job.settings, over_next_round(job)
+    space = _TimedSpace(points.rows, points.weights, ground, job.runner, exact=False)
     space.times = []
-    found = cluster_sparse_histograms(space, 5000, rough=settings.schedule, refining=settings.emd_schedule)
+    found = cluster_sparse_histograms(space, 5000, rough=settings.schedule, refining=settings.refining)
     moving = seconds(lambda: space.move(found.centres, found.labels))
     unpruned = unpruned_seconds(space, found.centres)[0]
     report_ratio("flop pass, mean of a build's", float(np.mean(space.times)) + moving, unpruned, "unpruned", 1000)

@@ -24,8 +24,6 @@ from abstraction_cli.kernels import nearest
 from abstraction_cli.kernels.arrays import U16
 from abstraction_cli.kernels.final_boards import lanes_of_path
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.methods.common.next_round import next_round_buckets
-from abstraction_cli.methods.potential_emd import next_round_histograms
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import unabstracted
 from abstraction_cli.solving.exact.discounted_cfr import DiscountedCfr
@@ -36,7 +34,7 @@ from abstraction_cli.solving.response.responder import Responder
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import playable
-from benchmarks.building import FLOP, HOLDEM, TURN, holdem_job
+from benchmarks.building import HOLDEM, TURN, holdem_job, labels_of_points, over_next_round
 from benchmarks.measure import Usage, c_library, report, run_command, seconds
 
 
@@ -96,17 +94,15 @@ def kernels(out: Path) -> None:
         time = _best(partial(nearest.nearest, tiled, rows[5000:], *np.empty((2, 20_000), np.int32)))
         beside(f"nearest centre, {width} wide", 20_000 * 5000 * width * each, "16-bit operations", time)
 
-    turn_buckets = next_round_buckets(job.maps, TURN, job.features, job.runner)
-    points, weights, row_of_class = next_round_histograms(job, turn_buckets)
-    labels = np.empty(len(points), np.int32)
-    labels[row_of_class] = job.maps.require(FLOP).checked_buckets
-    space = HistogramSpace(points, weights, turn_buckets.ground, job.runner, exact=False)
+    points, ground = over_next_round(job)
+    labels = labels_of_points(job, points)
+    space = HistogramSpace(points.rows, points.weights, ground, job.runner, exact=False)
     centres = space.first_centres(labels, int(labels.max()) + 1)
     groups = group_by_label(labels, len(centres))
-    sample = random.integers(len(points), size=1000)
-    offers = [_offers(_entries(points, r), _entries(centres, labels[r]), turn_buckets.ground.distances) for r in sample]
+    sample = random.integers(len(labels), size=1000)
+    offers = [_offers(_entries(points.rows, r), _entries(centres, labels[r]), ground.distances) for r in sample]
     time = seconds(lambda: space.own_costs(centres, groups, ""))
-    beside("greedy EMD", np.mean(offers) * len(points), "updates in cache", time)
+    beside("greedy EMD", np.mean(offers) * len(labels), "updates in cache", time)
 
     game = load_game("numeral211")
     solver = DiscountedCfr(game, (unabstracted(game),) * 2)

@@ -11,17 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from abstraction_cli.clustering.histogram_space import HistogramSpace
-from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.matchups import LastRound, count_matchups
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.methods.common.method import Job, Request
-from abstraction_cli.methods.common.next_round import next_round_buckets
-from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.methods.potential_emd import next_round_histograms
 from abstraction_cli.pipeline.rollout import stripe_height
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
-from benchmarks.building import HOLDEM, RIVER, TURN, unpruned_seconds
+from benchmarks.building import HOLDEM, RIVER, TURN, job_in, labels_of_points, over_next_round, unpruned_seconds
 from benchmarks.measure import report, report_ratio, run_command, seconds
 from benchmarks.stages import staged
 
@@ -38,13 +33,10 @@ def potential_turn(out: Path) -> None:
     folder = out / "holdem-potential"
     run_command("build", "holdem-potential", "--out", folder, "--round", "turn", "--quiet")
     with Runner(usable_cores()) as runner:
-        request = Request(HOLDEM, TURN, Settings(), DEFAULT_BINS)
-        job = Job(request, Features(folder, HOLDEM, DEFAULT_BINS), MapFolder(folder), runner)
-        river_buckets = next_round_buckets(job.maps, RIVER, job.features, job.runner)
-        points, weights, row_of_class = next_round_histograms(job, river_buckets)
-        space = HistogramSpace(points, weights, river_buckets.ground, runner, exact=False)
-        labels = np.empty(len(points), np.int32)
-        labels[row_of_class] = job.maps.require(TURN).buckets
+        job = job_in(folder, TURN, runner)
+        points, ground = over_next_round(job)
+        space = HistogramSpace(points.rows, points.weights, ground, runner, exact=False)
+        labels = labels_of_points(job, points)
         centres, started = space.first_centres(labels, 5000), time.process_time()
         found, costs = space.assign(centres, labels)
         space.move(centres, labels)

@@ -13,11 +13,12 @@ from pathlib import Path
 import numpy as np
 
 import abstraction_cli
-from abstraction_cli.boards.methods import BoardMethods
+from abstraction_cli.boards.clustering import board_source
 from abstraction_cli.boards.request import board_request
-from abstraction_cli.clustering.tiles import squared_scale
+from abstraction_cli.features.ochs import published_groups
 from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
@@ -37,9 +38,11 @@ def _mean_distance(rows: Array, buckets: Array, norm: int, random: np.random.Gen
 def _on_flop(folder: Path, flop: list[int], name: str, random: np.random.Generator) -> tuple[float, float, int]:
     """The whole game's distance, the board's own, and how many of the whole game's buckets occur on the flop."""
     request = board_request(HOLDEM, flop, name, **_GIVEN)
-    hands, methods = request.hands, BoardMethods(request, Runner())
-    points, one = methods.emd_points(hands) if name == "turn" else (methods.ochs_points(hands), squared_scale(8))
-    rows = points.rows[points.of_cell[hands.is_hand]].astype(np.float32) / one
+    hands, source = request.hands, board_source(request, Runner())
+    groups = published_groups(HOLDEM)[round_indexer(HOLDEM, 0).index(source.opponent_holes().cards)]
+    points, one = source.histograms() if name == "turn" else source.against_groups(groups)
+    point_of_hand = points.label_hands(np.arange(len(points.rows)))[hands.is_hand.ravel()]
+    rows = points.rows[point_of_hand].astype(np.float32) / one
     boards, holes = np.nonzero(hands.is_hand)
     cards = np.hstack([deck_of(HOLDEM).hole_cards[holes], np.tile(flop, (len(holes), 1)), hands.new_cards[boards]])
     whole = abstraction_cli.load(folder).buckets(cards)

@@ -6,7 +6,8 @@ read from a build, and a call takes a fraction of a second.
 
     hands      the hands that can follow the board, and their order
     features   their equities, histograms and equities against groups, from one sweep of each final board
-    methods    ehs, emd, ochs and potential-emd on those
+    source     those as a feature source, on which the methods of a build work
+    clustering runs a method there
     request    what a user asks for, checked
     buckets    the result, which looks hands up
     file       the result as a file

@@ -35,7 +35,10 @@ class BoardFeatures:
         self.final = hands.in_round(hands.game.last_round)
         self._deck, self._opponents = deck_of(hands.game), opponents
         self._weights = whole_weights(opponent_range, _WEIGHT_OF_ALL_HOLES // len(opponent_range))
-        self.ranked = sorted_holes(hands.game, self.final.boards)
+
+    @cached_property
+    def ranked(self) -> SortedHoles:
+        return sorted_holes(self.final.game, self.final.boards)
 
     def _on(self, boards: Ints | slice) -> SortedHoles:
         return SortedHoles(self.ranked.holes[boards], self.ranked.tie_ends[boards])

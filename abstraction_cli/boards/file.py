@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from abstraction_cli.boards.buckets import BoardBuckets
+from abstraction_cli.boards.clustering import BoardClusters
 from abstraction_cli.boards.hands import BoardHands, board_name
-from abstraction_cli.boards.methods import BoardClusters, centres_to_store
 from abstraction_cli.boards.request import BoardRequest, board_and_round
 from abstraction_cli.errors import ForeignFile, InputError, cannot_write
 from abstraction_cli.features.files import game_attributes, stored_game
@@ -26,7 +26,6 @@ FORMAT_VERSION = 1
 
 def write_board_file(path: Path, request: BoardRequest, found: BoardClusters) -> None:
     hands, game, count = request.hands, request.hands.game, len(found.equities)
-    centre_kind, centres = centres_to_store(request, found)
     attributes = {
         "format": BOARD_FORMAT,
         "format_version": FORMAT_VERSION,
@@ -36,7 +35,7 @@ def write_board_file(path: Path, request: BoardRequest, found: BoardClusters) ->
         "method": request.method,
         "parameters": json.dumps(request.parameters),
         "n_buckets": count,
-        "centre_kind": centre_kind,
+        "centre_kind": found.centre_kind,
     }
     datasets: dict[str, Array] = {
         "buckets": found.table.astype(narrowest(count - 1)),
@@ -51,7 +50,7 @@ def write_board_file(path: Path, request: BoardRequest, found: BoardClusters) ->
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise cannot_write(path, error) from None
-    write_file(path, lambda: attributes, datasets if centres is None else datasets | {"centres": centres})
+    write_file(path, lambda: attributes, datasets if found.centres is None else datasets | {"centres": found.centres})
 
 
 class BoardFile:

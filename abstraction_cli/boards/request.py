@@ -15,11 +15,13 @@ from abstraction_cli.games.deck import deck_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import choice, located, whole_number
 from abstraction_cli.kernels.arrays import F64
-from abstraction_cli.methods.common.settings import MAX_SEED
+from abstraction_cli.maps.hints import usual_method
+from abstraction_cli.methods.common.method import Request
+from abstraction_cli.methods.common.settings import MAX_SEED, Settings
+from abstraction_cli.methods.registry import METHODS, settings_with
 from abstraction_cli.notation.ranges import range_weights
 from abstraction_cli.notation.written_cards import Cards, normalised, read_cards
 
-METHODS = ("ehs", "emd", "ochs", "potential-emd")
 MAX_BUCKETS = 10_000
 _MOST_HISTOGRAM_CELLS = 1 << 28
 
@@ -104,14 +106,13 @@ def _range(hands: BoardHands, name: str, given: object) -> F64:
     return weights
 
 
-def _method(hands: BoardHands, given: object) -> str:
-    is_last = hands.round == hands.game.last_round
-    method = choice("method for one board", given or ("ochs" if is_last else "emd"), METHODS)
-    if method == "ochs" and not is_last:
-        raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
-    if method in ("emd", "potential-emd") and is_last:
-        raise InputError(f"{method} needs cards still to come. In the last round, use ehs or ochs")
-    return method
+def board_methods() -> list[str]:
+    """The methods that cluster a source's features, and so can work on one board."""
+    return [name for name, method in METHODS.items() if not method.reads_tables and "buckets" in method.keys]
+
+
+def board_settings(request: BoardRequest) -> Settings:
+    return settings_with(request.method, buckets=request.buckets, seed=request.seed, distance="sliced")
 
 
 def board_request(game: Game, board: object, round_name: object, **given: object) -> BoardRequest:
@@ -124,7 +125,7 @@ def board_request(game: Game, board: object, round_name: object, **given: object
     hands = BoardHands(game, *board_and_round(game, board, round_name))
     request = BoardRequest(
         hands=hands,
-        method=_method(hands, given["method"]),
+        method=choice("method for one board", given["method"] or usual_method(game, hands.round), board_methods()),
         buckets=whole("buckets", 1, MAX_BUCKETS),
         opponent_range=_range(hands, "the opponent's range", given["range"]),
         own_range=_range(hands, "the player's own range", given["own_range"]),
@@ -132,8 +133,10 @@ def board_request(game: Game, board: object, round_name: object, **given: object
         bins=whole("bins", 2, MAX_BINS),
         seed=whole("seed", 0, MAX_SEED),
     )
+    method = METHODS[request.method]
+    method.check_round(Request(game, hands.round, board_settings(request)))
     check_opponents(game, request.opponents)
     cells = request.bins * hands.in_round(max(hands.round, game.last_round - 1)).is_hand.size
-    if "emd" in request.method and cells > _MOST_HISTOGRAM_CELLS:
+    if method.rounds == "before-last" and cells > _MOST_HISTOGRAM_CELLS:
         raise InputError(f"{request.bins} bins are too many for the hands of this board. Give fewer")
     return request

@@ -14,6 +14,6 @@ There are four kinds of point:
 The last three share the loop in lloyd.py. For the EMD, ground.py holds the distances between bins and a cheap lower
 bound, and pair_costs.py calls the kernels. splitting.py and allocation.py cluster many separate groups of points within
 one budget of clusters. distinct.py merges equal rows, which is how points come to be distinct and weighted.
-merging.py makes a good start from too many centres, and quick.py needs only a few passes from there. sliced.py
-clusters sparse histograms as vectors.
+merging.py makes a good start from too many centres, and quick.py needs only a few passes from there. cumulative.py and
+sliced.py turn dense and sparse histograms into vectors.
 """

@@ -11,14 +11,11 @@ children with no histogram ever made, and the vector of a mean histogram is the 
 
 import numpy as np
 
-from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.ground import LINES, WIDTH, GroundMetric, sum_in_groups
-from abstraction_cli.clustering.lloyd import Clustering, Schedule, group_by_label
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE
-from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.kernels import sparse
-from abstraction_cli.kernels.arrays import I16, I64
+from abstraction_cli.kernels.arrays import I16
 from abstraction_cli.runtime.blocks import Runner
 
 MOST_SUMMED_DRAWS = 64
@@ -52,22 +49,3 @@ class Slices:
 
         runner.run(work, len(vectors), _BLOCK_ENTRIES // histograms.longest)
         return vectors
-
-
-def cluster_sliced(
-    points: SparseHistograms,
-    weights: I64,
-    slices: Slices,
-    count: int,
-    *,
-    schedule: Schedule,
-    runner: Runner,
-    label: str,
-) -> Clustering[SparseHistograms]:
-    """Cluster the histograms into `count` clusters, or one for each different vector. A centre is a mean histogram."""
-    vectors, vector_weights, vector_of_point = merge_equal_rows(slices.of(points, runner), weights)
-    found = cluster_vectors(VectorSpace(vectors, vector_weights, runner, metric="l1"), count, schedule, label)
-    labels = found.labels[vector_of_point]
-    groups = group_by_label(labels, len(found.centres))
-    centres = points.means(weights, groups, runner, n_bins=len(slices.of_bins), total=points.total)
-    return Clustering(labels, centres, found.costs)

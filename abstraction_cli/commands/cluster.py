@@ -16,8 +16,7 @@ from abstraction_cli.commands.options import (
 from abstraction_cli.commands.running import carry_out
 from abstraction_cli.commands.work import stage_options
 from abstraction_cli.games.rules import ROUND_NAMES
-from abstraction_cli.methods.common.setting_descriptions import DESCRIPTIONS
-from abstraction_cli.methods.registry import METHODS, settings_of
+from abstraction_cli.methods.registry import METHODS, every_setting, settings_of
 from abstraction_cli.pipeline.choosing_game import chosen_game
 from abstraction_cli.pipeline.planning import plan_round
 from abstraction_cli.pipeline.work import Work
@@ -48,7 +47,7 @@ def _setting_options(method_names: list[str], *, last: bool) -> Callable[[Comman
     """A flag for every setting. The help shows only those that one of the methods reads."""
 
     def add(command: Command) -> Command:
-        for key in reversed(DESCRIPTIONS):
+        for key in reversed([key for key in every_setting() if key != "seed"]):  # every long command has --seed
             readers = [name for name in method_names if key in METHODS[name].keys_in(last=last)]
             command = setting_option(key, readers)(command)
         return command
@@ -57,7 +56,7 @@ def _setting_options(method_names: list[str], *, last: bool) -> Callable[[Comman
 
 
 def _command(round_name: str) -> click.Command:
-    names = [name for name, method in METHODS.items() if method.fits_round_named(round_name)]
+    names = [name for name, method in METHODS.items() if method.fits(last=round_name == "river")]
     methods = "\n".join(f"  {name:<15}{METHODS[name].summary}" for name in names)
     description = _HELP.format(round=round_name, methods=methods, example=_EXAMPLES[round_name])
 

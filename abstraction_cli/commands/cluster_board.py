@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from abstraction_cli.boards.clustering import cluster_board as cluster
 from abstraction_cli.boards.file import BoardFile, check_board_target, write_board_file
-from abstraction_cli.boards.methods import cluster_board as cluster
-from abstraction_cli.boards.request import METHODS, board_request
+from abstraction_cli.boards.request import board_methods, board_request
 from abstraction_cli.commands.options import PATH, json_option, opponents_option
 from abstraction_cli.commands.output import print_records
 from abstraction_cli.commands.work import quiet_option
@@ -22,7 +22,9 @@ from abstraction_cli.runtime.progress import Progress
 @click.option("--round", "round_name", required=True, metavar="R", help="The board's own round, or a later one.")
 @click.option("--buckets", type=int, required=True, metavar="K", help="How many buckets to make.")
 @click.option("--to", type=PATH, required=True, metavar="FILE", help="The file to write.")
-@click.option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.  [default: ochs on the river, or else emd]")
+@click.option(
+    "--method", metavar="M", help=f"One of {', '.join(board_methods())}.  [default: ochs on the river, or else emd]"
+)
 @click.option("--range", metavar="RANGE", help="The opponent's holes, such as 77+,ATs+,KQs:0.5.  [default: any]")
 @click.option("--own-range", metavar="RANGE", help="The player's own holes, which the buckets are fitted to.")
 @opponents_option("Take equities as shares of the pot against N opponents with that range.  [default: 1]")

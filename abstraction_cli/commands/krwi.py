@@ -33,7 +33,7 @@ def _settings(recall: int, clustering: dict[str, object], *, outcome: bool, seed
     return settings_of({"method": "poi" if outcome else "pwi"}, seed)
 
 
-def _print_count(game: Game, round_: int, settings: Settings, work: Work) -> None:
+def _print_count(game: Game, round_: int, settings: Settings, work: Work, *, recall: int, outcome: bool) -> None:
     if settings.buckets:
         raise InputError("--count counts classes before any clustering, so it takes no --buckets")
     memory = check_count(game, round_, settings, work.memory)
@@ -41,8 +41,8 @@ def _print_count(game: Game, round_: int, settings: Settings, work: Work) -> Non
         record: Record = {"memory": memory}
         text = f"counting takes about {describe_bytes(memory)}"
     else:
-        classes = count_round(game, round_, settings, work)
-        record = {"round": game.round_names[round_], "recall": settings.recall or 0, "classes": classes}
+        classes = count_round(game, round_, recall, work, by_outcome=outcome)
+        record = {"round": game.round_names[round_], "recall": recall, "classes": classes}
         text = str(classes)
     print(json.dumps(record) if work.as_json else text)
 
@@ -79,7 +79,7 @@ def krwi(
     round_ = game.round_named(round_name)
     settings = _settings(recall, clustering, outcome=outcome, seed=work.seed or 0)
     if count:
-        _print_count(game, round_, settings, work)
+        _print_count(game, round_, settings, work, recall=recall, outcome=outcome)
         return
     if out is None:
         raise InputError("give --out and a folder to write the map into, or --count")

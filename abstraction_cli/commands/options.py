@@ -18,8 +18,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.text import decode_lines, read_lines
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.hints import nearby_build
-from abstraction_cli.methods.common.setting_descriptions import DESCRIPTIONS
-from abstraction_cli.methods.common.settings import Settings
+from abstraction_cli.methods.registry import METHODS, every_setting
 from abstraction_cli.notation.hand_files import batches_of_lines, read_hand_file
 from abstraction_cli.notation.hands import looks_like_a_hand, parse_hands, parse_spot
 from abstraction_cli.notation.spots import BETTING, Spot
@@ -60,8 +59,9 @@ def out_option(*, required: bool) -> Callable[[F], F]:
 
 def setting_option(key: str, methods: Sequence[str]) -> Callable[[F], F]:
     """The flag of one of a round's settings, which those methods read. With no such method, the help leaves it out."""
-    description, flag = DESCRIPTIONS[key], key.replace("_", "-")
-    default = "" if key == "buckets" else f"  [default: {description.default or getattr(Settings(), key)}]"
+    description, flag = every_setting()[key], key.replace("_", "-")
+    value = getattr(METHODS[methods[0]].settings, key) if methods else None
+    default = "" if key == "buckets" else f"  [default: {description.rule or value}]"
     text = f"{description.text} For {', '.join(methods)}.{default}"
     if description.kind is bool:
         return click.option(f"--{flag}/--no-{flag}", default=None, help=text, hidden=not methods)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from abstraction_cli.clustering.cumulative import cumulative_rows
 from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.cards import deck_cards
@@ -17,7 +18,6 @@ from abstraction_cli.games.indexer import without_history
 from abstraction_cli.kernels import nearest, sampling, tally, transport
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import BucketMap
-from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 
 _BLOCK_CELLS = 1 << 21

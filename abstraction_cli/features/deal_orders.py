@@ -56,12 +56,12 @@ def _partial_boards(game: Game) -> tuple[list[_PartialBoard], I32]:
 
 
 def partial_board_of_order(game: Game) -> I32:
-    """Return [orders, rounds]: each round's partial board under each order, as BoardBuckets.along numbers them."""
+    """Return [orders, rounds]: each round's partial board under each order, as BucketsByBoard.along numbers them."""
     _, table = _partial_boards(game)
     return table
 
 
-class BoardBuckets:
+class BucketsByBoard:
     """Every round's buckets, laid out by board, so that no hand has to be indexed to find its bucket.
 
     `tables` has each round's buckets by class, without history. A round may have at most 256 buckets. `merged`

@@ -25,7 +25,7 @@ from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.kernels.arrays import F64, I64, U8, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.store.reading import StoredFile
-from abstraction_cli.store.writing import Dataset, Stream, write_file
+from abstraction_cli.store.writing import Dataset, Stream, whole_array, write_file
 
 INDEX_FORMAT = "abstraction-index"
 HISTOGRAMS_FORMAT = "abstraction-histograms"
@@ -93,7 +93,7 @@ class RoundFeatures(NamedTuple):
 
 
 class Features:
-    """The features of one game in one folder.
+    """The features of one game in one folder, or with no folder in memory.
 
     Where a method takes `round_: int | None`, a round means its histograms file, and None means the index file.
     `shared` says that other builds use the same folder of features. With several `opponents`, equities are shares of
@@ -102,16 +102,29 @@ class Features:
 
     format_version = 1
 
-    def __init__(self, folder: Path, game: Game, bins: int, *, opponents: int = 1, shared: bool = False) -> None:
-        self.folder, self.game, self.bins, self.opponents = folder, game, bins, opponents
+    def __init__(self, folder: Path | None, game: Game, bins: int, *, opponents: int = 1, shared: bool = False) -> None:
+        self._folder, self.game, self.bins, self.opponents = folder, game, bins, opponents
         self.scored = scored_game(game, opponents)
         self._shared = shared
+        self.in_memory: dict[str, dict[str, Array]] = {}  # with no folder: each file's datasets, by its digest
         self._last_round: Ints | None = None  # kept from its own stage for that of the round before
         # The (file name, dataset, checksum) of whatever this run has written or read through, and so can trust.
         self._checked: set[tuple[str, str, int]] = set()
 
     def file_name(self, round_: int | None) -> str:
         return INDEX_FILE if round_ is None else histograms_file(self.game.round_names[round_])
+
+    def path(self, round_: int | None) -> Path:
+        assert self._folder is not None
+        return self._folder / self.file_name(round_)
+
+    def stored_round(self, round_: int) -> int:
+        """The round whose file has this one's features."""
+        return round_
+
+    def made_from(self, round_: int | None) -> tuple[int | None, ...]:
+        """The files that must be there before this one is written."""
+        return () if round_ is None else (None,) if round_ == self.game.last_round else (None, round_ + 1)
 
     def digest(self, round_: int | None) -> str:
         """The digest that a current file has. The index and the last round have no bins, so theirs leave those out."""
@@ -125,7 +138,7 @@ class Features:
         In a shared folder, a file for other cards or bins may be in use by another build. That is an error, since
         making it again would break that build.
         """
-        path = self.folder / self.file_name(round_)
+        path = self.path(round_)
         try:
             digest = open_features(path).attribute("digest", str) if path.exists() else None
         except DamagedFile:
@@ -142,7 +155,9 @@ class Features:
         The kernels check no bounds. So the first use of a dataset reads it all, to check its checksum and that every
         value is below the given bound.
         """
-        file = open_features(self.folder / self.file_name(round_))
+        if self._folder is None:
+            return self.in_memory[self.digest(round_)][name]
+        file = open_features(self.path(round_))
         if file.attribute("digest", str) != self.digest(round_):
             raise file.damaged("it was replaced while this run was using it")
         array = file.mapped(name, "u", shape)
@@ -153,8 +168,11 @@ class Features:
         return array
 
     def _write(self, round_: int | None, attributes: dict[str, object], datasets: Mapping[str, Dataset]) -> None:
+        if self._folder is None:
+            self.in_memory[self.digest(round_)] = {name: whole_array(each) for name, each in datasets.items()}
+            return
         common = {"format_version": self.format_version, **game_attributes(self.game), "digest": self.digest(round_)}
-        checksums = write_file(self.folder / self.file_name(round_), lambda: attributes | common, datasets)
+        checksums = write_file(self.path(round_), lambda: attributes | common, datasets)
         self._checked.update((self.file_name(round_), name, checksum) for name, checksum in checksums.items())
 
     def multiplicities(self, round_: int) -> U8:
@@ -203,6 +221,13 @@ class Features:
         if round_ is not None and round_ < self.game.last_round:
             self.histograms(round_)
 
+    def write(self, round_: int | None, runner: Runner) -> None:
+        """Work out and write a file, once those that it is `made_from` are there."""
+        if round_ is None:
+            self.write_index(runner)
+        else:
+            self.write_histograms(round_, runner)
+
     def write_index(self, runner: Runner) -> None:
         """Write index.h5: each round's canonical boards, and the sizes of its classes."""
         game = self.game
@@ -223,7 +248,7 @@ class Features:
         return layout_of(self.game, last, merged=True).by_entry(self.outcomes(last), runner) if kept is None else kept
 
     def write_histograms(self, round_: int, runner: Runner) -> None:
-        """Work out and write a round's file. Before the last round, the index and the next round's must be there."""
+        """Work out and write a round's file."""
         game = self.game
         attributes: dict[str, object] = {
             "format": HISTOGRAMS_FORMAT,

@@ -82,13 +82,6 @@ def _showdowns(game: Game, holes: U64, boards: U64, runner: Runner) -> Ints:
     return _swept_showdowns(game, boards.ravel(), np.repeat(holes, boards.shape[1]), runner).reshape(*boards.shape, 2)
 
 
-def _sum_boards(game: Game, outcomes: I64, bin_of: U16, bins: int) -> HandFeatures:
-    """Sum one hand's outcomes[final boards, 2] into its features."""
-    histogram = np.bincount(bin_of[2 * outcomes[:, 0] + outcomes[:, 1]], minlength=bins)
-    wins, ties = outcomes.sum(axis=0).tolist()
-    return HandFeatures(wins=wins, ties=ties, total=len(outcomes) * game.opponent_holes, histogram=histogram.tolist())
-
-
 def _final_boards(game: Game, round_: int, hands: U8) -> Iterator[tuple[U64, U64]]:
     """Yield batches of the hands, as their holes[n] and the final boards[n, final boards] that each can meet."""
     boards_a_hand = game.final_boards(round_)
@@ -105,13 +98,23 @@ def _final_boards(game: Game, round_: int, hands: U8) -> Iterator[tuple[U64, U64
         yield holes, (boards[:, None] | runouts)[possible].reshape(len(batch), boards_a_hand)
 
 
+def counts_of_hands(game: Game, round_: int, hands: U8, bins: int, runner: Runner) -> tuple[I64, I64]:
+    """Return the wins and ties [n, 2] and the histograms [n, bins] of valid hands[n, cards] of the given round."""
+    bin_of, sums, histograms = bin_of_score(game, bins), [np.empty((0, 2), np.int64)], [np.empty((0, bins), np.int64)]
+    for holes, boards in _final_boards(game, round_, hands):
+        outcomes = _showdowns(game, holes, boards, runner).astype(np.int64)
+        cells = bin_of[2 * outcomes[..., 0] + outcomes[..., 1]] + bins * np.arange(len(holes))[:, None]
+        sums.append(outcomes.sum(axis=1))
+        histograms.append(np.bincount(cells.ravel(), minlength=len(holes) * bins).reshape(-1, bins))
+    return np.concatenate(sums), np.concatenate(histograms)
+
+
 def features_of_hands(game: Game, round_: int, hands: U8, bins: int, runner: Runner) -> list[HandFeatures]:
-    """Return the features of hands[n, cards], which must be valid hands of the given round."""
-    bin_of = bin_of_score(game, bins)
+    """The same, hand by hand."""
+    outcomes, histograms = (each.tolist() for each in counts_of_hands(game, round_, hands, bins, runner))
     return [
-        _sum_boards(game, own, bin_of, bins)
-        for holes, boards in _final_boards(game, round_, hands)
-        for own in _showdowns(game, holes, boards, runner).astype(np.int64)
+        HandFeatures(wins, ties, game.showdowns(round_), histogram)
+        for (wins, ties), histogram in zip(outcomes, histograms, strict=True)
     ]
 
 

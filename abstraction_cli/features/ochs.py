@@ -85,8 +85,8 @@ class OpponentGroups:
         index_holes(round_indexer(self.game, self.game.last_round).tables, self._deck.holes, boards, holes, classes)
         return classes.view(np.uint32).ravel()
 
-    def equities(self, boards: slice) -> tuple[U32, I16]:
-        """Return the class and the row of equities of every hand on a stretch of the canonical boards.
+    def equities(self, boards: slice | I64) -> tuple[U32, I16]:
+        """Return the class and the row of equities of every hand on some of the canonical boards.
 
         The hands come board by board, and on each board from weakest to strongest.
         """

@@ -7,7 +7,7 @@ buckets depend on the order in which the board was dealt (see deal_orders.py), a
 
 import numpy as np
 
-from abstraction_cli.features.deal_orders import BoardBuckets, partial_board_of_order
+from abstraction_cli.features.deal_orders import BucketsByBoard, partial_board_of_order
 from abstraction_cli.features.enumeration import sorted_holes
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import deck_of
@@ -32,7 +32,7 @@ class RangeEquities:
     its own. Without, there is one set of all the orders, and a hole's weight is its mean over them.
     """
 
-    def __init__(self, buckets: BoardBuckets, factors: F32, scales: F64, *, history: bool) -> None:
+    def __init__(self, buckets: BucketsByBoard, factors: F32, scales: F64, *, history: bool) -> None:
         self.game = buckets.game
         self.width = padded_width(len(scales))
         self._buckets = buckets

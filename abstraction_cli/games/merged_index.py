@@ -16,7 +16,7 @@ hand, since they repeat a rank more often than the board leaves it. Their multip
 import functools
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -158,7 +158,7 @@ class MergedIndexer:
         """Return hands[n, cards]: one hand of each of entries[n]."""
         if len(entries) and not 0 <= entries.min() <= entries.max() < self.size:
             raise InputError(f"an index must be from 0 to {self.size - 1:,}")
-        boards = np.searchsorted(self.starts, entries, side="right") - 1
+        boards = self.boards_of(entries)
         places, live_letters = entries - self.starts[boards], self.live_letters[boards]
         letters, hands = np.empty((len(entries), HOLE_CARDS), np.uint8), np.empty((len(entries), self.cards), np.uint8)
         for live in np.unique(live_letters).tolist():
@@ -167,6 +167,17 @@ class MergedIndexer:
         if (bad_row := self._kernel.hands(self.boards[boards], letters, hands)) >= 0:
             raise InputError(f"index {entries[bad_row]} is no hand: it has more cards of a rank than its board leaves")
         return hands
+
+    def boards_of(self, entries: Array) -> I64:
+        return np.searchsorted(self.starts, entries, side="right") - 1
+
+    def by_board(self, entries: I64) -> Iterator[tuple[int, I64, I64]]:
+        """Yield each board that has some of the entries, with their places in `entries` and their places on it."""
+        order = np.argsort(entries, kind="stable")
+        edges = np.searchsorted(entries[order], self.starts)
+        for board in np.flatnonzero(np.diff(edges)).tolist():
+            own = order[edges[board] : edges[board + 1]]
+            yield board, own, entries[own] - self.starts[board]
 
     def entries_of(self, boards: slice) -> slice:
         """The entries of some consecutive boards."""

@@ -34,6 +34,7 @@ from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
 
 MAP_FORMAT = "abstraction-buckets"
 IMPORTED = "imported"  # the method of a map that was made from another tool's table
+GIVEN_TABLE = "table_sha256"  # the one parameter of a map whose buckets were given to us, and not built
 SEGMENT_BITS = 16  # a segment of /buckets has 2^16 entries
 
 
@@ -68,6 +69,10 @@ class Recipe:
     inputs: dict[str, str]  # the digest of each file that the method read, and of the betting if it read that
     bins: int = field(compare=False)  # not compared: where the bins matter, they are in the digests of `inputs`
     opponents: int = field(default=1, compare=False)  # likewise
+
+    @property
+    def is_given(self) -> bool:
+        return GIVEN_TABLE in self.parameters
 
     def digest(self, sha256: str) -> str:
         """What identifies a finished map to those that are built from it. `sha256` is that of its table."""
@@ -168,6 +173,14 @@ class BucketMap:
         file.checked_shape("probability", "f", (self.n_buckets,))
         self._unchecked = np.ones(_segment_count(self.indexer.size), np.bool_)
 
+    @property
+    def sha256(self) -> str:
+        """That of the table, which a config can pin."""
+        return self.file.attribute("sha256", str)
+
+    def is_built_from(self, round_: int) -> bool:
+        return map_file(self.game.round_names[round_]) in self.recipe.inputs
+
     @cached_property
     def buckets(self) -> Ints:
         """The table, unchecked. It is mapped only when it is needed, because `ulimit -v` counts every mapped byte."""
@@ -212,8 +225,11 @@ class BucketMap:
             raise self.file.damaged("/equity holds a value outside 0 to 1")
         return equities
 
-    def data(self) -> MapData:
-        """Everything that the file holds, checked, to be written again."""
+    def data(self, *, centres: bool = True) -> MapData:
+        """What the file holds, checked, to be written again. Without `centres`, only what every map has."""
+        if not centres:
+            table = self.checked_buckets
+            return MapData("none", {"buckets": table, "probability": self.probabilities, "equity": self.equities})
         return MapData(self.file.attribute("centre_kind", str), self.file.read_all())
 
     def plain_classes(self) -> I64 | slice:
@@ -221,6 +237,14 @@ class BucketMap:
         if self.groups == self.game.groups(self.round):
             return slice(None)
         return projection_of(self.game, self.groups, self.game.groups(self.round))(slice(0, self.indexer.size))
+
+    def plain_buckets(self) -> Ints:
+        """The checked table without history. Where the order of the board matters, it has the bucket of some order."""
+        if self.groups == self.game.groups(self.round):
+            return self.checked_buckets
+        buckets = np.empty(table_indexer(self.game, self.game.groups(self.round)).size, self.checked_buckets.dtype)
+        buckets[self.plain_classes()] = self.checked_buckets
+        return buckets
 
     @cached_property
     def checked_buckets(self) -> Ints:

@@ -10,7 +10,7 @@ from pathlib import Path
 from abstraction_cli.errors import DamagedFile, InputError, shown
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file
-from abstraction_cli.maps.hints import cluster_command, no_maps, usual_buckets, usual_method
+from abstraction_cli.maps.hints import cluster_command, holds_maps, no_maps, usual_buckets, usual_method
 from abstraction_cli.maps.rebuild import Rebuild
 
 
@@ -50,6 +50,15 @@ class MapFolder:
             check_same_game(bucket_map.file, self.game)
         self.maps = {bucket_map.round: bucket_map for bucket_map in found}
         self.left_over = rebuild.left_over({each.file.path.name: each.digest for each in found})
+
+    @staticmethod
+    def if_built(folder: Path) -> "MapFolder | None":
+        return MapFolder(folder) if holds_maps(folder) else None
+
+    def put(self, bucket_map: BucketMap) -> None:
+        """Take a map that is stored elsewhere for the folder's own, as it is about to be."""
+        self.maps[bucket_map.round] = bucket_map
+        self.left_over.discard(bucket_map.file.path.name)
 
     def sources(self, round_: int) -> list[int]:
         """The round itself, and then every round whose map here went into its map, directly or through others."""

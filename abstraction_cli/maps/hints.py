@@ -38,7 +38,7 @@ def cluster_command(folder: Path, round_name: str, settings: Mapping[str, object
     return command_line(f"cluster-{round_name}", "--out", folder, *words)
 
 
-def _holds_maps(folder: Path) -> bool:
+def holds_maps(folder: Path) -> bool:
     return any(os.path.exists(folder / map_file(name)) for name in ROUND_NAMES)
 
 
@@ -55,7 +55,7 @@ def nearby_build(folder: Path) -> Path | None:
     except OSError:
         inside = []
     around = [folder.parent] if os.path.isfile(folder) else []
-    return next(filter(_holds_maps, [*around, *inside, "out" / folder]), None)
+    return next(filter(holds_maps, [*around, *inside, "out" / folder]), None)
 
 
 def no_maps(folder: Path) -> InputError:

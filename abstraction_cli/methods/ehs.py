@@ -10,83 +10,50 @@ the same mean.
 Departure: the buckets are the exact optimum of weighted k-means on that line, not even steps or percentiles.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
 from abstraction_cli.clustering.line import optimal_cuts
-from abstraction_cli.features import powers
-from abstraction_cli.features.child_passes import weigh_rows
-from abstraction_cli.features.enumeration import scores_of
-from abstraction_cli.features.sizes import merged_entries
-from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I64, Ints, narrowest
-from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
-from abstraction_cli.methods.common.numbering import numbering_memory
+from abstraction_cli.methods.common.fitting import bucketing_of
+from abstraction_cli.methods.common.method import Bucketing, Job, Method, Request
+from abstraction_cli.methods.common.settings import MAX_BUCKETS, BucketSettings, real
 
 
-def _needs(request: Request) -> Needs:
-    game, size = request.game, round_indexer(request.game, request.round).size
-    if request.round == game.last_round:
-        return Needs(memory=numbering_memory(size, min(request.settings.buckets, 1 << 16)), seconds=4e-8 * size)
-    if request.settings.power == 1:
-        return Needs(memory=38 * size, seconds=3e-7 * size)
-    last = round_indexer(game, game.last_round).size
-    return Needs(
-        memory=56 * size + 4 * last + 8 * merged_entries(game, game.last_round),
-        features=(game.last_round,),
-        seconds=4e-7 * size + 1e-8 * last,
-    )
+@dataclass(frozen=True)
+class EhsSettings(BucketSettings):
+    power: Annotated[
+        float, real(0.1, 10, "Equity is raised to this power before its mean is taken, so 2 gives E[HS^2].")
+    ] = 1.0
 
 
-def _strengths(job: Job) -> tuple[I64, Ints, int]:
-    """Each class's strength, as a place in a table of whole numbers.
+def cluster_strengths(job: Job[EhsSettings]) -> Bucketing:
+    points, one = job.source.strengths(job.settings.power)
+    has_weight = points.weights > 0
+    values, places = np.unique(points.rows[has_weight], return_inverse=True)
+    weights = np.zeros(len(values), np.int64)
+    np.add.at(weights, places, points.weights[has_weight])
 
-    Return the table, each class's place in it, and the number that stands for an equity of 1. The table never falls,
-    but it may repeat values or hold some that no class has.
-    """
-    game, round_, power = job.features.scored, job.request.round, job.request.settings.power
-    if power != 1 and round_ != game.last_round:
-        means = powers.mean_powers(game, round_, power, job.features.outcomes(game.last_round), job.runner)
-        values, places = np.unique(means, return_inverse=True)
-        return values.astype(np.int64), places.astype(np.uint32), powers.ONE
-    scores = scores_of(game, round_, job.features.outcomes(round_))
-    if power != 1:
-        return powers.power_of_score(game, power).astype(np.int64), scores, powers.ONE
-    if scores.itemsize <= 2:  # a score can be its own place, which saves sorting them all
-        return np.arange(1 << 16), scores, 2 * game.showdowns(round_)
-    values, places = np.unique(scores, return_inverse=True)
-    return values.astype(np.int64), places.astype(np.uint32), 2 * game.showdowns(round_)
-
-
-def cluster_strengths(table: I64, table_weights: I64, *, one: int, buckets: int) -> Bucketing:
-    """Label each place of a table of strengths that never falls, given the number of hands at each place."""
-    # Cluster the distinct strengths that some hand has.
-    used = table_weights > 0
-    values, firsts = np.unique(table[used], return_index=True)
-    weights = np.add.reduceat(table_weights[used], firsts)
-
-    cuts = optimal_cuts(values, weights, buckets)
-    count = len(cuts) - 1
-    label_of_place = np.searchsorted(values[cuts[1:-1]], table, side="right").astype(narrowest(count - 1))
-    strengths = values / one
+    cuts, strengths = optimal_cuts(values, weights, job.settings.buckets), values / one
     centres = np.add.reduceat(strengths * weights, cuts[:-1]) / np.add.reduceat(weights, cuts[:-1])
     error = (np.square(strengths - np.repeat(centres, np.diff(cuts))) * weights).sum() / weights.sum()
-    return Bucketing(label_of_place, count, centre_kind="equity", centres=centres[:, None], costs=(float(error),))
+    # The cuts lie next to strengths that have weight, so one that has none is placed by the centres.
+    labels = np.searchsorted((centres[:-1] + centres[1:]) * (one / 2), points.rows)
+    labels[has_weight] = np.searchsorted(cuts[1:-1], places, side="right")
+    return bucketing_of(points, labels, centres=centres[:, None], costs=(float(error),))
 
 
-def _run(job: Job) -> Bucketing:
-    table, place_of_class, one = _strengths(job)
-    table_weights = weigh_rows(place_of_class, job.features.multiplicities(job.request.round), len(table))
-    found = cluster_strengths(table, table_weights, one=one, buckets=job.request.settings.buckets)
-    return replace(found, labels=found.labels[place_of_class])
+def _most_buckets(request: Request[EhsSettings]) -> int:
+    """The last round has only so many equities."""
+    return 2 * request.game.opponent_holes + 1 if request.is_last else MAX_BUCKETS
 
 
 METHOD = Method(
     summary="groups hands by expected hand strength (equity)",
-    rounds="any",
-    keys=("buckets", "power"),
-    several_opponents=True,
-    needs=_needs,
-    run=_run,
+    settings=EhsSettings,
+    needs=lambda request: request.costs.of_strengths(request.settings.buckets, request.settings.power),
+    run=cluster_strengths,
+    centre_kind="equity",
+    most_buckets=_most_buckets,
 )

@@ -13,10 +13,11 @@ that optimum minimises.
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Method
-from abstraction_cli.methods.common.perfect_recall import Parents, line_points, splitting_needs
+from abstraction_cli.methods.common.perfect_recall import Parents, line_points, ordered_groups, splitting_needs
+from abstraction_cli.methods.common.settings import BucketSettings
 
 
-def _run(job: Job) -> MapData:
+def _run(job: Job[BucketSettings]) -> MapData:
     game = job.request.game
     parents = Parents(job, PotentialClasses(game, job.features.outcomes, kind="equity", runner=job.runner))
     scores = parents.scores
@@ -26,9 +27,10 @@ def _run(job: Job) -> MapData:
 
 METHOD = Method(
     summary="splits each earlier bucket by equity (perfect recall)",
-    rounds="any",
-    keys=("buckets",),
-    remembers=True,
+    settings=BucketSettings,
     needs=splitting_needs,
     run=_run,
+    reads_tables=True,
+    groups=ordered_groups,
+    remembers=True,
 )

@@ -13,8 +13,10 @@ sample, and every class then goes to its nearest.
 """
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -26,16 +28,17 @@ from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock, PairList
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import Recall
+from abstraction_cli.inputs.toml_tables import choice, number
 from abstraction_cli.kernels import pairing
 from abstraction_cli.kernels.arrays import F64, I16, I32, I64, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
+from abstraction_cli.methods.common.fitting import fit_centres
 from abstraction_cli.methods.common.method import Job, Method, Needs, Request
-from abstraction_cli.methods.common.numbering import BucketStatistics
-from abstraction_cli.methods.common.sampled_centres import Sample, fit_centres
-from abstraction_cli.methods.common.settings import K_MEANS_KEYS, WEIGHT_SCHEDULES
-from abstraction_cli.methods.winrate_classes import recall_needs, recall_of
+from abstraction_cli.methods.common.settings import KMeansSettings, Setting
+from abstraction_cli.methods.winrate_classes import RecallSettings, recall_groups, recall_needs, recall_of
 from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.scatter import take_rows
+from abstraction_cli.sources.points import BucketStatistics, Sample
 from abstraction_cli.store.writing import Dataset, Stream
 
 SAMPLE_CLASSES_PER_BUCKET = 250
@@ -44,9 +47,39 @@ LEAST_SAMPLE_CLASSES = 2_000_000
 _USUAL_RADIUS = 4
 _BLOCK_CLASSES = 1 << 19
 _CELL_TIES, _CELL_LOSSES = 256, 16  # the sides of a cell of WinrateRows._cell_of_class, in steps of a coordinate
+# The weight of the round `back` rounds ago, when `recall` earlier rounds are remembered. With a recall of 1 or 2, these
+# are the paper's weights.
+WEIGHT_SCHEDULES: dict[str, Callable[[int, int], float]] = {
+    "exponential": lambda back, recall: 4.0 ** (recall - back),
+    "linear": lambda back, recall: 3.0 + 2 * (recall - back),
+    "constant": lambda back, recall: 1.0,
+    "increasing": lambda back, recall: 7.0 - 2 * (recall - back),
+}
+_WEIGHTS = (
+    "How much each remembered round counts: a number for each, this round's first, such as 16,4,1; or one of "
+    f"{', '.join(WEIGHT_SCHEDULES)}."
+)
 
 
-def weights_of(request: Request) -> F64:
+def _checked_weights(name: str, value: object) -> str | tuple[float, ...]:
+    """A schedule's name, a list of numbers, or a string of numbers between commas."""
+    if isinstance(value, str):
+        try:
+            value = [float(word) for word in value.split(",")]
+        except ValueError:
+            return choice(f"schedule of {name}", value, WEIGHT_SCHEDULES)
+    weights = tuple(number(f"each of {name}", each, 0, 1e9) for each in (value if isinstance(value, list) else [value]))
+    if max(weights, default=0) < 1e-9:
+        raise InputError(f"{name} needs a number above 0, of at least 1e-9")
+    return weights
+
+
+@dataclass(frozen=True)
+class KrwEmdSettings(RecallSettings, KMeansSettings):
+    weights: Annotated[str | tuple[float, ...], Setting(str, _checked_weights, _WEIGHTS)] = "exponential"
+
+
+def weights_of(request: Request[KrwEmdSettings]) -> F64:
     """The weight of each round remembered: this round's first, and then going back."""
     recall, weights = recall_of(request), request.settings.weights
     if isinstance(weights, str):
@@ -57,11 +90,11 @@ def weights_of(request: Request) -> F64:
     return np.array(weights)
 
 
-def _sample_size(request: Request) -> int:
+def _sample_size(request: Request[KrwEmdSettings]) -> int:
     return max(LEAST_SAMPLE_CLASSES, SAMPLE_CLASSES_PER_BUCKET * request.settings.buckets)
 
 
-def _needs(request: Request) -> Needs:
+def _needs(request: Request[KrwEmdSettings]) -> Needs:
     """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
     weights_of(request)  # only to refuse the wrong number of weights
     bytes_per_class = 5 if request.round == request.game.last_round else 13
@@ -86,7 +119,7 @@ class WinrateRows:
     classes.
     """
 
-    def __init__(self, request: Request, potential: PotentialClasses, recalled: Recall) -> None:
+    def __init__(self, request: Request[KrwEmdSettings], potential: PotentialClasses, recalled: Recall) -> None:
         weights = weights_of(request)
         self.scale = 2 * LARGEST_COORDINATE / weights.max()
         self.spans = self.scale * weights
@@ -198,7 +231,7 @@ def _weigh(recalled: Recall, pairs: PairList, labels: Ints, count: int) -> F64:
     return sum(recalled.map_pairs(work, "probabilities"), start=np.zeros((2, count)))
 
 
-def _run(job: Job) -> MapData:
+def _run(job: Job[KrwEmdSettings]) -> MapData:
     request, settings = job.request, job.request.settings
     potential = PotentialClasses(request.game, job.features.outcomes, kind="winrate", runner=job.runner)
     recalled = Recall(potential, request.round, recall_of(request))
@@ -214,7 +247,7 @@ def _run(job: Job) -> MapData:
     labels = assign(points, pairs, centres, mean_cost=min(costs), runner=job.runner, label=label)
     hands, scores = job.runner.keep("probabilities", lambda: _weigh(recalled, pairs, labels, len(centres)))
     recalled.forget_members()
-    statistics = BucketStatistics.of_sums(hands, scores, request.game.showdowns(request.round))
+    statistics = BucketStatistics.of_sums(hands, scores, 2 * request.game.showdowns(request.round))
     job.runner.take(statistics.numbers, labels, out=labels)
     datasets: dict[str, Dataset] = {
         **statistics.datasets(),
@@ -228,8 +261,10 @@ def _run(job: Job) -> MapData:
 
 METHOD = Method(
     summary="groups hands by win rates in this and earlier rounds",
-    rounds="any",
-    keys=(*K_MEANS_KEYS, "recall", "weights"),
+    settings=KrwEmdSettings,
     needs=_needs,
     run=_run,
+    reads_tables=True,
+    centre_kind="winrates",
+    groups=recall_groups,
 )

@@ -10,96 +10,63 @@ that beat different opponents.
 Departure: in a large game, the centres are fitted to a sample of the hands. Every hand then goes to its nearest.
 """
 
-import math
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 
-from abstraction_cli.clustering.tiles import Tiled
-from abstraction_cli.errors import InputError
-from abstraction_cli.features.enumeration import scores_of
-from abstraction_cli.features.ochs import OpponentGroups, has_published_groups, published_groups
+from abstraction_cli.features.ochs import PUBLISHED_GROUPS, has_published_groups, published_groups
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I16, Ints, narrowest
-from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
-from abstraction_cli.methods.common.numbering import bucket_statistics, numbering_memory
-from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, fit_centres, sample_size
-from abstraction_cli.methods.common.settings import K_MEANS_KEYS
+from abstraction_cli.kernels.arrays import Ints
+from abstraction_cli.methods.common.fitting import cluster_hands
+from abstraction_cli.methods.common.method import Bucketing, Job, Method, Request
+from abstraction_cli.methods.common.numbering import statistics_of
+from abstraction_cli.methods.common.settings import KMeansSettings, whole
+from abstraction_cli.methods.ehs import EhsSettings, cluster_strengths
 from abstraction_cli.methods.emd import cluster_histograms
 
-_BLOCK_HANDS = 1 << 18
-_SAMPLE_HANDS_A_BOARD = 64
+
+@dataclass(frozen=True)
+class OchsSettings(KMeansSettings):
+    opponent_clusters: Annotated[
+        int, whole(1, 256, "How many groups of opponent holes a hand's equity is taken against.")
+    ] = PUBLISHED_GROUPS
 
 
-def check_round(request: Request) -> None:
-    if request.round != request.game.last_round:
-        raise InputError("ochs is for the last round. Before it, use ehs, emd or potential-emd")
-
-
-def _needs(request: Request) -> Needs:
-    """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
-    check_round(request)
-    game, settings = request.game, request.settings
-    size = round_indexer(game, request.round).size
-    sample = min(size, sample_size(settings.buckets))
-    width = -(-settings.opponent_clusters // 8)  # groups are swept eight at a time
-    memory = max(numbering_memory(size, settings.buckets), sample * (100 + 100 * width))
-    seconds = width * (3e-8 * size + (size + 20 * sample) * 5e-10 * math.sqrt(min(settings.buckets, size)))
-    features = () if has_published_groups(game, settings.opponent_clusters) else (0,)
-    return Needs(memory=memory, features=features, reads_features=bool(features), seconds=seconds)
-
-
-def _group_of_class(job: Job) -> Ints:
-    """The opponent group of each preflop class: the published ones, or else `emd` buckets by rising equity."""
-    game, count = job.request.game, job.request.settings.opponent_clusters
+def opponent_groups(job: Job[OchsSettings]) -> Ints:
+    """The group of each of the source's opponent holes: the published ones, or else buckets by rising equity."""
+    game, count, holes = job.request.game, job.settings.opponent_clusters, job.source.opponent_holes()
     if has_published_groups(game, count):
-        return published_groups(game)
-    if game.last_round == 0:  # with no board to come, a histogram is one equity
-        values, places = np.unique(scores_of(job.features.scored, 0, job.features.outcomes(0)), return_inverse=True)
+        return published_groups(game)[round_indexer(game, 0).index(holes.cards)]
+    if game.last_round == 0:  # with no board to come, a histogram is one equity, so the groups are even steps of rank
+        points, _ = holes.source.strengths(1)
+        values, places = np.unique(points.label_hands(points.rows), return_inverse=True)
         return places * min(count, len(values)) // len(values)
-    groups = cluster_histograms(job, 0, count)
-    statistics = bucket_statistics(groups, 0, groups=game.groups(0), features=job.features, runner=job.runner)
-    return np.argsort(statistics.order)[groups.labels]
+    request = Request(game, holes.source.round, replace(job.settings, buckets=count))
+    of_holes = Job(request, holes.source, job.runner)
+    if holes.by_equity:
+        found = cluster_strengths(
+            Job(Request(game, request.round, EhsSettings("ehs", count)), holes.source, job.runner)
+        )
+    else:
+        found = cluster_histograms(of_holes)
+    return statistics_of(of_holes, found).numbers[found.labels]
 
 
-def _sample(job: Job, groups: OpponentGroups, size: int) -> Sample:
-    """The equities of about `size` hands: the same number from each of some boards, spread evenly by strength."""
-    live = job.request.game.live_holes(job.request.round)
-    drawn = draw_boards(job, size, hands=live, least_taken=_SAMPLE_HANDS_A_BOARD)
-
-    def work(block: slice) -> I16:
-        return groups.equities_at(drawn.numbers[block], drawn.places(block).astype(np.uint16))
-
-    return drawn.sample(job, work, _BLOCK_HANDS // live)
-
-
-def _run(job: Job) -> Bucketing:
-    request, runner = job.request, job.runner
-    game, count = request.game, request.settings.buckets
-    group_of_class = _group_of_class(job)
-    groups = OpponentGroups(game, group_of_class, request.opponents)
-    centres, costs = fit_centres(job, partial(_sample, job, groups), sample_size(count), metric="squared-l2")
-
-    tiled = Tiled(centres, metric="squared-l2")
-    labels = np.empty(round_indexer(game, request.round).size, narrowest(len(centres) - 1))
-    assign = partial(groups.nearest, centres=tiled, kind=labels.dtype)
-    block = _BLOCK_HANDS // game.live_holes(request.round)
-    runner.fill([labels], assign, len(groups.boards), block, f"{request.round_name}: every hand")
-    return Bucketing(
-        labels,
-        len(centres),
-        centre_kind="ochs",
-        centres=centres[:, : groups.count] / groups.scale,
-        costs=tuple(cost / (groups.scale * groups.scale) for cost in costs),
-        extras={"opponent_clusters": group_of_class.astype(np.uint8)},
-    )
+def _run(job: Job[OchsSettings]) -> Bucketing:
+    groups = job.runner.keep("opponent groups", partial(opponent_groups, job)).astype(np.uint8)
+    vectors, one = job.source.against_groups(groups)
+    found, centres = cluster_hands(job, vectors, metric="squared-l2", one=one)
+    return replace(found, centres=centres[:, : int(groups.max()) + 1] / one, extras={"opponent_clusters": groups})
 
 
 METHOD = Method(
     summary="groups hands by equity against kinds of opponent hand",
-    rounds="last",
-    keys=(*K_MEANS_KEYS, "opponent_clusters"),
-    several_opponents=True,
-    needs=_needs,
+    settings=OchsSettings,
+    needs=lambda request: request.costs.of_groups(request.settings.buckets, request.settings.opponent_clusters),
     run=_run,
+    rounds="last",
+    instead="ehs, emd or potential-emd",
+    centre_kind="ochs",
 )

@@ -12,149 +12,178 @@ Departures:
   it is subtracted first.
 - K-means++ and the restarts run on an embedding of the histograms, whose distance is a lower bound on the EMD.
 - In a large round, a hand is measured against only a shortlist of centres (clustering/histogram_space.py).
+- If the source gives only a sample, the centres are fitted to that, and every hand then goes to its nearest.
 - The best pass is the one with the least mean distance, not the least mean square.
 - `distance = "sliced"` is not in the paper. It uses a cheap lower bound on the EMD throughout (clustering/sliced.py).
 """
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated
 
 import numpy as np
 
 from abstraction_cli.clustering.ground import GroundMetric
 from abstraction_cli.clustering.histogram_space import HistogramSpace, cluster_sparse_histograms
-from abstraction_cli.clustering.lloyd import Clustering
+from abstraction_cli.clustering.lloyd import Schedule, group_by_label, refill_empty
 from abstraction_cli.clustering.medoids import MedoidSpace
-from abstraction_cli.clustering.sliced import Slices, cluster_sliced
+from abstraction_cli.clustering.sliced import Slices
 from abstraction_cli.clustering.sparse_histograms import MAX_MASS, MAX_SPARSE_BINS, SparseHistograms
+from abstraction_cli.clustering.tiles import Tiled
+from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.board_layout import layout_of
-from abstraction_cli.features.child_passes import distinct_child_lists, next_layout, weigh_rows
 from abstraction_cli.features.pot_shares import scored_game
-from abstraction_cli.features.sizes import distinct_histograms
 from abstraction_cli.games.indexer import round_indexer
-from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
-from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
-from abstraction_cli.methods.common.next_round import NextRoundBuckets, next_round_buckets
-from abstraction_cli.methods.common.settings import K_MEANS_KEYS
+from abstraction_cli.kernels.arrays import I32, Ints
+from abstraction_cli.methods.common.fitting import bucketing_of, cluster_points, large_enough_sample
+from abstraction_cli.methods.common.method import Bucketing, Job, MapOutline, Method, Needs, Request
+from abstraction_cli.methods.common.next_round import CENTRES_WITH_DISTANCES
+from abstraction_cli.methods.common.settings import KMeansSettings, one_of, whole
+from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources.costs import NextRoundWork
+from abstraction_cli.sources.points import Points, SampledHistograms
 
-_METHODS_WITH_DISTANCES = ("lossless", "ehs", "emd", "ochs", "potential-emd")
-
-
-def _estimate(request: Request, next_method: str, next_buckets: int) -> Needs:
-    """The constants are fitted to hold'em. More buckets in the next round give more distinct and longer histograms."""
-    game, round_, settings = request.game, request.round, request.settings
-    size, deals = round_indexer(game, round_).size, game.deals(round_)
-    over_ochs = next_method == "ochs"
-    chained = next_method == "potential-emd"  # then each ground distance is an EMD too
-    points = min(size, 2.6 * distinct_histograms(game, round_))
-
-    point_bytes = 50 * math.pow(min(max(next_buckets, 100), 5000), 0.22) * (0.6 + deals / 120)
-    point_bytes *= 1.35 if over_ochs else 1
-    memory = max(points * point_bytes + 2 * next_buckets**2, 6.5 * next_buckets**2 if chained else 0)
-    memory += 2 * round_indexer(game, round_ + 1).size
-
-    pass_seconds = 2e-8 * points * math.sqrt(min(settings.buckets, points))
-    pass_seconds *= (3 if over_ochs else 1) * (4 if settings.distance == "exact" else 1)
-    passes = 1 if settings.distance == "sliced" else 1 + settings.emd_passes
-    seconds = 8e-9 * size * deals + passes * pass_seconds
-    seconds += 1.2e-6 * next_buckets**2 if chained else 0
-    return Needs(memory=int(memory), seconds=seconds, features=(round_ + 1,), maps=(round_ + 1,))
+_DISTANCE = "How the earth mover's distance is found: greedy (an upper bound), exact, or sliced (a quick lower bound)."
 
 
-def check_request(request: Request) -> tuple[str, int]:
-    """Refuse what cannot be built. Return the next round's method and its most buckets, or "" and 0 if unknown."""
-    game, round_ = request.game, request.round
-    if (request.settings.distance, request.settings.centres) == ("sliced", "medoids"):
-        raise InputError('the sliced distance has means for centres. For medoids, use distance "greedy" or "exact"')
-    if round_ == game.last_round:
-        raise InputError("potential-emd needs a next round. In the last round, use ehs or ochs")
-    if game.deals(round_) > MAX_MASS:
-        raise InputError(f"a hand has {game.deals(round_):,} next deals, and potential-emd takes up to {MAX_MASS:,}")
-    method, next_buckets = (request.following.method, request.following.buckets) if request.following else ("", 0)
-    if method not in ("", *_METHODS_WITH_DISTANCES):
+@dataclass(frozen=True)
+class PotentialEmdSettings(KMeansSettings):
+    distance: Annotated[str, one_of(("greedy", "exact", "sliced"), _DISTANCE)] = "greedy"
+    centres: Annotated[
+        str, one_of(("means", "medoids"), "What a bucket's centre is: means, or medoids (one of its own hands).")
+    ] = "means"
+    emd_passes: Annotated[
+        int, whole(1, 100_000, "The most k-means passes that use the earth mover's distance itself.")
+    ] = 4
+
+    @property
+    def refining(self) -> Schedule:
+        """The schedule of the passes under the EMD itself, which follow those of `schedule`."""
+        return Schedule(1, self.emd_passes, self.tolerance, self.seed)
+
+
+def _next_buckets(request: Request[PotentialEmdSettings], following: MapOutline) -> int:
+    """The most bins that the next round's map gives a histogram. A map that cannot give any is refused."""
+    game, next_round = request.game, request.round + 1
+    if following.centre_kind not in CENTRES_WITH_DISTANCES and not following.is_lossless:
         raise InputError(
-            f"potential-emd needs distances between the {game.round_names[round_ + 1]}'s buckets that depend on the "
-            f"cards alone, and {method} has none. Give that round one of {', '.join(_METHODS_WITH_DISTANCES)}"
+            f"potential-emd needs distances between the {game.round_names[next_round]}'s buckets that depend on the "
+            f"cards alone, and {following.method} has none. Give that round one of lossless, ehs, emd, ochs, "
+            "potential-emd"
         )
-    next_size = round_indexer(game, round_ + 1).size
-    next_buckets = min(next_buckets, next_size)
-    if method == "lossless":
-        next_buckets = next_size
-    if method in ("lossless", "ehs") and round_ + 1 == game.last_round:
-        equities = 2 * scored_game(game, request.opponents).opponent_holes + 1  # that there can be
-        next_buckets = min(next_buckets, equities)
-    if next_buckets > MAX_SPARSE_BINS:
+    classes = round_indexer(game, next_round).size
+    buckets = classes if following.is_lossless else min(following.buckets, classes)
+    if next_round == game.last_round and (following.is_lossless or following.centre_kind == "equity"):
+        buckets = min(buckets, 2 * scored_game(game, request.opponents).opponent_holes + 1)  # the equities there are
+    if buckets > MAX_SPARSE_BINS:
         raise InputError(
             f"potential-emd takes up to {MAX_SPARSE_BINS:,} buckets in the next round, and the "
-            f"{game.round_names[round_ + 1]} has {next_buckets:,}. Give that round a method and fewer buckets"
+            f"{game.round_names[next_round]} has {buckets:,}. Give that round a method and fewer buckets"
         )
-    return method, next_buckets
+    return buckets
 
 
-def _needs(request: Request) -> Needs:
-    return _estimate(request, *check_request(request))
+def _needs(request: Request[PotentialEmdSettings]) -> Needs:
+    settings, following, deals = request.settings, request.following, request.game.deals(request.round)
+    if (settings.distance, settings.centres) == ("sliced", "medoids"):
+        raise InputError('the sliced distance has means for centres. For medoids, use distance "greedy" or "exact"')
+    if deals > MAX_MASS:
+        raise InputError(f"a hand has {deals:,} next deals, and potential-emd takes up to {MAX_MASS:,}")
+    work = NextRoundWork(
+        next_buckets=_next_buckets(request, following) if following else 0,
+        next_centres=following.centre_kind if following else "none",
+        distance=settings.distance,
+        emd_passes=settings.emd_passes,
+    )
+    return Needs.of(request.costs.of_next_round(settings.buckets, work), maps=(request.round + 1,))
 
 
-def next_round_histograms(job: Job, next_round: NextRoundBuckets) -> tuple[SparseHistograms, I64, U32]:
-    """The round's distinct histograms over the next round's buckets, their weights, and each class's histogram."""
-    game, round_ = job.request.game, job.request.round
-    following, runner = job.maps.require(round_ + 1), job.runner
-    layout = layout_of(game, round_, merged=False)
-    buckets = following.checked_buckets
-    if following.groups != game.groups(round_ + 1):
-        # A lossless map may have history. Its bins depend only on features, which have none, so any order will do.
-        buckets = np.empty(round_indexer(game, round_ + 1).size, buckets.dtype)
-        buckets[following.plain_classes()] = following.checked_buckets
-    bins = next_layout(layout).by_entry(buckets, runner)
-    if not np.array_equal(next_round.bin_of_bucket, np.arange(following.n_buckets)):
-        bins = runner.take(next_round.bin_of_bucket, bins)
-    del buckets
-    rows, row_of_entry = distinct_child_lists(layout, bins, runner)
-    del bins
-    row_of_class = layout.by_class(row_of_entry, runner)
-    weights = weigh_rows(row_of_class, job.features.multiplicities(round_), len(rows))
-    return SparseHistograms.of_rows(rows.astype(np.uint16, copy=False), runner), weights, row_of_class
+def _slices(job: Job[PotentialEmdSettings], ground: GroundMetric) -> Slices:
+    return Slices(ground, job.request.game.deals(job.request.round))
 
 
-def cluster_points(
-    job: Job, points: SparseHistograms, weights: I64, ground: GroundMetric
-) -> Clustering[SparseHistograms]:
-    """Cluster distinct histograms over the next round's buckets, as the settings say. Costs are in the user's unit."""
-    request, settings, runner = job.request, job.request.settings, job.runner
-    label = request.round_name
+def _cluster_all(job: Job[PotentialEmdSettings], points: Points[SparseHistograms], ground: GroundMetric) -> Bucketing:
+    """Cluster histograms over the next round's buckets. A centre is such a histogram too."""
+    settings, runner, histograms = job.settings, job.runner, points.rows
     if settings.distance == "sliced":
-        slices = Slices(ground, request.game.deals(request.round))
-        found = cluster_sliced(
-            points, weights, slices, settings.buckets, schedule=settings.schedule, runner=runner, label=label
+        slices = _slices(job, ground)
+        vectors, vector_of_point = points.with_rows(slices.of(histograms, runner))
+        found = cluster_points(job, vectors, metric="l1")
+        groups = group_by_label(found.labels[vector_of_point], len(found.centres))
+        means = histograms.means(points.weights, groups, runner, n_bins=len(slices.of_bins), total=histograms.total)
+        return bucketing_of(
+            vectors, found.labels, centres=means, costs=tuple(cost * slices.unit for cost in found.costs)
         )
-        return replace(found, costs=tuple(cost * slices.unit for cost in found.costs))
-    kind = MedoidSpace if settings.centres == "medoids" else HistogramSpace
-    space = kind(points, weights, ground, runner, exact=settings.distance == "exact", label=label)
-    found = cluster_sparse_histograms(space, settings.buckets, rough=settings.schedule, refining=settings.emd_schedule)
-    return replace(found, costs=tuple(cost * ground.unit / points.total for cost in found.costs))
+    kind, exact = MedoidSpace if settings.centres == "medoids" else HistogramSpace, settings.distance == "exact"
+    space = kind(histograms, points.weights, ground, runner, exact=exact, label=job.request.round_name)
+    best = cluster_sparse_histograms(space, settings.buckets, rough=settings.schedule, refining=settings.refining)
+    costs = tuple(cost * ground.unit / histograms.total for cost in best.costs)
+    return bucketing_of(points, best.labels, centres=best.centres, costs=costs)
 
 
-def as_bucketing(
-    labels: Ints, centres: SparseHistograms, costs: tuple[float, ...], next_round: NextRoundBuckets
-) -> Bucketing:
-    bucket_of_bin = next_round.bucket_of_bin
-    return Bucketing(labels, len(centres), "mixture", centres=centres, bucket_of_bin=bucket_of_bin, costs=costs)
+def _nearest(
+    histograms: SparseHistograms, centres: SparseHistograms, ground: GroundMetric, runner: Runner, *, exact: bool
+) -> tuple[I32, Ints]:
+    """Each histogram's nearest centre under the greedy or the exact distance, and its cost there."""
+    return HistogramSpace(histograms, np.ones(len(histograms), np.int64), ground, runner, exact=exact).assign(centres)
 
 
-def _run(job: Job) -> Bucketing:
-    next_round = next_round_buckets(job.maps, job.request.round + 1, job.features, job.runner)
-    points, weights, row_of_class = job.runner.keep("histograms", lambda: next_round_histograms(job, next_round))
-    found = cluster_points(job, points, weights, next_round.ground)
-    labels = found.labels.astype(narrowest(len(found.centres) - 1))[row_of_class]
-    return as_bucketing(labels, found.centres, found.costs, next_round)
+def _fit(
+    job: Job[PotentialEmdSettings], sampled: SampledHistograms, ground: GroundMetric
+) -> tuple[SparseHistograms, tuple[float, ...]]:
+    """Return centres fitted to a sample, each of which is the nearest of some hand, and the cost of each pass."""
+    settings, runner = job.settings, job.runner
+    rows, weights = large_enough_sample(job, partial(sampled.draw, settings.seed), sampled.size_for(settings.buckets))
+    histograms = SparseHistograms.of_rows(rows, runner)
+    found = _cluster_all(job, Points(histograms, weights, label_hands=np.asarray), ground)
+    centres = found.centres
+    assert isinstance(centres, SparseHistograms)
+    while True:  # move any centre that is no point's nearest onto a point, for as long as that lowers the cost
+        costs: Ints
+        if settings.distance == "sliced":
+            slices = _slices(job, ground)
+            space = VectorSpace(slices.of(histograms, runner), weights, runner, metric="l1")
+            labels, costs = space.assign(slices.of(centres, runner))
+        else:
+            labels, costs = _nearest(histograms, centres, ground, runner, exact=settings.distance == "exact")
+        used = np.unique(labels).astype(np.int64)
+        moved = refill_empty(labels, costs, weights, len(centres))
+        if not costs[moved].any():
+            return centres.take(used), found.costs
+        chosen = np.arange(len(centres))
+        chosen[labels[moved]] = len(centres) + np.arange(len(moved))
+        both = ((np.diff(each.starts), each.entries) for each in (centres, histograms.take(moved)))
+        centres = SparseHistograms.join(both, histograms.total).take(chosen)
+
+
+def _cluster_sampled(job: Job[PotentialEmdSettings], sampled: SampledHistograms, ground: GroundMetric) -> Bucketing:
+    centres, costs = job.runner.keep("centres", partial(_fit, job, sampled, ground))
+    if job.settings.distance == "sliced":
+        slices = _slices(job, ground)
+        labels = sampled.label_sums(slices.of_bins, Tiled(slices.of(centres, job.runner), metric="l1"))
+    else:
+        inner, exact = job.runner.inside_block(), job.settings.distance == "exact"
+        labels = sampled.label_hands(lambda some: _nearest(some, centres, ground, inner, exact=exact)[0], len(centres))
+    return Bucketing(labels, len(centres), centres=centres, costs=costs)
+
+
+def _run(job: Job[PotentialEmdSettings]) -> Bucketing:
+    following, next_buckets = job.next_round()
+    points = job.source.over_next_round(next_buckets, following.bin_of_bucket)
+    if isinstance(points, Points):
+        found = _cluster_all(job, points, following.ground)
+    else:
+        found = _cluster_sampled(job, points, following.ground)
+    return replace(found, bucket_of_bin=following.bucket_of_bin)
 
 
 METHOD = Method(
     summary="groups hands by the next round's buckets they lead to",
-    rounds="before-last",
-    keys=(*K_MEANS_KEYS, "distance", "centres", "emd_passes"),
-    several_opponents=True,
+    settings=PotentialEmdSettings,
     needs=_needs,
     run=_run,
+    rounds="before-last",
+    instead="ehs or ochs",
+    centre_kind="mixture",
+    most_next_buckets=MAX_SPARSE_BINS,
 )

@@ -16,33 +16,55 @@ temporary clusters are made finer if they tell too few hands apart to fill the b
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 
+from abstraction_cli.clustering.cumulative import whole_mass_of
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.splitting import LineGroup, VectorGroup
-from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, as_rows
+from abstraction_cli.clustering.tiles import as_rows
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.kernels import pairing
 from abstraction_cli.kernels.arrays import I16, I64, Ints
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Method
-from abstraction_cli.methods.common.perfect_recall import ParentPoints, Parents, line_points, splitting_needs
-from abstraction_cli.methods.common.settings import K_MEANS_KEYS, MAX_TEMPORARY_CLUSTERS, Settings
+from abstraction_cli.methods.common.perfect_recall import (
+    ParentPoints,
+    Parents,
+    line_points,
+    ordered_groups,
+    splitting_needs,
+)
+from abstraction_cli.methods.common.settings import KMeansSettings, one_of, whole
 from abstraction_cli.runtime.blocks import Runner
 
+MAX_TEMPORARY_CLUSTERS = 256
 _BLOCK_CHILDREN = 1 << 22
 
 
-def _scale(total: int) -> int:
-    """The coordinate that stands for a histogram's whole mass. It is a multiple of `total` if one fits, to be exact."""
-    return LARGEST_COORDINATE // total * total or LARGEST_COORDINATE
+@dataclass(frozen=True)
+class PotentialL2Settings(KMeansSettings):
+    showdown: Annotated[
+        str, one_of(("win-lose-draw", "equity"), "What describes a hand of the last round: win-lose-draw or equity.")
+    ] = "win-lose-draw"
+    temporary_clusters: Annotated[
+        int | None,
+        whole(
+            2,
+            MAX_TEMPORARY_CLUSTERS,
+            "How many clusters of the next round a hand's histogram is taken over, from 2 to "
+            f"{MAX_TEMPORARY_CLUSTERS}.",
+            rule="this round's buckets per parent bucket",
+            example=10,
+        ),
+    ] = None
 
 
 def _scaled(counts: Ints, total: int) -> I16:
     """Histograms of mass `total` as vectors."""
-    return as_rows((counts.astype(np.int64) * _scale(total) + total // 2) // total)
+    return as_rows((counts.astype(np.int64) * whole_mass_of(total) + total // 2) // total)
 
 
 @dataclass(frozen=True)
@@ -52,7 +74,7 @@ class BottomUp:
     Each list has an item for each round from this one to the one before the last, so it is indexed by depth.
     """
 
-    settings: Settings
+    settings: PotentialL2Settings
     children: list[Ints]  # [rows, deals]: the next round's outcome class after each deal
     row_of_class: list[I64]  # each outcome class's row of `children`
     counts: list[int]  # how many outcome classes the next round has
@@ -63,9 +85,9 @@ class BottomUp:
     def one(self) -> int:
         """The coordinate that stands for a whole mass, or for an equity of 1, in this round's points."""
         if self.children:
-            return _scale(self.children[0].shape[1])
+            return whole_mass_of(self.children[0].shape[1])
         total = int(self.showdowns[0].sum())
-        return 2 * total if self.settings.showdown == "equity" else _scale(total)
+        return 2 * total if self.settings.showdown == "equity" else whole_mass_of(total)
 
     def points(self, parent: int, classes: Ints, weights: I64, *, clusters: int, depth: int = 0) -> ParentPoints:
         """The points to cluster for some weighted classes, which are `depth` rounds after the round being built.
@@ -108,7 +130,7 @@ class BottomUp:
         return np.concatenate(list(self.runner.map(tally, len(own_rows), block)))
 
 
-def _bottom_up(job: Job, potential: PotentialClasses, runner: Runner) -> BottomUp:
+def _bottom_up(job: Job[PotentialL2Settings], potential: PotentialClasses, runner: Runner) -> BottomUp:
     game = job.request.game
     rounds = range(job.request.round, game.last_round)
     wins, draws = potential.classes(game.last_round).outcomes.T
@@ -122,7 +144,7 @@ def _bottom_up(job: Job, potential: PotentialClasses, runner: Runner) -> BottomU
     )
 
 
-def _run(job: Job) -> MapData:
+def _run(job: Job[PotentialL2Settings]) -> MapData:
     settings = job.request.settings
     potential = PotentialClasses(job.request.game, job.features.outcomes, kind="outcome", runner=job.runner)
     parents = Parents(job, potential)
@@ -141,9 +163,10 @@ def _run(job: Job) -> MapData:
 
 METHOD = Method(
     summary="splits each earlier bucket by potential (perfect recall)",
-    rounds="any",
-    keys=(*K_MEANS_KEYS, "showdown", "temporary_clusters"),
-    remembers=True,
+    settings=PotentialL2Settings,
     needs=splitting_needs,
     run=_run,
+    reads_tables=True,
+    groups=ordered_groups,
+    remembers=True,
 )

@@ -22,25 +22,26 @@ from abstraction_cli.features.descendants import ChildMeans
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.kernels.arrays import F64, I16, Ints, narrowest
 from abstraction_cli.maps.bucket_map import BucketMap
-from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request, map_groups, river_has_history
-from abstraction_cli.methods.common.sampled_centres import Sample, fit_centres, sample_size
-from abstraction_cli.methods.common.settings import K_MEANS_KEYS, Settings
-from abstraction_cli.methods.range_ochs import range_bucketing, range_scales
+from abstraction_cli.methods.common.blueprint import RangeSettings
+from abstraction_cli.methods.common.fitting import fit_centres
+from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request
+from abstraction_cli.methods.common.settings import KMeansSettings
+from abstraction_cli.methods.range_ochs import groups_of, range_bucketing, range_groups, range_scales
 from abstraction_cli.runtime.blocks import frozen
+from abstraction_cli.sources.points import Sample
+from abstraction_cli.sources.sampling import sample_size
 
 THRESHOLDS = (0.2, 0.4, 0.6, 0.8)
 
 
-def _needs(request: Request) -> Needs:
+def needs(request: Request[KMeansSettings]) -> Needs:
     """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
     game, round_, buckets, last = request.game, request.round, request.settings.buckets, request.game.last_round
-    if round_ == last:
-        raise InputError("range-means needs cards still to come. In the last round, use range-ochs")
-    river = request.last or Settings("range-ochs", 1)  # a stand-in, until the last round is known
-    if river.method not in ("range-ochs", "regret-merge"):
+    river = request.last or RangeSettings("range-ochs", 1)  # a stand-in, until the last round is known
+    if not isinstance(river, RangeSettings):
         raise InputError(f"range-means needs range-ochs on the river, which has {river.method}")
-    history = river_has_history(game, river)
-    sizes = [indexer_of(game, map_groups(game, each, history=history)).size for each in game.rounds]
+    history = range_groups(game, last, river) != game.groups(last)
+    sizes = [indexer_of(game, range_groups(game, each, river)).size for each in game.rounds]
     size, width = sizes[round_], river.ranges + len(THRESHOLDS) * (last - round_)
     sample = min(size, sample_size(buckets))
     memory = sizes[last] * narrowest(river.buckets - 1).itemsize + 2 * width * sum(sizes[round_ + 1 : last])
@@ -51,8 +52,7 @@ def _needs(request: Request) -> Needs:
     seconds = child_seconds * sum(sizes[each] * game.deals(each) for each in range(round_, last))
     seconds += 6e-8 * sample * game.deals(round_)
     seconds += (size + 30 * sample) * width * 7e-11 * math.sqrt(min(buckets, size))
-    groups = map_groups(game, round_, history=history)
-    return Needs(memory=memory, maps=(last,), last_round_method="range-ochs", groups=groups, seconds=seconds)
+    return Needs(memory=memory, maps=(last,), last_round_method="range-ochs", seconds=seconds)
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _with_excesses(weights: F64, rows: I16) -> I16:
     return np.hstack([rows, (equities[:, None] - thresholds).clip(min=0).astype(np.int16)])
 
 
-def _sample(job: Job, means: ChildMeans, size: int) -> Sample:
+def _sample(job: Job[KMeansSettings], means: ChildMeans, size: int) -> Sample:
     """Cut the index into `size` equal runs, and take the vector of one random class from each."""
     request, indexer = job.request, means.indexer
     edges = np.arange(min(size, indexer.size) + 1) * indexer.size // min(size, indexer.size)
@@ -95,7 +95,7 @@ def _sample(job: Job, means: ChildMeans, size: int) -> Sample:
     return Sample(*merge_blocks(blocks, indexer.multiplicities()[classes]), is_whole=len(classes) == indexer.size)
 
 
-def cluster_means(job: Job, river: RiverBuckets) -> Bucketing:
+def cluster_means(job: Job[KMeansSettings], river: RiverBuckets) -> Bucketing:
     request, game, weights = job.request, job.request.game, river.weights
     history = river.groups != game.groups(game.last_round)
     extended = partial(_with_excesses, weights)
@@ -116,14 +116,18 @@ def cluster_means(job: Job, river: RiverBuckets) -> Bucketing:
     return range_bucketing(labels, fitted, costs, weights)
 
 
-def _run(job: Job) -> Bucketing:
-    return cluster_means(job, RiverBuckets.stored(job.maps.require(job.request.game.last_round)))
+def _run(job: Job[KMeansSettings]) -> Bucketing:
+    return cluster_means(job, RiverBuckets.stored(job.map_of(job.request.game.last_round)))
 
 
 METHOD = Method(
     summary="groups hands by the range-ochs buckets they can end in",
-    rounds="before-last",
-    keys=K_MEANS_KEYS,
-    needs=_needs,
+    settings=KMeansSettings,
+    needs=needs,
     run=_run,
+    rounds="before-last",
+    instead="range-ochs",
+    reads_tables=True,
+    centre_kind="ranges",
+    groups=groups_of,
 )

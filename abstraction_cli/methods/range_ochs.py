@@ -16,24 +16,37 @@ import numpy as np
 from abstraction_cli.betting.rules import check_two_players
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.deal_orders import BoardBuckets, board_orders
+from abstraction_cli.features.deal_orders import BucketsByBoard, board_orders
 from abstraction_cli.features.range_equities import RangeEquities, padded_width
 from abstraction_cli.features.sizes import histogram_bytes
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import canonical_boards, deck_of, hands_on, live_holes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, I16, I64, Ints, narrowest
 from abstraction_cli.kernels.indexing import index_holes
-from abstraction_cli.methods.common.blueprint import blueprint_cells, chosen_ranges, coarse_tables
+from abstraction_cli.methods.common.blueprint import RangeSettings, blueprint_cells, chosen_ranges, coarse_tables
+from abstraction_cli.methods.common.fitting import fit_centres
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request, map_groups
-from abstraction_cli.methods.common.sampled_centres import Sample, draw_boards, fit_centres, sample_size
-from abstraction_cli.methods.common.settings import K_MEANS_KEYS
+from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.runtime.scatter import put_rows
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS
+from abstraction_cli.sources.points import Sample
+from abstraction_cli.sources.sampling import draw_boards, sample_size
 
 _SAMPLE_HANDS_A_BOARD = 128
 _BLOCK_HANDS = 1 << 16
+
+
+def range_groups(game: Game, round_: int, river: Settings | None) -> tuple[int, ...]:
+    """Under the range methods, every round keeps the order of the board if the last one does."""
+    last = map_groups(game, game.last_round, history=river.history if isinstance(river, RangeSettings) else None)
+    return game.groups(round_, history=last != game.groups(game.last_round))
+
+
+def groups_of(request: Request[Settings]) -> tuple[int, ...]:
+    return range_groups(request.game, request.round, request.settings if request.is_last else request.last)
 
 
 def range_scales(weights: F64) -> F64:
@@ -45,21 +58,16 @@ def range_bucketing(labels: Ints, centres: I16, costs: tuple[float, ...], weight
     """The result of either range method. The stored centres are plain equities against the ranges."""
     equities = (centres[:, : len(weights)] / range_scales(weights)).clip(max=1)
     costs = tuple(cost / LARGEST_COORDINATE**2 for cost in costs)
-    return Bucketing(
-        labels, len(centres), centre_kind="ranges", centres=equities, costs=costs, extras={"range_weights": weights}
-    )
+    return Bucketing(labels, len(centres), centres=equities, costs=costs, extras={"range_weights": weights})
 
 
-def _needs(request: Request) -> Needs:
+def needs(request: Request[RangeSettings]) -> Needs:
     """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
     game, settings, last = request.game, request.settings, request.game.last_round
-    if request.round != last:
-        raise InputError("range-ochs is for the last round. Before it, use range-means or emd")
     check_two_players(game, request.settings.method)  # which also refuses a game that has no betting
     if (cells := blueprint_cells(game)) > MAX_TABLE_CELLS:
         raise InputError(f"range-ochs would solve for {cells:,} actions, and the limit is {MAX_TABLE_CELLS:,}")
-    groups = map_groups(game, last, history=settings.history)
-    size = indexer_of(game, groups).size
+    size = indexer_of(game, groups_of(request)).size
     plain = round_indexer(game, last).size  # without history
     width = padded_width(settings.ranges)
     sample = min(size, sample_size(settings.buckets))
@@ -69,15 +77,15 @@ def _needs(request: Request) -> Needs:
     hand_seconds = (5e-8 if size == plain else 2e-7) + width * (2e-9 + 1e-10 * len(board_orders(game)) * plain / size)
     seconds = size * hand_seconds + (size + 30 * sample) * width * 7e-11 * math.sqrt(min(settings.buckets, size))
     seconds += settings.blueprint_iterations * ExternalCfr.iteration_seconds(game)
-    return Needs(memory=int(memory), features=tuple(range(last)), groups=groups, seconds=seconds, reads_betting=True)
+    return Needs(memory=int(memory), features=tuple(range(last)), seconds=seconds, reads_betting=True)
 
 
-def _sample(job: Job, equities: RangeEquities, size: int) -> Sample:
+def _sample(job: Job[RangeSettings], equities: RangeEquities, size: int) -> Sample:
     """The equities of about `size` hands."""
     game = job.request.game
     boards = canonical_boards(game, game.last_round)[0]
     hands = equities.n_order_sets * game.live_holes(game.last_round)  # on one board, over its deal orders
-    drawn = draw_boards(job, size, hands=hands, least_taken=_SAMPLE_HANDS_A_BOARD)
+    drawn = draw_boards(game, job.settings.seed, size, hands=hands, least_taken=_SAMPLE_HANDS_A_BOARD)
 
     def work(block: slice) -> I16:
         rows = equities.on(boards[drawn.numbers[block]])[1].reshape(-1, equities.width)
@@ -85,10 +93,10 @@ def _sample(job: Job, equities: RangeEquities, size: int) -> Sample:
         chosen: I64 = places + hands * np.arange(len(places))[:, None]
         return rows.take(chosen.ravel(), axis=0)
 
-    return drawn.sample(job, work, _BLOCK_HANDS // hands)
+    return drawn.sample(work, _BLOCK_HANDS // hands, job.runner, job.request.round_name)
 
 
-def _labels_by_board(job: Job, equities: RangeEquities, centres: I16) -> Ints:
+def _labels_by_board(job: Job[RangeSettings], equities: RangeEquities, centres: I16) -> Ints:
     """Every hand's nearest centre, as [canonical boards, deal orders, holes].
 
     In this layout a block is a plain slice, so its checkpoint needs no indices beside the labels.
@@ -113,7 +121,7 @@ def _labels_by_board(job: Job, equities: RangeEquities, centres: I16) -> Ints:
     return labels
 
 
-def _by_class(job: Job, by_board: Ints, groups: tuple[int, ...]) -> Ints:
+def _by_class(job: Job[RangeSettings], by_board: Ints, groups: tuple[int, ...]) -> Ints:
     """Rearrange the labels of _labels_by_board into the order of the map's index."""
     game, indexer = job.request.game, indexer_of(job.request.game, groups)
     boards = canonical_boards(game, game.last_round)[0]
@@ -139,12 +147,12 @@ def _by_class(job: Job, by_board: Ints, groups: tuple[int, ...]) -> Ints:
     return labels
 
 
-def cluster_equities(job: Job) -> Bucketing:
+def cluster_equities(job: Job[RangeSettings]) -> Bucketing:
     game, settings = job.request.game, job.request.settings
-    groups = map_groups(game, game.last_round, history=settings.history)
+    groups = groups_of(job.request)
     history = groups != game.groups(game.last_round)
     tables = coarse_tables(job)
-    buckets = BoardBuckets(game, tables, job.runner, merged=True)  # they come from equities against a random hole
+    buckets = BucketsByBoard(game, tables, job.runner, merged=True)  # they come from equities against a random hole
     ranges = job.runner.keep("ranges", partial(chosen_ranges, job, tables, buckets, history=history))
     tables.clear()  # frees their memory
     equities = RangeEquities(buckets, ranges.factors, range_scales(ranges.weights), history=history)
@@ -157,8 +165,12 @@ def cluster_equities(job: Job) -> Bucketing:
 
 METHOD = Method(
     summary="groups hands by equity against ranges from a short solve",
-    rounds="last",
-    keys=(*K_MEANS_KEYS, "ranges", "blueprint_iterations", "history"),
-    needs=_needs,
+    settings=RangeSettings,
+    needs=needs,
     run=cluster_equities,
+    rounds="last",
+    instead="range-means or emd",
+    reads_tables=True,
+    centre_kind="ranges",
+    groups=groups_of,
 )

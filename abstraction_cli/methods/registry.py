@@ -3,8 +3,6 @@
 from typing import Any
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.games.rules import Game
-from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.inputs.toml_tables import TomlTable, choice
 from abstraction_cli.methods import (
     ehs,
@@ -20,11 +18,10 @@ from abstraction_cli.methods import (
     regret_merge,
     winrate_classes,
 )
-from abstraction_cli.methods.common.method import Method
-from abstraction_cli.methods.common.settings import CHECKS, Settings
-from abstraction_cli.methods.merged.registry import merged_method
+from abstraction_cli.methods.common.method import MapOutline, Method, Needs, Request
+from abstraction_cli.methods.common.settings import Setting, Settings
 
-METHODS: dict[str, Method] = {
+METHODS: dict[str, Method[Any]] = {
     "lossless": lossless.METHOD,
     "ehs": ehs.METHOD,
     "emd": emd.METHOD,
@@ -43,12 +40,13 @@ METHODS: dict[str, Method] = {
 }
 
 # Scripts pass these to every round alike, so a method that does not read them ignores them instead of refusing.
-_HARMLESS_KEYS = ("seed", "restarts", "passes", "tolerance")
+HARMLESS_KEYS = ("restarts", "passes", "tolerance", "seed")
 
 
-def method_for(game: Game, name: str) -> Method:
-    """The method of that name, in the form that works on the game's tables."""
-    return merged_method(game, name) if has_merged_suits(game) else METHODS[name]
+def every_setting() -> dict[str, Setting]:
+    """The settings of all the methods, by their keys. Those of k-means come last."""
+    found = {key: setting for method in METHODS.values() for key, setting in method.settings.described().items()}
+    return {key: found[key] for key in sorted(found, key=lambda key: (key != "buckets", key in HARMLESS_KEYS))}
 
 
 def settings_of(values: object, seed: int, *, has_budget: bool = False) -> Settings:
@@ -56,17 +54,26 @@ def settings_of(values: object, seed: int, *, has_budget: bool = False) -> Setti
 
     With `has_budget` the number of buckets may be left out, and is then 0.
     """
-    table = TomlTable(values, ("method", *CHECKS))
-    method = choice("method", table.get("method"), METHODS)
-    keys = METHODS[method].keys
-    given: dict[str, Any] = {key: check(key, table.get(key)) for key, check in CHECKS.items() if key in table}
+    known = every_setting()
+    table = TomlTable(values, ("method", *known))
+    name = choice("method", table.get("method"), METHODS)
+    keys, own = METHODS[name].keys, METHODS[name].settings.described()
+    given = {key: setting.check(key, table.get(key)) for key, setting in (known | own).items() if key in table}
     for key in given:
-        if key not in keys and key not in _HARMLESS_KEYS:
-            users = [name for name, other in METHODS.items() if key in other.keys]
-            raise InputError(f"{method} takes no {key}, which is for {', '.join(users)}")
+        if key not in keys and key not in HARMLESS_KEYS:
+            users = [other for other, method in METHODS.items() if key in method.keys]
+            raise InputError(f"{name} takes no {key}, which is for {', '.join(users)}")
     if "buckets" in keys and "buckets" not in given and not has_budget:
-        raise InputError(f"{method} needs a number of buckets")
-    return Settings(method=method, **{"seed": seed, **given})
+        raise InputError(f"{name} needs a number of buckets")
+    return settings_with(name, **{"seed": seed, **given})
+
+
+def settings_with(method: str, **values: object) -> Settings:
+    """A method's default settings, but for those of the checked values that it reads."""
+    settings: Settings = METHODS[method].settings(
+        method, **{k: v for k, v in values.items() if k in METHODS[method].keys}
+    )
+    return settings
 
 
 def stored_settings(method: str, parameters: dict[str, Any]) -> Settings | None:
@@ -81,3 +88,27 @@ def parameters_of(settings: Settings, *, last: bool) -> dict[str, Any]:
     """The settings that the method reads. No others affect its result, so only these are recorded in its map."""
     values = {key: getattr(settings, key) for key in METHODS[settings.method].keys_in(last=last)}
     return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+
+
+def needs_of(request: Request[Settings]) -> Needs:
+    """What a round's method will read and cost. A method that cannot run there is refused."""
+    name, method = request.settings.method, METHODS[request.settings.method]
+    if method.reads_tables:
+        if request.opponents > 1:
+            able = ", ".join(other for other, each in METHODS.items() if not each.reads_tables)
+            raise InputError(
+                f"{name} is for one opponent, and this build has {request.opponents}. Use one of {able}, or set "
+                "opponents to 1"
+            )
+        request.costs.check_every_class(name, request.game.last_round)
+    method.check_round(request)
+    return Needs.of(method.needs(request))
+
+
+def outline_of(name: str, buckets: int, *, remembers: bool = False) -> MapOutline:
+    """The outline of a map. Its method may be a name that a user gave it."""
+    if (method := METHODS.get(name)) is None:
+        return MapOutline(name, buckets)
+    return MapOutline(
+        name, buckets, remembers=remembers, centre_kind=method.centre_kind, is_lossless=method.is_lossless
+    )

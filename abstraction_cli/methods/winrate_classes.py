@@ -17,8 +17,9 @@ least.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Annotated
 
 import numpy as np
 
@@ -33,6 +34,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Method, Needs, Request
+from abstraction_cli.methods.common.settings import Settings, whole
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.store.writing import Stream
 
@@ -42,13 +44,24 @@ _BLOCK_PRESENTS = 64
 _KINDS: dict[bool, Kind] = {False: "winrate", True: "outcome"}  # by `by_outcome`
 
 
-def recall_of(request: Request) -> int:
+@dataclass(frozen=True)
+class RecallSettings(Settings):
+    recall: Annotated[
+        int | None, whole(0, 1000, "How many earlier rounds a hand remembers.", rule="all of them", example=1)
+    ] = None
+
+
+def recall_of(request: Request[Settings]) -> int:
     """How many earlier rounds a request remembers. More than have been played is refused."""
-    recall = 0 if request.settings.method in ("pwi", "poi") else request.settings.recall
+    recall = request.settings.recall if isinstance(request.settings, RecallSettings) else 0
     if recall is not None and recall > request.round:
         played = "1 round" if request.round == 1 else f"{request.round} rounds"
         raise InputError(f"a recall of {recall} is too long: {played} came before")
     return request.round if recall is None else recall
+
+
+def recall_groups(request: Request[Settings]) -> tuple[int, ...]:
+    return request.game.groups(request.round, history=recall_of(request) > 0)
 
 
 def check_history(size: int) -> None:
@@ -57,15 +70,14 @@ def check_history(size: int) -> None:
         raise InputError(f"with history it has {size:,} classes, and the limit is {MAX_CLASSES_WITH_HISTORY:,}")
 
 
-def recall_needs(request: Request, bytes_each: int, *, from_last: bool) -> Needs:
+def recall_needs(request: Request[Settings], bytes_each: int, *, from_last: bool) -> Needs:
     """The needs of finding a round's recalled classes. The constants are fitted to measured builds.
 
     `bytes_each` is the memory that the caller keeps for each of them, or 0 if it only counts them and writes no map.
     `from_last` says that the work starts from the last round's classes, whichever round it is for.
     """
     game, round_, recall = request.game, request.round, recall_of(request)
-    groups = game.groups(round_, history=recall > 0)
-    size = indexer_of(game, groups).size
+    size = indexer_of(game, recall_groups(request)).size
     check_history(size)
     # The last round has few winrate classes, so in a large game about four classes share each recalled class.
     tuples = size if round_ < game.last_round else min(size, max(size * 3 // 10, 10**7))
@@ -76,7 +88,7 @@ def recall_needs(request: Request, bytes_each: int, *, from_last: bool) -> Needs
     if bytes_each:
         seconds += (1.5e-8 if round_ == game.last_round else 1.2e-7) * size
     features = tuple(range(round_ - recall, game.last_round + 1))
-    return Needs(memory=memory, features=features, buckets=tuples, groups=groups, seconds=seconds)
+    return Needs(memory=memory, features=features, buckets=tuples, seconds=seconds)
 
 
 def count_classes(game: Game, round_: int, recall: int, *, by_outcome: bool, runner: Runner) -> int:
@@ -85,7 +97,7 @@ def count_classes(game: Game, round_: int, recall: int, *, by_outcome: bool, run
     return Recall(potential, round_, recall).count()
 
 
-def _run(job: Job, *, by_outcome: bool) -> MapData:
+def _run(job: Job[Settings], *, by_outcome: bool) -> MapData:
     """Each dataset is streamed to the file in turn, because hold'em's river has hundreds of millions of buckets."""
     game, round_ = job.request.game, job.request.round
     potential = PotentialClasses(game, job.features.outcomes, kind=_KINDS[by_outcome], runner=job.runner)
@@ -118,7 +130,7 @@ def _run(job: Job, *, by_outcome: bool) -> MapData:
     return MapData("none", datasets)
 
 
-def _needs(request: Request, *, by_outcome: bool) -> Needs:
+def _needs(request: Request[Settings], *, by_outcome: bool) -> Needs:
     # The map has perfect recall if it recalls every round, and the round before has buckets that its recalled classes
     # determine. An outcome class determines a winrate class, but not the other way round.
     told_apart = ("pwi", "krwi", "poi", "kroi") if by_outcome else ("pwi", "krwi")
@@ -127,17 +139,18 @@ def _needs(request: Request, *, by_outcome: bool) -> Needs:
     return replace(recall_needs(request, bytes_each, from_last=by_outcome), remembers=remembers)
 
 
-def _method(summary: str, keys: tuple[str, ...], *, by_outcome: bool) -> Method:
+def _method(summary: str, settings: type[Settings], *, by_outcome: bool) -> Method[Settings]:
     return Method(
         summary=summary,
-        rounds="any",
-        keys=keys,
+        settings=settings,
         needs=partial(_needs, by_outcome=by_outcome),
         run=partial(_run, by_outcome=by_outcome),
+        reads_tables=True,
+        groups=recall_groups,
     )
 
 
-PWI = _method("one bucket for each distinct (lose, tie, win) rate", (), by_outcome=False)
-POI = _method("one bucket for each distinct set of future outcomes", (), by_outcome=True)
-KRWI = _method("pwi that also remembers earlier rounds' classes", ("recall",), by_outcome=False)
-KROI = _method("poi that also remembers earlier rounds' classes", ("recall",), by_outcome=True)
+PWI = _method("one bucket for each distinct (lose, tie, win) rate", Settings, by_outcome=False)
+POI = _method("one bucket for each distinct set of future outcomes", Settings, by_outcome=True)
+KRWI = _method("pwi that also remembers earlier rounds' classes", RecallSettings, by_outcome=False)
+KROI = _method("poi that also remembers earlier rounds' classes", RecallSettings, by_outcome=True)

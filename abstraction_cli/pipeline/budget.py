@@ -8,15 +8,12 @@ import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from abstraction_cli.clustering.sparse_histograms import MAX_SPARSE_BINS
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.games.table_index import has_merged_suits
 from abstraction_cli.inputs.toml_tables import located, whole_number
-from abstraction_cli.methods.common.method import map_groups, river_has_history
+from abstraction_cli.methods.common.method import Request
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
-from abstraction_cli.methods.merged.streaming import MOST_MERGED_BUCKETS
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.runtime.units import describe_bytes, parse_bytes
 from abstraction_cli.solving.table_sizes import SolverSize, bucket_sizes, buckets_at_level, level_of
@@ -51,36 +48,30 @@ class Budget:
         return size.memory if self.is_memory else size.information_sets
 
 
-def _classes(game: Game, rounds: dict[int, Settings], round_: int) -> int:
+def _request(game: Game, rounds: dict[int, Settings], round_: int) -> Request[Settings]:
+    return Request(game, round_, rounds[round_], last=rounds[game.last_round])
+
+
+def _classes(request: Request[Settings]) -> int:
     """The most buckets that a round's method can make: one for each class of its map."""
-    settings = rounds[round_]
-    if settings.method == "lossless":
-        return indexer_of(game, map_groups(game, round_, history=settings.history)).size
-    if settings.method in ("range-ochs", "range-means", "regret-merge"):
-        history = river_has_history(game, rounds[game.last_round])
-    else:
-        history = METHODS[settings.method].remembers or (settings.method == "krwemd" and settings.recall != 0)
-    return min(MAX_BUCKETS, indexer_of(game, game.groups(round_, history=history)).size)
+    method = METHODS[request.settings.method]
+    classes = indexer_of(request.game, method.groups(request)).size
+    return classes if method.is_lossless else min(MAX_BUCKETS, classes)
 
 
 def _most_buckets(game: Game, rounds: dict[int, Settings], round_: int) -> int:
     """The most that the budget should give a round. More would go unused, or be refused by the round before."""
-    most = _classes(game, rounds, round_)
-    if has_merged_suits(game):
-        most = min(most, MOST_MERGED_BUCKETS)
-    if round_ == game.last_round and rounds[round_].method == "ehs":
-        most = min(most, 2 * game.opponent_holes + 1)  # the equities that there can be
-    if round_ and rounds[round_ - 1].method == "potential-emd":
-        most = min(most, MAX_SPARSE_BINS)
-    return most
+    request = _request(game, rounds, round_)
+    most = min(_classes(request), request.costs.most_buckets, METHODS[request.settings.method].most_buckets(request))
+    return min(most, METHODS[rounds[round_ - 1].method].most_next_buckets) if round_ else most
 
 
 def _given_counts(game: Game, rounds: dict[int, Settings]) -> dict[int, int]:
     """The buckets of the rounds that the budget does not choose for."""
     counts = {}
     for round_, settings in rounds.items():
-        if settings.method == "lossless" or settings.buckets:
-            counts[round_] = min(settings.buckets or _MOST, _classes(game, rounds, round_))
+        if METHODS[settings.method].is_lossless or settings.buckets:
+            counts[round_] = min(settings.buckets or _MOST, _classes(_request(game, rounds, round_)))
         elif "buckets" not in METHODS[settings.method].keys:
             raise InputError(
                 f"only building it tells how many buckets {settings.method} makes on the {game.round_names[round_]}, "

@@ -38,7 +38,7 @@ def _game_record(name: str) -> Record:
 
 def _method_record(name: str) -> Record:
     method = METHODS[name]
-    rounds = [round_name for round_name in ROUND_NAMES if method.fits_round_named(round_name)]
+    rounds = [round_name for round_name in ROUND_NAMES if method.fits(last=round_name == "river")]
     return {"kind": "method", "name": name, "summary": method.summary, "rounds": rounds, "settings": method.keys}
 
 

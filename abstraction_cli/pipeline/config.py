@@ -3,7 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,9 @@ from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.inputs.shipped import CONFIGS, GAMES, locate, shipped_names
 from abstraction_cli.inputs.toml_tables import TomlTable, located, read_toml
 from abstraction_cli.maps.hints import usual_method
-from abstraction_cli.methods.common.settings import CHECKS, MAX_SEED, Settings
-from abstraction_cli.methods.registry import settings_of
+from abstraction_cli.methods.common.settings import MAX_SEED, Settings
+from abstraction_cli.methods.registry import every_setting, settings_of, settings_with
+from abstraction_cli.pipeline import pins
 from abstraction_cli.pipeline.budget import Budget, budget_notices, is_open, with_budget
 from abstraction_cli.runtime.progress import Progress
 
@@ -32,6 +33,8 @@ class Config:
     budget: Budget | None = None
     budgeted: tuple[int, ...] = ()  # the rounds whose buckets the budget chose
     opponents: int = 1
+    seed: int = 0  # for the rounds that have none of their own
+    pins: dict[int, str] = field(default_factory=dict)  # the sha256 that some rounds' maps must have
 
 
 def game_named_by_config(name: str) -> str:
@@ -59,7 +62,7 @@ def _read_config(path: Path, notice: Callable[[str], None] | None, stored: Game 
         if "ranks" in values:
             raise InputError(f'this is a game file. A config names one, as in: game = "{path.name}"')
         for key in values:
-            meant = nearest_name(key, (*_KEYS, "method", *CHECKS))
+            meant = nearest_name(key, (*_KEYS, "method", pins.KEY, *every_setting()))
             if meant and meant not in _KEYS:
                 raise InputError(
                     f"unknown key {shown(key)} here. Set {meant} for each round, under a heading such as [river]"
@@ -69,22 +72,28 @@ def _read_config(path: Path, notice: Callable[[str], None] | None, stored: Game 
         seed = table.whole("seed", 0, MAX_SEED, default=0)
         budget = Budget.of(table.get("information_sets")) if "information_sets" in table else None
         rounds: dict[int, Settings] = {}
+        pinned: dict[int, str] = {}
         for round_name in (name for name in ROUND_NAMES if name in table):
             with located(f"[{round_name}]"):
                 round_ = game.round_named(round_name)
-                if round_ in rounds:
+                if round_ in rounds or round_ in pinned:
                     raise InputError(f"{game.name} has one round, and [preflop] already sets it")
                 _check_no_top_key_in(table.get(round_name))
-                rounds[round_] = settings_of(table.get(round_name), seed, has_budget=budget is not None)
+                own = TomlTable(table.get(round_name), ("method", *every_setting(), pins.KEY)).values
+                if pins.KEY in own:
+                    pinned[round_] = pins.checked_pin(own.pop(pins.KEY))
+                if own or round_ not in pinned:  # a round that is only pinned keeps its default method
+                    rounds[round_] = settings_of(own, seed, has_budget=budget is not None)
         bins = table.whole("bins", 2, MAX_BINS, default=DEFAULT_BINS)
         opponents = table.whole("opponents", 1, MAX_OPPONENTS, default=1)
         check_opponents(game, opponents)
+        for round_ in set(game.rounds) - set(rounds):  # without a budget, it gets what the preflop usually does
+            rounds[round_] = settings_with(usual_method(game, round_ if budget else 0), seed=seed)
+        config = Config(game, bins, dict(sorted(rounds.items())), opponents=opponents, seed=seed, pins=pinned)
         if budget is None:
-            rounds = {round_: rounds.get(round_, Settings()) for round_ in game.rounds}
-            return Config(game, bins, rounds, opponents=opponents)
-        rounds = {round_: rounds.get(round_, Settings(usual_method(game, round_), seed=seed)) for round_ in game.rounds}
-        budgeted = tuple(round_ for round_, settings in rounds.items() if is_open(settings))
-        config = Config(game, bins, with_budget(game, rounds, budget), budget, budgeted, opponents)
+            return config
+        budgeted = tuple(round_ for round_, settings in config.rounds.items() if is_open(settings))
+        config = replace(config, rounds=with_budget(game, config.rounds, budget), budget=budget, budgeted=budgeted)
     for each in budget_notices(budget, open_rounds=len(budgeted)):
         (notice or Progress(quiet=False).say)(f"notice: {path}: {each}")
     return config
@@ -122,4 +131,6 @@ def load_config(
         raise _game_given_as_config(name) or error from None
     given: dict[str, Any] = {"seed": seed, "restarts": restarts}
     overrides = {key: value for key, value in given.items() if value is not None}
-    return replace(config, rounds={round_: replace(own, **overrides) for round_, own in config.rounds.items()})
+    return replace(
+        config, rounds={round_: settings_with(**vars(own) | overrides) for round_, own in config.rounds.items()}
+    )

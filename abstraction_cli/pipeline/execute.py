@@ -14,11 +14,12 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from abstraction_cli.errors import InputError
+from abstraction_cli.errors import InputError, cannot_write
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.rebuild import Rebuild
 from abstraction_cli.pipeline.overlap import overlaps
-from abstraction_cli.pipeline.plan import Plan
+from abstraction_cli.pipeline.pins import OtherBuckets
+from abstraction_cli.pipeline.plan import NEW_MAPS_FOLDER, Plan
 from abstraction_cli.pipeline.stages import Stage
 from abstraction_cli.runtime import checkpoints, signals
 from abstraction_cli.runtime.blocks import Runner
@@ -26,6 +27,7 @@ from abstraction_cli.runtime.c_library import release_memory
 from abstraction_cli.runtime.locks import clear_temporary_files, locked
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit, free_disk, require_disk
+from abstraction_cli.runtime.syncing import sync_folder
 
 LOCK_FILE = ".abstraction.lock"
 # Builds in other folders may share the features, so they have a lock of their own, which is always waited for.
@@ -111,11 +113,14 @@ class _Stages:
         number = f"[{next(self._numbers)}/{len(self._plan.stages)}]"
         self._runner.progress.say(f"{number} {stage.file}: {stage.summary}", file=stage.file)
 
+    def _record(self, stage: Stage) -> None:
+        if stage.is_map and not self._plan.new_maps:
+            _record_rebuild(self._plan, [stage.file])
+
     def _run_one(self, stage: Stage) -> None:
         self._announce(stage)
         _write(stage, self._runner)
-        if stage.is_map:
-            _record_rebuild(self._plan, [stage.file])
+        self._record(stage)
 
     def _run_beside(self, place: int, others: list[int]) -> None:
         """Run a map's stage in the background, and the others in turn."""
@@ -131,7 +136,7 @@ class _Stages:
                 self._run_one(stages[other])
                 if features_written and other == place - 1:
                     features_written.set()
-        _record_rebuild(self._plan, [stages[place].file])
+        self._record(stages[place])
 
     def run(self, overlapping: dict[int, list[int]]) -> None:
         in_turn = set(range(len(self._plan.stages))).difference(*overlapping.values())
@@ -140,6 +145,19 @@ class _Stages:
                 self._run_beside(place, overlapping[place])
             else:
                 self._run_one(self._plan.stages[place])
+
+
+def _put_in_place(plan: Plan) -> None:
+    """Move the new maps into the folder. Readers know from the record not to mix them with the old ones meanwhile."""
+    paths = [stage.path for stage in plan.stages if stage.path.parent == plan.new_maps]
+    _record_rebuild(plan, [], [path.name for path in paths])
+    for path in paths:
+        try:
+            os.replace(path, plan.folder / path.name)
+            sync_folder(plan.folder)
+        except OSError as error:
+            raise cannot_write(plan.folder / path.name, error) from None
+        _record_rebuild(plan, [path.name])
 
 
 def execute(plan: Plan, runner: Runner) -> None:
@@ -151,9 +169,16 @@ def execute(plan: Plan, runner: Runner) -> None:
     for name in plan.current:
         say(f"{name}: up to date", file=name)
         checkpoints.discard(plan.folder / name)
-    _record_rebuild(plan, plan.current, [stage.file for stage in plan.stages if stage.is_map])
+    _record_rebuild(plan, plan.current, [stage.file for stage in plan.stages if stage.is_map and not plan.new_maps])
     betting = plan.game.betting
     if plan.stages and betting and len(betting.blinds) > 2 and plan.features.opponents == 1:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
     overlapping = overlaps(plan.stages, 1 if runner.has_engine else runner.threads, runner.memory)
-    _Stages(plan, runner).run(overlapping)
+    try:
+        _Stages(plan, runner).run(overlapping)
+    except OtherBuckets:  # after any other failure, the next run can go on from the new maps
+        shutil.rmtree(plan.folder / NEW_MAPS_FOLDER, ignore_errors=True)
+        raise
+    _put_in_place(plan)
+    if plan.new_maps or any(stage.is_map for stage in plan.stages):
+        shutil.rmtree(plan.folder / NEW_MAPS_FOLDER, ignore_errors=True)

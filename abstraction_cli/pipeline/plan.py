@@ -2,43 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from abstraction_cli.errors import DamagedFile, InputError
 from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FILE, open_features, stored_opponents
-from abstraction_cli.features.merged.files import MergedFeatures, features_in
-from abstraction_cli.games.deck import check_holes
-from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.games.table_index import MERGED_RULES, has_merged_suits, table_indexer
+from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.inputs.toml_tables import located
-from abstraction_cli.maps.bucket_map import IMPORTED, check_same_game
+from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import MapOutline, Needs, Request
 from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.methods.registry import METHODS, method_for
-from abstraction_cli.pipeline.stages import (
-    Stage,
-    histograms_stage,
-    index_stage,
-    map_stage,
-    merged_features_stage,
-    new_rules_stage,
-    recipe_of,
-)
+from abstraction_cli.methods.registry import METHODS, needs_of, outline_of
+from abstraction_cli.pipeline.pins import check_pin, pinned
+from abstraction_cli.pipeline.stages import Stage, copy_stage, features_stage, map_stage, recipe_of
+from abstraction_cli.sources.choosing import costs_of, features_in
 from abstraction_cli.store.reading import StoredFile
 
-MAX_CLASSES = 2**31 - 1
-
-
-def check_size(game: Game) -> None:
-    """Refuse a game that has too many classes for a table with an entry for each."""
-    for round_, name in enumerate(game.round_names):
-        if (size := round_indexer(game, round_).size) > MAX_CLASSES:
-            merges = game.hole_cards_used and not has_merged_suits(game)
-            hint = f". Dead suits are merged, as in omaha, only for {MERGED_RULES}" if merges else ""
-            raise InputError(f"the {name} of {game.name} has {size:,} classes, and the limit is {MAX_CLASSES:,}{hint}")
+NEW_MAPS_FOLDER = ".abstraction-new-maps"
 
 
 @dataclass(frozen=True)
@@ -55,13 +38,17 @@ class Plan:
 
     `current` has the names of the files that were asked for and are up to date. `buckets` has each round's number of
     buckets once the plan has run, or at most, where that is known.
+
+    With `all_or_none`, the maps are written to `new_maps`, and replace the folder's only once they are all there.
     """
 
-    def __init__(self, place: Place, game: Game, bins: int | None, opponents: int | None = None) -> None:
+    def __init__(
+        self, place: Place, game: Game, bins: int | None, opponents: int | None = None, *, all_or_none: bool = False
+    ) -> None:
         """Without `bins` or `opponents`, the folder's files decide them."""
-        if not has_merged_suits(game):
-            check_size(game)
+        costs_of(game).check_size()
         self.folder, self.game, self.force = place.folder, game, place.force
+        self.new_maps = place.folder / NEW_MAPS_FOLDER if all_or_none else None
         self.maps = MapFolder(place.folder, game, skip_damaged=place.force)
         features_folder = place.shared or place.folder
         for folder in (self.folder, features_folder):
@@ -108,7 +95,7 @@ class Plan:
             )
         return opponents
 
-    def request(self, round_: int, settings: Settings, **others: Any) -> Request:
+    def request(self, round_: int, settings: Settings, **others: Any) -> Request[Settings]:
         """The request for a round of this plan. `others` are its fields that describe other rounds."""
         return Request(self.game, round_, settings, self.features.bins, opponents=self.features.opponents, **others)
 
@@ -121,6 +108,10 @@ class Plan:
                 raise
         return None
 
+    def path_of(self, round_: int) -> Path:
+        """Where a stage writes a round's map."""
+        return (self.new_maps or self.folder) / map_file(self.game.round_names[round_])
+
     def will_write(self, name: str) -> bool:
         return any(stage.file == name for stage in self.stages)
 
@@ -129,8 +120,7 @@ class Plan:
 
         A file that the user `asked` for by name is checked and reported even when it is up to date.
         """
-        if isinstance(self.features, MergedFeatures) and round_ is not None:  # which stores the last round's alone
-            round_ = self.game.last_round
+        round_ = None if round_ is None else self.features.stored_round(round_)
         name = self.features.file_name(round_)
         if self.will_write(name) or name in self.current:
             return
@@ -139,42 +129,36 @@ class Plan:
             if asked:
                 stored.check()
                 self.current.append(name)
-        elif isinstance(self.features, MergedFeatures):
-            self.stages.append(merged_features_stage(self.features, round_, force=force))
-        elif round_ is None:
-            self.stages.append(index_stage(self.features, force=force))
         else:
-            check_holes(self.game)
-            self.add_features(None)
-            if round_ < self.game.last_round:
-                self.add_features(round_ + 1)
-            self.stages.append(histograms_stage(self.features, round_, force=force))
+            stage = features_stage(self.features, round_, force=force)
+            for earlier in self.features.made_from(round_):
+                self.add_features(earlier)
+            self.stages.append(stage)
 
-    def needs_of(self, request: Request) -> Needs:
+    def needs_of(self, request: Request[Settings]) -> Needs:
         with located(request.round_name):
-            if request.opponents > 1 and not METHODS[request.settings.method].several_opponents:
-                able = ", ".join(name for name, method in METHODS.items() if method.several_opponents)
-                raise InputError(
-                    f"{request.settings.method} is for one opponent, and this build has {request.opponents}. "
-                    f"Use one of {able}, or set opponents to 1"
-                )
-            return method_for(self.game, request.settings.method).needs(request)
+            return needs_of(request)
 
-    def outline_of(self, request: Request) -> MapOutline:
+    def outline_of(self, request: Request[Settings]) -> MapOutline:
         """What the methods of other rounds may know of a map before it is built."""
-        needs, settings = self.needs_of(request), request.settings
-        classes = table_indexer(self.game, needs.groups or self.game.groups(request.round)).size
-        buckets = classes if settings.method == "lossless" else min(settings.buckets, classes)
-        return MapOutline(settings.method, buckets, remembers=needs.remembers)
+        needs, settings, method = self.needs_of(request), request.settings, METHODS[request.settings.method]
+        classes = table_indexer(self.game, method.groups(request)).size
+        buckets = classes if method.is_lossless else min(settings.buckets, classes)
+        return outline_of(settings.method, buckets, remembers=needs.remembers)
 
-    def _keeps_stored_map(self, request: Request, needs: Needs) -> bool:
+    def _copy_under_new_rules(self, stored: BucketMap) -> None:
+        """For a map whose method does not read the betting."""
+        recipe, path = replace(stored.recipe, game=self.game), self.path_of(stored.round)
+        self.stages.append(copy_stage(stored, recipe, path, "new betting rules, the same buckets"))
+
+    def _keeps_stored_map(self, request: Request[Settings], needs: Needs) -> bool:
         """Whether the folder's map already has the buckets asked for. If so, it is listed as current or copied."""
         stored = self.maps.maps.get(request.round)
         if stored is None or self.force:
             return False
-        if stored.recipe.method == IMPORTED:
+        if stored.recipe.is_given:
             raise InputError(
-                f"{stored.file.path} holds imported buckets, which no build can make again. "
+                f"{stored.file.path} holds {stored.recipe.method} buckets, which no build can make again. "
                 "Build into another folder, or add --force"
             )
         if not self._rounds_to_cluster.isdisjoint(needs.maps):  # a map that it is built from is about to change
@@ -185,7 +169,7 @@ class Plan:
             self.current.append(stored.file.path.name)
             return True
         if replace(stored.recipe, game=self.game) == recipe:
-            self.stages.append(new_rules_stage(stored, recipe))
+            self._copy_under_new_rules(stored)
             return True
         return False
 
@@ -193,12 +177,30 @@ class Plan:
         """Copy the other rounds' maps under this plan's betting rules, unless their buckets depend on the betting."""
         for round_, stored in self.maps.maps.items():
             if round_ != other_than and stored.game != self.game and "betting" not in stored.recipe.inputs:
-                self.stages.append(new_rules_stage(stored, replace(stored.recipe, game=self.game)))
+                self._copy_under_new_rules(stored)
 
-    def add_map(self, request: Request, *, force_features: bool = False) -> None:
+    def _maps_so_far(self) -> MapFolder:
+        """The folder's maps while the plan runs, with those that it has built."""
+        maps = MapFolder(self.folder, self.game, skip_damaged=True)
+        for round_, new in MapFolder(self.new_maps, self.game, skip_damaged=True).maps.items() if self.new_maps else ():
+            if round_ in self._rounds_to_cluster:
+                maps.put(new)
+        return maps
+
+    def _is_written(self, request: Request[Settings], needs: Needs) -> bool:
+        """Whether a run that was stopped has left this very map among the new ones."""
+        maps = self._maps_so_far()
+        found = maps.maps.get(request.round)
+        if self.force or found is None or found.file.path != self.path_of(request.round):
+            return False
+        found.file.check()
+        return found.recipe == recipe_of(request, needs, self.features, maps)
+
+    def add_map(self, request: Request[Settings], *, force_features: bool = False, pin: str | None = None) -> None:
         """Add a round's map, after the features that it reads. The maps that it reads must have been added already."""
         needs, round_, last_round = self.needs_of(request), request.round, self.game.last_round
         if self._keeps_stored_map(request, needs):
+            check_pin(self.maps.maps[round_], pin, is_new=False)
             return
         self._rounds_to_cluster.add(round_)
         self.buckets.pop(round_, None)
@@ -211,4 +213,5 @@ class Plan:
         self.add_features(None, force=force_features)
         for feature_round in sorted(feature_rounds, reverse=True):
             self.add_features(feature_round, force=force_features)
-        self.stages.append(map_stage(request, needs, self.features, self.folder))
+        stage = map_stage(request, needs, self.features, path=self.path_of(round_), open_maps=self._maps_so_far)
+        self.stages.append(pinned(stage, pin, partial(self._is_written, request, needs)) if self.new_maps else stage)

@@ -6,9 +6,10 @@ from dataclasses import replace
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.bucket_map import map_file
+from abstraction_cli.maps.hints import usual_method
 from abstraction_cli.methods.common.method import MapOutline, Request
 from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.methods.registry import stored_settings
+from abstraction_cli.methods.registry import outline_of, settings_with, stored_settings
 from abstraction_cli.pipeline.config import Config
 from abstraction_cli.pipeline.plan import Place, Plan
 
@@ -16,14 +17,14 @@ from abstraction_cli.pipeline.plan import Place, Plan
 def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
     """Every stale stage of a config, or of the rounds named in `only` and those that they are built from."""
     game = config.game
-    plan = Plan(place, game, config.bins, config.opponents)
-    requests: list[Request] = []
+    plan = Plan(place, game, config.bins, config.opponents, all_or_none=bool(config.pins))
+    requests: list[Request[Settings]] = []
     for round_ in game.rounds:
         after = config.rounds.get(round_ + 1)
         request = plan.request(
             round_,
             config.rounds[round_],
-            following=MapOutline(after.method, after.buckets) if after else None,
+            following=outline_of(after.method, after.buckets) if after else None,
             earlier=tuple(map(plan.outline_of, requests)),
             last=config.rounds[game.last_round],
         )
@@ -37,7 +38,7 @@ def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
             added.add(round_)
             for source in sources[round_]:
                 add_after_its_sources(source)
-            plan.add_map(requests[round_], force_features=place.force and not place.shared)
+            plan.add_map(requests[round_], force_features=place.force and not place.shared, pin=config.pins.get(round_))
 
     for round_ in sorted({game.round_named(name) for name in only} or game.rounds, reverse=True):
         add_after_its_sources(round_)
@@ -53,7 +54,7 @@ def _stored_outlines(plan: Plan, round_: int, game_argument: str | None) -> tupl
         if settings := stored_settings(stored.recipe.method, stored.recipe.parameters):
             request = Request(plan.game, stored.round, settings, stored.recipe.bins, earlier=earlier)
             remembers = plan.needs_of(request).remembers
-        earlier += (MapOutline(stored.recipe.method, stored.n_buckets, remembers=remembers),)
+        earlier += (outline_of(stored.recipe.method, stored.n_buckets, remembers=remembers),)
     return earlier
 
 
@@ -67,7 +68,7 @@ def _stored_next_round(plan: Plan, round_: int, game_argument: str | None) -> Ma
                 f"{following.file.path} was built from another {name}, which did not have {plan.features.bins} bins. "
                 f"Cluster that round again, or give --bins {following.recipe.bins}"
             )
-    return MapOutline(following.recipe.method, following.n_buckets)
+    return outline_of(following.recipe.method, following.n_buckets)
 
 
 def _check_last_round(plan: Plan, method: str, game_argument: str | None) -> None:
@@ -132,7 +133,7 @@ def plan_round(
     plan.add_map(request)
     plan.add_new_rules(other_than=round_)
     if _lacks_only_preflop(plan, round_):
-        plan.add_map(plan.request(0, Settings()))
+        plan.add_map(plan.request(0, settings_with(usual_method(game, 0))))
     return plan
 
 

@@ -12,14 +12,11 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.shipped import CONFIGS, GAMES, shipped_name, shipped_names
 from abstraction_cli.maps.hints import usual_buckets, usual_method
-from abstraction_cli.methods.common.setting_descriptions import DESCRIPTIONS
 from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.methods.registry import METHODS
+from abstraction_cli.methods.registry import METHODS, every_setting, settings_with
 from abstraction_cli.pipeline.config import Config, game_named_by_config, load_config
 from abstraction_cli.runtime.outputs import check_target, writing
 
-# For the settings whose default is a rule, and not a value that could be shown.
-_EXAMPLE_VALUES = {"history": False, "recall": 1, "temporary_clusters": 10, "fine_buckets": 2000}
 _GAME_KEY_TEXTS = {
     "name": "Only builds of one name are compared. Give the game another if you change its rules.",
     "unsolvable": "Why the game has no [betting] table. To solve it, put one in this key's place.",
@@ -54,18 +51,20 @@ def _toml(value: object) -> str:
 def _round_lines(game: Game, round_: int, settings: Settings, *, budgeted: bool) -> Iterator[str]:
     """A setting that has its default is commented out, so that the method can be changed without removing it."""
     method = METHODS[settings.method]
-    fitting = [name for name, other in METHODS.items() if other.fits(game, round_)]
+    fitting = [name for name, other in METHODS.items() if other.fits(last=round_ == game.last_round)]
     yield f"\n[{game.round_names[round_]}]"
     yield from _comment(f"This round's method. `abstraction list` describes them all: {', '.join(fitting)}.")
     yield f"method = {_toml(settings.method)}"
-    for key in (key for key in DESCRIPTIONS if key in method.keys_in(last=round_ == game.last_round)):
-        value, description = getattr(settings, key), DESCRIPTIONS[key]
+    for key in (
+        key for key in every_setting() if key != "seed" and key in method.keys_in(last=round_ == game.last_round)
+    ):
+        value, description = getattr(settings, key), method.settings.described()[key]
         if key == "buckets" and budgeted:
             yield from [*_comment(f"{description.text} Without it, the budget chooses."), f"# {key} = {value}"]
             continue
-        yield from _comment(description.text + (f" The default is {description.default}." if value is None else ""))
-        if value == getattr(Settings(), key):
-            yield f"# {key} = {_toml(_EXAMPLE_VALUES[key] if value is None else value)}"
+        yield from _comment(description.text + (f" The default is {description.rule}." if value is None else ""))
+        if value == getattr(method.settings, key):
+            yield f"# {key} = {_toml(description.example if value is None else value)}"
         else:
             yield f"{key} = {_toml(value)}"
 
@@ -77,7 +76,7 @@ def _config_text(config: Config, game_name: str) -> str:
                   "--game-file`."),
         f"game = {_toml(game_name)}",
         *_comment("Every random choice follows from the seed, so one config always gives the same buckets."),
-        f"seed = {config.rounds[config.game.last_round].seed}",
+        f"seed = {config.seed}",
         *_comment("How many bins a histogram of equity has."),
         f"bins = {config.bins}",
         *_comment("A hand's equity is its share of the pot against this many opponents, from 1 to 8."),
@@ -99,7 +98,9 @@ def starter_config(name: str, folder: Path, *, notice: Callable[[str], None] | N
     if not is_file and name.lower() not in shipped_names(GAMES) and not set(name) & set("./("):
         raise unknown("config or game", name, sorted({*shipped_names(CONFIGS), *shipped_names(GAMES)}))
     game = load_game(name, notice=notice)
-    rounds = {round_: Settings(usual_method(game, round_), usual_buckets(game, round_)) for round_ in game.rounds}
+    rounds = {
+        round_: settings_with(usual_method(game, round_), buckets=usual_buckets(game, round_)) for round_ in game.rounds
+    }
     # The path keeps a slash, so that a file called `leduc` is not taken for the shipped game.
     path = os.path.join(os.curdir, os.path.relpath(os.path.realpath(name), os.path.realpath(folder)))
     return _config_text(Config(game, DEFAULT_BINS, rounds), path if is_file else name)

@@ -23,7 +23,6 @@ from abstraction_cli.features.files import (
     stored_game,
     stored_opponents,
 )
-from abstraction_cli.features.merged.files import features_in
 from abstraction_cli.games.rules import ROUND_NAMES, Game
 from abstraction_cli.kernels.arrays import narrowest
 from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file
@@ -32,6 +31,7 @@ from abstraction_cli.maps.hints import no_maps
 from abstraction_cli.maps.rebuild import REBUILD_FILE, Rebuild
 from abstraction_cli.pipeline.rollout import DATASETS, ROLLOUT_FILE, open_rollout, rollout_digest
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources.choosing import features_in
 from abstraction_cli.strategies.strategy_file import open_strategy_file, why_stale
 
 

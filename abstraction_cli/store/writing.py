@@ -65,6 +65,17 @@ def blocks_of(dataset: Dataset) -> Iterator[Array]:
         yield from (flat[start : start + _CHUNK_VALUES] for start in range(0, len(flat), _CHUNK_VALUES))
 
 
+def whole_array(dataset: Dataset) -> Array:
+    """A dataset in memory."""
+    if not isinstance(dataset, Stream):
+        return dataset
+    array, done = np.empty((len(dataset), *dataset.row_shape), dataset.dtype), 0
+    for block in dataset.blocks:
+        array[done : done + len(block)] = block
+        done += len(block)
+    return array
+
+
 @contextlib.contextmanager
 def _open(path: Path, *, create: bool) -> Iterator[Any]:
     """Open a file for writing, through h5py's low-level interface.

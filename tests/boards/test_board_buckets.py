@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from abstraction_cli import board_buckets
+from abstraction_cli.boards.clustering import cluster_board
 from abstraction_cli.boards.features import BoardFeatures
 from abstraction_cli.boards.hands import BoardHands
-from abstraction_cli.boards.methods import cluster_board
 from abstraction_cli.boards.request import board_request
 from abstraction_cli.clustering.quick import cluster_quickly
 from abstraction_cli.clustering.tiles import squared_scale

@@ -5,6 +5,7 @@ import ot
 import pytest
 
 from abstraction_cli.clustering import histogram_space, pair_costs
+from abstraction_cli.clustering.cumulative import cumulative_rows
 from abstraction_cli.clustering.ground import Embedding, GroundMetric
 from abstraction_cli.clustering.histogram_space import HistogramSpace, cluster_sparse_histograms
 from abstraction_cli.clustering.lloyd import Schedule, group_by_label
@@ -12,7 +13,6 @@ from abstraction_cli.clustering.medoids import MedoidSpace
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import as_rows
 from abstraction_cli.kernels import sparse, transport
-from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 from tests import plain
 

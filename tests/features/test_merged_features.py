@@ -97,9 +97,9 @@ def test_equities_against_groups_are_equal(both, count, vector_path):
     classes, expected = plain.equities(slice(0, len(plain.boards), 9))
 
     indexer = merged_indexer(game, game.last_round)
-    groups = RankGroups(game, group_of_ranks.astype(np.uint8), both[1].last_scores())
+    groups = RankGroups(game, group_of_ranks[ranks_of_classes(game)], both[1].last_scores())
     rows = np.full((indexer.size, groups.width), -9)
-    for start, (places, own) in zip(indexer.starts, groups.equities(slice(0, len(indexer.boards))), strict=False):
+    for start, (places, own) in zip(indexer.starts, groups.equities(range(len(indexer.boards))), strict=False):
         rows[start + places] = own
     found = rows[indexer.index(round_indexer(game, game.last_round).unindex(classes))]
     assert np.abs(found - expected).max() <= 1  # the two round a half apart; one step is 1 / 8190

@@ -20,11 +20,10 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.ranking import build_ranking
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import Job, Request
-from abstraction_cli.methods.common.next_round import next_round_buckets
 from abstraction_cli.methods.common.settings import Settings
-from abstraction_cli.methods.potential_emd import next_round_histograms
 from abstraction_cli.notation.hands import parse_hand
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources.indexed import IndexedSource
 from tests.support import data_rows
 
 pytestmark = pytest.mark.full
@@ -34,7 +33,12 @@ HOLDEM = load_game("holdem")
 @pytest.fixture(scope="module")
 def job(holdem5000):
     with Runner(2) as runner:
-        yield Job(Request(HOLDEM, 1, Settings(), 50), Features(holdem5000, HOLDEM, 50), MapFolder(holdem5000), runner)
+        yield Job(
+            Request(HOLDEM, 1, Settings("emd")),
+            IndexedSource(Features(holdem5000, HOLDEM, 50), 1, runner),
+            runner,
+            MapFolder(holdem5000),
+        )
 
 
 def class_of(text):
@@ -116,8 +120,9 @@ def test_river_hands_are_at_their_nearest_centres(job):
 
 
 def test_the_papers_flop_example_and_pruning_at_full_size(job):
-    next_round = next_round_buckets(job.maps, 2, job.features, job.runner)
-    points, weights, row_of_class = next_round_histograms(job, next_round)
+    next_round, turn_buckets = job.next_round()
+    found = job.source.over_next_round(turn_buckets, next_round.bin_of_bucket)
+    points, weights, row_of_class = found.rows, found.weights, found.label_hands(np.arange(len(found.rows)))
     texts = "TcQd-7h9hQh", "5c9d-3d5d7d"
     first, second = (int(row_of_class[class_of(text)[1][0]]) for text in texts)
     pair = (np.arange(len(points) + 1) > second).astype(np.int64), np.array([first])

@@ -13,8 +13,8 @@ from abstraction_cli.games.cards import round_of_count
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.methods.merged.streaming import random_hands
 from abstraction_cli.notation.hands import parse_hand
+from abstraction_cli.sources.merged import random_hands
 from tests.support import build_config, data_rows
 
 pytestmark = pytest.mark.full

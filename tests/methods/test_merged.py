@@ -18,12 +18,12 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.next_round import next_round_buckets
-from abstraction_cli.methods.merged import streaming
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources import merged, sampling
 from tests.stopping import in_steps
 from tests.support import build, contents, read_map
 
@@ -64,7 +64,7 @@ def plain(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def merging_small_decks(plain, monkeypatch):
     monkeypatch.setattr(table_index, "MAX_HOLES", 0)
-    monkeypatch.setattr(streaming, "_LEAST_SAMPLE_HANDS", 2000)
+    monkeypatch.setattr(sampling, "LEAST_MERGED_SAMPLE_HANDS", 2000)
 
 
 def built(plain, folder, *rounds):
@@ -144,7 +144,7 @@ def test_potential_emd(plain, tmp_path, runner, settings):
 
 @pytest.mark.parametrize("flop", [few("potential-emd", distance="sliced"), few("emd")], ids=["potential-emd", "emd"])
 def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(plain, tmp_path, monkeypatch, flop):
-    monkeypatch.setattr(streaming, "block_boards", lambda *_: 200)
+    monkeypatch.setattr(merged, "block_boards", lambda *_: 200)
     quick = {"passes": 2}
     build(tmp_path / "calm", plain.path, flop=flop | quick, turn=few("emd") | quick, river=few("ochs") | quick)
     config = load_config(str(tmp_path / "calm.toml"))
@@ -154,7 +154,7 @@ def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(plain, tmp
 
 
 def test_more_buckets_than_kinds_of_hand_gives_each_kind_one(plain, tmp_path, monkeypatch):
-    monkeypatch.setattr(streaming, "MOST_SAMPLE_HANDS", 300_000)
+    monkeypatch.setattr(sampling, "MOST_MERGED_SAMPLE_HANDS", 300_000)
     flop = few("potential-emd", 5000, distance="sliced")
     build(tmp_path / "out", plain.path, "bins = 2", flop=flop, turn=few("emd", 100), river=few("ehs", 3000))
     assert read_map(tmp_path / "out", "turn")["n_buckets"] == plain.game.deals(2) + 1

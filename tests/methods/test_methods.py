@@ -14,7 +14,7 @@ from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer, without_history
 from abstraction_cli.kernels import cpu
-from abstraction_cli.methods.common import sampled_centres
+from abstraction_cli.sources import sampling
 from tests.support import build, contents, read_map
 
 TINY = 'ranks = "9TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n'
@@ -113,8 +113,8 @@ def test_centres_are_the_means_of_their_buckets(holdem20):
 @pytest.mark.parametrize("sampled", [False, True])
 def test_every_ochs_hand_is_at_its_nearest_centre(tmp_path, monkeypatch, sampled):
     if sampled:
-        monkeypatch.setattr(sampled_centres, "LEAST_SAMPLE_HANDS", 10)
-        monkeypatch.setattr(sampled_centres, "SAMPLE_HANDS_PER_BUCKET", 2)
+        monkeypatch.setattr(sampling, "LEAST_SAMPLE_HANDS", 10)
+        monkeypatch.setattr(sampling, "SAMPLE_HANDS_PER_BUCKET", 2)
     game = load_game("numeral211")
     build(tmp_path / "out", "numeral211", river=method("ochs", 300, opponent_clusters=5))
     assert_good_map(tmp_path / "out", game, 2)

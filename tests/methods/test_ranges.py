@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.deal_orders import BoardBuckets, board_orders
+from abstraction_cli.features.deal_orders import BucketsByBoard, board_orders
 from abstraction_cli.features.range_equities import RangeEquities
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.deck import canonical_boards, deck_of
@@ -14,7 +14,7 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.inputs.shipped import CONFIGS
 from abstraction_cli.methods import range_ochs
-from abstraction_cli.methods.common import blueprint, sampled_centres
+from abstraction_cli.methods.common import blueprint
 from abstraction_cli.methods.range_means import THRESHOLDS
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.plan import Place
@@ -23,6 +23,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import RoundBuckets
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.ranges import likeliest_ranges
+from abstraction_cli.sources import sampling
 from tests import plain
 from tests.support import build, contents, make_game, read_map, run, written
 
@@ -67,7 +68,7 @@ def test_equities_against_ranges_are_those_of_plain_enumeration(vector_path, car
     factors = random.uniform(0.1, 1, (len(tables), 6, 18)).astype(np.float32)
     boards, orders = canonical_boards(game, game.last_round)[0][::23], board_orders(game)
     holes, rows = RangeEquities(
-        BoardBuckets(game, tables, Runner(), merged=False), factors, np.full(18, 8000.0), history=history
+        BucketsByBoard(game, tables, Runner(), merged=False), factors, np.full(18, 8000.0), history=history
     ).on(boards)
     for number, board in enumerate(boards):
         for order_number, own in enumerate(orders[:, None] if history else [orders]):
@@ -101,8 +102,8 @@ def assert_nearest(points, centres, labels, weights):
 @pytest.mark.parametrize(("history", "sampled"), [(True, False), (False, True)])
 def test_every_hand_is_at_its_nearest_centre(tmp_path, monkeypatch, history, sampled):
     if sampled:
-        monkeypatch.setattr(sampled_centres, "LEAST_SAMPLE_HANDS", 10)
-        monkeypatch.setattr(sampled_centres, "SAMPLE_HANDS_PER_BUCKET", 8)
+        monkeypatch.setattr(sampling, "LEAST_SAMPLE_HANDS", 10)
+        monkeypatch.setattr(sampling, "SAMPLE_HANDS_PER_BUCKET", 8)
     kept, fitted = {}, []
 
     def chosen(job, tables, *more, history):

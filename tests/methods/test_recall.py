@@ -14,7 +14,6 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.methods import krwemd
 from abstraction_cli.methods.common.method import Request
-from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.methods.winrate_classes import count_classes
 from tests.support import assert_refused, build, build_config, contents, read_map, records, run
 
@@ -128,7 +127,10 @@ def test_krwemd_puts_every_hand_at_its_nearest_centre(tmp_path, tiny, monkeypatc
     [("exponential", [16, 4, 1], [4, 1]), ("linear", [7, 5, 3], [5, 3]), ("constant", [1, 1, 1], [1, 1]), ("increasing", [3, 5, 7], [5, 7])],
 )  # fmt: skip
 def test_the_schedules_of_weights_are_those_of_the_krwemd_paper(name, river, flop):
-    requests = [Request(load_game("numeral211"), round_, Settings("krwemd", 9, weights=name), 50) for round_ in (2, 1)]
+    requests = [
+        Request(load_game("numeral211"), round_, krwemd.KrwEmdSettings("krwemd", 9, weights=name), 50)
+        for round_ in (2, 1)
+    ]
     assert [krwemd.weights_of(request).tolist() for request in requests] == [river, flop]
 
 

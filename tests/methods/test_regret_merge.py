@@ -9,7 +9,6 @@ from abstraction_cli.inputs.shipped import CONFIGS
 from abstraction_cli.maps.bucket_map import BucketMap, MapData, write_map
 from abstraction_cli.methods.common import fine_buckets
 from abstraction_cli.methods.common.fine_buckets import fine_counts
-from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
@@ -136,7 +135,7 @@ def test_what_cannot_be_built_is_refused_before_any_work(tmp_path, game_file, ru
 )  # fmt: skip
 def test_the_default_fine_buckets_stay_as_they_are(game, buckets, counts):
     """No map records them, so a change would give an up-to-date river other fine buckets than its turn expects."""
-    assert fine_counts(load_game(game), Settings("regret-merge", buckets)) == counts
+    assert fine_counts(load_game(game), fine_buckets.FineSettings("regret-merge", buckets)) == counts
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.inputs.shipped import CONFIGS, GAMES, shipped_names
 from abstraction_cli.maps.rebuild import Rebuild
-from abstraction_cli.methods.common.settings import Settings
+from abstraction_cli.methods.common.settings import KMeansSettings
+from abstraction_cli.methods.registry import settings_with
 from abstraction_cli.pipeline import execute
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.plan import Place
@@ -32,7 +33,7 @@ def test_every_shipped_config_plans(name, tmp_path):
 @pytest.mark.parametrize(
     ("rounds", "files"),
     [(ROUNDS, []), (changed("river", buckets=9), ["river.h5"]), (changed("flop", distance="exact"), ["flop.h5"]),
-     (changed("turn", seed=5), ["turn.h5", "flop.h5"]), (changed("turn", restarts=Settings.restarts), [])],
+     (changed("turn", seed=5), ["turn.h5", "flop.h5"]), (changed("turn", restarts=KMeansSettings.restarts), [])],
 )  # fmt: skip
 def test_only_what_changed_is_rebuilt(holdem20_copy, rounds, files):
     before = contents(holdem20_copy)
@@ -66,7 +67,7 @@ def test_new_bins_keep_the_showdowns(holdem20_copy):
 
 
 def test_a_map_built_from_other_inputs_is_refused(holdem20_copy):
-    game, settings = load_game("holdem-20"), Settings("potential-emd", 5)
+    game, settings = load_game("holdem-20"), settings_with("potential-emd", buckets=5)
     with pytest.raises(InputError, match=r"turn\.h5 was built from another histograms-turn\.h5"):
         plan_round(game, Place(holdem20_copy), 1, settings, bins=10)
     holdem20_copy.with_suffix(".toml").write_text(config_text("holdem-20", **changed("turn", buckets=7)))
@@ -136,7 +137,9 @@ def test_deleted_features_come_back_with_the_bins_of_the_maps(tmp_path):
     build(tmp_path / "out", "leduc", "bins = 10")
     for path in (tmp_path / "out").glob("histograms-*"):
         path.unlink()
-    assert plan_round(load_game("leduc"), Place(tmp_path / "out"), 0, Settings("emd", 2)).features.bins == 10
+    assert (
+        plan_round(load_game("leduc"), Place(tmp_path / "out"), 0, settings_with("emd", buckets=2)).features.bins == 10
+    )
 
 
 def test_potential_emd_counts_the_buckets_that_ehs_can_have(tmp_path):
@@ -152,7 +155,7 @@ def test_a_round_is_not_built_from_a_map_that_was_built_from_it(tmp_path):
         river={"method": "ehs", "buckets": 3},
     )
     with pytest.raises(InputError, match="built from the river that this would replace"):
-        plan_round(load_game("leduc"), Place(tmp_path / "out"), 1, Settings("expectation", 4))
+        plan_round(load_game("leduc"), Place(tmp_path / "out"), 1, settings_with("expectation", buckets=4))
 
 
 def test_shared_features_made_meanwhile_with_other_bins_are_not_replaced(tmp_path):

@@ -7,5 +7,5 @@ those when it is needed, one board at a time, and is just as exact.
     children   sums over the next card, for every hole of a board
     rounds     the scores and histograms of the rounds between, from those sums
     preflop    the preflop's, straight from the last round's scores
-    files      the stored scores, and `MergedFeatures`, through which the methods reach all of this
+    files      the stored scores, and `MergedFeatures`, through which sources/merged.py reaches them
 """

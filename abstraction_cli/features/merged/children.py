@@ -70,7 +70,7 @@ class ChildSums:
             )
             yield _Part(values[:terms], weights[:terms], places(live, own))
 
-    def of_numbers(self, board: int, table: U32) -> U32:
+    def of_numbers(self, board: int, table: Ints) -> U32:
         """Each entry's sum of its children's values."""
         total = np.zeros(self._parents.starts[board + 1] - self._parents.starts[board], np.uint32)
         for values, weights, places in self._parts(board, table, self._children.starts):

@@ -9,18 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.errors import InputError
 from abstraction_cli.features.enumeration import bin_of_score
 from abstraction_cli.features.files import HISTOGRAMS_FORMAT, INDEX_FORMAT, MERGED_VERSION, Features, RoundFeatures
 from abstraction_cli.features.merged.preflop import PreflopSums, preflop_sums
-from abstraction_cli.features.merged.rounds import BLOCK_ENTRIES, block_boards, orders_to_come, summed_over_next_card
+from abstraction_cli.features.merged.rounds import block_boards, orders_to_come, summed_over_next_card
 from abstraction_cli.features.merged.showdowns import merged_scores
-from abstraction_cli.features.pot_shares import check_opponents
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.games.table_index import has_merged_suits, round_table_indexer
-from abstraction_cli.kernels import tally
+from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.kernels.arrays import F64, I64, U8, U16, U32, Ints
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.store.writing import Dataset, Stream
@@ -45,10 +42,16 @@ class MergedFeatures(Features):
 
     format_version = MERGED_VERSION
 
-    def __init__(self, folder: Path, game: Game, bins: int, *, shared: bool = False) -> None:
+    def __init__(self, folder: Path | None, game: Game, bins: int, *, shared: bool = False) -> None:
         super().__init__(folder, game, bins, shared=shared)
         self._summed: dict[int, U32] = {}
         self._preflop: PreflopSums | None = None
+
+    def stored_round(self, round_: int) -> int:
+        return self.game.last_round
+
+    def made_from(self, round_: int | None) -> tuple[int | None, ...]:
+        return ()
 
     def top_score(self, round_: int) -> int:
         """The score of a hand that always wins."""
@@ -61,8 +64,10 @@ class MergedFeatures(Features):
         shape = (merged_indexer(self.game, last).size,)
         return self._read(last, "scores", shape=shape, below=self.top_score(last) + 1).astype(np.uint32, copy=False)
 
-    def scores(self, round_: int, runner: Runner) -> U32:
-        """The score of every entry of a round after the preflop."""
+    def scores(self, round_: int, runner: Runner) -> Ints:
+        """The score of every entry of a round."""
+        if round_ == 0:
+            return self.preflop(runner).values
         if round_ == self.game.last_round:
             return self.last_scores()
         if round_ not in self._summed:
@@ -83,25 +88,9 @@ class MergedFeatures(Features):
         self._preflop = self._preflop or sums(np.arange(self.top_score(self.game.last_round) + 1, dtype=np.uint32))
         return self._preflop
 
-    def sums_by_label(self, round_: int, labels: Ints, count: int, runner: Runner) -> I64:
-        """[count, 2]: the number of hands that have each label, and the sum of their scores."""
-        if round_ == 0:
-            hands, sums = round_indexer(self.game, 0).multiplicities(), np.zeros((count, 2), np.int64)
-            np.add.at(sums, labels, np.stack([hands, hands * self.preflop(runner).values], axis=1))
-            return sums
-        indexer, scores = merged_indexer(self.game, round_), self.scores(round_, runner)
-
-        def add(entries: slice) -> I64:
-            sums = np.zeros((count, 2), np.int64)
-            tally.add_values(labels[entries], indexer.multiplicities(entries), scores[entries], sums)
-            return sums
-
-        label = f"{self.game.round_names[round_]}: numbering"
-        return functools.reduce(np.add, runner.map(add, indexer.size, BLOCK_ENTRIES, label))
-
     def of_round(self, round_: int, runner: Runner) -> RoundFeatures:
         game, top, last_scores = self.game, self.top_score(round_), self.last_scores()
-        scores = self.scores(round_, runner) if round_ else self.preflop(runner).values
+        scores = self.scores(round_, runner)
         bin_of = bin_of_score(game, self.bins)
 
         def equities(classes: I64) -> F64:
@@ -142,13 +131,3 @@ class MergedFeatures(Features):
         work, label = functools.partial(merged_scores, game), f"{game.round_names[round_]}: showdowns"
         blocks = runner.share(work, len(indexer.boards), block_boards(game, round_), label)
         self._write(round_, attributes, {"scores": Stream(indexer.size, np.dtype(np.uint32), blocks)})
-
-
-def features_in(folder: Path, game: Game, bins: int, *, opponents: int = 1, shared: bool = False) -> Features:
-    """The features of any game, of the kind that its tables need."""
-    check_opponents(game, opponents)
-    if not has_merged_suits(game):
-        return Features(folder, game, bins, opponents=opponents, shared=shared)
-    if opponents > 1:
-        raise InputError(f"{game.name} has its dead suits merged, and such buckets are built against one opponent only")
-    return MergedFeatures(folder, game, bins, shared=shared)

@@ -29,7 +29,7 @@ def orders_to_come(game: Game, round_: int) -> int:
     return math.prod(game.deals(each) for each in range(round_, game.last_round))
 
 
-def summed_over_next_card(game: Game, round_: int, table: U32, runner: Runner) -> U32:
+def summed_over_next_card(game: Game, round_: int, table: Ints, runner: Runner) -> U32:
     """For every entry of a round, the sum over its children of the next round's table, or 0 if it is no hand.
 
     The sums must fit in 32 bits.

@@ -1,15 +1,16 @@
 """The exact showdowns of every last-round entry: against all holes, and against groups of them."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from abstraction_cli.clustering.tiles import squared_scale
+from abstraction_cli.features.merged.preflop import ranks_of_classes
 from abstraction_cli.games.deck import ranking_of, subset_places
 from abstraction_cli.games.merged_index import copies_before, letter_lists, merged_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I16, I64, U8, U32
+from abstraction_cli.kernels.arrays import I16, I64, U32, Ints
 from abstraction_cli.kernels.merged_showdowns import MergedShowdowns
 
 _SUBSET_SIZES = (2, 1, 3)  # the pairs come first, since the kernel ranks them
@@ -46,11 +47,11 @@ class MergedHoles:
 _merged_holes = functools.cache(MergedHoles)
 
 
-def _sweeps(game: Game, boards: slice) -> Iterator[tuple[int, MergedShowdowns]]:
-    """Each of some consecutive final boards, with a kernel that can sweep it."""
+def _sweeps(game: Game, boards: Iterable[int]) -> Iterator[tuple[int, MergedShowdowns]]:
+    """Each of some final boards, with a kernel that can sweep it."""
     indexer = merged_indexer(game, game.last_round)
     sweep_of = functools.cache(lambda live: MergedShowdowns(ranking_of(game), _merged_holes(game, live)))
-    return ((board, sweep_of(int(indexer.live_letters[board]))) for board in range(boards.start, boards.stop))
+    return ((board, sweep_of(int(indexer.live_letters[board]))) for board in boards)
 
 
 def merged_outcomes(game: Game, boards: slice) -> U32:
@@ -58,7 +59,7 @@ def merged_outcomes(game: Game, boards: slice) -> U32:
     indexer = merged_indexer(game, game.last_round)
     entries = indexer.entries_of(boards)
     outcomes = np.empty((entries.stop - entries.start, 2), np.uint32)
-    for board, sweep in _sweeps(game, boards):
+    for board, sweep in _sweeps(game, range(boards.start, boards.stop)):
         start, end = indexer.starts[board : board + 2] - entries.start
         holes = indexer.holes_in_entries(board)
         sweep.count(int(indexer.boards[board]), indexer.letter_cards(board), holes, outcomes[start:end])
@@ -76,17 +77,18 @@ class RankGroups:
     """Finds last-round hands' equities against groups of holes, where a hole's group depends only on its ranks.
 
     A group that depended on suits would tell apart the hands of one entry. The rows of equities are as those of
-    features.ochs.OpponentGroups. `scores` are the last round's.
+    features.ochs.OpponentGroups. `scores` are the last round's, and `group_of_class` is for the preflop's classes.
     """
 
-    def __init__(self, game: Game, group_of_ranks: U8, scores: U32) -> None:
-        self.game, self._group_of_ranks, self._scores = game, group_of_ranks, scores
-        self.count = int(group_of_ranks.max()) + 1
+    def __init__(self, game: Game, group_of_class: Ints, scores: U32) -> None:
+        self.game, self._scores, self.count = game, scores, int(group_of_class.max()) + 1
+        self._group_of_ranks = np.zeros(len(letter_lists(0, len(game.ranks), game.hole_cards)), np.uint8)
+        self._group_of_ranks[ranks_of_classes(game)] = group_of_class
         self.width = -(-self.count // _GROUPS_AT_ONCE) * _GROUPS_AT_ONCE
         self.scale = squared_scale(self.width)
 
-    def equities(self, boards: slice) -> Iterator[tuple[I64, I16]]:
-        """For each of some consecutive boards, the places of its holes among its entries, and their equities.
+    def equities(self, boards: Iterable[int]) -> Iterator[tuple[I64, I16]]:
+        """For each of some boards, the places of its holes among its entries, and their equities.
 
         The holes come from the weakest.
         """

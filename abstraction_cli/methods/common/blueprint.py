@@ -6,7 +6,8 @@ its likeliest decisions in the last round gives a range. Many of those are alike
 that some sample hands have against them, and one range stands for each cluster.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Annotated
 
 import numpy as np
 
@@ -14,13 +15,14 @@ from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.lloyd import Schedule
 from abstraction_cli.clustering.tiles import as_rows, squared_scale
 from abstraction_cli.clustering.vectors import VectorSpace, cluster_vectors, weighted_sample
-from abstraction_cli.features.deal_orders import BoardBuckets
+from abstraction_cli.features.deal_orders import BucketsByBoard
 from abstraction_cli.features.enumeration import bin_of_score, scores_of
 from abstraction_cli.features.range_equities import RangeEquities
 from abstraction_cli.games.deck import canonical_boards
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, F64, U8
 from abstraction_cli.methods.common.method import Job
+from abstraction_cli.methods.common.settings import History, KMeansSettings, whole
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
@@ -34,6 +36,17 @@ _PROBES_A_BOARD = 8
 _BLOCK_CLASSES = 1 << 20
 _BLOCK_BOARDS = 8
 _RESTARTS = 8
+
+
+@dataclass(frozen=True)
+class RangeSettings(KMeansSettings):
+    """Those of a last round whose hands are measured against ranges."""
+
+    ranges: Annotated[int, whole(1, 256, "How many opponent ranges a hand's equity is taken against.")] = 32
+    blueprint_iterations: Annotated[
+        int, whole(1, 10**12, "The iterations of the short solve from which those ranges come.")
+    ] = 1_000_000
+    history: History = None
 
 
 @dataclass(frozen=True)
@@ -51,10 +64,12 @@ def blueprint_cells(game: Game) -> int:
     return table_cells(game, _coarse_abstraction(game, [None] * len(game.rounds)))
 
 
-def coarse_tables(job: Job) -> list[U8]:
+def coarse_tables(job: Job[RangeSettings]) -> list[U8]:
     """The blueprint's bucket of each class, for each round: by `emd`, and in the last round by even steps of equity."""
     game, last = job.request.game, job.request.game.last_round
-    tables = [cluster_histograms(job, round_, COARSE_BUCKETS).labels.astype(np.uint8) for round_ in range(last)]
+    coarse = replace(job.request, settings=replace(job.settings, buckets=COARSE_BUCKETS))
+    jobs = (job.for_request(replace(coarse, round=round_)) for round_ in range(last))
+    tables = [cluster_histograms(each).labels.astype(np.uint8) for each in jobs]
     outcomes = job.features.outcomes(last)
     steps = bin_of_score(game, COARSE_BUCKETS).astype(np.uint8)
     table = np.empty(len(outcomes), np.uint8)
@@ -64,7 +79,7 @@ def coarse_tables(job: Job) -> list[U8]:
     return [*tables, table]
 
 
-def _solved_ranges(job: Job, tables: list[U8]) -> Ranges:
+def _solved_ranges(job: Job[RangeSettings], tables: list[U8]) -> Ranges:
     """Solve the blueprint, and return the ranges of its likeliest decisions in the last round."""
     game, settings, runner = job.request.game, job.request.settings, job.runner
     solver = ExternalCfr(game, _coarse_abstraction(game, tables), settings.seed)
@@ -73,7 +88,7 @@ def _solved_ranges(job: Job, tables: list[U8]) -> Ranges:
     return likeliest_ranges(solver.average, MOST_RANGES, settings.seed)
 
 
-def _probe_equities(job: Job, buckets: BoardBuckets, ranges: Ranges, *, history: bool) -> F64:
+def _probe_equities(job: Job[RangeSettings], buckets: BucketsByBoard, ranges: Ranges, *, history: bool) -> F64:
     """Describe each range by the equities of some random hands (the probes) against it, as [ranges, probes].
 
     Each range's mean is taken off, because what matters is how it ranks the hands, and not how strong it is.
@@ -97,7 +112,7 @@ def _probe_equities(job: Job, buckets: BoardBuckets, ranges: Ranges, *, history:
     return centred
 
 
-def chosen_ranges(job: Job, tables: list[U8], buckets: BoardBuckets, *, history: bool) -> ChosenRanges:
+def chosen_ranges(job: Job[RangeSettings], tables: list[U8], buckets: BucketsByBoard, *, history: bool) -> ChosenRanges:
     """Cluster the blueprint's ranges, weighted by their stakes, and take the most central range of each cluster."""
     settings = job.request.settings
     ranges = _solved_ranges(job, tables)

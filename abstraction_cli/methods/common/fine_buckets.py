@@ -5,6 +5,7 @@ in its own map, where their stages find them.
 """
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, Array, Ints
 from abstraction_cli.maps.bucket_map import BucketMap
-from abstraction_cli.methods.common.settings import Settings
+from abstraction_cli.methods.common.settings import MAX_BUCKETS, KMeansSettings, whole
 from abstraction_cli.solving.sampled.play import RoundPlay
 from abstraction_cli.solving.table_sizes import bucket_sizes, buckets_at_level, level_of
 
@@ -25,7 +26,22 @@ _MOST_LAST_ROUND_SETS = 64_000_000
 _MOST_EARLIER_BUCKETS = 1 << 14  # more would take longer to cluster than to solve
 
 
-def fine_counts(game: Game, river: Settings) -> dict[int, int]:
+@dataclass(frozen=True)
+class FineSettings(KMeansSettings):
+    fine_buckets: Annotated[
+        int | None,
+        whole(
+            1,
+            MAX_BUCKETS,
+            "How many fine buckets the last round has in the solve, before they are merged.",
+            rule="1,410 in limit hold'em, or four for each bucket if that is more",
+            example=2000,
+        ),
+    ] = None
+    fine_iterations: Annotated[int, whole(1, 10**12, "The iterations of the solve on the fine buckets.")] = 40_000_000
+
+
+def fine_counts(game: Game, river: FineSettings) -> dict[int, int]:
     """The most fine buckets of each round that has some, given the last round's settings.
 
     The earlier rounds get theirs in the proportions that a budget would give them. The first round is solved

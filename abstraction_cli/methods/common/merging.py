@@ -20,6 +20,7 @@ from abstraction_cli.clustering.weighted_parts import WeightedParts, cluster_par
 from abstraction_cli.kernels.arrays import F64, narrowest
 from abstraction_cli.methods.common.fine_buckets import FineBuckets
 from abstraction_cli.methods.common.method import Bucketing, Job
+from abstraction_cli.methods.common.settings import KMeansSettings
 
 # The weights of the costs beside regret's. They were chosen on Rhode Island hold'em. A change to any of these three
 # would change users' buckets.
@@ -46,7 +47,7 @@ def _points(fine: FineBuckets, range_weights: F64) -> tuple[WeightedParts, float
     return WeightedParts(sizes, weights.astype(np.float32), np.hstack([equities, targets])), chips
 
 
-def merged(job: Job, fine: FineBuckets, range_weights: F64) -> Bucketing:
+def merged(job: Job[KMeansSettings], fine: FineBuckets, range_weights: F64) -> Bucketing:
     """The round's buckets. Their stored centres are mean equities against the ranges, and their costs are in chips."""
     settings = job.request.settings
     points, chips = _points(fine, range_weights)
@@ -57,7 +58,6 @@ def merged(job: Job, fine: FineBuckets, range_weights: F64) -> Bucketing:
     return Bucketing(
         job.runner.take(found.labels.astype(narrowest(count - 1)), fine.labels),
         count,
-        centre_kind="ranges",
         centres=centres.clip(max=1),
         costs=tuple(cost * chips for cost in found.costs),
         extras={"range_weights": range_weights},

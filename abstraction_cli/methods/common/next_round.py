@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.clustering.cumulative import cumulative_rows
 from abstraction_cli.clustering.distinct import distinct_rows
 from abstraction_cli.clustering.ground import LARGEST_DISTANCE, Embedding, GroundMetric
 from abstraction_cli.clustering.pair_costs import pair_costs
@@ -21,9 +22,9 @@ from abstraction_cli.features.files import Features
 from abstraction_cli.kernels.arrays import F64, I16, I64, U16, Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.methods.emd import cumulative_rows
 from abstraction_cli.runtime.blocks import Runner
 
+CENTRES_WITH_DISTANCES = ("equity", "histogram", "ochs", "mixture")
 MAX_CENTRE_ENTRIES = 64
 _BLOCK_PAIRS = 1 << 15
 

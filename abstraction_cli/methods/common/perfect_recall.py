@@ -23,8 +23,9 @@ from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Needs, Request
-from abstraction_cli.methods.common.numbering import BucketStatistics
+from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.methods.winrate_classes import check_history
+from abstraction_cli.sources.points import BucketStatistics
 from abstraction_cli.store.writing import Dataset, Stream
 
 _BLOCK_PAIRS = 1 << 16
@@ -33,7 +34,7 @@ _BLOCK_PAIRS = 1 << 16
 ParentPoints = tuple[Group, U32]
 
 
-def _check_budget(request: Request, parents: int) -> None:
+def _check_budget(request: Request[Settings], parents: int) -> None:
     if request.settings.buckets < parents:
         raise InputError(
             f"buckets = {request.settings.buckets:,} is below the {parents:,} buckets of the "
@@ -42,7 +43,11 @@ def _check_budget(request: Request, parents: int) -> None:
         )
 
 
-def splitting_needs(request: Request) -> Needs:
+def ordered_groups(request: Request[Settings]) -> tuple[int, ...]:
+    return request.game.ordered_groups(request.round)
+
+
+def splitting_needs(request: Request[Settings]) -> Needs:
     """The `needs` of both methods. The constants in the estimates are fitted to measured builds."""
     game, round_ = request.game, request.round
     for name, outline in list(zip(game.round_names, request.earlier, strict=False))[1:]:
@@ -54,8 +59,7 @@ def splitting_needs(request: Request) -> Needs:
             )
     parents = request.earlier[-1].buckets if request.earlier else 1
     _check_budget(request, parents)
-    groups = game.ordered_groups(round_)
-    size = indexer_of(game, groups).size
+    size = indexer_of(game, ordered_groups(request)).size
     check_history(size)
     before = indexer_of(game, game.ordered_groups(round_ - 1)).size if round_ else 0
     last = round_indexer(game, game.last_round).size
@@ -70,7 +74,6 @@ def splitting_needs(request: Request) -> Needs:
         memory=memory,
         features=features,
         maps=(round_ - 1,) if round_ else (),
-        groups=groups,
         remembers=True,
         seconds=seconds,
     )
@@ -88,11 +91,11 @@ class Parents:
     The first round has a single parent, which holds every hand.
     """
 
-    def __init__(self, job: Job, potential: PotentialClasses) -> None:
+    def __init__(self, job: Job[Settings], potential: PotentialClasses) -> None:
         self.job = job
         parent_labels = None
         if job.request.round:
-            before = job.maps.require(job.request.round - 1)
+            before = job.map_of(job.request.round - 1)
             _check_budget(job.request, before.n_buckets)
             parent_labels = RecalledClasses(
                 before.indexer.groups, before.checked_buckets.astype(np.uint32), before.n_buckets
@@ -157,7 +160,7 @@ class Parents:
         request = self.job.request
         hands = np.bincount(labels, self._weights)
         scores = np.bincount(labels, self.scores.astype(np.float64).take(self._list.current_classes) * self._weights)
-        found = BucketStatistics.of_sums(hands, scores, request.game.showdowns(request.round))
+        found = BucketStatistics.of_sums(hands, scores, 2 * request.game.showdowns(request.round))
         numbers = found.numbers[labels]
         datasets: dict[str, Dataset] = {
             **found.datasets(),

@@ -1,4 +1,4 @@
-"""What stands behind `abstraction_cli.load` and `board_buckets`, which are the Python interface."""
+"""What stands behind `abstraction_cli.load` and `board_buckets`."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import round_of_count
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.hand_text import hand_reader
+from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
@@ -64,15 +65,19 @@ class Abstraction:
             raise InputError(f"{self._maps.folder} has changed or moved since it was loaded. Load it again") from None
 
 
+def users_game(game: object) -> Game:
+    if not isinstance(game, str | os.PathLike):
+        raise InputError(f"a game is a name such as 'holdem', or the path of a game file, not {shown(game)}")
+    return load_game(os.fspath(game), notice=lambda text: None)
+
+
 def buckets_for_board(game: object, board: object, round_name: object, **given: object) -> BoardBuckets:
     """The work of `abstraction_cli.board_buckets`."""
     # Imported here, so that a program that only looks hands up does not load the methods.
     from abstraction_cli.boards.buckets import BoardBuckets
-    from abstraction_cli.boards.methods import cluster_board
+    from abstraction_cli.boards.clustering import cluster_board
     from abstraction_cli.boards.request import board_request
 
-    if not isinstance(game, str | os.PathLike):
-        raise InputError(f"a game is a name such as 'holdem', or the path of a game file, not {shown(game)}")
-    request = board_request(load_game(os.fspath(game), notice=lambda text: None), board, round_name, **given)
+    request = board_request(users_game(game), board, round_name, **given)
     found = cluster_board(request, Runner())
     return BoardBuckets(request.hands, found.table, len(found.equities))
