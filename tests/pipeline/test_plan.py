@@ -92,7 +92,7 @@ def test_edited_card_rules_are_another_game(holdem20_copy, tmp_path):
      (config_text("leduc", river={"method": "ehs", "bucket": 2}), "Did you mean 'buckets'"),
      (config_text("leduc", river={"method": "ochs", "buckets": 2, "power": 2}), "ochs takes no power"),
      (config_text("leduc", river={"method": "emd", "buckets": 2}), "river: emd needs cards still to come"),
-     (config_text("leduc", river={"method": "potential-emd", "buckets": 2}), "needs a next round"),
+     (config_text("leduc", river={"method": "potential-emd", "buckets": 2}), "potential-emd needs cards still to come"),
      (config_text("leduc", preflop={"method": "ochs", "buckets": 2}), "ochs is for the last round"),
      (config_text("holdem", flop={"method": "potential-emd", "buckets": 2}), "the turn has 13,960,050"),
      ('ranks = "KA"', "this is a game file"), ("game = " + "[" * 5000, "nested too deeply")],
