@@ -13,13 +13,14 @@ static TARGET void NAME(times_tile)(const float *rows, int64_t n_rows, int64_t w
         floats sums[ROWS][PARTS];
         for (int i = 0; i < ROWS; i++) {
             row[i] = rows + width * (first + i < n_rows ? first + i : n_rows - 1);
-            for (int part = 0; part < PARTS; part++) sums[i][part] = NAME(every_float)(0);
+            for (int part = 0; part < PARTS; part++) sums[i][part] = NAME(floats_repeat)(0);
         }
         for (int64_t k = 0; k < width; k++) {
             const floats *columns = (const floats *)tile + k * PARTS;
             for (int i = 0; i < ROWS; i++)
                 for (int part = 0; part < PARTS; part++)
-                    sums[i][part] = NAME(floats_times_plus)(NAME(every_float)(row[i][k]), columns[part], sums[i][part]);
+                    sums[i][part] =
+                        NAME(floats_multiply_add)(NAME(floats_repeat)(row[i][k]), columns[part], sums[i][part]);
         }
         for (int i = 0; i < ROWS; i++)
             for (int part = 0; part < PARTS; part++) {

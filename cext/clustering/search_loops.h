@@ -1,4 +1,22 @@
-/* The loops of search.h, written once over the operations of lanes.h. */
+/* Measuring a row against sixteen others at once: the loops of search.h, over the operations of lanes.h.
+ *
+ * A distance is a sum over coordinates. Summing along a vector is slow, so a tile is stored on its side: each of its
+ * sixteen rows has one lane, and each vector holds the same pair of coordinates of them all. The row that is searched
+ * for has its pair repeated in every lane. After one operation a pair, lane i has the distance to the tile's row i.
+ *
+ *                    lane 0   lane 1       lane 15      the row searched for
+ *     values[t][0] [ a0 a1  | b0 b1  | ... | p0 p1 ]    [ x0 x1 | x0 x1 | ... ]
+ *     values[t][1] [ a2 a3  | b2 b3  | ... | p2 p3 ]    [ x2 x3 | x2 x3 | ... ]
+ *     keys[t]      [ sum a  | sum b  | ... | sum p ]    rising, through all the tiles
+ *     ids[t]       [ id a   | id b   | ... | id p  ]
+ *
+ * A search starts at the tile that holds its own key, and works outwards. The gap between two keys gives a lower bound
+ * on the distance, so each side ends at the first tile whose bound is above the least distance so far:
+ *
+ *     tiles by key:  | ruled out | ruled out | visited | START | visited | visited | ruled out |
+ *
+ * `nearest` and `nearest_others` search so, `distances` measures every tile, and `lower` serves k-means++. The searches
+ * by the other two bounds are in search_boxes.h and search_sketches.h, and use the same distances. */
 
 OP lanes NAME(repeat_pair)(const int16_t *pair) {
     int32_t both;

@@ -14,17 +14,17 @@ OP lanes NAME(factor)(const RangeTask *task, const uint8_t *buckets, int64_t rou
  * so holes that differ only in the names of their suits get the same weight. The scale keeps twice the sum of all
  * weights within 31 bits. Every weight starts at 1, so that no range is ever empty. */
 STEP void NAME(weigh)(const RangeTask *task, int64_t rounds) {
-    const lanes scale = NAME(repeat_real)((1 << 29) / (task->board.live * task->n_orders));
+    const lanes scale = NAME(real_repeat)((1 << 29) / (task->board.live * task->n_orders));
     for (int64_t place = 0; place < task->board.live; place++) {
         const uint8_t *buckets = task->buckets + task->board.holes[place];
         /* The first round has no board and the last has all of it, so their factors are the same in every order. */
-        lanes common = NAME(times)(scale, NAME(factor)(task, buckets, rounds, 0, 0));
-        if (rounds > 1) common = NAME(times)(common, NAME(factor)(task, buckets, rounds, 0, rounds - 1));
+        lanes common = NAME(real_multiply)(scale, NAME(factor)(task, buckets, rounds, 0, 0));
+        if (rounds > 1) common = NAME(real_multiply)(common, NAME(factor)(task, buckets, rounds, 0, rounds - 1));
         lanes sum = NAME(repeat)(1);
         for (int64_t order = 0; order < task->n_orders; order++) {
             lanes product = common;
             for (int64_t round = 1; round + 1 < rounds; round++)
-                product = NAME(times)(product, NAME(factor)(task, buckets, rounds, order, round));
+                product = NAME(real_multiply)(product, NAME(factor)(task, buckets, rounds, order, round));
             sum = NAME(add)(sum, NAME(to_whole)(product));
         }
         NAME(store)(task->weights + 16 * place, sum);
@@ -34,7 +34,7 @@ STEP void NAME(weigh)(const RangeTask *task, int64_t rounds) {
 /* The same for four rounds, with far fewer products: the factors of the flops that lead to one turn are summed first.
  * They are multiples of a power of two, so those sums are exact, and again the same in any order. */
 STEP void NAME(weigh_by_turn)(const RangeTask *task, int64_t flops_a_turn) {
-    const lanes scale = NAME(repeat_real)((1 << 29) / (task->board.live * task->n_orders));
+    const lanes scale = NAME(real_repeat)((1 << 29) / (task->board.live * task->n_orders));
     const int64_t stride = task->n_ranges;
     const float *flops = task->factors + stride * task->n_buckets, *turns = flops + stride * task->n_buckets;
     const uint8_t *flop_buckets[task->n_orders], *turn_buckets[task->n_orders];
@@ -44,15 +44,15 @@ STEP void NAME(weigh_by_turn)(const RangeTask *task, int64_t flops_a_turn) {
     }
     for (int64_t place = 0; place < task->board.live; place++) {
         const int64_t hole = task->board.holes[place];
-        lanes common = NAME(times)(scale, NAME(factor)(task, task->buckets + hole, 4, 0, 0));
-        common = NAME(times)(common, NAME(factor)(task, task->buckets + hole, 4, 0, 3));
+        lanes common = NAME(real_multiply)(scale, NAME(factor)(task, task->buckets + hole, 4, 0, 0));
+        common = NAME(real_multiply)(common, NAME(factor)(task, task->buckets + hole, 4, 0, 3));
         lanes sum = NAME(repeat)(1);
         for (int64_t order = 0; order < task->n_orders; order += flops_a_turn) {
             lanes of_flops = NAME(load)(flops + stride * flop_buckets[order][hole]);
             for (int64_t k = 1; k < flops_a_turn; k++)
-                of_flops = NAME(plus)(of_flops, NAME(load)(flops + stride * flop_buckets[order + k][hole]));
-            lanes others = NAME(times)(common, NAME(load)(turns + stride * turn_buckets[order][hole]));
-            sum = NAME(add)(sum, NAME(to_whole)(NAME(times)(of_flops, others)));
+                of_flops = NAME(real_add)(of_flops, NAME(load)(flops + stride * flop_buckets[order + k][hole]));
+            lanes others = NAME(real_multiply)(common, NAME(load)(turns + stride * turn_buckets[order][hole]));
+            sum = NAME(add)(sum, NAME(to_whole)(NAME(real_multiply)(of_flops, others)));
         }
         NAME(store)(task->weights + 16 * place, sum);
     }
@@ -82,10 +82,10 @@ OP void NAME(record_not_stronger)(const RangeTask *task, int64_t row, int64_t ho
  * its own, since GCC vectorises it poorly once it is inlined. */
 STEP void NAME(record_total)(const RangeTask *task, int64_t row, int64_t hole, lanes total) {
     const lanes score = NAME(load)(task->scores + 16 * row);
-    const lanes equity = NAME(over)(NAME(to_real)(score), NAME(to_real)(NAME(add)(total, total)));
-    const lanes scaled = NAME(times)(equity, NAME(load)(task->scales));
+    const lanes equity = NAME(real_divide)(NAME(to_real)(score), NAME(to_real)(NAME(add)(total, total)));
+    const lanes scaled = NAME(real_multiply)(equity, NAME(load)(task->scales));
     int32_t rounded[16];
-    NAME(store)(rounded, NAME(to_whole)(NAME(plus)(scaled, NAME(repeat_real)(0.5f))));
+    NAME(store)(rounded, NAME(to_whole)(NAME(real_add)(scaled, NAME(real_repeat)(0.5f))));
     int16_t *out = task->out + row * task->n_ranges;
     for (int lane = 0; lane < 16; lane++) out[lane] = rounded[lane];
 }

@@ -11,13 +11,16 @@
  *   OP       declares a small function that is always inlined
  *   STEP     declares a larger one, which is inlined except in plain C
  *
+ * An operation has one name, and a prefix says how it reads the lanes: `add` is for integers, `pair_add` for pairs of
+ * 16-bit integers, and `real_add` for floats.
+ *
  * Memory:
  *   load, store               all sixteen lanes, at any alignment
  *   load_first(from, count)   the first `count` lanes; the rest are 0, and their memory is not touched
  *   load_halves(from)         sixteen unsigned 16-bit numbers, each widened to a lane
  *   gather(words, places)     words[places[i]] in lane i
  *   store_chosen(to, bits, a) the lanes whose bits are set, packed together; returns their number
- *   repeat, repeat_real       one integer, or one float, in every lane
+ *   repeat, real_repeat       one integer, or one float, in every lane
  *
  * On lanes as signed integers:
  *   add, subtract, multiply, least (minimum), greatest (maximum), common_bits (and)
@@ -32,8 +35,8 @@
  *   pair_dot(a, b)            the dot product of the two pairs, in 32 bits
  *
  * On lanes as floats:
- *   plus, minus, times, over (division), larger (maximum)
- *   times_plus(a, b, c)       a * b + c, rounded once (a fused multiply-add)
+ *   real_add, real_subtract, real_multiply, real_divide, real_greatest
+ *   real_multiply_add         a * b + c, rounded once (fused)
  *   to_whole, to_real         float to integer, rounding towards 0, and integer to float
  */
 
@@ -51,7 +54,7 @@ static const int32_t LANE_NUMBERS[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 1
 #include "lanes_baseline.h"
 #endif
 
-OP lanes NAME(repeat_real)(float value) {
+OP lanes NAME(real_repeat)(float value) {
     int32_t bits;
     memcpy(&bits, &value, sizeof bits);
     return NAME(repeat)(bits);

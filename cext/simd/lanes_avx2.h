@@ -87,15 +87,15 @@ OP int32_t NAME(lane_sum)(lanes a) {
     return _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32(two, 0xb1)));
 }
 #define HALF(op, half) _mm256_castps_si256(op(_mm256_castsi256_ps(a.half), _mm256_castsi256_ps(b.half)))
-OP lanes NAME(plus)(lanes a, lanes b) { return (lanes){HALF(_mm256_add_ps, low), HALF(_mm256_add_ps, high)}; }
-OP lanes NAME(minus)(lanes a, lanes b) { return (lanes){HALF(_mm256_sub_ps, low), HALF(_mm256_sub_ps, high)}; }
-OP lanes NAME(times)(lanes a, lanes b) { return (lanes){HALF(_mm256_mul_ps, low), HALF(_mm256_mul_ps, high)}; }
-OP lanes NAME(over)(lanes a, lanes b) { return (lanes){HALF(_mm256_div_ps, low), HALF(_mm256_div_ps, high)}; }
-OP lanes NAME(larger)(lanes a, lanes b) { return (lanes){HALF(_mm256_max_ps, low), HALF(_mm256_max_ps, high)}; }
+OP lanes NAME(real_add)(lanes a, lanes b) { return (lanes){HALF(_mm256_add_ps, low), HALF(_mm256_add_ps, high)}; }
+OP lanes NAME(real_subtract)(lanes a, lanes b) { return (lanes){HALF(_mm256_sub_ps, low), HALF(_mm256_sub_ps, high)}; }
+OP lanes NAME(real_multiply)(lanes a, lanes b) { return (lanes){HALF(_mm256_mul_ps, low), HALF(_mm256_mul_ps, high)}; }
+OP lanes NAME(real_divide)(lanes a, lanes b) { return (lanes){HALF(_mm256_div_ps, low), HALF(_mm256_div_ps, high)}; }
+OP lanes NAME(real_greatest)(lanes a, lanes b) { return (lanes){HALF(_mm256_max_ps, low), HALF(_mm256_max_ps, high)}; }
 #undef HALF
 #define HALF(half) _mm256_castps_si256( \
     _mm256_fmadd_ps(_mm256_castsi256_ps(a.half), _mm256_castsi256_ps(b.half), _mm256_castsi256_ps(c.half)))
-OP lanes NAME(times_plus)(lanes a, lanes b, lanes c) { return (lanes){HALF(low), HALF(high)}; }
+OP lanes NAME(real_multiply_add)(lanes a, lanes b, lanes c) { return (lanes){HALF(low), HALF(high)}; }
 #undef HALF
 OP lanes NAME(to_whole)(lanes a) {
     return (lanes){_mm256_cvttps_epi32(_mm256_castsi256_ps(a.low)), _mm256_cvttps_epi32(_mm256_castsi256_ps(a.high))};

@@ -41,13 +41,13 @@ OP int64_t NAME(store_chosen)(void *to, uint32_t bits, lanes a) {
 }
 OP int32_t NAME(lane_sum)(lanes a) { return _mm512_reduce_add_epi32(a); }
 #define REAL(op) _mm512_castps_si512(op(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)))
-OP lanes NAME(plus)(lanes a, lanes b) { return REAL(_mm512_add_ps); }
-OP lanes NAME(minus)(lanes a, lanes b) { return REAL(_mm512_sub_ps); }
-OP lanes NAME(times)(lanes a, lanes b) { return REAL(_mm512_mul_ps); }
-OP lanes NAME(over)(lanes a, lanes b) { return REAL(_mm512_div_ps); }
-OP lanes NAME(larger)(lanes a, lanes b) { return REAL(_mm512_max_ps); }
+OP lanes NAME(real_add)(lanes a, lanes b) { return REAL(_mm512_add_ps); }
+OP lanes NAME(real_subtract)(lanes a, lanes b) { return REAL(_mm512_sub_ps); }
+OP lanes NAME(real_multiply)(lanes a, lanes b) { return REAL(_mm512_mul_ps); }
+OP lanes NAME(real_divide)(lanes a, lanes b) { return REAL(_mm512_div_ps); }
+OP lanes NAME(real_greatest)(lanes a, lanes b) { return REAL(_mm512_max_ps); }
 #undef REAL
-OP lanes NAME(times_plus)(lanes a, lanes b, lanes c) {
+OP lanes NAME(real_multiply_add)(lanes a, lanes b, lanes c) {
     return _mm512_castps_si512(_mm512_fmadd_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b), _mm512_castsi512_ps(c)));
 }
 OP lanes NAME(to_whole)(lanes a) { return _mm512_cvttps_epi32(_mm512_castsi512_ps(a)); }

@@ -59,12 +59,14 @@ OP int32_t NAME(lane_sum)(lanes a) {
     for (int i = 0; i < 16; i++) sum += a.whole[i];
     return sum;
 }
-OP lanes NAME(plus)(lanes a, lanes b) { EACH(real, 16, a.real[i] + b.real[i]); }
-OP lanes NAME(minus)(lanes a, lanes b) { EACH(real, 16, a.real[i] - b.real[i]); }
-OP lanes NAME(times)(lanes a, lanes b) { EACH(real, 16, a.real[i] * b.real[i]); }
-OP lanes NAME(over)(lanes a, lanes b) { EACH(real, 16, a.real[i] / b.real[i]); }
-OP lanes NAME(larger)(lanes a, lanes b) { EACH(real, 16, a.real[i] > b.real[i] ? a.real[i] : b.real[i]); }
-OP lanes NAME(times_plus)(lanes a, lanes b, lanes c) { EACH(real, 16, __builtin_fmaf(a.real[i], b.real[i], c.real[i])); }
+OP lanes NAME(real_add)(lanes a, lanes b) { EACH(real, 16, a.real[i] + b.real[i]); }
+OP lanes NAME(real_subtract)(lanes a, lanes b) { EACH(real, 16, a.real[i] - b.real[i]); }
+OP lanes NAME(real_multiply)(lanes a, lanes b) { EACH(real, 16, a.real[i] * b.real[i]); }
+OP lanes NAME(real_divide)(lanes a, lanes b) { EACH(real, 16, a.real[i] / b.real[i]); }
+OP lanes NAME(real_greatest)(lanes a, lanes b) { EACH(real, 16, a.real[i] > b.real[i] ? a.real[i] : b.real[i]); }
+OP lanes NAME(real_multiply_add)(lanes a, lanes b, lanes c) {
+    EACH(real, 16, __builtin_fmaf(a.real[i], b.real[i], c.real[i]));
+}
 OP lanes NAME(to_whole)(lanes a) { EACH(whole, 16, (int32_t)a.real[i]); }
 OP lanes NAME(to_real)(lanes a) { EACH(real, 16, (float)a.whole[i]); }
 #undef EACH

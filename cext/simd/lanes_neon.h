@@ -90,14 +90,14 @@ OP lanes NAME(shift_up_each)(lanes a, lanes b) { return EVERY(int32x4_t, vshlq_s
 OP lanes NAME(shift_down_each)(lanes a, lanes b) { return NAME(shift_up_each)(a, NAME(subtract)(NAME(repeat)(0), b)); }
 OP lanes NAME(shift_up)(lanes a, int bits) { return NAME(shift_up_each)(a, NAME(repeat)(bits)); }
 OP lanes NAME(shift_down)(lanes a, int bits) { return NAME(shift_up_each)(a, NAME(repeat)(-bits)); }
-OP lanes NAME(plus)(lanes a, lanes b) { return EVERY(float32x4_t, vaddq_f32); }
-OP lanes NAME(minus)(lanes a, lanes b) { return EVERY(float32x4_t, vsubq_f32); }
-OP lanes NAME(times)(lanes a, lanes b) { return EVERY(float32x4_t, vmulq_f32); }
-OP lanes NAME(over)(lanes a, lanes b) { return EVERY(float32x4_t, vdivq_f32); }
+OP lanes NAME(real_add)(lanes a, lanes b) { return EVERY(float32x4_t, vaddq_f32); }
+OP lanes NAME(real_subtract)(lanes a, lanes b) { return EVERY(float32x4_t, vsubq_f32); }
+OP lanes NAME(real_multiply)(lanes a, lanes b) { return EVERY(float32x4_t, vmulq_f32); }
+OP lanes NAME(real_divide)(lanes a, lanes b) { return EVERY(float32x4_t, vdivq_f32); }
 /* NEON's own maximum treats NaN and -0 otherwise than x86's does. */
-OP float32x4_t NAME(four_larger)(float32x4_t a, float32x4_t b) { return vbslq_f32(vcgtq_f32(a, b), a, b); }
-OP lanes NAME(larger)(lanes a, lanes b) { return EVERY(float32x4_t, NAME(four_larger)); }
-OP lanes NAME(times_plus)(lanes a, lanes b, lanes c) {
+OP float32x4_t NAME(four_greatest)(float32x4_t a, float32x4_t b) { return vbslq_f32(vcgtq_f32(a, b), a, b); }
+OP lanes NAME(real_greatest)(lanes a, lanes b) { return EVERY(float32x4_t, NAME(four_greatest)); }
+OP lanes NAME(real_multiply_add)(lanes a, lanes b, lanes c) {
 #define ONE(k) (int32x4_t)vfmaq_f32((float32x4_t)c.quarter[k], (float32x4_t)a.quarter[k], (float32x4_t)b.quarter[k])
     return FOUR(ONE);
 #undef ONE

@@ -13,10 +13,10 @@
 
 OP lanes NAME(running_sums)(lanes a) {
     const __m512i quarter_before = _mm512_set_epi32(11, 11, 11, 11, 0, 0, 0, 0, 3, 3, 3, 3, 0, 0, 0, 0);
-    a = NAME(plus)(a, _mm512_bslli_epi128(a, 4));
-    a = NAME(plus)(a, _mm512_bslli_epi128(a, 8));
-    a = NAME(plus)(a, _mm512_maskz_permutexvar_epi32(0xf0f0, quarter_before, a));
-    return NAME(plus)(a, _mm512_maskz_permutexvar_epi32(0xff00, NAME(repeat)(7), a));
+    a = NAME(real_add)(a, _mm512_bslli_epi128(a, 4));
+    a = NAME(real_add)(a, _mm512_bslli_epi128(a, 8));
+    a = NAME(real_add)(a, _mm512_maskz_permutexvar_epi32(0xf0f0, quarter_before, a));
+    return NAME(real_add)(a, _mm512_maskz_permutexvar_epi32(0xff00, NAME(repeat)(7), a));
 }
 
 OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
@@ -28,12 +28,13 @@ OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
 #elif PATH == PATH_AVX2
 
 OP lanes NAME(running_sums)(lanes a) {
-    a = NAME(plus)(a, (lanes){_mm256_slli_si256(a.low, 4), _mm256_slli_si256(a.high, 4)});
-    a = NAME(plus)(a, (lanes){_mm256_slli_si256(a.low, 8), _mm256_slli_si256(a.high, 8)});
+    a = NAME(real_add)(a, (lanes){_mm256_slli_si256(a.low, 4), _mm256_slli_si256(a.high, 4)});
+    a = NAME(real_add)(a, (lanes){_mm256_slli_si256(a.low, 8), _mm256_slli_si256(a.high, 8)});
 #define QUARTER_BEFORE(half) _mm256_shuffle_epi32(_mm256_permute2x128_si256(half, half, 0x08), 0xff)
-    a = NAME(plus)(a, (lanes){QUARTER_BEFORE(a.low), QUARTER_BEFORE(a.high)});
+    a = NAME(real_add)(a, (lanes){QUARTER_BEFORE(a.low), QUARTER_BEFORE(a.high)});
 #undef QUARTER_BEFORE
-    return (lanes){a.low, NAME(plus)(a, (lanes){a.low, _mm256_permutevar8x32_epi32(a.low, _mm256_set1_epi32(7))}).high};
+    const __m256i low_total = _mm256_permutevar8x32_epi32(a.low, _mm256_set1_epi32(7));
+    return (lanes){a.low, NAME(real_add)(a, (lanes){a.low, low_total}).high};
 }
 
 OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {

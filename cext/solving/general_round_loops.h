@@ -47,7 +47,7 @@ OP lanes NAME(alternating_sum)(const int32_t *classes, const lanes *sums, int64_
                                int64_t n_odd_subsets) {
     lanes total = sums[0];
     for (int64_t s = 1; s <= n_subsets; s++)
-        total = s <= n_odd_subsets ? MINUS(total, sums[classes[s] * width]) : PLUS(total, sums[classes[s] * width]);
+        total = s <= n_odd_subsets ? SUBTRACT(total, sums[classes[s] * width]) : ADD(total, sums[classes[s] * width]);
     return total;
 }
 
@@ -64,12 +64,12 @@ OP void NAME(value_leaves)(const Traversal *t, int64_t hand, const lanes *reache
         if (leaf.kind == SHOWDOWN) {
             const int64_t width = t->tree.n_showdown_reaches;
             node_values[leaf.node] =
-                TIMES(payoff, NAME(alternating_sum)(classes, balances + r, width, n_subsets, n_odd_subsets));
+                MULTIPLY(payoff, NAME(alternating_sum)(classes, balances + r, width, n_subsets, n_odd_subsets));
         } else if (leaf.kind == FOLD) {
             lanes total = NAME(alternating_sum)(classes, totals + r, t->tree.n_reaches, n_subsets, n_odd_subsets);
             lanes whole_hole = reaches[r];
-            total = hole_is_odd ? MINUS(total, whole_hole) : PLUS(total, whole_hole);
-            node_values[leaf.node] = TIMES(payoff, total);
+            total = hole_is_odd ? SUBTRACT(total, whole_hole) : ADD(total, whole_hole);
+            node_values[leaf.node] = MULTIPLY(payoff, total);
         } else {
             node_values[leaf.node] = NAME(value_from_next_round)(t, number, hand);
         }
@@ -82,18 +82,18 @@ OP lanes NAME(decide)(const Traversal *t, int n_actions, const lanes *action_val
                       lanes *instant_regrets, lanes probability) {
     lanes value = action_values[0];
     if (t->mode == BEST_RESPONSE) {
-        for (int a = 1; a < n_actions; a++) value = LARGER(value, action_values[a]);
+        for (int a = 1; a < n_actions; a++) value = GREATEST(value, action_values[a]);
         return value;
     }
-    lanes per_weight = OVER(REPEAT(1), NAME(positive_sum)(weights, n_actions));
-    value = TIMES(TIMES(NAME(positive_part)(weights[0]), per_weight), value);
+    lanes per_weight = DIVIDE(REPEAT(1), NAME(positive_sum)(weights, n_actions));
+    value = MULTIPLY(MULTIPLY(NAME(positive_part)(weights[0]), per_weight), value);
     for (int a = 1; a < n_actions; a++)
-        ADD_PRODUCT(value, TIMES(NAME(positive_part)(weights[a]), per_weight), action_values[a]);
+        ADD_PRODUCT(value, MULTIPLY(NAME(positive_part)(weights[a]), per_weight), action_values[a]);
     if (t->mode == EVALUATE) return value;
     for (int a = 0; a < n_actions; a++) {
-        lanes regret = TIMES(probability, MINUS(action_values[a], value));
-        if (instant_regrets) instant_regrets[a] = PLUS(instant_regrets[a], regret);
-        else weights[a] = NAME(discounted)(t, PLUS(weights[a], regret));
+        lanes regret = MULTIPLY(probability, SUBTRACT(action_values[a], value));
+        if (instant_regrets) instant_regrets[a] = ADD(instant_regrets[a], regret);
+        else weights[a] = NAME(discounted)(t, ADD(weights[a], regret));
     }
     return value;
 }
@@ -115,7 +115,7 @@ OP void NAME(value_decisions)(const Traversal *t, int64_t hand, lanes *node_valu
             else value = NAME(decide)(t, at->n_actions, children, weights, regrets, probability);
         } else {
             /* The chances of the opponent's actions are already in the reaches at the leaves. */
-            for (int a = 1; a < at->n_actions; a++) value = PLUS(value, children[a]);
+            for (int a = 1; a < at->n_actions; a++) value = ADD(value, children[a]);
         }
         node_values[at->node] = value;
     }
@@ -151,7 +151,7 @@ OP void NAME(general_board)(const Traversal *shared, int64_t first, int64_t end,
     }
     for (int64_t c = 0; c < n_classes; c++)
         for (int64_t r = 0; r < n_showdown_reaches; r++)
-            balances[c * n_showdown_reaches + r] = MINUS(ZERO, totals[c * n_reaches + r]);
+            balances[c * n_showdown_reaches + r] = SUBTRACT(ZERO, totals[c * n_reaches + r]);
 
     for (int64_t group = first, group_end; group < end; group = group_end) {
         group_end = group + t->hands.tie_group_sizes[group];

@@ -36,7 +36,7 @@ static TARGET void NAME(average_from_cache)(const Traversal *t, const lanes *cac
     for (int64_t bucket = 0; bucket < t->opponent.n_buckets; bucket++) {
         const lanes *cached = cache + bucket * OPPONENT_CACHE_WIDTH(cap);
         lanes *average = VECTORS(t->opponent_average) + bucket * N_SEQUENCES(cap);
-        lanes weight_in_average = TIMES(cached[N_SEQUENCES(cap)], REPEAT(t->average_weight));
+        lanes weight_in_average = MULTIPLY(cached[N_SEQUENCES(cap)], REPEAT(t->average_weight));
         for (int s = 0; s < N_SEQUENCES(cap); s++) ADD_PRODUCT(average[s], weight_in_average, cached[s]);
     }
 }
@@ -52,7 +52,7 @@ static TARGET void NAME(fill_traverser_cache)(const Traversal *t, lanes *cache) 
             lanes *gain_sums = chances + N_CACHED_ACTIONS(cap);
             lanes total = NAME(positive_sum)(weights, n_actions);
             for (int a = 1; a < n_actions; a++) {
-                chances[a - 1] = OVER(NAME(positive_part)(weights[a]), total);
+                chances[a - 1] = DIVIDE(NAME(positive_part)(weights[a]), total);
                 gain_sums[a - 1] = ZERO;
             }
         }
@@ -68,10 +68,10 @@ static TARGET void NAME(regrets_from_cache)(const Traversal *t, const lanes *cac
             const lanes *chances = cache + bucket * TRAVERSER_CACHE_WIDTH(cap) + FIRST_CACHED_ACTION(n);
             const lanes *gain_sums = chances + N_CACHED_ACTIONS(cap);
             lanes *regrets = VECTORS(t->instant_regrets) + bucket * N_SEQUENCES(cap) + FIRST_SEQUENCE(n);
-            lanes mean = TIMES(chances[0], gain_sums[0]);
+            lanes mean = MULTIPLY(chances[0], gain_sums[0]);
             if (n_actions == 3) ADD_PRODUCT(mean, chances[1], gain_sums[1]);
-            regrets[0] = MINUS(regrets[0], mean);
-            for (int a = 1; a < n_actions; a++) regrets[a] = PLUS(regrets[a], MINUS(gain_sums[a - 1], mean));
+            regrets[0] = SUBTRACT(regrets[0], mean);
+            for (int a = 1; a < n_actions; a++) regrets[a] = ADD(regrets[a], SUBTRACT(gain_sums[a - 1], mean));
         }
     }
 }

@@ -22,23 +22,23 @@ OP void FOR_CAP(sequence_reaches)(const Traversal *t, lanes root_reach, const la
         lanes reach = n > 1                               ? reaches[BET_SEQUENCE(n - 1)]
                       : n == 0 || t->tree.traverser_opens ? root_reach
                                                           : reaches[CHECK_SEQUENCE];
-        lanes per_weight = OVER(reach, NAME(positive_sum)(weights + first, n_actions));
-        FOR_EACH(a, n_actions) reaches[first + a] = TIMES(per_weight, NAME(positive_part)(weights[first + a]));
+        lanes per_weight = DIVIDE(reach, NAME(positive_sum)(weights + first, n_actions));
+        FOR_EACH(a, n_actions) reaches[first + a] = MULTIPLY(per_weight, NAME(positive_part)(weights[first + a]));
     }
 }
 
 /* Turn calls[calls] from X, C and K into X', C' and K'. A fold's value is its payoff times fold_reaches[fold]. */
 OP void FOR_CAP(merge_folds)(const Traversal *t, const lanes *fold_reaches, lanes *calls) {
-#define FOLD_VALUE(fold) TIMES(PAYOFF(N_CALLS(CAP) + (fold)), fold_reaches[fold])
-    calls[BOTH_CHECK] = PLUS(calls[BOTH_CHECK], FOLD_VALUE(TRAVERSER_FOLDS(1)));
+#define FOLD_VALUE(fold) MULTIPLY(PAYOFF(N_CALLS(CAP) + (fold)), fold_reaches[fold])
+    calls[BOTH_CHECK] = ADD(calls[BOTH_CHECK], FOLD_VALUE(TRAVERSER_FOLDS(1)));
     FOR_EACH(earlier_bets, CAP) {
         const int n = earlier_bets + 1;
         lanes folds = FOLD_VALUE(OPPONENT_FOLDS(n));
-        if (n < CAP) folds = PLUS(folds, FOLD_VALUE(TRAVERSER_FOLDS(n + 1)));
-        if (n > 1) folds = MINUS(folds, FOLD_VALUE(TRAVERSER_FOLDS(n - 1)));
-        else if (!t->tree.traverser_opens) folds = PLUS(folds, FOLD_VALUE(TRAVERSER_FOLDS(1)));
-        calls[TRAVERSER_CALLS(n)] = MINUS(calls[TRAVERSER_CALLS(n)], FOLD_VALUE(TRAVERSER_FOLDS(n)));
-        calls[OPPONENT_CALLS(n)] = PLUS(calls[OPPONENT_CALLS(n)], folds);
+        if (n < CAP) folds = ADD(folds, FOLD_VALUE(TRAVERSER_FOLDS(n + 1)));
+        if (n > 1) folds = SUBTRACT(folds, FOLD_VALUE(TRAVERSER_FOLDS(n - 1)));
+        else if (!t->tree.traverser_opens) folds = ADD(folds, FOLD_VALUE(TRAVERSER_FOLDS(1)));
+        calls[TRAVERSER_CALLS(n)] = SUBTRACT(calls[TRAVERSER_CALLS(n)], FOLD_VALUE(TRAVERSER_FOLDS(n)));
+        calls[OPPONENT_CALLS(n)] = ADD(calls[OPPONENT_CALLS(n)], folds);
     }
 #undef FOLD_VALUE
 }
@@ -60,14 +60,14 @@ OP void FOR_CAP(sum_prefixes)(const Traversal *shared, const LimitBoard *board, 
         const LimitHand *group_end = hand + hand->tie_group_size;
         for (; hand < group_end; hand++, bucket++, own_folds += N_FOLDS(CAP)) {
             lanes one_hole = VECTORS(t->reach)[hand->parent], per_hole = REPEAT(hand->per_hole);
-            lanes all_holes = TIMES(one_hole, REPEAT(hand->n_holes));
+            lanes all_holes = MULTIPLY(one_hole, REPEAT(hand->n_holes));
             lanes reaches[MOST_LIMIT_SEQUENCES]; /* of all the hand's holes together */
             __builtin_prefetch(hand + 64);
             __builtin_prefetch(VECTORS(t->reach) + hand[LIMIT_LOOK_AHEAD].parent);
             prefetch_tables(&prefetch, N_SEQUENCES(CAP) / 2);
             if (from_cache) {
                 lanes *cached = cache + (int64_t)*bucket * OPPONENT_CACHE_WIDTH(CAP);
-                FOR_EACH(s, N_SEQUENCES(CAP)) reaches[s] = TIMES(all_holes, cached[s]);
+                FOR_EACH(s, N_SEQUENCES(CAP)) reaches[s] = MULTIPLY(all_holes, cached[s]);
                 ADD_PRODUCT(cached[N_SEQUENCES(CAP)], REPEAT(hand->probability), one_hole);
             } else {
                 const lanes *weights = VECTORS(t->opponent.weights) + (int64_t)*bucket * N_SEQUENCES(CAP);
@@ -78,21 +78,21 @@ OP void FOR_CAP(sum_prefixes)(const Traversal *shared, const LimitBoard *board, 
                     FOR_EACH(s, N_SEQUENCES(CAP)) ADD_PRODUCT(average[s], weight_in_average, reaches[s]);
                 }
             }
-            FOR_EACH(fold, N_FOLDS(CAP)) own_folds[fold] = TIMES(per_hole, reaches[SEQUENCE_AT_FOLD(fold)]);
-            FOR_EACH(s, N_SEQUENCES(CAP)) so_far[s] = PLUS(so_far[s], reaches[s]);
+            FOR_EACH(fold, N_FOLDS(CAP)) own_folds[fold] = MULTIPLY(per_hole, reaches[SEQUENCE_AT_FOLD(fold)]);
+            FOR_EACH(s, N_SEQUENCES(CAP)) so_far[s] = ADD(so_far[s], reaches[s]);
             FOR_EACH(card, 2) {
                 const lanes *source = prefixes + (int64_t)hand->source[card] * N_SEQUENCES(CAP);
                 lanes *prefix = prefixes + (int64_t)hand->prefix[card] * N_SEQUENCES(CAP);
-                FOR_EACH(s, N_SEQUENCES(CAP)) prefix[s] = PLUS(source[s], reaches[s]);
+                FOR_EACH(s, N_SEQUENCES(CAP)) prefix[s] = ADD(source[s], reaches[s]);
             }
         }
         FOR_EACH(call, N_CALLS(CAP)) {
             const int s = SEQUENCE_AT_CALL(call);
-            midpoints[call] = TIMES(PLUS(before_group[s], so_far[s]), REPEAT(0.5f));
+            midpoints[call] = MULTIPLY(ADD(before_group[s], so_far[s]), REPEAT(0.5f));
             before_group[s] = so_far[s];
         }
     }
-    FOR_EACH(s, N_SEQUENCES(CAP)) VECTORS(board->card_terms)[s] = TIMES(so_far[s], REPEAT(0.5f));
+    FOR_EACH(s, N_SEQUENCES(CAP)) VECTORS(board->card_terms)[s] = MULTIPLY(so_far[s], REPEAT(0.5f));
 }
 
 NOT_INLINED void FOR_CAP(sum_prefixes_from_cache)(const Traversal *t, const LimitBoard *board) {
@@ -117,8 +117,8 @@ NOT_INLINED void FOR_CAP(make_terms)(const Traversal *shared, const LimitBoard *
     for (int64_t c = 1; c < t->hands.n_subset_classes && per_card[c]; c++) {
         const lanes *class_totals = prefixes + c * N_SEQUENCES(CAP), scale = REPEAT(per_card[c]);
         lanes u[MOST_LIMIT_SEQUENCES], folds[MOST_LIMIT_SEQUENCES], calls[MOST_LIMIT_SEQUENCES];
-        FOR_EACH(s, N_SEQUENCES(CAP)) u[s] = MINUS(half_totals[s], TIMES(scale, class_totals[s]));
-        FOR_EACH(call, N_CALLS(CAP)) calls[call] = TIMES(payoffs[call], MINUS(ZERO, u[SEQUENCE_AT_CALL(call)]));
+        FOR_EACH(s, N_SEQUENCES(CAP)) u[s] = SUBTRACT(half_totals[s], MULTIPLY(scale, class_totals[s]));
+        FOR_EACH(call, N_CALLS(CAP)) calls[call] = MULTIPLY(payoffs[call], SUBTRACT(ZERO, u[SEQUENCE_AT_CALL(call)]));
         FOR_EACH(fold, N_FOLDS(CAP)) folds[fold] = u[SEQUENCE_AT_FOLD(fold)];
         FOR_CAP(merge_folds)(t, folds, calls);
         FOR_EACH(call, N_CALLS(CAP)) card_terms[c * N_SEQUENCES(CAP) + call] = calls[call];
@@ -135,8 +135,8 @@ NOT_INLINED void FOR_CAP(make_terms)(const Traversal *shared, const LimitBoard *
         __builtin_prefetch(at + 256); /* for a later board */
         FOR_EACH(call, N_CALLS(CAP)) {
             const int s = SEQUENCE_AT_CALL(call);
-            lanes balance = MINUS(midpoints[call], TIMES(scale, PLUS(previous[s], prefix[s])));
-            prefix[s] = PLUS(common[call], TIMES(payoffs[call], balance));
+            lanes balance = SUBTRACT(midpoints[call], MULTIPLY(scale, ADD(previous[s], prefix[s])));
+            prefix[s] = ADD(common[call], MULTIPLY(payoffs[call], balance));
         }
     }
 }
@@ -149,26 +149,26 @@ OP lanes FOR_CAP(decision_gain)(const Traversal *t, int variant, int n, const la
     if (variant == DECIDE_FROM_CACHE) {
         lanes *chances = cache + bucket * TRAVERSER_CACHE_WIDTH(CAP) + FIRST_CACHED_ACTION(n);
         lanes *gain_sums = chances + N_CACHED_ACTIONS(CAP);
-        lanes mean = TIMES(chances[0], gains[0]);
+        lanes mean = MULTIPLY(chances[0], gains[0]);
         if (n_actions == 3) ADD_PRODUCT(mean, chances[1], gains[1]);
         FOR_EACH(a, n_actions - 1) ADD_PRODUCT(gain_sums[a], probability, gains[a]);
         return mean;
     }
     if (any_mode && t->mode == BEST_RESPONSE)
-        return LARGER(n_actions == 3 ? LARGER(gains[0], gains[1]) : gains[0], ZERO);
+        return GREATEST(n_actions == 3 ? GREATEST(gains[0], gains[1]) : gains[0], ZERO);
 
     const int64_t first = bucket * N_SEQUENCES(CAP) + FIRST_SEQUENCE(n);
     lanes *weights = VECTORS(t->traverser.weights) + first;
     lanes total = NAME(positive_sum)(weights, n_actions);
-    lanes mean = TIMES(OVER(NAME(positive_part)(weights[1]), total), gains[0]);
-    if (n_actions == 3) ADD_PRODUCT(mean, OVER(NAME(positive_part)(weights[2]), total), gains[1]);
+    lanes mean = MULTIPLY(DIVIDE(NAME(positive_part)(weights[1]), total), gains[0]);
+    if (n_actions == 3) ADD_PRODUCT(mean, DIVIDE(NAME(positive_part)(weights[2]), total), gains[1]);
     if (any_mode && t->mode == EVALUATE) return mean;
 
     const int in_place = !(any_mode && t->instant_regrets);
     lanes *regrets = in_place ? weights : VECTORS(t->instant_regrets) + first;
     FOR_EACH(a, n_actions) {
-        lanes regret = a ? PLUS(regrets[a], TIMES(probability, MINUS(gains[a - 1], mean)))
-                         : MINUS(regrets[a], TIMES(probability, mean));
+        lanes regret = a ? ADD(regrets[a], MULTIPLY(probability, SUBTRACT(gains[a - 1], mean)))
+                         : SUBTRACT(regrets[a], MULTIPLY(probability, mean));
         regrets[a] = in_place ? NAME(discounted)(t, regret) : regret;
     }
     return mean;
@@ -195,8 +195,8 @@ OP void FOR_CAP(decide)(const Traversal *shared, const LimitBoard *board, int va
         __builtin_prefetch(VECTORS(t->values) + hand[LIMIT_LOOK_AHEAD].parent);
         prefetch_tables(&prefetch, N_SEQUENCES(CAP) - N_SEQUENCES(CAP) / 2);
 
-        FOR_EACH(call, N_CALLS(CAP)) calls[call] = PLUS(card_a[SEQUENCE_AT_CALL(call)], card_b[SEQUENCE_AT_CALL(call)]);
-        if (next_round) FOR_EACH(call, N_CALLS(CAP)) calls[call] = PLUS(calls[call], *next_round++);
+        FOR_EACH(call, N_CALLS(CAP)) calls[call] = ADD(card_a[SEQUENCE_AT_CALL(call)], card_b[SEQUENCE_AT_CALL(call)]);
+        if (next_round) FOR_EACH(call, N_CALLS(CAP)) calls[call] = ADD(calls[call], *next_round++);
         FOR_CAP(merge_folds)(t, own_folds, calls);
 
         facing[1] = calls[0]; /* always overwritten, but with a variable cap the compiler cannot tell, and warns */
@@ -204,15 +204,15 @@ OP void FOR_CAP(decide)(const Traversal *shared, const LimitBoard *board, int va
             const int n = CAP - bets_left;
             gains[0] = gains[1] = calls[TRAVERSER_CALLS(n)];
             if (bets_left >= 1) gains[1] = calls[OPPONENT_CALLS(n + 1)];
-            if (bets_left >= 2) gains[1] = PLUS(gains[1], facing[n + 2]);
+            if (bets_left >= 2) gains[1] = ADD(gains[1], facing[n + 2]);
             facing[n] = FOR_CAP(decision_gain)(t, variant, n, gains, cache, bucket, probability);
         }
 
         /* The root's value if the opening decision is a check, and then what that decision gains over it. */
-        lanes with_check = PLUS(calls[BOTH_CHECK], facing[1]);
-        lanes bet = CAP > 1 ? PLUS(calls[OPPONENT_CALLS(1)], facing[2]) : calls[OPPONENT_CALLS(1)];
-        gains[0] = MINUS(bet, t->tree.traverser_opens ? with_check : calls[BOTH_CHECK]);
-        lanes value = PLUS(with_check, FOR_CAP(decision_gain)(t, variant, 0, gains, cache, bucket, probability));
+        lanes with_check = ADD(calls[BOTH_CHECK], facing[1]);
+        lanes bet = CAP > 1 ? ADD(calls[OPPONENT_CALLS(1)], facing[2]) : calls[OPPONENT_CALLS(1)];
+        gains[0] = SUBTRACT(bet, t->tree.traverser_opens ? with_check : calls[BOTH_CHECK]);
+        lanes value = ADD(with_check, FOR_CAP(decision_gain)(t, variant, 0, gains, cache, bucket, probability));
         ADD_PRODUCT(VECTORS(t->values)[hand->parent], REPEAT(hand->chance_given_parent), value);
     }
 }

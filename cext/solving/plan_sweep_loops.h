@@ -7,8 +7,8 @@
 #include "floats.h"
 
 #define AT(array, bytes) ((floats *)((char *)(array) + (bytes)))
-#define TIMES_PLUS NAME(floats_times_plus)
-#define LARGER NAME(larger_floats)
+#define TIMES_PLUS NAME(floats_multiply_add)
+#define GREATEST NAME(floats_greatest)
 #define EACH_PLAN for (int64_t plan = 0; plan < n_plans; plan++)
 
 static TARGET void NAME(add_up_terms)(const FinalBoard *board, void *reaches) {
@@ -29,7 +29,7 @@ STEP void NAME(start_sums)(const FinalBoard *board, int64_t n_subsets, const Swe
     const Term *term = board->terms;
     for (int64_t subset = 0; subset < n_subsets; subset++) {
         floats sums[MOST_PLANS_A_SWEEP];
-        EACH_PLAN sums[plan] = NAME(every_float)(0);
+        EACH_PLAN sums[plan] = NAME(floats_repeat)(0);
         for (const Term *end = board->terms + board->subset_ends[subset]; term < end; term++) {
             const floats reach = *AT(sweep->reaches, term->reach);
             const floats *losses = NAME(payoffs_of)(sweep, term->bucket, 0, n_plans);
@@ -55,18 +55,18 @@ STEP void NAME(take_steps)(const Step *step, const Step *end, int64_t bucket, co
 typedef struct { floats first, second; } NAME(Best);
 
 OP void NAME(offer)(NAME(Best) *best, floats value, int64_t plan, int64_t n_plans) {
-    if (plan < n_plans / 2) best->first = plan == 0 ? value : LARGER(best->first, value);
-    else best->second = plan == n_plans / 2 ? value : LARGER(best->second, value);
+    if (plan < n_plans / 2) best->first = plan == 0 ? value : GREATEST(best->first, value);
+    else best->second = plan == n_plans / 2 ? value : GREATEST(best->second, value);
 }
 
 /* Put the best of a hole's plans, and of the rivals, into the result. */
 OP void NAME(keep_best)(const NAME(Best) *of, int64_t place, const Sweep *sweep, int64_t n_plans) {
     floats best = n_plans == 1 ? of->second
-                : n_plans % 2 == 0 && sweep->adds_halves ? of->first + of->second : LARGER(of->first, of->second);
+                : n_plans % 2 == 0 && sweep->adds_halves ? of->first + of->second : GREATEST(of->first, of->second);
     for (int64_t rival = 0; __builtin_expect(rival < sweep->n_rivals, 0); rival++)
-        best = LARGER(best, *AT((const floats *)sweep->rivals + rival * sweep->n_holes, place));
+        best = GREATEST(best, *AT((const floats *)sweep->rivals + rival * sweep->n_holes, place));
     floats *out = address_at(sweep->out, place);
-    *out = TIMES_PLUS(best, NAME(every_float)(sweep->weight), *out);
+    *out = TIMES_PLUS(best, NAME(floats_repeat)(sweep->weight), *out);
 }
 
 /* Value the holes of one cell, if they have two cards. */
@@ -175,7 +175,7 @@ static TARGET void NAME(sweep)(const FinalBoard *board, const SubsetCounts *coun
 
 #undef AT
 #undef TIMES_PLUS
-#undef LARGER
+#undef GREATEST
 #undef EACH_PLAN
 
 static const PlanSweepLoops NAME(loops) = {FLOATS, NAME(add_up_terms), NAME(sweep)};

@@ -14,13 +14,13 @@
 
 /* Float arithmetic, lane by lane. */
 #define ZERO NAME(repeat)(0)
-#define REPEAT(number) NAME(repeat_real)(number)
-#define PLUS(a, b) NAME(plus)(a, b)
-#define MINUS(a, b) NAME(minus)(a, b)
-#define TIMES(a, b) NAME(times)(a, b)
-#define OVER(a, b) NAME(over)(a, b)
-#define LARGER(a, b) NAME(larger)(a, b)
-#define ADD_PRODUCT(target, a, b) ((target) = PLUS(target, TIMES(a, b)))
+#define REPEAT(number) NAME(real_repeat)(number)
+#define ADD(a, b) NAME(real_add)(a, b)
+#define SUBTRACT(a, b) NAME(real_subtract)(a, b)
+#define MULTIPLY(a, b) NAME(real_multiply)(a, b)
+#define DIVIDE(a, b) NAME(real_divide)(a, b)
+#define GREATEST(a, b) NAME(real_greatest)(a, b)
+#define ADD_PRODUCT(target, a, b) ((target) = ADD(target, MULTIPLY(a, b)))
 
 #define VECTORS(floats) ((lanes *)(floats))
 /* The sequences of a hand's bucket, in an array that is shaped like the weights of a SeatTable. */
@@ -29,26 +29,26 @@
 
 /* Regret matching plays each action in proportion to the positive part of its weight. With a tiny floor in place of
  * zero, a decision that has no positive weight comes out uniform, and needs no branch. */
-OP lanes NAME(positive_part)(lanes weight) { return LARGER(weight, REPEAT(1e-30f)); }
+OP lanes NAME(positive_part)(lanes weight) { return GREATEST(weight, REPEAT(1e-30f)); }
 
 OP lanes NAME(positive_sum)(const lanes *weights, int n_actions) {
     lanes sum = NAME(positive_part)(weights[0]);
-    for (int a = 1; a < n_actions; a++) sum = PLUS(sum, NAME(positive_part)(weights[a]));
+    for (int a = 1; a < n_actions; a++) sum = ADD(sum, NAME(positive_part)(weights[a]));
     return sum;
 }
 
 /* Since keep_positive >= keep_negative, the larger product is the one for the regret's sign. */
 OP lanes NAME(discounted)(const Traversal *t, lanes regret) {
-    return LARGER(TIMES(regret, REPEAT(t->keep_positive)), TIMES(regret, REPEAT(t->keep_negative)));
+    return GREATEST(MULTIPLY(regret, REPEAT(t->keep_positive)), MULTIPLY(regret, REPEAT(t->keep_negative)));
 }
 
 /* Share the reach at one of the opponent's decisions among its children, by regret matching. */
 OP void NAME(split_reach)(const Traversal *t, const Decision *decision, int n_actions, const lanes *bucket_weights,
                           lanes *average, lanes weight_in_average, lanes *reaches) {
     const lanes *weights = bucket_weights + decision->first_sequence;
-    lanes per_weight = OVER(reaches[t->tree.reach_of_node[decision->node]], NAME(positive_sum)(weights, n_actions));
+    lanes per_weight = DIVIDE(reaches[t->tree.reach_of_node[decision->node]], NAME(positive_sum)(weights, n_actions));
     for (int a = 0; a < n_actions; a++) {
-        lanes reach = TIMES(per_weight, NAME(positive_part)(weights[a]));
+        lanes reach = MULTIPLY(per_weight, NAME(positive_part)(weights[a]));
         reaches[t->tree.reach_of_node[decision->first_child + a]] = reach;
         if (average) ADD_PRODUCT(average[decision->first_sequence + a], weight_in_average, reach);
     }
@@ -116,7 +116,7 @@ static TARGET void NAME(apply_instant_regrets)(const Traversal *t) {
     const int64_t count = t->traverser.n_buckets * t->traverser.n_sequences;
     lanes *regrets = VECTORS(t->traverser.weights), *instant = VECTORS(t->instant_regrets);
     for (int64_t i = 0; i < count; i++) {
-        regrets[i] = NAME(discounted)(t, PLUS(regrets[i], instant[i]));
+        regrets[i] = NAME(discounted)(t, ADD(regrets[i], instant[i]));
         instant[i] = ZERO;
     }
 }
@@ -125,11 +125,11 @@ static const TraversalLoops NAME(loops) = {NAME(pass_down), NAME(pass_up), NAME(
 
 #undef ZERO
 #undef REPEAT
-#undef PLUS
-#undef MINUS
-#undef TIMES
-#undef OVER
-#undef LARGER
+#undef ADD
+#undef SUBTRACT
+#undef MULTIPLY
+#undef DIVIDE
+#undef GREATEST
 #undef ADD_PRODUCT
 #undef VECTORS
 #undef SEQUENCES_OF

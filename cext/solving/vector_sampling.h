@@ -46,8 +46,9 @@ typedef struct {
 typedef struct {
     Vector hands[2];  /* each seat's reach as the round starts; once the visit is over, its counterfactual values */
     int32_t deal;     /* its place in the step */
-    float weight;     /* one over the probability that this deal came to this history */
-    float last_odds;  /* one over the probability that it came here from the round before */
+    /* Importance weights. What a visit finds is multiplied by them, so that skipping other visits adds no bias. */
+    float importance;              /* one over the probability that this deal came to this history */
+    float importance_from_parent;  /* one over the probability that it did so, having come to the history before */
     int32_t padding[13];
 } Visit;
 

@@ -32,7 +32,7 @@ cdef extern from "vector_sampling.h" nogil:
     ctypedef struct Visit:
         Vector hands[2]
         int32_t deal
-        float weight
+        float importance
 
     ctypedef struct Visits:
         Visit *visits
@@ -120,7 +120,7 @@ cdef class Walk:
         for deal in range(buckets.shape[0]):
             visit = self.root_visits + deal
             visit.deal = deal
-            visit.weight = 1
+            visit.importance = 1
             for lane in range(16):
                 visit.hands[0].lane[lane] = visit.hands[1].lane[lane] = 1
 

@@ -1,8 +1,35 @@
-/* The loops of vector_sampling.h, written once over the operations of lanes.h.
+/* One round of CFR for sixteen hands of each seat at once: the loops of vector_sampling.h, over lanes.h's operations.
  *
- * A visit reads its hands' rows of regrets into lanes, matches them to get the strategy, and multiplies the reach down
- * the round's tree. It then values the ends, sums the values back up, and adds the regrets to the rows. In the last
- * round `ascend` does all of that. In an earlier one `descend` does the first half, and keeps the strategy. */
+ * Plain CFR carries one number down the tree (the reach) and one back up (the value). Here each is a vector, with a
+ * lane for each hand, and the tree is a list of decisions with parents first, so there is no recursion. A visit does:
+ *
+ *   1. find_strategy   copy each hand's row of regrets into its lane, and match the regrets
+ *   2. find_reach      multiply the reach down the decisions
+ *   3. value_ends      value each fold and call against the opponent's reach
+ *   4. value_decision  sum the values back up, which leaves each action's regret
+ *   5. add_regrets     add those to the hands' rows; add_average does the same with the reach
+ *
+ * `ascend` does all five in the last round. In an earlier one, `descend` first does 1 and 2, and draws the histories
+ * of the next round that the deal goes on to. `ascend` follows once those have their values, and starts from 2.
+ *
+ * The regrets are stored by bucket, and worked on by sequence, so steps 1 and 5 transpose them:
+ *
+ *     one seat's regrets at a history             its slots
+ *                   sequence                                   lane (hand)
+ *                   0  1  2  3                                 0  1  ... 15
+ *     bucket 7    [ a  b  c  . ]  <- hand 1       sequence 0 [ x  a  ...    ]
+ *     bucket 8    [            ]                  sequence 1 [ y  b  ...    ]
+ *     bucket 9    [ x  y  z  . ]  <- hand 0       sequence 2 [ z  c  ...    ]
+ *
+ * An array of slots has a Vector for each, and a history's frame is made of such arrays:
+ *
+ *     slots:  | seat 0 | seat 1 | seat 0's sequences, padded | seat 1's sequences, padded |
+ *
+ *     frame:  | strategy | reach | sums | values | a strategy for each visit | the Visits of each child |
+ *              <- used again by every visit ->    <- only with children: kept from descend to ascend ->
+ *
+ * A seat's hands are in order of strength, and `sums` is the running sum of `reach` along the lanes. So the reach of
+ * all the opponent's hands is lane 15 of `sums`, and that of those weaker than some hand is one other lane. */
 
 #include "shuffles.h"
 #include "sums.h"
@@ -89,15 +116,15 @@ STEP void NAME(add_average)(const Step *step, const History *history, const Visi
 
 /* Regret matching, in place. Where no regret is positive, each action is given 1, so that the strategy is uniform. */
 OP void NAME(match_decision)(Vector *slots, const int actions) {
-    const lanes zero = NAME(repeat)(0), least = NAME(repeat_real)(1e-20f);
-    lanes total = NAME(larger)(NAME(load)(slots), zero);
-    for (int a = 1; a < actions; a++) total = NAME(plus)(total, NAME(larger)(NAME(load)(slots + a), zero));
+    const lanes zero = NAME(repeat)(0), least = NAME(real_repeat)(1e-20f);
+    lanes total = NAME(real_greatest)(NAME(load)(slots), zero);
+    for (int a = 1; a < actions; a++) total = NAME(real_add)(total, NAME(real_greatest)(NAME(load)(slots + a), zero));
     /* Floats that are not negative compare as their bits do. */
-    const lanes floor = NAME(if_less)(total, least, NAME(repeat_real)(1), zero);
-    total = NAME(if_less)(total, least, NAME(repeat_real)(actions), total);
-    const lanes scale = NAME(over)(NAME(repeat_real)(1), total);
+    const lanes floor = NAME(if_less)(total, least, NAME(real_repeat)(1), zero);
+    total = NAME(if_less)(total, least, NAME(real_repeat)(actions), total);
+    const lanes scale = NAME(real_divide)(NAME(real_repeat)(1), total);
     for (int a = 0; a < actions; a++)
-        NAME(store)(slots + a, NAME(times)(NAME(larger)(NAME(load)(slots + a), floor), scale));
+        NAME(store)(slots + a, NAME(real_multiply)(NAME(real_greatest)(NAME(load)(slots + a), floor), scale));
 }
 
 /* Most decisions have two or three actions, and a constant count lets the compiler unroll their loops. */
@@ -114,7 +141,7 @@ STEP void NAME(find_strategy)(const Step *step, const History *history, const Vi
 OP void NAME(reach_actions)(const Decision at, const Vector *strategy, Vector *reach, Vector *sums, const int actions) {
     const lanes before = NAME(load)(reach + at.parent);
     for (int a = 0; a < actions; a++) {
-        const lanes after = NAME(times)(before, NAME(load)(strategy + at.first + a));
+        const lanes after = NAME(real_multiply)(before, NAME(load)(strategy + at.first + a));
         NAME(store)(reach + at.first + a, after);
         NAME(store)(sums + at.first + a, NAME(running_sums)(after));
     }
@@ -132,8 +159,8 @@ STEP void NAME(find_reach)(const Step *step, const History *history, const Visit
         BY_ACTIONS(at->actions, NAME(reach_actions), *at, strategy, reach, sums);
 }
 
-/* Russian roulette: `wanted` is the probability with which the deal should come to a child, and the visit's weight is
- * one over that with which it came this far. So their product is the chance of going on. */
+/* Russian roulette: `wanted` is the probability with which the deal should come to a child, and the visit's importance
+ * is one over that with which it came this far. So their product is the chance of going on. */
 static TARGET void NAME(descend)(const Step *step, int64_t number) {
     const History *history = step->histories + number;
     const Visits own = step->visits[number];
@@ -153,26 +180,26 @@ static TARGET void NAME(descend)(const Step *step, int64_t number) {
         for (int64_t c = 0; c < history->children; c++) {
             const float first = sums[calls[c].slots[0]].lane[15] / 16, second = sums[calls[c].slots[1]].lane[15] / 16;
             const float wanted = step->both_reach * first * second + step->either_reach * (first + second);
-            const float chance = wanted * visit->weight;
+            const float chance = wanted * visit->importance;
             if (uniform(&state) >= chance) continue;
             Visit *next = children[c].visits + children[c].count++;
             for (int seat = 0; seat < 2; seat++)
                 NAME(store)(next->hands + seat, NAME(load)(reach + calls[c].slots[seat]));
             next->deal = visit->deal;
-            next->last_odds = chance < 1 ? 1 / chance : 1;
-            next->weight = visit->weight * next->last_odds;
+            next->importance_from_parent = chance < 1 ? 1 / chance : 1;
+            next->importance = visit->importance * next->importance_from_parent;
         }
     }
 }
 
-OP void NAME(add_to)(Vector *to, lanes amount) { NAME(store)(to, NAME(plus)(NAME(load)(to), amount)); }
+OP void NAME(add_to)(Vector *to, lanes amount) { NAME(store)(to, NAME(real_add)(NAME(load)(to), amount)); }
 
 /* The opponent's reach that each hand beats, less that which it loses to: weaker - (all - no stronger). */
 OP lanes NAME(showdown)(const Vector *sums, const int32_t *places) {
     const lanes zero = NAME(repeat)(0), running = NAME(load)(sums);
     const lanes weaker = NAME(shuffle_into)(zero, running, places);
     const lanes no_stronger = NAME(shuffle_into)(zero, running, places + 16);
-    return NAME(minus)(weaker, NAME(minus)(NAME(repeat_real)(sums->lane[15]), no_stronger));
+    return NAME(real_subtract)(weaker, NAME(real_subtract)(NAME(real_repeat)(sums->lane[15]), no_stronger));
 }
 
 /* Give each slot the counterfactual value of the ends that come before the seat acts again.
@@ -189,9 +216,10 @@ STEP void NAME(value_ends)(const Step *step, const History *history, const Visit
     }
     for (const End *at = folds; at < calls; at++) {
         const End fold = *at;
-        const lanes amount = NAME(repeat_real)(fold.amount), lost = NAME(repeat_real)(-fold.amount);
-        NAME(add_to)(values + fold.slots[0], NAME(times)(amount, NAME(repeat_real)(sums[fold.slots[1]].lane[15])));
-        NAME(add_to)(values + fold.slots[1], NAME(times)(lost, NAME(repeat_real)(sums[fold.slots[0]].lane[15])));
+        const lanes first = NAME(real_repeat)(sums[fold.slots[0]].lane[15]);
+        const lanes second = NAME(real_repeat)(sums[fold.slots[1]].lane[15]);
+        NAME(add_to)(values + fold.slots[0], NAME(real_multiply)(NAME(real_repeat)(fold.amount), second));
+        NAME(add_to)(values + fold.slots[1], NAME(real_multiply)(NAME(real_repeat)(-fold.amount), first));
     }
     Visits *children = step->visits + history->first_child;
     for (int64_t c = 0, count = history->calls, with_child = history->children; c < count; c++) {
@@ -204,10 +232,11 @@ STEP void NAME(value_ends)(const Step *step, const History *history, const Visit
         }
         for (int seat = 0; seat < 2; seat++) {
             lanes value = NAME(showdown)(sums + call.slots[1 - seat], places + 32 * seat);
-            value = NAME(times)(value, NAME(repeat_real)(call.amount));
+            value = NAME(real_multiply)(value, NAME(real_repeat)(call.amount));
             if (next) {
-                const lanes surprise = NAME(minus)(NAME(load)(next->hands + seat), value);
-                value = NAME(plus)(value, NAME(times)(surprise, NAME(repeat_real)(next->last_odds)));
+                const lanes surprise = NAME(real_subtract)(NAME(load)(next->hands + seat), value);
+                const lanes importance = NAME(real_repeat)(next->importance_from_parent);
+                value = NAME(real_add)(value, NAME(real_multiply)(surprise, importance));
             }
             NAME(add_to)(values + call.slots[seat], value);
         }
@@ -218,11 +247,11 @@ STEP void NAME(value_ends)(const Step *step, const History *history, const Visit
 OP void NAME(value_decision)(const Decision at, const Vector *strategy, Vector *values, lanes weight,
                              const int actions) {
     Vector *own = values + at.first;
-    lanes value = NAME(times)(NAME(load)(strategy + at.first), NAME(load)(own));
+    lanes value = NAME(real_multiply)(NAME(load)(strategy + at.first), NAME(load)(own));
     for (int a = 1; a < actions; a++)
-        value = NAME(plus)(value, NAME(times)(NAME(load)(strategy + at.first + a), NAME(load)(own + a)));
+        value = NAME(real_add)(value, NAME(real_multiply)(NAME(load)(strategy + at.first + a), NAME(load)(own + a)));
     for (int a = 0; a < actions; a++)
-        NAME(store)(own + a, NAME(times)(NAME(minus)(NAME(load)(own + a), value), weight));
+        NAME(store)(own + a, NAME(real_multiply)(NAME(real_subtract)(NAME(load)(own + a), value), weight));
     NAME(add_to)(values + at.parent, value);
 }
 
@@ -237,7 +266,7 @@ static TARGET void NAME(ascend)(const Step *step, int64_t number) {
     for (int64_t v = 0; v < own.count; v++) {
         Visit *visit = own.visits + v;
         Vector *strategy = history->children ? own.frame + (4 + v) * slots : own.frame;
-        const float weight = step->weight * visit->weight;
+        const float weight = step->weight * visit->importance;
         if (!history->children) NAME(find_strategy)(step, history, visit, strategy);
         if (v < averaged)
             for (int seat = 0; seat < 2; seat++) NAME(prefetch_average)(step, history, visit, seat);
@@ -245,7 +274,7 @@ static TARGET void NAME(ascend)(const Step *step, int64_t number) {
         NAME(find_reach)(step, history, visit, strategy, reach, sums);
         if (v + 1 < own.count) NAME(prefetch_regrets)(step, history, visit + 1, 1);
         NAME(value_ends)(step, history, visit, sums, values);
-        const lanes mean_weight = NAME(repeat_real)(weight / 16); /* the values are sums over 16 opponents */
+        const lanes mean_weight = NAME(real_repeat)(weight / 16); /* the values are sums over 16 opponents */
         for (const Decision *at = decisions + history->decisions; at-- > decisions;)
             BY_ACTIONS(at->actions, NAME(value_decision), *at, strategy, values, mean_weight);
         for (int seat = 0; seat < 2; seat++) {
