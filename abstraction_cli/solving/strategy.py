@@ -23,7 +23,7 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import format_hand, round_of_count
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, U8, Array
-from abstraction_cli.notation.hands import parse_hand
+from abstraction_cli.notation.hands import parse_hand, parse_spot
 from abstraction_cli.solving.card_abstraction import CardAbstraction, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.sampled.flat import FlatTable
@@ -103,14 +103,20 @@ class Strategy:
         """How the seat that acts after `betting`, such as "crc/r", plays a hand such as "AsKd-7h9hQh".
 
         The result is a dict from each legal action (`f`, `c`, `r`, or in no-limit such as `r6`) to its probability.
+        A line of the ACPC dealer's may stand for the hand, and then gives the betting too.
         An illegal betting string, one after which nobody acts, or a hand of another round raises ValueError.
         """
         if not (isinstance(hand, str) and isinstance(betting, str)):
             raise InputError(
                 f"a hand and its betting are text, such as 'AsKd' and 'r', not {shown(hand)} and {shown(betting)}"
             )
-        decision = find_decision(self.game, betting)
-        return self.at(decision, np.array([parse_hand(self.game, hand)], np.uint8))[0]
+        if spot := parse_spot(self.game, hand):
+            spot.check_betting(betting or None, "the betting")
+            decision = find_decision(self.game, spot.betting)
+            hands = spot.hands_to_act(decision.seat, seats=len(self.seats))
+        else:
+            decision, hands = find_decision(self.game, betting), [parse_hand(self.game, hand)]
+        return self.at(decision, np.array(hands, np.uint8))[0]
 
     def at(self, decision: Decision, hands: U8) -> list[ActionProbabilities]:
         """How each of hands[n, cards] is played at a decision. A hand is the hole, then the board in deal order."""

@@ -76,3 +76,13 @@ def test_the_fixed_strategies():
     assert calling.probabilities("AsKd") == {"f": 0, "c": 1, "r6": 0, "r200": 0}
     assert raising.probabilities("AsKd") == {"f": 0, "c": 0, "r6": 1, "r200": 0}
     assert raising.probabilities("AsKd", "r200") == {"f": 0, "c": 1}
+
+
+def test_a_line_of_the_dealers_brings_its_betting():
+    raising = Strategy.fixed(load_game("holdem-nolimit"), "always-raise")
+    line = "MATCHSTATE:0:1:r6:AsKd|"
+    assert raising.probabilities(line) == raising.probabilities(line, "r6") == {"f": 0, "c": 0, "r18": 1, "r200": 0}
+    with pytest.raises(ValueError, match="its betting is 'r6', but the betting is 'c'"):
+        raising.probabilities(line, "c")
+    with pytest.raises(ValueError, match="it is the turn of seat 1"):
+        raising.probabilities("MATCHSTATE:1:1:r6:|AsKd")
