@@ -16,7 +16,6 @@ from abstraction_cli.commands.running import carry_out
 from abstraction_cli.commands.solve import (
     DEALS,
     checked_target,
-    is_egt,
     iterations_option,
     print_cost,
     solver_option,
@@ -32,6 +31,7 @@ from abstraction_cli.pipeline.play import cost_of_playing, evaluate_folders
 from abstraction_cli.pipeline.survey import check_survey, plan_survey
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.outputs import check_target, writing
+from abstraction_cli.solving.solvers import name_of
 from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_MULTIWAY_DEALS
 from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort
 
@@ -130,7 +130,7 @@ def evaluate(
     )
     for_a_solve = {"--iterations": iterations, "--target": target, "--solver": solver, "--scheduler": work.scheduler}
     given = tuple(flag for flag, value in for_a_solve.items() if value)
-    questions = questions_of(effort=effort, egt=is_egt(solver), solver_flags=given, **flags)
+    questions = questions_of(effort=effort, solver=name_of(solver), solver_flags=given, **flags)
     if csv == "-" and work.as_json:
         raise InputError("--csv - and --json would both write to stdout. Give --csv a file")
     if csv not in (None, "-"):

@@ -10,7 +10,7 @@ from abstraction_cli.commands.output import PAGE_WIDTH, print_paragraph, print_t
 from abstraction_cli.evaluation.measure import Measure
 from abstraction_cli.evaluation.players import NAMED_OPPONENTS
 from abstraction_cli.evaluation.results import Block, Listing, Result, Verbatim, figure, to_json
-from abstraction_cli.strategies.solves import EGT
+from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
 
 NO_EQUILIBRIUM = "With more than two players, a solve is no equilibrium and has no guarantee."
 _FOLDER_COLUMNS = ("build", "opponent")
@@ -59,7 +59,7 @@ def _solves(results: Sequence[Result]) -> Iterator[Block]:
             row |= {"since": f"{solve.since:,}", "progress": first.milli(solve.progress)}
         else:
             row["gap"] = first.milli(solve.gap, ".2f")
-            if solve.solver == EGT and solve.game_value is not None:
+            if solve.solver == ExcessiveGap.name and solve.game_value is not None:
                 row["duality gap"] = first.milli(2 * solve.gap, ".2f")
         rows.append(row)
     yield Listing("The solves.", rows)

@@ -4,20 +4,30 @@ from pathlib import Path
 
 import click
 
+from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
 from abstraction_cli.commands.results import NO_EQUILIBRIUM
 from abstraction_cli.commands.work import work_options
 from abstraction_cli.errors import command_line
-from abstraction_cli.inputs.toml_tables import choice, number
+from abstraction_cli.inputs.toml_tables import number
 from abstraction_cli.pipeline.play import cost_of_solving, solve_folder
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.solver import Solver
+from abstraction_cli.solving.solvers import name_of, solvers_by_name
+from abstraction_cli.strategies.builds import unit_of
 from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_ITERATIONS, DEFAULT_MULTIWAY_DEALS
-from abstraction_cli.strategies.solver_setup import SolveRequest, describe_cost
-from abstraction_cli.strategies.solves import MAX_SAMPLES, MONTE_CARLO, Effort
+from abstraction_cli.strategies.solver_setup import SolveRequest
+from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort, SolveResult
 
 DEALS = click.IntRange(100, MAX_SAMPLES)
+
+
+def _described(solver: type[Solver]) -> str:
+    needs = ", which needs buckets with perfect recall" if solver.needs_perfect_recall else ""
+    return f"{solver.short_name} ({solver.title}{needs})"
+
 
 iterations_option = click.option(
     "--iterations",
@@ -37,8 +47,8 @@ target_option = click.option(
 solver_option = click.option(
     "--solver",
     metavar="S",
-    help="The exact solver: cfr (discounted CFR), or egt (the excessive gap technique, which needs buckets with "
-    "perfect recall).  [default: cfr]",
+    help=f"The solver: {', '.join(map(_described, solvers_by_name().values()))}.  "
+    "[default: cfr, or sampled in a large game]",
 )
 
 
@@ -46,21 +56,16 @@ def checked_target(target: float | None) -> float | None:
     return None if target is None else number("--target", target, 1e-6, 1e9)
 
 
-def is_egt(solver: str | None) -> bool:
-    return choice("solver", solver or "cfr", ("cfr", "egt")) == "egt"
-
-
-def describe_solve(record: Record) -> str:
-    """How far a solve went, in a line, from the fields of `strategies.stored.solve_record`."""
-    head = f"Solve {record['solve']}: {record['iterations']:,} iterations"
-    if record["solver"] != MONTE_CARLO:
-        return f"{head}, to a gap of {record['gap_milli']:.2f} {record['unit']}."
-    earlier = record["earlier_iterations"]
-    progress = f"{record['progress_milli']:+.2f} +- {record['progress_margin_milli']:.2f} {record['unit']}"
+def describe_solve(result: SolveResult) -> str:
+    found, (unit, size) = result.convergence, unit_of(result.game)
+    head = f"Solve {result.solve.name}: {found.iterations:,} iterations"
+    if not result.solve.is_sampled:
+        return f"{head}, to a gap of {found.gap / size:.2f} {unit}."
+    progress = f"{found.progress / size:+.2f} +- {found.progress_margin / size:.2f} {unit}"
     return (
-        f"{head}.\nAgainst its own strategy of iteration {earlier:,}, it wins\n"
+        f"{head}.\nAgainst its own strategy of iteration {found.earlier_iterations:,}, it wins\n"
         f"{progress} per hand. That falls to 0 as it converges."
-    ) + (f"\n{NO_EQUILIBRIUM}" if record["seats"] > 2 else "")
+    ) + (f"\n{NO_EQUILIBRIUM}" if len(seats_of(result.game)) > 2 else "")
 
 
 def print_cost(cost: Record, lines: list[str], work: Work) -> None:
@@ -119,15 +124,16 @@ def solve(
         reuse=not work.force,
         for_the_file=True,
     )
-    request = SolveRequest(effort=effort, asymmetric=asymmetric, egt=is_egt(solver), sampled=sampled, deals=deals)
+    request = SolveRequest(effort=effort, asymmetric=asymmetric, solver=name_of(solver), sampled=sampled, deals=deals)
     if work.dry_run:
         cost = cost_of_solving(folder, request, work)
-        print_cost(cost, [describe_cost(cost)], work)
+        print_cost(cost._asdict(), [cost.describe()], work)
         return
-    record = solve_folder(folder, request, work)
+    result = solve_folder(folder, request, work)
     if work.as_json:
-        print_records([record], as_json=True)
+        head = {"build": str(folder), "game": result.game.name, "files": result.solve.files}
+        print_records([head | result.to_json()], as_json=True)
         return
-    print(describe_solve(record))
-    print("Stored in:", ", ".join(str(folder / file) for file in record["files"]))
-    print("See it with:", command_line("strategy", folder, "--solve", record["solve"]))
+    print(describe_solve(result))
+    print("Stored in:", ", ".join(str(folder / file) for file in result.solve.files))
+    print("See it with:", command_line("strategy", folder, "--solve", result.solve.name))

@@ -29,7 +29,7 @@ from abstraction_cli.notation.spots import Spot
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import ActionProbabilities, Strategy
 from abstraction_cli.strategies.chart import preflop_chart
-from abstraction_cli.strategies.stored import StoredSolve, open_strategy, solve_names, solve_record
+from abstraction_cli.strategies.stored import StoredSolve, open_strategy, solve_names
 
 _Played = tuple[Decision, str, ActionProbabilities]
 
@@ -47,7 +47,7 @@ def _record(stored: StoredSolve, decision: Decision, hand: str, probabilities: A
 
 
 def _print_solve(folder: Path, stored: StoredSolve) -> None:
-    print(describe_solve(solve_record(stored.strategy.game, stored.solve, stored.convergence)))
+    print(describe_solve(stored))
     if others := [name for name in solve_names(folder) if name != stored.solve.name]:
         print_paragraph(f"Also stored, for --solve: {', '.join(others)}.")
 

@@ -11,6 +11,8 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.settings import MAX_SEED
 from abstraction_cli.runtime.resources import MemoryLimit
+from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
+from abstraction_cli.solving.solvers import CFR, solvers_by_name
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES
 from abstraction_cli.strategies import sampled
 from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup
@@ -33,7 +35,7 @@ class Questions:
     sampled: bool = False
     deals: int | None = None
     max_iterations: int | None = None
-    egt: bool = False
+    solver: str = CFR
     effort: Effort = field(default_factory=Effort)  # its target is in mbb or milli-antes
 
     @property
@@ -58,17 +60,27 @@ class Questions:
         """Whether a measure takes the builds outside of any match, and so wants all of their solves at one length."""
         return not all(measure.pairs(self.folders) for measure in self.in_play)
 
+    def _solver_flag(self, *, sampled: bool) -> list[str]:
+        """--solver as it was given, if it names a solver of that kind. The default one goes with any flags."""
+        solver = solvers_by_name()[self.solver]
+        return [f"--solver {solver.short_name}"] if self.solver != CFR and solver.is_sampled == sampled else []
+
+    @property
+    def has_duality_gap(self) -> bool:
+        return self.solver == ExcessiveGap.name
+
     @property
     def sampling_flags(self) -> list[str]:
         """Those given that ask for sampled solves."""
         shared = _given({"--sampled": self.sampled, "--deals": self.deals, "--max-iterations": self.max_iterations})
+        shared += self._solver_flag(sampled=True)
         return shared + [flag for each in self.in_play for flag in each.given if flag in each.sampling_flags]
 
     @property
     def exact_flags(self) -> list[str]:
         """Those given that only the exact solver can serve."""
-        flags = {"--asymmetric": self.asymmetric, "--target": self.effort.target, "--solver egt": self.egt}
-        return _given({**flags, f"--against {EQUILIBRIUM}": self.has_equilibrium})
+        flags = {"--asymmetric": self.asymmetric, "--target": self.effort.target}
+        return self._solver_flag(sampled=False) + _given({**flags, f"--against {EQUILIBRIUM}": self.has_equilibrium})
 
     @property
     def has_equilibrium(self) -> bool:
@@ -107,7 +119,7 @@ class Contest:
         request = SolveRequest(
             effort=asked.effort,
             asymmetric=asked.asymmetric,
-            egt=asked.egt,
+            solver=asked.solver,
             sampled=bool(asked.sampling_flags),
             deals=asked.deals,
             best_response=any(measure.prefers_exact for measure in asked.in_play) and not asked.sampling_flags,

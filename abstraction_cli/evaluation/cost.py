@@ -5,8 +5,7 @@ from abstraction_cli.evaluation.converging import next_length
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.units import describe_seconds
-from abstraction_cli.strategies.sampled import iteration_seconds
-from abstraction_cli.strategies.solver_setup import describe_cost, on_threads
+from abstraction_cli.strategies.solver_setup import SolveCost, on_threads
 
 _DEAL_SECONDS_A_ROUND = 1.15e-6  # of a duplicate match, on one core of a 2 GHz Xeon
 
@@ -15,7 +14,8 @@ def step_seconds(contest: Contest, *, builds: int, pairs: int, iterations: int, 
     """The time to add `iterations` to some builds' solves of every seed, and then to play some pairs."""
     game, solves = contest.setup.game, builds * len(contest.seeds)
     matches = builds + pairs  # a build plays its earlier self, to measure its progress; the seeds share the deals
-    solving, playing = iterations * iteration_seconds(game), deals * _DEAL_SECONDS_A_ROUND * len(game.rounds)
+    solving = iterations * contest.setup.solver.iteration_seconds(game)
+    playing = deals * _DEAL_SECONDS_A_ROUND * len(game.rounds)
     playing *= contest.setup.seats - 1
     return round(on_threads(solves * solving + matches * playing, threads), 1)
 
@@ -43,7 +43,7 @@ def _with_doubling(contest: Contest, threads: int) -> Record:
 
 def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record, list[str]]:
     """What --dry-run prints, as JSON and as text. A measure that would not fit in memory is refused."""
-    cost: Record = contest.setup.cost(threads) | {"max_iterations": None, "max_seconds": None}
+    cost: Record = contest.setup.cost(threads)._asdict() | {"max_iterations": None, "max_seconds": None}
     if not contest.setup.is_exact:
         cost |= _with_doubling(contest, threads)
     lines, solving = [], cost["memory"]
@@ -59,4 +59,4 @@ def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record,
             f"doubling until the verdicts hold: at most {cost['max_iterations']:,} iterations and about "
             f"{describe_seconds(cost['max_seconds'])}"
         )
-    return cost, [describe_cost(cost), *lines]
+    return cost, [SolveCost._make(cost[key] for key in SolveCost._fields).describe(), *lines]

@@ -41,4 +41,4 @@ def describe_folder(folder: Path) -> list[Record]:
     records = [_map_record(maps, bucket_map) | size.keys_of(round_) for round_, bucket_map in maps.maps.items()]
     for file in (open_features(folder / name) for name in FEATURE_FILES if os.path.exists(folder / name)):
         records.append({"file": file.path.name, "kind": "features", "game": stored_game(file).name, "bytes": file.size})
-    return records + [{"kind": "strategy", **record} for record in list_strategies(maps)]
+    return records + [{"kind": "strategy", **each.to_json()} for each in list_strategies(maps)]

@@ -17,9 +17,9 @@ from abstraction_cli.pipeline.running import run_if_stale
 from abstraction_cli.pipeline.survey import check_survey, plan_survey
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
-from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup, describe_cost
-from abstraction_cli.strategies.solves import MONTE_CARLO, Solve
-from abstraction_cli.strategies.stored import solve_record
+from abstraction_cli.solving.solvers import MONTE_CARLO
+from abstraction_cli.strategies.solver_setup import SolveCost, SolveRequest, SolverSetup
+from abstraction_cli.strategies.solves import Solve, SolveResult
 
 
 def _solver_setup(folder: Path, request: SolveRequest, work: Work) -> SolverSetup:
@@ -32,20 +32,19 @@ def _solver_setup(folder: Path, request: SolveRequest, work: Work) -> SolverSetu
     return SolverSetup([folder], request, work.memory, if_too_large=f"Solve it by sampling instead: {instead}")
 
 
-def cost_of_solving(folder: Path, request: SolveRequest, work: Work) -> Record:
+def cost_of_solving(folder: Path, request: SolveRequest, work: Work) -> SolveCost:
     """What solve_folder would take. It makes the same checks, and writes nothing."""
     return _solver_setup(folder, request, work).cost(work.threads)
 
 
-def solve_folder(folder: Path, request: SolveRequest, work: Work) -> Record:
+def solve_folder(folder: Path, request: SolveRequest, work: Work) -> SolveResult:
     """Bring a build's stored strategy as far as was asked, and describe it."""
     with holding([folder], wait=work.wait, progress=work.progress):
         setup = _solver_setup(folder, request, work)
         with work.runner() as runner:
-            runner.progress.say(describe_cost(setup.cost(work.threads)))
+            runner.progress.say(setup.cost(work.threads).describe())
             convergence = setup.solve_build(folder, runner).convergence
-    head = {"build": str(folder), "game": setup.game.name, "files": setup.solve.files}
-    return head | solve_record(setup.game, setup.solve, convergence)
+    return SolveResult(setup.game, setup.solve, convergence)
 
 
 def cost_of_playing(questions: Questions, work: Work) -> tuple[Record, list[str]]:

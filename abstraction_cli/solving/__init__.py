@@ -1,5 +1,6 @@
 """Solving poker games on a card abstraction, and playing the strategies that result.
 
+    solvers           the table of solvers, and `solver` what each says about itself
     exact/            discounted CFR, the excessive gap technique and best responses, over every deal of a small game
     sampled/          Monte Carlo CFR and duplicate matches, which sample deals and so work in a game of any size
     response/         an exact best response in a game of any size, one flop at a time

@@ -76,13 +76,3 @@ def unit_of(game: Game) -> tuple[str, float]:
     """The usual unit of winnings, and its size in chips: a thousandth of the big blind, or of the ante."""
     betting = betting_of(game)
     return ("mbb", max(betting.blinds) / 1000) if any(betting.blinds) else ("milli-antes", betting.ante / 1000)
-
-
-def amounts_in_both_units(game: Game, amounts: dict[str, float | None]) -> dict[str, object]:
-    """The fields of a record for some amounts: `unit`, then each NAME in chips a hand and NAME_milli in that unit."""
-    unit, chips_in_unit = unit_of(game)
-    fields: dict[str, object] = {"unit": unit}
-    for name, chips in amounts.items():
-        fields[name] = chips
-        fields[f"{name}_milli"] = None if chips is None else chips / chips_in_unit
-    return fields

@@ -1,31 +1,34 @@
-"""Solve a small game exactly, by discounted CFR or the excessive gap technique, going on from a stored solve."""
+"""Solve a small game by one of the exact solvers, going on from a stored solve."""
 
 from abstraction_cli.betting.tree import tree_counts
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
-from abstraction_cli.solving.exact.discounted_cfr import DiscountedCfr, unabstracted_cells
-from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
+from abstraction_cli.solving.exact.discounted_cfr import unabstracted_cells
 from abstraction_cli.solving.exact.lanes import LANES, floats_per_bucket
+from abstraction_cli.solving.exact.solver import ExactSolver
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.exact.treeplex import parent_buckets
+from abstraction_cli.solving.solvers import CFR, solver_for
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
 from abstraction_cli.strategies.builds import Build
-from abstraction_cli.strategies.iterating import Solver, run_solver
-from abstraction_cli.strategies.solves import CFR, AbstractGame, Convergence, Effort, Solution, Solve
+from abstraction_cli.strategies.iterating import run_solver
+from abstraction_cli.strategies.solves import AbstractGame, Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
 MAX_ITERATIONS = 1_000_000  # beyond this, a 32-bit average stops taking in new iterations
 
 # The terms of the memory estimate, in bytes. A cell is one weight of one table.
-_CFR_CELL = 8  # a regret and an average
-_SHARED_ROW_CELL = 4  # where hands share a bucket, the changes to its regrets are summed before they are made
-_STORED_CELL = 7  # the copy of both tables, without padding, that is written to the file
-_EGT_CELL = 70
 _TRAVERSAL_CELL = 32  # reach probabilities and values, for each hand and each history of the next round
 _LAST_ROUND_HAND = 400
 _BASE_MEMORY = 9 * 10**7
+
+
+def exact_solver(name: str, game: Game) -> type[ExactSolver]:
+    solver = solver_for(name, game)
+    assert issubclass(solver, ExactSolver)
+    return solver
 
 
 def _cells_of_both_seats(game: Game, abstraction: CardAbstraction) -> int:
@@ -39,10 +42,8 @@ def memory_needed(
     real = unabstracted(game)
     tables = 0
     for abstraction in abstractions:
-        cell = _EGT_CELL
-        if solver == CFR:
-            shares_rows = any(own.count < each.count for own, each in zip(abstraction, real, strict=True))
-            cell = _CFR_CELL + (_SHARED_ROW_CELL if shares_rows else 0) + (_STORED_CELL if store else 0)
+        shares_rows = any(own.count < each.count for own, each in zip(abstraction, real, strict=True))
+        cell = exact_solver(solver, game).bytes_a_cell(shares_rows=shares_rows, store=store)
         tables += cell * _cells_of_both_seats(game, abstraction) // 2
     later_histories = (sum(count for _, count in trees) + LANES for trees in tree_counts(game)[1:])
     traversals = sum(each.count * count for each, count in zip(real, later_histories, strict=False))
@@ -59,18 +60,13 @@ def default_iterations(game: Game) -> int:
     return max(300, min(5000, 10**10 // max(1, unabstracted_cells(game))))
 
 
-def iteration_seconds(game: Game, solver: str) -> float:
-    """The rough time of an iteration on one core. Buckets do not shorten it, since every real hand is visited."""
-    return (5e-5 + 4e-9 * unabstracted_cells(game)) * (1 if solver == CFR else 4)
-
-
-def check_perfect_recall(build: Build) -> None:
-    """Refuse, for the excessive gap technique, a build in which a seat forgets what its earlier bucket was."""
+def check_perfect_recall(build: Build, title: str) -> None:
+    """Refuse, for the solver of that title, a build in which a seat forgets what its earlier bucket was."""
     rows, names = used_buckets(build.game, build.abstraction), build.game.round_names
     for round_ in build.game.rounds[1:]:
         if parent_buckets(build.game, rows, round_) is None:
             raise InputError(
-                f"the excessive gap technique needs perfect recall, and {build.folder} forgets: one of its "
+                f"{title} needs perfect recall, and {build.folder} forgets: one of its "
                 f"{names[round_]} buckets holds hands of two {names[round_ - 1]} buckets. Use --solver cfr, or build "
                 "with expectation or potential-l2"
             )
@@ -80,7 +76,7 @@ def _solution(solved: AbstractGame, tables: list[Tables], convergence: Convergen
     return Solution(Strategy(solved.game, map(SeatStrategy.of_exact, solved.abstractions, tables)), convergence)
 
 
-def _restore(solver: Solver, file: StrategyFile) -> None:
+def _restore(solver: ExactSolver, file: StrategyFile) -> None:
     solver.iterations = file.iterations
     solver.restore({name: file.stored.attribute(name, float) for name in solver.numbers()})
     for kind, seats in solver.tables().items():
@@ -102,7 +98,7 @@ def _solve_game(solved: AbstractGame, effort: Effort, runner: Runner) -> Solutio
             ]
             return _solution(solved, averages, stored)
     first, second = solved.abstractions
-    solver = (DiscountedCfr if solved.solver == CFR else ExcessiveGap)(game, (first, second))
+    solver = exact_solver(solved.solver, game)(game, (first, second))
     if file.is_usable(wanted):
         _restore(solver, file)
     with file.solving(runner):

@@ -9,15 +9,12 @@ from dataclasses import dataclass, replace
 
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.solving.exact.discounted_cfr import DiscountedCfr
-from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
+from abstraction_cli.solving.exact.solver import ExactSolver
 from abstraction_cli.strategies.builds import unit_of
 
 _LEAST_CHECK_INTERVAL = 20
 _CHECK_GROWTH = 1.1
 _STALL_GROWTH = 4  # a solve has stalled if this many times the iterations have not cut the gap by a tenth
-
-Solver = DiscountedCfr | ExcessiveGap
 
 
 @dataclass(frozen=True)
@@ -38,11 +35,11 @@ class _GapChecks:
         return iterations > _STALL_GROWTH * max(100, self.iterations_at_last_fall)
 
 
-def _cells(solver: Solver) -> list[Array]:
+def _cells(solver: ExactSolver) -> list[Array]:
     return [each.cells for seats in solver.tables().values() for each in seats]
 
 
-def _resume(solver: Solver, most: int, target: float | None, runner: Runner) -> _GapChecks:
+def _resume(solver: ExactSolver, most: int, target: float | None, runner: Runner) -> _GapChecks:
     """Load a checkpoint into the solver, if there is one that is further on and not beyond `most` iterations."""
     fresh = _GapChecks(solver.iterations or _LEAST_CHECK_INTERVAL)
     saved = runner.checkpoints.load("solver")
@@ -59,7 +56,7 @@ def _resume(solver: Solver, most: int, target: float | None, runner: Runner) -> 
     return checks
 
 
-def run_solver(solver: Solver, runner: Runner, *, most: int, target: float | None, label: str) -> float:
+def run_solver(solver: ExactSolver, runner: Runner, *, most: int, target: float | None, label: str) -> float:
     """Iterate until `most` iterations are done or the gap is at most `target`, and return the gap."""
     checks = _resume(solver, most, target, runner)
     unit, chips_in_unit = unit_of(solver.game)

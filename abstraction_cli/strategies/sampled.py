@@ -1,4 +1,4 @@
-"""Solve a game of any size by Monte Carlo CFR, going on from a stored solve.
+"""Solve a game of any size by one of the sampled solvers, going on from a stored solve.
 
 There is no best response to say how far such a solve has come. So a copy of the average strategy is put aside half
 way, and at the end the two play a duplicate match. What the final strategy wins is its *progress*.
@@ -13,13 +13,12 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
-from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
-from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
+from abstraction_cli.solving.solvers import MONTE_CARLO, solver_for
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import Build
-from abstraction_cli.strategies.solves import MONTE_CARLO, Convergence, Effort, Solution, Solve
+from abstraction_cli.strategies.solves import Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
 DEFAULT_ITERATIONS = 10_000_000
@@ -28,15 +27,13 @@ DEFAULT_MULTIWAY_DEALS = 2_000_000  # each is played from more seats
 _BASE_MEMORY = 11 * 10**7
 
 
-def sampler_of(game: Game) -> type[SampledSolver]:
-    return VectorCfr if len(seats_of(game)) == 2 else ExternalCfr
+def sampled_solver(name: str, game: Game) -> type[SampledSolver]:
+    solver = solver_for(name, game)
+    assert issubclass(solver, SampledSolver)
+    return solver
 
 
-def iteration_seconds(game: Game) -> float:
-    return sampler_of(game).iteration_seconds(game)
-
-
-def memory_needed(builds: list[Build]) -> int:
+def memory_needed(builds: list[Build], name: str) -> int:
     """The peak bytes of solving the builds one after another.
 
     Each keeps its maps and its average. The one being solved also has the solver's own arrays, and one more table:
@@ -44,7 +41,7 @@ def memory_needed(builds: list[Build]) -> int:
     """
     cells = [table_cells(build.game, build.abstraction) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.abstraction if each.table is not None)
-    solver = max(sampler_of(build.game).memory(build.game, build.abstraction) for build in builds)
+    solver = max(sampled_solver(name, build.game).memory(build.game, build.abstraction) for build in builds)
     return 8 * (max(cells) + sum(cells)) + solver + maps + _BASE_MEMORY
 
 
@@ -74,14 +71,14 @@ def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> 
     return earlier, earlier_iterations
 
 
-def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: int) -> Solution:
-    """Solve with the effort's seed, or reuse what is stored. The progress is measured over `deals` deals."""
-    [solved] = Solve(solver=MONTE_CARLO, seed=effort.seed).abstract_games(build)
+def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: int, name: str = MONTE_CARLO) -> Solution:
+    """Run the solver of that name with the effort's seed, or reuse what is stored. `deals` measure the progress."""
+    [solved] = Solve(solver=name, seed=effort.seed).abstract_games(build)
     file = StrategyFile(solved, effort)
     asked = effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)
     wanted = file.iterations_to_reach(whole_batches(asked), runner.progress)
     seats = seats_of(build.game)
-    solver = sampler_of(build.game)(build.game, build.abstraction, effort.seed)
+    solver = sampled_solver(name, build.game)(build.game, build.abstraction, effort.seed)
     if file.is_usable(wanted):
         solver.average.fill(partial(file.read, "average"))
         if file.iterations == wanted:

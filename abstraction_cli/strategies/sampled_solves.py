@@ -10,7 +10,7 @@ from pathlib import Path
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.strategies.sampled import solve_by_sampling
 from abstraction_cli.strategies.solver_setup import SolverSetup
-from abstraction_cli.strategies.solves import MONTE_CARLO, AbstractGame, Convergence, Solution, Solve
+from abstraction_cli.strategies.solves import AbstractGame, Convergence, Solution
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
 
@@ -26,7 +26,7 @@ class SampledSolves:
         self._stored: dict[tuple[Path, int], Convergence] = {}
 
     def abstract_game(self, folder: Path, seed: int) -> AbstractGame:
-        [solved] = Solve(solver=MONTE_CARLO, seed=seed).abstract_games(self._setup.build(folder))
+        [solved] = replace(self._setup.solve, seed=seed).abstract_games(self._setup.build(folder))
         return solved
 
     def stored(self, folder: Path, seed: int) -> Convergence:
@@ -49,7 +49,8 @@ class SampledSolves:
             self.stored(folder, seed)
             reuse = effort.reuse or (place, seed) in self._solved
             effort = replace(effort, iterations=iterations, seed=seed, reuse=reuse, scratch=self._scratch)
-            solution = solve_by_sampling(self._setup.build(folder), effort, self._runner, deals=deals)
+            build, name = self._setup.build(folder), self._setup.solve.solver
+            solution = solve_by_sampling(build, effort, self._runner, deals=deals, name=name)
             self._held[place, seed, iterations] = solution
             self._solved.add((place, seed))
         return self._held[place, seed, iterations]

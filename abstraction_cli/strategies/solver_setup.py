@@ -6,19 +6,20 @@ A two-player game is solved exactly if its unabstracted solve fits in the machin
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from abstraction_cli.betting.rules import check_two_players, seats_of
 from abstraction_cli.errors import InputError
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit, usable_memory
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
 from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, table_cells
+from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solver_for, solvers_by_name
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
-from abstraction_cli.strategies.solves import CFR, EGT, EQUILIBRIUM_SOLVE, MONTE_CARLO, Effort, Solution, Solve
+from abstraction_cli.strategies.solves import EQUILIBRIUM_SOLVE, Effort, Solution, Solve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +28,7 @@ class SolveRequest:
 
     effort: Effort  # here its target is as the user gave it, in mbb or milli-antes
     asymmetric: bool = False
-    egt: bool = False
+    solver: str = CFR  # the default gives way to MONTE_CARLO in a game that is too large for it
     sampled: bool = False
     deals: int | None = None
     best_response: bool = False  # the strategies will face the exact solver's
@@ -35,11 +36,28 @@ class SolveRequest:
 
     @property
     def needs_exact(self) -> bool:
-        return self.asymmetric or self.egt or self.best_response or self.equilibrium or bool(self.effort.target)
+        names_one = self.solver != CFR and not solvers_by_name()[self.solver].is_sampled
+        return names_one or self.asymmetric or self.best_response or self.equilibrium or bool(self.effort.target)
 
     @property
     def needs_sampling(self) -> bool:
-        return self.sampled or self.deals is not None
+        return self.sampled or self.deals is not None or solvers_by_name()[self.solver].is_sampled
+
+
+class SolveCost(NamedTuple):
+    """What --dry-run prints. The time is rough, and takes no credit for stored strategies."""
+
+    game: str
+    solver: str
+    solves: int
+    iterations: int | None  # of each; None, as the seconds are, for a solve to a target
+    memory: int  # bytes
+    seconds: float | None
+
+    def describe(self) -> str:
+        length = f"{self.iterations:,} iterations" if self.iterations else "to the target"
+        line = f"{self.game}: {self.solves} x {self.solver}, {length}, in up to {describe_bytes(self.memory)} of memory"
+        return f"{line} and about {describe_seconds(self.seconds)}" if self.seconds else line
 
 
 class SolverSetup:
@@ -60,14 +78,15 @@ class SolverSetup:
         self.deals = request.deals or (sampled.DEFAULT_DEALS if self.seats == 2 else sampled.DEFAULT_MULTIWAY_DEALS)
         self.is_exact = self.seats == 2 and not request.needs_sampling and self._can_solve_exactly(if_too_large)
         if self.is_exact:
-            self.solve = Solve(solver=EGT if request.egt else CFR, asymmetric=request.asymmetric)
+            self.solve = Solve(solver=request.solver, asymmetric=request.asymmetric)
         else:
-            self.solve = Solve(solver=MONTE_CARLO, seed=self.effort.seed)
+            self.solve = Solve(solver=MONTE_CARLO if request.solver == CFR else request.solver, seed=self.effort.seed)
+        self.solver = solver_for(self.solve.solver, self.game)
         self._builds = {place: playable(each) for place, each in maps.items()}
         self._memory = self._check_exact_memory(limit) if self.is_exact else self._check_sampled_memory(limit)
-        if request.egt:
+        if self.solver.needs_perfect_recall:
             for build in self._builds.values():
-                exact.check_perfect_recall(build)
+                exact.check_perfect_recall(build, self.solver.title)
 
     def _can_solve_exactly(self, if_too_large: str) -> bool:
         game = self.game
@@ -99,31 +118,23 @@ class SolverSetup:
         return needed
 
     def _check_sampled_memory(self, limit: MemoryLimit) -> int:
-        needed = sampled.memory_needed(list(self._builds.values()))
+        needed = sampled.memory_needed(list(self._builds.values()), self.solve.solver)
         cells = max(table_cells(self.game, build.abstraction) for build in self._builds.values())
         if needed > limit.bytes or cells > MAX_TABLE_CELLS:
             raise InputError(
-                f"Monte Carlo CFR on these builds needs about {describe_bytes(needed)} of memory, for tables of up to "
-                f"{cells:,} actions; {limit.described}, and the limit is {MAX_TABLE_CELLS:,} "
+                f"{self.solver.title} on these builds needs about {describe_bytes(needed)} of memory, for tables of up "
+                f"to {cells:,} actions; {limit.described}, and the limit is {MAX_TABLE_CELLS:,} "
                 "actions. Use fewer buckets or bet sizes"
             )
         return needed
 
-    def cost(self, threads: int) -> Record:
-        """What --dry-run prints. The time is rough, and takes no credit for stored strategies."""
-        game, solver = self.game, self.solve.solver
-        default = exact.default_iterations(game) if self.is_exact else sampled.DEFAULT_ITERATIONS
+    def cost(self, threads: int) -> SolveCost:
+        default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
         iterations = self.effort.iterations or (None if self.effort.target else default)
         runs = len(self._builds) * len(self.solve.files) + (1 if self._request.equilibrium else 0)
-        seconds_each = exact.iteration_seconds(game, solver) if self.is_exact else sampled.iteration_seconds(game)
-        return {
-            "game": game.name,
-            "solver": solver,
-            "solves": runs,
-            "iterations": iterations,
-            "memory": self._memory,
-            "seconds": round(on_threads(runs * iterations * seconds_each, threads), 1) if iterations else None,
-        }
+        seconds_each = self.solver.iteration_seconds(self.game)
+        seconds = round(on_threads(runs * iterations * seconds_each, threads), 1) if iterations else None
+        return SolveCost(self.game.name, self.solve.solver, runs, iterations, self._memory, seconds)
 
     def maps(self, folder: Path) -> MapFolder:
         """One of the folders, as it was when the setup was made."""
@@ -137,7 +148,7 @@ class SolverSetup:
         build = self.build(folder)
         if self.is_exact:
             return exact.solve_exactly(build, self.solve, self.effort, runner)
-        return sampled.solve_by_sampling(build, self.effort, runner, deals=self.deals)
+        return sampled.solve_by_sampling(build, self.effort, runner, deals=self.deals, name=self.solve.solver)
 
     def solve_equilibrium(self, folders: list[Path], runner: Runner) -> Solution:
         """Solve the unabstracted game. It is kept in the first of the folders that has it, or else in the first."""
@@ -149,11 +160,3 @@ class SolverSetup:
 def on_threads(seconds: float, threads: int) -> float:
     """The rough time of solving that takes `seconds` on one core. Threads wait on memory, and on one another."""
     return float(seconds / threads**0.7)
-
-
-def describe_cost(cost: Record) -> str:
-    """SolverSetup.cost as a line for people."""
-    length = f"{cost['iterations']:,} iterations" if cost["iterations"] else "to the target"
-    memory = describe_bytes(cost["memory"])
-    line = f"{cost['game']}: {cost['solves']} x {cost['solver']}, {length}, in up to {memory} of memory"
-    return f"{line} and about {describe_seconds(cost['seconds'])}" if cost["seconds"] else line

@@ -1,21 +1,22 @@
 """The kinds of solve that a build can have, what each is called and where it is kept, and what one gives."""
 
 import re
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.errors import command_line
 from abstraction_cli.games.rules import Game, digest_of
+from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
+from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solvers_by_name
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.strategies.builds import Build
+from abstraction_cli.strategies.builds import Build, unit_of
 
-# The solvers, as records and stored files name them.
-CFR, EGT, MONTE_CARLO = "discounted-cfr", "excessive-gap", "monte-carlo-cfr"
 MAX_SAMPLES = 10**12  # the most iterations, or deals, that a command takes
 
-_SAMPLED_FILE = re.compile(r"strategy-sampled-(0|[1-9][0-9]*)\.h5")
+_SAMPLED_FILE = re.compile(r"strategy-.+-(0|[1-9][0-9]*)\.h5")
 
 
 @dataclass(frozen=True)
@@ -64,34 +65,38 @@ class Solve:
     seed: int | None = None
 
     @property
+    def is_sampled(self) -> bool:
+        return solvers_by_name()[self.solver].is_sampled
+
+    @property
+    def _short_name(self) -> str:
+        return solvers_by_name()[self.solver].short_name
+
+    @property
     def name(self) -> str:
         """What `strategy --solve` calls it."""
         if self.equilibrium:
             return "equilibrium"
-        if self.solver == MONTE_CARLO:
-            return f"sampled-{self.seed}"
-        solver = "egt" if self.solver == EGT else "cfr"
-        return f"{solver}-asymmetric" if self.asymmetric else solver
+        return self._short_name + (f"-{self.seed}" if self.is_sampled else "-asymmetric" * self.asymmetric)
 
     @property
     def files(self) -> list[str]:
-        if self.equilibrium or self.solver == MONTE_CARLO:
+        if self.equilibrium or self.is_sampled:
             return [f"strategy-{self.name}.h5"]
-        stem = "strategy-egt" if self.solver == EGT else "strategy"
+        stem = "strategy" if self.solver == CFR else f"strategy-{self._short_name}"
         return [f"{stem}-seat1.h5", f"{stem}-seat2.h5"] if self.asymmetric else [f"{stem}.h5"]
+
+    @property
+    def solver_flags(self) -> list[str]:
+        """The flags that choose its solver."""
+        return {CFR: [], MONTE_CARLO: ["--sampled"]}.get(self.solver, ["--solver", self._short_name])
 
     def command(self, folder: Path) -> str:
         """The command that makes it, for hints."""
         if self.equilibrium:
             return command_line("evaluate", folder, "--against", "equilibrium")
-        words = []
-        if self.solver == MONTE_CARLO:
-            words += ["--sampled", "--seed", str(self.seed)] if self.seed else ["--sampled"]
-        if self.solver == EGT:
-            words += ["--solver", "egt"]
-        if self.asymmetric:
-            words.append("--asymmetric")
-        return command_line("solve", folder, *words)
+        seed = ["--seed", str(self.seed)] if self.seed else []
+        return command_line("solve", folder, *self.solver_flags, *seed, *["--asymmetric"] * self.asymmetric)
 
     def abstract_games(self, build: Build) -> list[AbstractGame]:
         """What is solved for each of `files`. The first gives seat 1's strategy, and the last gives the others'."""
@@ -117,17 +122,26 @@ class Solve:
 
 
 EQUILIBRIUM_SOLVE = Solve(solver=CFR, equilibrium=True)
-# In the order in which `strategy` prefers them.
-EXACT_SOLVES = tuple(
-    Solve(solver=solver, asymmetric=asymmetric) for asymmetric in (False, True) for solver in (CFR, EGT)
-)
+
+
+def kinds_of_solve(seeds: Iterable[int]) -> list[Solve]:
+    """The exact solves in the order in which `strategy` prefers them, the sampled ones by seed, and the equilibrium."""
+    solvers = solvers_by_name().values()
+    exact = [
+        Solve(solver=each.name, asymmetric=own) for own in (False, True) for each in solvers if not each.is_sampled
+    ]
+    sampled = [Solve(solver=each.name, seed=seed) for seed in seeds for each in solvers if each.is_sampled]
+    return [*exact, *sampled, EQUILIBRIUM_SOLVE]
+
+
+def solves_of_files(names: Collection[str]) -> list[Solve]:
+    """The kinds of solve that write a file of one of these names, in the order of `kinds_of_solve`."""
+    seeds = sorted({int(found[1]) for name in names if (found := _SAMPLED_FILE.fullmatch(name))})
+    return [solve for solve in kinds_of_solve(seeds) if any(file in names for file in solve.files)]
 
 
 def solve_of_file(name: str) -> Solve | None:
-    """The kind of solve that writes a file of this name, if any does."""
-    if sampled := _SAMPLED_FILE.fullmatch(name):
-        return Solve(solver=MONTE_CARLO, seed=int(sampled[1]))
-    return next((solve for solve in (*EXACT_SOLVES, EQUILIBRIUM_SOLVE) if name in solve.files), None)
+    return next(iter(solves_of_files([name])), None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,3 +168,29 @@ class Convergence:
 class Solution:
     strategy: Strategy
     convergence: Convergence
+
+
+@dataclass(frozen=True)
+class SolveResult:
+    """How far a solve of a game has gone."""
+
+    game: Game
+    solve: Solve
+    convergence: Convergence
+
+    def to_json(self) -> Record:
+        """With None for what its solver does not have. An amount is in chips a hand, and as NAME_milli in `unit`."""
+        solve, found, (unit, chips_in_unit) = self.solve, self.convergence, unit_of(self.game)
+        line: Record = {
+            "solve": solve.name,
+            "solver": solve.solver,
+            "seed": solve.seed,
+            "seats": len(seats_of(self.game)),
+            "iterations": found.iterations,
+            "earlier_iterations": found.earlier_iterations if solve.is_sampled else None,
+            "unit": unit,
+        }
+        for name, chips in ("gap", found.gap), ("progress", found.progress), ("progress_margin", found.progress_margin):
+            applies = (name != "gap") == solve.is_sampled
+            line |= {name: chips if applies else None, f"{name}_milli": chips / chips_in_unit if applies else None}
+        return line

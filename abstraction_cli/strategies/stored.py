@@ -9,27 +9,29 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.errors import InputError, command_line, unknown
 from abstraction_cli.features.files import stored_game
-from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
 from abstraction_cli.store.reading import StoredFile
-from abstraction_cli.strategies.builds import Build, amounts_in_both_units, check_comparable, playable
+from abstraction_cli.strategies.builds import Build, check_comparable, playable
 from abstraction_cli.strategies.solves import (
-    EQUILIBRIUM_SOLVE,
-    EXACT_SOLVES,
-    MONTE_CARLO,
     AbstractGame,
     Convergence,
     Solve,
+    SolveResult,
+    kinds_of_solve,
     solve_of_file,
+    solves_of_files,
 )
 from abstraction_cli.strategies.strategy_file import open_strategy_file, read_table, stored_convergence, why_stale
 
-_AMOUNTS = ("gap", "progress", "progress_margin")
+_KEYS_OF_A_RESULT = (
+    "seats", "iterations", "earlier_iterations", "unit", "gap", "gap_milli", "progress", "progress_milli",
+    "progress_margin", "progress_margin_milli",
+)  # fmt: skip
 
 
 class _Unusable(InputError):
@@ -37,36 +39,31 @@ class _Unusable(InputError):
 
 
 @dataclass(frozen=True)
-class StoredSolve:
-    solve: Solve
+class StoredSolve(SolveResult):
     strategy: Strategy
-    convergence: Convergence
 
 
-def solve_record(game: Game, solve: Solve, convergence: Convergence) -> Record:
-    """The fields that describe a solve, with None for those that its solver does not have."""
-    is_sampled = solve.solver == MONTE_CARLO
-    amounts = {
-        "gap": None if is_sampled else convergence.gap,
-        "progress": convergence.progress if is_sampled else None,
-        "progress_margin": convergence.progress_margin if is_sampled else None,
-    }
-    return {
-        "solve": solve.name,
-        "solver": solve.solver,
-        "seed": solve.seed,
-        "seats": len(seats_of(game)),
-        "iterations": convergence.iterations,
-        "earlier_iterations": convergence.earlier_iterations if is_sampled else None,
-        **amounts_in_both_units(game, amounts),
-    }
+@dataclass(frozen=True, kw_only=True)
+class ListedFile:
+    """One of a folder's strategy files."""
+
+    file: str
+    game: str
+    size: int  # in bytes
+    solve: Solve
+    result: SolveResult | None  # None if the file cannot be read
+    cause: str  # why it cannot be used, or nothing if it can: it is of other buckets or rules, or it is damaged
+    is_default: bool  # `strategy` shows it when no solve is named
+
+    def to_json(self) -> Record:
+        unread = {"solve": self.solve.name, "solver": self.solve.solver, "seed": self.solve.seed}
+        result = self.result.to_json() if self.result else unread | dict.fromkeys(_KEYS_OF_A_RESULT)
+        state = {"stale": bool(self.cause), "cause": self.cause, "default": self.is_default}
+        return {"file": self.file, "game": self.game, "bytes": self.size, **result, **state}
 
 
 def _stored_solves(folder: Path) -> list[Solve]:
-    """The solves that have a file in the folder: the exact ones, the sampled ones by seed, then the equilibrium."""
-    found = {solve for path in folder.glob("strategy*.h5") if (solve := solve_of_file(path.name))}
-    sampled = sorted((solve for solve in found if solve.solver == MONTE_CARLO), key=lambda solve: solve.seed or 0)
-    return [solve for solve in (*EXACT_SOLVES, *sampled, EQUILIBRIUM_SOLVE) if solve in found]
+    return solves_of_files({path.name for path in folder.glob("strategy*.h5")})
 
 
 def _playable_unread(maps: MapFolder) -> Build:
@@ -96,11 +93,11 @@ def _open_solve(build: Build, solve: Solve) -> StoredSolve:
     ]
     convergences = [stored_convergence(file) for file in files]
     convergence = Convergence.of_two_seats(*convergences) if solve.asymmetric else convergences[0]
-    return StoredSolve(solve, Strategy(build.game, seats, name=solve.name), convergence)
+    return StoredSolve(build.game, solve, convergence, Strategy(build.game, seats, name=solve.name))
 
 
 def _open_default(build: Build) -> StoredSolve:
-    """The first current exact solve in the order of EXACT_SOLVES, or else the longest current sampled one.
+    """The first current exact solve in the order of `kinds_of_solve`, or else the longest current sampled one.
 
     The equilibrium is never the default, as it is not a strategy of the buckets. A damaged file is an error and is not
     passed over, since it may be the one that the user means.
@@ -115,7 +112,7 @@ def _open_default(build: Build) -> StoredSolve:
         except _Unusable as refusal:
             refusals.append(refusal)
             continue
-        if solve.solver != MONTE_CARLO:
+        if not solve.is_sampled:
             return found
         sampled.append(found)
     if sampled:
@@ -134,10 +131,10 @@ def solve_names(folder: Path) -> list[str]:
 
 def _solve_named(folder: Path, name: str) -> Solve:
     """A solve by its name or by one of its files. It need not be stored, so that the refusal can say how to make it."""
-    by_name = {solve.name: solve for solve in (*EXACT_SOLVES, EQUILIBRIUM_SOLVE)}
+    by_name = {solve.name: solve for solve in kinds_of_solve([0])}
     solve = by_name.get(name) or solve_of_file(name) or solve_of_file(f"strategy-{name}.h5")
     if solve is None:
-        raise unknown("solve", name, solve_names(folder) or [*by_name, "sampled-0"])
+        raise unknown("solve", name, solve_names(folder) or list(by_name))
     return solve
 
 
@@ -147,38 +144,33 @@ def open_strategy(maps: MapFolder, name: str | None = None) -> StoredSolve:
     return _open_default(build) if name is None else _open_solve(build, _solve_named(maps.folder, name))
 
 
-def _file_record(maps: MapFolder, solve: Solve, name: str) -> Record:
-    path = maps.folder / name
-    record: Record = {
-        "file": name,
-        "game": maps.game.name,
-        "bytes": path.stat().st_size if path.exists() else 0,
-        "solve": solve.name,
-        "solver": solve.solver,
-        "seed": solve.seed,
-        **dict.fromkeys(["seats", "iterations", "earlier_iterations", "unit"]),
-        **dict.fromkeys(key for amount in _AMOUNTS for key in (amount, f"{amount}_milli")),
-    }
+def _listed(maps: MapFolder, solve: Solve, name: str, *, is_default: bool) -> ListedFile:
+    path, result = maps.folder / name, None
     try:
         file = open_strategy_file(path)
-        record |= solve_record(stored_game(file), solve, stored_convergence(file))
+        game = stored_game(file)
+        betting_of(game)
+        result = SolveResult(game, solve, stored_convergence(file))
         cause = why_stale(file, maps.game, [each.file.attribute("sha256", str) for each in maps.maps.values()])
         if not cause:
             cause = _why_not_of(file, solve.abstract_games(_playable_unread(maps))[solve.files.index(name)])
     except InputError as error:
         cause = str(error)
-    return record | {"stale": bool(cause), "cause": cause}
+    size = path.stat().st_size if path.exists() else 0
+    return ListedFile(
+        file=name, game=maps.game.name, size=size, solve=solve, result=result, cause=cause, is_default=is_default
+    )
 
 
-def list_strategies(maps: MapFolder) -> list[Record]:
-    """A record for each strategy file, with the keys that this package's docstring lists. It refuses nothing."""
+def list_strategies(maps: MapFolder) -> list[ListedFile]:
+    """Every strategy file of a folder. It refuses nothing."""
     solves = _stored_solves(maps.folder)
     try:
         default = open_strategy(maps).solve if solves else None
     except InputError:
         default = None
     return [
-        _file_record(maps, solve, name) | {"default": solve == default}
+        _listed(maps, solve, name, is_default=solve == default)
         for solve in solves
         for name in solve.files
         if os.path.lexists(maps.folder / name)

@@ -17,9 +17,10 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.solving.solvers import solvers_by_name
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import write_file
-from abstraction_cli.strategies.solves import MONTE_CARLO, AbstractGame, Convergence, Effort, solve_of_file
+from abstraction_cli.strategies.solves import AbstractGame, Convergence, Effort, solve_of_file
 
 STRATEGY_FORMAT = "abstraction-strategy"
 FORMAT_VERSION = 1
@@ -41,7 +42,8 @@ def why_stale(file: StoredFile, game: Game | None, buckets: Sequence[str]) -> st
 
 def stored_convergence(file: StoredFile) -> Convergence:
     iterations = file.attribute("iterations", int)
-    if file.attribute("solver", str) != MONTE_CARLO:
+    solver = solvers_by_name().get(file.attribute("solver", str))
+    if not (solver and solver.is_sampled):
         return Convergence(iterations=iterations, gap=file.attribute("gap", float))
     return Convergence(
         iterations=iterations,

@@ -59,7 +59,7 @@ def test_a_build_stopped_at_every_checkpoint_ends_with_the_same_bytes(tmp_path, 
 
 @pytest.mark.parametrize(
     "questions",
-    [{'exploitability': True, 'asymmetric': True, 'effort': Effort(7)}, {'exploitability': True, 'egt': True, 'effort': Effort(7)},
+    [{'exploitability': True, 'asymmetric': True, 'effort': Effort(7)}, {'exploitability': True, 'solver': 'excessive-gap', 'effort': Effort(7)},
      {'exploitability': True, 'effort': Effort(target=60)},
      {'against': ("always-call",), 'sampled': True, 'deals': 70_000, 'effort': Effort(4 * 4096)}],
     ids=["cfr", "egt", "target", "sampled"],

@@ -60,7 +60,7 @@ def test_solve_keeps_a_longer_solve_unless_forced(leduc):
     assert "30 iterations" in result.stdout
     assert "--force replaces it" in result.stderr
     assert records("solve", leduc, "--iterations", 10, "--force")[0]["iterations"] == 10
-    assert list_strategies(MapFolder(leduc))[0]["iterations"] == 10
+    assert list_strategies(MapFolder(leduc))[0].result.convergence.iterations == 10
 
 
 def test_solve_fails_if_it_cannot_write_its_file(leduc, monkeypatch):
@@ -157,7 +157,7 @@ def test_a_damaged_file_is_not_passed_over(leduc):
     records("solve", leduc, *SAMPLED, 1)
     (leduc / "strategy.h5").write_bytes((leduc / "strategy-sampled-0.h5").read_bytes()[:999])
     assert_refused(run("strategy", leduc), "strategy.h5 is damaged")
-    damaged, whole = list_strategies(MapFolder(leduc))
+    damaged, whole = (each.to_json() for each in list_strategies(MapFolder(leduc)))
     assert (damaged["stale"], "is damaged" in damaged["cause"], whole["stale"]) == (True, True, False)
     assert damaged.keys() == whole.keys()
     assert not (damaged["default"] or whole["default"])
@@ -169,7 +169,7 @@ def test_the_list_of_strategies_reads_no_table(leduc, monkeypatch):
     build(leduc, "leduc")
     [sampled] = records("solve", leduc, *SAMPLED, 8192, "--seed", 3)
     monkeypatch.delattr(StoredFile, "chunks")
-    first, second = list_strategies(MapFolder(leduc))
+    first, second = (each.to_json() for each in list_strategies(MapFolder(leduc)))
     keys = "file", "solver", "iterations", "seed", "gap", "progress", "stale", "default"
     assert [first[key] for key in keys] == ["strategy.h5", "discounted-cfr", 7, None, exact["gap"], None, True, False]
     expected = ["strategy-sampled-3.h5", "monte-carlo-cfr", 8192, 3, None, sampled["progress"], False, True]

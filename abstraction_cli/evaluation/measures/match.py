@@ -28,7 +28,8 @@ from abstraction_cli.evaluation.results import (
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.units import describe_seconds
 from abstraction_cli.solving.estimate import Estimate
-from abstraction_cli.strategies.solves import MAX_SAMPLES, MONTE_CARLO
+from abstraction_cli.solving.solvers import MONTE_CARLO
+from abstraction_cli.strategies.solves import MAX_SAMPLES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,13 +168,14 @@ def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]
             "--max-iterations": iterations,
             "--deals": contest.questions.deals and deals,
             "--seed": contest.seeds[0],
+            "--solver": play.setup.solve.solver != MONTE_CARLO and play.setup.solver.short_name,
         }
         command = command_line("evaluate", *words, *(word for given in flags.items() if given[1] for word in given))
     return SampledMatch(
         build=str(unmistakable(pair.build)),
         game=play.game,
         opponent=opponent,
-        solver=MONTE_CARLO,
+        solver=play.setup.solve.solver,
         seed=contest.seeds[0],
         **vars(steps[-1]),
         significant=last.verdict.significant,
@@ -256,7 +258,7 @@ class Match(PlayMeasure):
         for pair, name in zip(self.pairs(folders), self.against * len(folders), strict=True):
             if play.setup.is_exact:
                 match = exact_match(play, pair, name)
-                duality_gap = 2 * match.gap if play.contest.questions.egt else None
+                duality_gap = 2 * match.gap if play.contest.questions.has_duality_gap else None
                 yield replace(match, game_value=play.game_value(pair.build), duality_gap=duality_gap)
             else:
                 yield sampled_match(play, pair, name, [pair.build, self.main_flag, unmistakable(pair.opponent)])

@@ -13,7 +13,6 @@ iteration, at three times the weight, which spares a pass over its memory in the
 """
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstract
 from abstraction_cli.solving.exact.chunks import chunks_of
 from abstraction_cli.solving.exact.hands import hands_of
 from abstraction_cli.solving.exact.lanes import floats_per_bucket
+from abstraction_cli.solving.exact.solver import ExactSolver
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.exact.traversal import Mode, Traversal, best_response_value, value_against
 
@@ -43,12 +43,11 @@ def _is_unabstracted(game: Game, abstraction: CardAbstraction) -> bool:
     return all(buckets.table is None for buckets in abstraction) and abstraction == unabstracted(game)
 
 
-class DiscountedCfr:
-    """A solve in progress, with a card abstraction for each seat. ExcessiveGap has the same methods, but for `gain`."""
+class DiscountedCfr(ExactSolver):
+    name, short_name, title = "discounted-cfr", "cfr", "discounted CFR"
 
     def __init__(self, game: Game, abstractions: tuple[CardAbstraction, CardAbstraction]) -> None:
-        self.game = game
-        self.iterations = 0
+        super().__init__(game, abstractions)
         first = used_buckets(game, abstractions[0])
         second = first if abstractions[1] is abstractions[0] else used_buckets(game, abstractions[1])
         self.regrets = [Tables(game, 0, first), Tables(game, 1, second)]
@@ -62,6 +61,16 @@ class DiscountedCfr:
             sees_all[seat] and not sees_all[1 - seat] and self.averages[seat].cells.size >= _LEAST_THINNED_CELLS
             for seat in (0, 1)
         ]
+
+    @staticmethod
+    def bytes_a_cell(*, shares_rows: bool, store: bool) -> int:
+        """A regret and an average; the summed changes of hands that share a bucket; and unpadded copies to write."""
+        return 8 + 4 * shares_rows + 7 * store
+
+    @staticmethod
+    def iteration_seconds(game: Game) -> float:
+        """Buckets do not shorten it, since every real hand is visited."""
+        return 5e-5 + 4e-9 * unabstracted_cells(game)
 
     def iterate(self, runner: Runner) -> None:
         """Update each seat's regrets in turn, and with them the other seat's average."""
@@ -80,22 +89,12 @@ class DiscountedCfr:
         return 0.0 if self.iterations % _THINNING else _THINNING * weight
 
     def strategy(self, seat: int) -> Tables:
-        """The seat's average strategy, which is the result of the solve."""
         return self.averages[seat]
 
     def tables(self) -> dict[str, list[Tables]]:
-        """The state's tables for each seat, under the names that files store them by. Writing to them restores it."""
         return {"regrets": self.regrets, "average": self.averages}
 
-    def numbers(self) -> dict[str, float]:
-        """The rest of the state, beside `iterations`. This solver has none."""
-        return {}
-
-    def restore(self, numbers: Mapping[str, float]) -> None:
-        """Take back what `numbers` gave, which for this solver is nothing."""
-
     def gap(self, runner: Runner) -> float:
-        """How far the solve is from converged: the mean of the two seats' gains, in chips a hand."""
         return (self.gain(0, runner) + self.gain(1, runner)) / 2
 
     def gain(self, seat: int, runner: Runner) -> float:

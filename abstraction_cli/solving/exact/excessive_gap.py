@@ -18,6 +18,8 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
+from abstraction_cli.solving.exact.discounted_cfr import DiscountedCfr
+from abstraction_cli.solving.exact.solver import ExactSolver
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.exact.traversal import Mode, Traversal
 from abstraction_cli.solving.exact.treeplex import Treeplex
@@ -36,17 +38,18 @@ def _mixed(old: F64, new: F64, step: float) -> F64:
     return mixed
 
 
-class ExcessiveGap:
-    """A solve in progress, with a card abstraction for each seat. It has the methods of DiscountedCfr, but for `gain`.
+class ExcessiveGap(ExactSolver):
+    """Beside each seat's realization plan it keeps the payoffs of that seat's sequences against the other's.
 
-    Beside each seat's realization plan it keeps the payoffs of that seat's sequences against the other's. Those are
-    linear in the other's realization plan, so when realization plans are mixed, payoffs are mixed alike with no
-    traversal.
+    Those are linear in the other's realization plan, so when realization plans are mixed, payoffs are mixed alike with
+    no traversal.
     """
 
+    name, short_name, title = "excessive-gap", "egt", "the excessive gap technique"
+    needs_perfect_recall = True
+
     def __init__(self, game: Game, abstractions: tuple[CardAbstraction, CardAbstraction]) -> None:
-        self.game = game
-        self.iterations = 0
+        super().__init__(game, abstractions)
         self._buckets = [used_buckets(game, abstraction) for abstraction in abstractions]
         self._treeplexes = [Treeplex(game, seat, self._buckets[seat]) for seat in (0, 1)]
         self._realizations = [np.zeros(treeplex.size) for treeplex in self._treeplexes]
@@ -58,6 +61,14 @@ class ExcessiveGap:
         self._traversals = [
             Traversal(Mode.MEASURE_REGRETS, self._new_tables(seat), self._as_opponent[1 - seat]) for seat in (0, 1)
         ]
+
+    @staticmethod
+    def bytes_a_cell(*, shares_rows: bool, store: bool) -> int:
+        return 70
+
+    @staticmethod
+    def iteration_seconds(game: Game) -> float:
+        return 4 * DiscountedCfr.iteration_seconds(game)
 
     def _new_tables(self, seat: int) -> Tables:
         return Tables(self.game, seat, self._buckets[seat])
@@ -143,7 +154,6 @@ class ExcessiveGap:
         return tables
 
     def tables(self) -> dict[str, list[Tables]]:
-        """The state's tables for each seat, under the names that files store them by. Writing to them restores it."""
         kinds = {"average": self._realizations, "payoffs": self._payoffs}
         return {
             kind: [Tables(self.game, seat, self._buckets[seat], cells[seat][:-1]) for seat in (0, 1)]
@@ -151,7 +161,7 @@ class ExcessiveGap:
         }
 
     def numbers(self) -> dict[str, float]:
-        """The rest of the state, beside `iterations`, under its stored names. "share" is the step size."""
+        """The step size is stored as "share"."""
         numbers = {"share": self._step_size}
         for seat in (0, 1):
             numbers[f"smoothing{seat + 1}"] = self._smoothings[seat]
@@ -159,7 +169,6 @@ class ExcessiveGap:
         return numbers
 
     def restore(self, numbers: Mapping[str, float]) -> None:
-        """Take back what `numbers` gave."""
         self._step_size = numbers["share"]
         for seat in (0, 1):
             self._smoothings[seat] = numbers[f"smoothing{seat + 1}"]

@@ -21,7 +21,7 @@ import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.betting.tree import tree_counts
-from abstraction_cli.games.rules import Game
+from abstraction_cli.games.rules import MAX_SEATS, Game
 from abstraction_cli.kernels.arrays import U16, U32, Array
 from abstraction_cli.kernels.external_sampling import Traversal
 from abstraction_cli.runtime.blocks import Runner
@@ -38,6 +38,9 @@ _WORKING_BYTES = 10**8
 
 
 class ExternalCfr(SampledSolver):
+    name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
+    most_seats = MAX_SEATS
+
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
         self._regrets = FlatTable(game, abstraction)

@@ -1,7 +1,7 @@
 """What the Monte Carlo solvers share: how they are run, stored and checkpointed."""
 
 import operator
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
@@ -11,18 +11,20 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.checkpoints import Saver
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.flat import FlatTable
+from abstraction_cli.solving.solver import Solver
 
 BATCH = 4096  # iterations; a solve always ends on a whole batch
 
 Step = Callable[[Callable[[], None]], object]
 
 
-class SampledSolver(ABC):
+class SampledSolver(Solver):
     """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found."""
+
+    is_sampled = True
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         self.game = game
-        self.seed = seed
         self.iterations = 0
         self.average = FlatTable(game, abstraction)
 
@@ -30,11 +32,6 @@ class SampledSolver(ABC):
     @abstractmethod
     def memory(game: Game, abstraction: CardAbstraction) -> int:
         """The bytes that it needs beside its average."""
-
-    @staticmethod
-    @abstractmethod
-    def iteration_seconds(game: Game) -> float:
-        """The rough time of one iteration on one core."""
 
     @abstractmethod
     def regrets(self, seat: int) -> list[Array]:

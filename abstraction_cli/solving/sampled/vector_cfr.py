@@ -64,7 +64,7 @@ def _step_deals(layout: Layout, cells: int) -> int:
 
 
 class VectorCfr(SampledSolver):
-    """The solver of two-player games."""
+    name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
