@@ -31,7 +31,7 @@ from abstraction_cli.sources.source import GameSource
 
 _BLOCK_CELLS = 1 << 20
 _WORKING_BYTES_A_CLASS = 32  # for a request that is answered in one pass over the boards
-_TABLE_CLASSES_A_FINAL_BOARD = 100  # the last round's table gains this many classes while one hand meets one board
+_TABLE_CLASSES_A_FINAL_BOARD = 300  # the last round's table gains this many classes while one hand meets one board
 _LARGEST_SHARE_OF_MEMORY = 0.8
 
 

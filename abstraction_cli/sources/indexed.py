@@ -33,6 +33,7 @@ from abstraction_cli.sources.source import GameSource, OpponentHoles
 
 _BLOCK_HANDS = 1 << 18
 _BLOCK_CLASSES = 1 << 21
+_CLASSES_FOR_EVERY_BOARD = 100  # with more to a board, finding their boards takes about as long as sweeping them all
 
 
 class IndexedSource(GameSource[Features]):
@@ -87,14 +88,19 @@ class IndexedSource(GameSource[Features]):
 
     def against_groups_of(self, groups: Ints, classes: I64) -> F32:
         game, sweep = self.game, OpponentGroups(self.game, groups, self.features.opponents)
-        is_wanted = np.full(len(sweep.boards), self.round == 0)
-        for start in range(0, len(classes), _BLOCK_HANDS):
-            if not is_wanted.all():
-                cards = self.indexer.unindex(classes[start : start + _BLOCK_HANDS])[:, game.hole_cards :]
-                is_wanted[indexer_of(game, (cards.shape[1],)).index(cards)] = True
-        boards, block = np.flatnonzero(is_wanted), _BLOCK_HANDS // game.live_holes(self.round)
-        blocks = self.runner.map(lambda some: sweep.equities(boards[some]), len(boards), block)
-        return self._picked(classes, blocks, width=sweep.count, one=sweep.scale)
+        boards = np.arange(len(sweep.boards))
+        if self.round and len(classes) < _CLASSES_FOR_EVERY_BOARD * len(boards):
+            cards = self.indexer.unindex(classes)[:, game.hole_cards :]
+            boards = np.unique(indexer_of(game, (cards.shape[1],)).index(cards))
+        block = _BLOCK_HANDS // game.live_holes(self.round)
+        return self._picked(
+            classes,
+            lambda some: sweep.equities(boards[some]),
+            boards=len(boards),
+            block=block,
+            width=sweep.count,
+            one=sweep.scale,
+        )
 
     def over_next_round(self, buckets: Ints, bin_of_bucket: U16) -> Points[SparseHistograms]:
         runner, layout = self.runner, layout_of(self.game, self.round, merged=False)

@@ -239,8 +239,7 @@ class MergedSource(GameSource[MergedFeatures]):
             entries = np.concatenate(places) + np.repeat(indexer.starts[boards[some]], list(map(len, places)))
             return entries, np.concatenate(rows)
 
-        blocks = self.runner.map(work, len(boards), _BLOCK_BOARDS)
-        return self._picked(classes, blocks, width=sweep.count, one=sweep.scale)
+        return self._picked(classes, work, boards=len(boards), block=_BLOCK_BOARDS, width=sweep.count, one=sweep.scale)
 
     def over_next_round(self, buckets: Ints, bin_of_bucket: U16) -> Points[SparseHistograms] | SampledHistograms:
         game, round_, inner = self.game, self.round, self.runner.inside_block()

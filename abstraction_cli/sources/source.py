@@ -1,7 +1,7 @@
 """What every feature source offers a method, and what the two sources of a whole game offer besides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.kernels.arrays import F32, I16, I64, U8, U16, Array, Ints
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.scatter import put_rows, take_rows
 from abstraction_cli.sources.points import BucketStatistics, Points, SampledHistograms, Vectors
 
 F = TypeVar("F", bound=Features, covariant=True)
@@ -80,16 +81,22 @@ class GameSource(FeatureSource, ABC, Generic[F]):
     def against_groups_of(self, groups: Ints, classes: I64) -> F32:
         """[classes, groups]: the equities of `against_groups`, as shares of 1."""
 
-    def _picked(self, classes: I64, blocks: Iterable[tuple[Ints, I16]], *, width: int, one: int) -> F32:
-        """The rows of some classes, out of the blocks of (classes, rows) of a pass over the boards that have them."""
-        places = np.zeros(self.indexer.size, np.uint32)  # from 1; pages that are never written take no memory
-        places[classes] = np.arange(1, len(classes) + 1, dtype=np.uint32)
-        picked = np.zeros((len(classes) + 1, width), np.float32)
-        for own, rows in blocks:
-            found = places.take(own)
+    def _picked(
+        self, classes: I64, sweep: Callable[[slice], tuple[Ints, I16]], *, boards: int, block: int, width: int, one: int
+    ) -> F32:
+        """The rows of some classes. `sweep` gives the classes and the rows of all the hands on a block of boards."""
+        numbers = np.arange(1, len(classes) + 1, dtype=np.uint32)
+        places = np.zeros(self.indexer.size, np.uint32)  # 0 if not wanted; pages that are never written take no memory
+        places[classes] = numbers  # a class that is asked for twice has one of its places
+        picked = np.zeros((len(classes) + 1, width), np.int16)
+
+        def work(some: slice) -> None:
+            own, rows = sweep(some)
+            found = take_rows(places, own)
             wanted = np.flatnonzero(found)
-            picked[found[wanted]] = rows[wanted, :width] / np.float32(one)
-        # A class that was asked for twice has been written only to its last place.
-        repeats = np.flatnonzero(places[classes] != np.arange(1, len(classes) + 1, dtype=np.uint32))
-        picked[repeats + 1] = picked[places[classes[repeats]]]
-        return picked[1:]
+            put_rows(picked, found[wanted], take_rows(rows, wanted)[:, :width])
+
+        self.runner.run(work, boards, block)
+        rows = self.runner.take(picked, self.runner.take(places, classes, out=numbers))
+        shares: F32 = np.divide(rows, one, dtype=np.float32)
+        return shares
