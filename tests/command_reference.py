@@ -28,7 +28,7 @@ zsh takes `zsh_source`, and fish takes `_ABSTRACTION_COMPLETE=fish_source abstra
 """
 ON_STAGES = (
     "`cluster-preflop`, `cluster-flop` and `cluster-turn` are alike. They take the [methods](methods.md) of their round, "
-    "and every [round key](configs.md#round-keys) as a flag, with hyphens for underscores."
+    "and every [round key](configs.md#round-keys) but `sha256` as a flag, with hyphens for underscores."
 )
 
 
