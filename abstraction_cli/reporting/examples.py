@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.features.files import Features, RoundFeatures
+from abstraction_cli.features.files import Features
 from abstraction_cli.games.hand_lists import format_hands
 from abstraction_cli.games.indexer import without_history
-from abstraction_cli.kernels.arrays import F64, I64, Ints
+from abstraction_cli.kernels.arrays import F64, I64
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources.choosing import source_of
 
 SAMPLE_HANDS = 400
 _BLOCK_CLASSES = 1 << 21
@@ -43,15 +44,6 @@ def _extremes(own_buckets: I64, equities: F64) -> I64:
     edges = np.flatnonzero(np.diff(own_buckets[order], prepend=-1, append=-1))
     ends: I64 = order[np.concatenate([edges[:-1], edges[1:] - 1])]
     return ends
-
-
-def histograms_of(features: Features, round_: int, of_round: RoundFeatures, classes: I64) -> Ints:
-    """[classes, bins]: the number of final boards in each bin. In the last round there is one."""
-    if round_ < features.game.last_round:
-        return of_round.histograms(classes)
-    bins = np.minimum((of_round.equities(classes) * features.bins + 1e-9).astype(int), features.bins - 1)
-    ones: I64 = np.equal(bins[:, None], np.arange(features.bins)).astype(np.int64)
-    return ones
 
 
 def _written(source: BucketMap, classes: I64) -> list[str]:
@@ -87,9 +79,9 @@ def examples_of(source: BucketMap, features: Features, wanted: Iterable[int], ru
     blocks = runner.map(scan, indexer.size, _BLOCK_CLASSES, f"{game.round_names[round_]}: example hands")
     classes, equities, weights = map(np.concatenate, zip(*blocks, strict=True))
     order = np.argsort(buckets[classes], kind="stable")
-    found = {}
+    found, histograms_of = {}, source_of(features, round_, runner).histograms_of
     for own in np.split(order, np.flatnonzero(np.diff(buckets[classes[order]].astype(np.int64))) + 1):
-        counts = histograms_of(features, round_, of_round, without_history(game, indexer.groups, classes[own]))
+        counts = histograms_of(without_history(game, indexer.groups, classes[own]))
         histograms = counts.astype(np.float64) / game.final_boards(round_)
         shares = weights[own] if weights[own].any() else None
         mean = np.average(histograms, axis=0, weights=shares)

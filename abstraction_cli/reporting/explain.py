@@ -9,8 +9,9 @@ from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import look_up
-from abstraction_cli.reporting.examples import Example, examples_of, histograms_of
+from abstraction_cli.reporting.examples import Example, examples_of
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources.choosing import source_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,7 @@ def explain_hands(maps: MapFolder, features: Features, batches: Iterable[U8], ru
         buckets, source = look_up(maps, hands).tolist(), maps.require(round_)
         examples = examples_of(source, features, buckets, runner)
         classes, of_round = round_table_indexer(maps.game, round_).index(hands), features.of_round(round_, runner)
-        equities, counts = of_round.equities(classes), histograms_of(features, round_, of_round, classes)
+        equities, counts = of_round.equities(classes), source_of(features, round_, runner).histograms_of(classes)
         return [
             Explanation(
                 bucket=bucket,
