@@ -19,10 +19,10 @@ def steps(text):
     return [(command, shown.rstrip("\n")) for block in _BLOCK.findall(text) for command, shown in _STEP.findall(block)]
 
 
-def printed(command, folder):
+def printed(command, folder, **more):
     """Progress is left out, as it is on a terminal once a command has ended. Errors are not."""
     variables = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    screen, log = shell_on_terminal(command, folder, **variables)
+    screen, log = shell_on_terminal(command, folder, **variables, **more)
     return (screen + "".join(line for line in log.splitlines(keepends=True) if line.startswith("error: "))).rstrip("\n")
 
 

@@ -31,7 +31,6 @@ from abstraction_cli.sources.source import GameSource
 
 _BLOCK_CELLS = 1 << 20
 _WORKING_BYTES_A_CLASS = 32  # for a request that is answered in one pass over the boards
-_TABLE_CLASSES_A_FINAL_BOARD = 300  # the last round's table gains this many classes while one hand meets one board
 _LARGEST_SHARE_OF_MEMORY = 0.8
 
 
@@ -54,7 +53,7 @@ class Hands:
         self._tables: dict[str, dict[str, Array]] = {}
         self._features: dict[tuple[int, int], Features] = {}
         self._making_tables = threading.Lock()
-        self._boards_counted = 0
+        self._seconds_directly = 0.0  # as estimated, over all the requests so far
 
     def __len__(self) -> int:
         return self._indexer.size
@@ -87,9 +86,9 @@ class Hands:
         return source
 
     def _is_quicker_directly(self, count: int) -> bool:
-        self._boards_counted += count * self._game.final_boards(self._round)
-        table_size = round_table_indexer(self._game, self._game.last_round).size
-        return not self._tables and self._boards_counted * _TABLE_CLASSES_A_FINAL_BOARD < table_size
+        game = self._game
+        self._seconds_directly += costs_of(game, self._round).seconds_without_tables(count)
+        return not self._tables and self._seconds_directly < costs_of(game, game.last_round).of_feature_file().seconds
 
     def _check_room(self, what: str, count: int, row_bytes: int) -> None:
         tables = sum(array.nbytes for file in self._tables.values() for array in file.values())

@@ -106,6 +106,10 @@ class Costs:
             remark=f"{bins}-bin histograms of {classes:,} classes",
         )
 
+    def seconds_without_tables(self, hands: int) -> float:
+        """To count the features of some hands directly, as features/hands.py does."""
+        return 5e-6 * hands * self.game.final_boards(self.round)
+
     def of_numbering(self, classes: int) -> Cost:
         """Of a map that has a bucket for each of that many classes."""
         return Cost(memory=72 * classes, seconds=4e-7 * classes)
@@ -210,6 +214,9 @@ class MergedCosts(Costs):
             seconds=seconds + summing + 1e-8 * sizes[round_],
             features=(game.last_round,),
         )
+
+    def seconds_without_tables(self, hands: int) -> float:
+        return hands * (5e-4 + 5e-5 * self.game.final_boards(self.round))
 
     def of_numbering(self, classes: int) -> Cost:
         return self._with_labels(0)

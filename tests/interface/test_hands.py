@@ -38,13 +38,13 @@ def some_hands(hands, count):
 @pytest.mark.parametrize("name", ROUNDS)
 def test_counting_directly_and_from_tables_agree(path, name, monkeypatch):
     game, found = load_game(str(path)), []
-    for table_classes, least_share in ((0, 0), (math.inf, 0), (math.inf, math.inf)):
-        monkeypatch.setattr(hands_module, "_TABLE_CLASSES_A_FINAL_BOARD", table_classes)
+    for directly, least_share in ((True, 0), (False, 0), (False, math.inf)):
+        monkeypatch.setattr(hands_module.Hands, "_is_quicker_directly", lambda *_, answer=directly: answer)
         monkeypatch.setattr(merged, "_LEAST_SHARE_TO_SUM", least_share)
         hands = abstraction_cli.hands(path, name)
         classes = some_hands(hands, 20)
         found.append((hands.equities(classes).tolist(), hands.histograms(classes, bins=7).tolist()))
-        assert bool(hands._tables) == bool(table_classes)
+        assert bool(hands._tables) != directly
     assert found[0] == found[1] == found[2]
     assert set(np.sum(found[0][1], axis=1)) == {game.final_boards(ROUNDS.index(name))}
     assert np.array_equal(hands.histograms(bins=7)[classes], found[0][1])
