@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from abstraction_cli.interface.hands import Hands
 
 __all__ = ["__version__", "board_buckets", "hands", "load", "save"]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 
 def load(folder: str | os.PathLike[str]) -> Abstraction:

@@ -2,6 +2,7 @@
 
 Counting hold'em's classes for every round and recall takes 40 s and 4.24 GB. Assigning the river to 20,000 centres
 takes 34 s on one core. A vectorised scan of every centre, as in the paper's Algorithm A3, would take 1,790 s, scaled up
+from abstraction_cli.methods.winrate_classes import unstored_outcomes
 from 1.5 million of the 577 million classes.
 """
 
@@ -16,7 +17,7 @@ import numpy as np
 from abstraction_cli.clustering.tiles import as_rows
 from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.pairs import PairList
-from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
+from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import Recall
 from abstraction_cli.kernels.arrays import I16, Ints
 from abstraction_cli.maps.folder import MapFolder

@@ -13,13 +13,14 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.lookup import buckets_of_batches
-from abstraction_cli.pipeline.survey import reading_with_features
+from abstraction_cli.pipeline.survey import with_features
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.reporting.explain import explain_hands
 
 
 def _explain(folder: Path, batches: Iterable[U8], work: Work, *, as_json: bool) -> None:
-    with reading_with_features([folder], work) as [(maps, features)], work.runner() as runner:
+    [(maps, features)] = with_features([folder], work)
+    with work.runner() as runner:
         records = explain_hands(maps, features, batches, runner)
         if as_json:
             print_records(map(asdict, records), as_json=True)

@@ -5,7 +5,7 @@ import click
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.work import features_option, quiet_option, threads_option
 from abstraction_cli.errors import extra
-from abstraction_cli.pipeline.survey import check_survey, reading_with_features
+from abstraction_cli.pipeline.survey import check_survey, with_features
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.outputs import check_target
 from abstraction_cli.runtime.resources import usable_cores
@@ -34,6 +34,7 @@ def report(*, folders: tuple[Path, ...], to: Path, features: Path | None, thread
     for folder in folders:
         check_survey([folder])
     work = Work(threads=threads or usable_cores(), quiet=quiet, features=features)
-    with reading_with_features(folders, work) as builds, work.runner() as runner:
+    builds = with_features(folders, work)
+    with work.runner() as runner:
         write_report(builds, to, runner)
         runner.progress.say(f"{to}: written")

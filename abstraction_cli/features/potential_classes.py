@@ -17,10 +17,8 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from abstraction_cli.features import enumeration
 from abstraction_cli.features.board_layout import BoardLayout, layout_of
 from abstraction_cli.features.child_passes import collect_distinct, distinct_child_lists
-from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U32, Array, Ints, narrowest
 from abstraction_cli.kernels.child_sums import sum_rows
@@ -56,26 +54,6 @@ class ChildLists:
 
     children: Ints  # [lists, deals]: potential classes of the next round, sorted along each row
     of_entry: U32  # the row of each entry of the layout
-
-
-def unstored_outcomes(game: Game, runner: Runner) -> Callable[[int], Ints]:
-    """Return a function like Features.outcomes that uses no files. It works out a round when first asked for it."""
-
-    @functools.cache
-    def summed(round_: int) -> tuple[Ints, enumeration.Histograms]:
-        multiplicities = round_indexer(game, round_).multiplicities()
-        if round_ + 1 == game.last_round:
-            # The histograms are not wanted, so they get few bins.
-            last = layout_of(game, game.last_round, merged=True).by_entry(outcomes(game.last_round), runner)
-            return enumeration.sum_last_round(game, last, bins=2, multiplicities=multiplicities, runner=runner)
-        next_round = summed(round_ + 1)
-        return enumeration.sum_next_round(game, round_, next_round, multiplicities=multiplicities, runner=runner)
-
-    @functools.cache
-    def outcomes(round_: int) -> Ints:
-        return enumeration.last_round_outcomes(game, runner) if round_ == game.last_round else summed(round_)[0]
-
-    return outcomes
 
 
 def _lexicographic_order(rows: Array) -> I64:

@@ -26,7 +26,7 @@ from abstraction_cli.methods.common.method import Job, Request
 from abstraction_cli.methods.ochs import OchsSettings, opponent_groups
 from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
-from abstraction_cli.sources.choosing import costs_of, features_in, source_of
+from abstraction_cli.sources.choosing import costs_of, features_in, make_in_memory, source_of
 from abstraction_cli.sources.source import GameSource
 
 _BLOCK_CELLS = 1 << 20
@@ -70,19 +70,8 @@ class Hands:
 
     def _with_tables(self, source: GameSource[Features], round_: int | None = None) -> GameSource[Features]:
         """Make the tables of a round, which by default is this one, and those that they are made from."""
-        features = source.features
-
-        def make(each: int | None) -> None:
-            if features.digest(each) not in self._tables:
-                for earlier in features.made_from(each):
-                    make(earlier)
-                if each is not None:
-                    cost = costs_of(self._game, each, features.bins, features.opponents).of_feature_file()
-                    MemoryLimit().require(f"counting the features of {self._game.name}", cost.memory + cost.disk)
-                features.write(each, source.runner)
-
         with self._making_tables:
-            make(features.stored_round(self._round if round_ is None else round_))
+            make_in_memory(source.features, self._round if round_ is None else round_, source.runner)
         return source
 
     def _is_quicker_directly(self, count: int) -> bool:

@@ -16,7 +16,7 @@ Buckets are numbered in the lexicographic order of their features, and not by eq
 least.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated
@@ -24,18 +24,20 @@ from typing import Annotated
 import numpy as np
 
 from abstraction_cli.errors import InputError
+from abstraction_cli.features.files import Features
 from abstraction_cli.features.pair_labels import label_classes
 from abstraction_cli.features.pairs import PairBlock
-from abstraction_cli.features.potential_classes import Kind, PotentialClasses, unstored_outcomes
+from abstraction_cli.features.potential_classes import Kind, PotentialClasses
 from abstraction_cli.features.recall import Recall
 from abstraction_cli.features.sizes import classing_bytes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.kernels.arrays import Array, Ints
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Method, Needs, Request
 from abstraction_cli.methods.common.settings import Settings, whole
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.sources.choosing import make_in_memory
 from abstraction_cli.store.writing import Stream
 
 MAX_CLASSES_WITH_HISTORY = 2**32 - 1
@@ -89,6 +91,17 @@ def recall_needs(request: Request[Settings], bytes_each: int, *, from_last: bool
         seconds += (1.5e-8 if round_ == game.last_round else 1.2e-7) * size
     features = tuple(range(round_ - recall, game.last_round + 1))
     return Needs(memory=memory, features=features, buckets=tuples, seconds=seconds)
+
+
+def unstored_outcomes(game: Game, runner: Runner) -> Callable[[int], Ints]:
+    """A function like Features.outcomes that uses no files. It counts a round when it is first asked for it."""
+    features = Features(None, game, bins=2)  # the histograms are not wanted
+
+    def outcomes(round_: int) -> Ints:
+        make_in_memory(features, round_, runner)
+        return features.outcomes(round_)
+
+    return outcomes
 
 
 def count_classes(game: Game, round_: int, recall: int, *, by_outcome: bool, runner: Runner) -> int:

@@ -10,7 +10,7 @@ import os
 import shutil
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -77,8 +77,9 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"cannot write to the folder {folder}: it is read-only")
 
 
-def _record_rebuild(plan: Plan, done: Iterable[str], coming: Iterable[str] = ()) -> None:
-    if (rebuild := Rebuild.of(plan.folder)).waiting or coming:
+def _record_rebuild(plan: Plan, done: Sequence[str], coming: Sequence[str] = ()) -> None:
+    rebuild = Rebuild.of(plan.folder)
+    if coming or (done and rebuild.waiting):
         maps = MapFolder(plan.folder, plan.game, skip_damaged=True).maps.values()
         digests = {each.file.path.name: each.digest for each in maps}
         rebuild.moved_on(digests, set(done), set(coming)).write(plan.folder)
@@ -161,7 +162,7 @@ def _put_in_place(plan: Plan) -> None:
 
 
 def execute(plan: Plan, runner: Runner) -> None:
-    """Run every stage. The caller must be `holding` the plan's folder."""
+    """Run every stage. The caller must be `holding` the plan's folder, unless it writes only shared features."""
     say = runner.progress.say
     check_resources(plan, runner.memory)
     for folder in dict.fromkeys(stage.path.parent for stage in plan.stages):

@@ -33,3 +33,16 @@ def source_of(features: Features, round_: int, runner: Runner) -> GameSource[Fea
 
 def costs_of(game: Game, round_: int = 0, bins: int = DEFAULT_BINS, opponents: int = 1) -> Costs:
     return (MergedCosts if has_merged_suits(game) else Costs)(game, round_, bins, opponents)
+
+
+def make_in_memory(features: Features, round_: int | None, runner: Runner) -> None:
+    """Count a round's features, and those that they are made from, unless `features.in_memory` has them."""
+    round_ = None if round_ is None else features.stored_round(round_)
+    if features.digest(round_) in features.in_memory:
+        return
+    for earlier in features.made_from(round_):
+        make_in_memory(features, earlier, runner)
+    if round_ is not None:
+        cost = costs_of(features.game, round_, features.bins, features.opponents).of_feature_file()
+        runner.memory.require(f"counting the features of {features.game.name}", cost.memory + cost.disk)
+    features.write(round_, runner)

@@ -107,11 +107,9 @@ def test_a_read_only_folder_is_evaluated_with_no_fuss(tmp_path):
 @pytest.mark.parametrize("shared", [[], ["--features", "shared"]])
 def test_readers_leave_a_build_without_features_as_it_was(tmp_path, shared):
     def read():
-        temporary = {"TMPDIR": str(tmp_path / "temporary")}
-        assert run("report", "b", "--to", "page.html", "--threads", 1, *flags, **temporary).returncode == 0
-        return (tmp_path / "page.html").read_bytes(), records("lookup", "b", "Ks-Qh", "--explain", *flags, **temporary)
+        assert run("report", "b", "--to", "page.html", "--threads", 1, *flags).returncode == 0
+        return (tmp_path / "page.html").read_bytes(), records("lookup", "b", "Ks-Qh", "--explain", *flags)
 
-    (tmp_path / "temporary").mkdir()
     flags = []
     with_features = read()
     for path in [*tmp_path.glob("b/histograms*"), tmp_path / "b" / "index.h5"]:
@@ -120,4 +118,3 @@ def test_readers_leave_a_build_without_features_as_it_was(tmp_path, shared):
     assert read() == with_features
     assert (contents(tmp_path / "b"), (tmp_path / "b").stat().st_mtime_ns) == before
     assert (tmp_path / "shared" / "index.h5").exists() == bool(shared)
-    assert not list((tmp_path / "temporary").iterdir())

@@ -2,9 +2,10 @@
 
 import pytest
 
-from abstraction_cli.features.potential_classes import PotentialClasses, unstored_outcomes
+from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.recall import Recall
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.methods.winrate_classes import unstored_outcomes
 
 pytestmark = pytest.mark.full
 
