@@ -2,7 +2,6 @@
 
 Counting hold'em's classes for every round and recall takes 40 s and 4.24 GB. Assigning the river to 20,000 centres
 takes 34 s on one core. A vectorised scan of every centre, as in the paper's Algorithm A3, would take 1,790 s, scaled up
-from abstraction_cli.methods.winrate_classes import unstored_outcomes
 from 1.5 million of the 577 million classes.
 """
 
@@ -23,6 +22,7 @@ from abstraction_cli.kernels.arrays import I16, Ints
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import Request
 from abstraction_cli.methods.krwemd import WinrateRows, assign
+from abstraction_cli.methods.winrate_classes import unstored_outcomes
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores

@@ -11,7 +11,7 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.features.files import MAX_BINS
 from abstraction_cli.features.pot_shares import MAX_OPPONENTS, check_opponents
 from abstraction_cli.games.cards import card_sets, combinations, deck_cards
-from abstraction_cli.games.deck import deck_of
+from abstraction_cli.games.deck import MAX_HOLES, deck_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import choice, located, whole_number
 from abstraction_cli.kernels.arrays import F64
@@ -122,6 +122,11 @@ def board_request(game: Game, board: object, round_name: object, **given: object
         value = given[key]
         return whole_number(key, int(value) if isinstance(value, np.integer) else value, low, high)
 
+    if game.live_holes(0) > MAX_HOLES:
+        raise InputError(
+            f"{game.name} has {game.live_holes(0):,} different holes, and one board's buckets can be made for at most "
+            f"{MAX_HOLES:,}. Use a build's buckets for this game"
+        )
     hands = BoardHands(game, *board_and_round(game, board, round_name))
     request = BoardRequest(
         hands=hands,

@@ -7,7 +7,7 @@ narrow and sketch.
 
 import math
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -50,6 +50,16 @@ def _sketch_rows(sketches: I32) -> I16:
 
 def uses_sketches(rows: I16, metric: Metric) -> bool:
     return rows.shape[1] > nearest.NARROW_WIDTH and metric == "l1"
+
+
+class Centres(Protocol):
+    """What a pass needs in order to label rows. `Tiled` says what the methods do."""
+
+    size: int
+
+    def nearest(self, rows: I16) -> tuple[I32, I32]: ...
+
+    def nearest_in_runs(self, rows: I16, runs: int | I64) -> I32: ...
 
 
 class Tiled:

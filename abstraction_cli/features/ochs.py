@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from abstraction_cli.clustering.tiles import Tiled, squared_scale
+from abstraction_cli.clustering.tiles import Centres, squared_scale
 from abstraction_cli.features.board_layout import board_sets
 from abstraction_cli.features.enumeration import SortedHoles, sorted_holes
 from abstraction_cli.games.deck import deck_of
@@ -102,7 +102,7 @@ class OpponentGroups:
         has_one_flush = 2 * (game.hand_size - 2) > game.board_size(game.last_round)
         return is_plain and has_one_flush and self._opponents == 1 and self.count <= GROUPS_AT_ONCE
 
-    def nearest(self, boards: slice, centres: Tiled, kind: np.dtype[Any]) -> tuple[U32, Ints]:
+    def nearest(self, boards: slice, centres: Centres, kind: np.dtype[Any]) -> tuple[U32, Ints]:
         """Return the class of every hand on a stretch of the canonical boards, and its nearest centre, as that type."""
         live = self.game.live_holes(self.game.last_round)
         if not self.goes_by_ranks:

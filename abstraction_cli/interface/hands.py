@@ -24,6 +24,7 @@ from abstraction_cli.inputs.toml_tables import whole_number
 from abstraction_cli.kernels.arrays import F32, F64, I32, I64, U8, Array
 from abstraction_cli.methods.common.method import Job, Request
 from abstraction_cli.methods.ochs import OchsSettings, opponent_groups
+from abstraction_cli.notation.hands import parse_users_hand
 from abstraction_cli.runtime.blocks import Runner, frozen
 from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
 from abstraction_cli.sources.choosing import costs_of, features_in, make_in_memory, source_of
@@ -32,6 +33,8 @@ from abstraction_cli.sources.source import GameSource
 _BLOCK_CELLS = 1 << 20
 _WORKING_BYTES_A_CLASS = 32  # for a request that is answered in one pass over the boards
 _LARGEST_SHARE_OF_MEMORY = 0.8
+
+Classes = ArrayLike | slice | None
 
 
 def _threads() -> Runner:
@@ -84,14 +87,14 @@ class Hands:
         MemoryLimit().require(
             f"an array of the {what} of {count:,} classes",
             int((count * row_bytes + tables) / _LARGEST_SHARE_OF_MEMORY),
-            ". Ask for them in blocks, such as classes=range(0, 1_000_000)",
+            ". Ask for them in blocks, such as classes=slice(0, 1_000_000)",
         )
 
-    def _asked(self, classes: ArrayLike | None, what: str, row_bytes: int) -> I64 | range:
+    def _asked(self, classes: Classes, what: str, row_bytes: int) -> I64 | range:
         """A user's classes, checked, once it is known that the answer will fit."""
         asked: I64 | range
-        if classes is None or isinstance(classes, range):
-            asked = range(len(self)) if classes is None else classes
+        if classes is None or isinstance(classes, range | slice):
+            asked = classes if isinstance(classes, range) else range(len(self))[classes or slice(None)]
             ends = [*asked[:1], *asked[-1:]]
         else:
             array = as_array("classes", classes)
@@ -99,6 +102,7 @@ class Hands:
                 raise InputError(
                     f"classes must be a flat array of whole numbers, not {array.dtype} of shape {array.shape}"
                     + ". For a mask, give np.flatnonzero(mask)" * (array.dtype.kind == "b")
+                    + ". Give one class as [5], and histograms' bins as bins=30" * (array.ndim == 0)
                 )
             asked, ends = array.astype(np.int64, copy=False), [int(array.min(initial=0)), int(array.max(initial=0))]
         for end in ends:
@@ -142,17 +146,26 @@ class Hands:
         return frozen(weights)
 
     def index(self, cards: ArrayLike) -> I64:
-        """The class of each row of an (n, cards) array: hole cards, then the board. A card is 4 * rank + suit."""
-        return self._indexer.index(as_array("cards", cards))
+        """The class of each row of an (n, cards) array, or of each of a list of texts such as "AsKd-7h9hQh".
 
-    def cards(self, classes: ArrayLike | None = None) -> U8:
+        A row has the hole cards and then the board, and a card is 4 * rank + suit.
+        """
+        array = as_array("cards", cards)
+        if array.dtype.kind == "U":
+            parsed = [parse_users_hand(self._game, text) for text in array.ravel().tolist()]
+            if any(len(hand) != self._indexer.cards for hand in parsed):
+                raise InputError(f"a hand of {self!r} has {self._indexer.cards} cards")
+            array = np.array(parsed)
+        return self._indexer.index(array) if len(array.shape) != 1 or array.size else np.zeros(0, np.int64)
+
+    def cards(self, classes: Classes = None) -> U8:
         """[classes, cards]: one hand of each class."""
         empty = np.full(self._indexer.cards, NO_CARD, np.uint8)
         asked = self._asked(classes, "cards", empty.nbytes)
         with _threads() as runner:
             return self._rows(asked, self._indexer.unindex, self._source(runner), empty=empty)
 
-    def next_classes(self, classes: ArrayLike | None = None) -> I32:
+    def next_classes(self, classes: Classes = None) -> I32:
         """[classes, deals]: the next round's class after each deal that can come. The deals are equally likely."""
         if self._round == self._game.last_round:
             raise InputError(f"the {self._game.round_names[-1]} is the last round, so its hands have no next classes")
@@ -167,7 +180,7 @@ class Hands:
     def _counted(self, classes: I64, source: GameSource[Features]) -> tuple[I64, I64]:
         return counts_of_hands(self._game, self._round, self._indexer.unindex(classes), source.bins, source.runner)
 
-    def equities(self, classes: ArrayLike | None = None) -> F64:
+    def equities(self, classes: Classes = None) -> F64:
         """Each class's exact equity against one random hole."""
         asked, top = self._asked(classes, "equities", 8), 2 * self._game.showdowns(self._round)
         with _threads() as runner:
@@ -179,7 +192,7 @@ class Hands:
             equities = self._with_tables(source).features.of_round(self._round, runner).equities
             return self._rows(asked, equities, source, empty=empty)
 
-    def histograms(self, classes: ArrayLike | None = None, bins: int = DEFAULT_BINS) -> I32:
+    def histograms(self, classes: Classes = None, bins: int = DEFAULT_BINS) -> I32:
         """[classes, bins]: each class's final boards, counted by its equity on them."""
         bins = whole_number("bins", int(bins) if isinstance(bins, np.integer) else bins, 2, MAX_BINS)
         asked, empty = self._asked(classes, "histograms", 5 * bins + _WORKING_BYTES_A_CLASS), np.zeros(bins, np.int32)
@@ -189,7 +202,7 @@ class Hands:
                 return self._rows(asked, lambda some: self._counted(some, source)[1], source, empty=empty, at_once=True)
             return self._rows(asked, self._with_tables(source).histograms_of, source, empty=empty, at_once=True)
 
-    def ochs(self, classes: ArrayLike | None = None) -> F32:
+    def ochs(self, classes: Classes = None) -> F32:
         """[classes, groups]: in the last round, each class's equity against each group of opponent holes.
 
         The groups are the eight of the method `ochs` with its default settings, from the weakest.

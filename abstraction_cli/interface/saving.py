@@ -61,8 +61,9 @@ def _check_replaceable(stored: BucketMap | None, of_base: BucketMap | None) -> N
     """A map that a build made is replaced only if the base has it too."""
     if stored and not stored.recipe.is_given and not (of_base and of_base.digest == stored.digest):
         raise InputError(
-            f"{stored.file.path} holds {stored.recipe.method} buckets. Save into another folder, with base= for the "
-            "other rounds, or give force=True"
+            f"{stored.file.path} holds {stored.recipe.method} buckets that "
+            + ("differ from the base's" if of_base else "a build made")
+            + ". Save into a new folder, with base= for the other rounds, or give force=True"
         )
 
 

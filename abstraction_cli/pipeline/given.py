@@ -52,6 +52,7 @@ def write_given(
         used[values[rows].astype(np.int64)[are_hands]] = True
 
     runner.run(mark, len(values), _BLOCK_ENTRIES)
+    used = np.trim_zeros(used, "b")  # an entry that is no hand may have had the largest number
     count = int(np.count_nonzero(used))
     if count < len(used):
         say(f"{len(used) - count:,} of the {source.name}'s bucket numbers are unused, so later ones move down")
@@ -59,7 +60,7 @@ def write_given(
     buckets = np.empty(len(values), new_numbers.dtype)
 
     def renumber(rows: slice) -> None:
-        buckets[rows] = new_numbers.take(values[rows].astype(np.int64)) * source.are_hands(rows)
+        buckets[rows] = new_numbers.take(values[rows].astype(np.int64), mode="clip") * source.are_hands(rows)
 
     runner.run(renumber, len(values), _BLOCK_ENTRIES)
     found = source.statistics(buckets, count, recipe.groups)

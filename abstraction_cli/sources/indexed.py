@@ -8,7 +8,7 @@ from functools import partial, reduce
 import numpy as np
 
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
-from abstraction_cli.clustering.tiles import Tiled
+from abstraction_cli.clustering.tiles import Centres
 from abstraction_cli.features import powers
 from abstraction_cli.features.board_layout import layout_of
 from abstraction_cli.features.child_passes import distinct_child_lists, next_layout, weigh_rows
@@ -78,7 +78,7 @@ class IndexedSource(GameSource[Features]):
 
             return drawn.sample(work, _BLOCK_HANDS // live, self.runner, self.name)
 
-        def label_hands(centres: Tiled) -> Ints:
+        def label_hands(centres: Centres) -> Ints:
             labels = np.empty(self.indexer.size, narrowest(centres.size - 1))
             work = partial(sweep.nearest, centres=centres, kind=labels.dtype)
             self.runner.fill([labels], work, len(sweep.boards), _BLOCK_HANDS // live, f"{self.name}: every hand")

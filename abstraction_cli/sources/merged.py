@@ -17,7 +17,7 @@ import numpy as np
 
 from abstraction_cli.clustering.distinct import distinct_rows, merge_blocks, merge_equal_rows
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
-from abstraction_cli.clustering.tiles import Tiled, as_rows
+from abstraction_cli.clustering.tiles import Centres, Tiled, as_rows
 from abstraction_cli.clustering.vectors import weighted_sample
 from abstraction_cli.features import powers
 from abstraction_cli.features.enumeration import bin_of_score
@@ -163,7 +163,7 @@ class MergedSource(GameSource[MergedFeatures]):
         def describe(hands: U8) -> I16:
             return as_rows(step * np.cumsum(histograms_of_hands(game, hands, scores, bin_of)[:, :-1], axis=1))
 
-        def label_hands(centres: Tiled) -> Ints:
+        def label_hands(centres: Centres) -> Ints:
             def label(boards: slice) -> Iterator[Ints]:
                 return (centres.nearest(summed.on_board(board))[0] for board in range(boards.start, boards.stop))
 
@@ -215,7 +215,7 @@ class MergedSource(GameSource[MergedFeatures]):
             rows, weights = map(np.concatenate, zip(*(each for block in blocks for each in block), strict=True))
             return Sample(*merge_equal_rows(rows, weights)[:2], is_whole=self._is_largest_sample(size))
 
-        def label_hands(centres: Tiled) -> Ints:
+        def label_hands(centres: Centres) -> Ints:
             def label(boards: slice) -> Iterator[Ints]:
                 sizes = np.diff(merged_indexer(game, round_).starts[boards.start : boards.stop + 1])
                 for size, (places, rows) in zip(sizes, sweep.equities(range(boards.start, boards.stop)), strict=True):

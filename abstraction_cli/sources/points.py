@@ -15,8 +15,8 @@ import numpy as np
 from abstraction_cli.clustering.cumulative import cumulative_rows
 from abstraction_cli.clustering.distinct import merge_equal_rows
 from abstraction_cli.clustering.sparse_histograms import SparseHistograms
-from abstraction_cli.clustering.tiles import Tiled
-from abstraction_cli.kernels.arrays import F64, I16, I64, U32, Array, Ints, narrowest
+from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Centres, Tiled, as_rows
+from abstraction_cli.kernels.arrays import F64, I16, I32, I64, U32, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import Runner
 
 R = TypeVar("R")
@@ -64,7 +64,7 @@ class Sampled:
 
 @dataclass(frozen=True)
 class SampledVectors(Sampled):
-    label_hands: Callable[[Tiled], Ints]  # each hand's nearest of those centres
+    label_hands: Callable[[Centres], Ints]  # each hand's nearest of those centres
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,44 @@ class SampledHistograms(Sampled):
 
 
 Vectors = Points[I16] | SampledVectors
+
+
+def _described_rows(describe: Callable[[I16], Array], rows: I16) -> I16:
+    values = np.rint(describe(rows))
+    assert ((values >= 0) & (values <= LARGEST_COORDINATE)).all(), f"coordinates must be 0 to {LARGEST_COORDINATE}"
+    return as_rows(values)
+
+
+class _DescribedCentres:
+    """Centres of described vectors, for a pass that has the source's own."""
+
+    def __init__(self, centres: Centres, describe: Callable[[I16], I16]) -> None:
+        self.size, self._centres, self._describe = centres.size, centres, describe
+
+    def nearest(self, rows: I16) -> tuple[I32, I32]:
+        return self._centres.nearest(self._describe(rows))
+
+    def nearest_in_runs(self, rows: I16, runs: int | I64) -> I32:
+        return self._centres.nearest_in_runs(self._describe(rows), runs)
+
+
+def described(vectors: Vectors, describe: Callable[[I16], Array]) -> Vectors:
+    """The same hands with features of your own, which `describe` works out from a block of their vectors.
+
+    It gives a row for each vector, which is rounded to whole numbers. Those must be from 0 to LARGEST_COORDINATE, and
+    under squared L2 at most squared_scale(width).
+    """
+    rows_of = partial(_described_rows, describe)
+    if isinstance(vectors, Points):
+        return vectors.with_rows(rows_of(vectors.rows))[0]
+
+    def draw(seed: int, size: int) -> Sample:
+        rows, weights, is_whole = vectors.draw(seed, size)
+        return Sample(*merge_equal_rows(rows_of(rows), weights)[:2], is_whole)
+
+    return SampledVectors(
+        vectors.size_for, draw, lambda centres: vectors.label_hands(_DescribedCentres(centres, rows_of))
+    )
 
 
 @dataclass(frozen=True)

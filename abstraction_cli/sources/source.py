@@ -27,7 +27,10 @@ class OpponentHoles(NamedTuple):
 
 
 class FeatureSource(Protocol):
-    """The hands of one round. Features are whole numbers, and come with the number that stands for 1."""
+    """The hands of one round. Features are whole numbers, and come with the number that stands for 1.
+
+    A vector is padded with zeros, to an even width or more. `points.described` turns vectors into features of your own.
+    """
 
     game: Game
     round: int

@@ -116,7 +116,9 @@ def test_holdem_has_waugh_s_counts_and_the_published_groups():
     rounds = [abstraction_cli.hands("holdem", name) for name in ROUNDS]
     assert list(map(len, rounds)) == [169, 1_286_792, 13_960_050, 123_156_254]
     assert rounds[1].weights.sum() == 1326 * math.comb(50, 3)
-    royal_flush = rounds[3].index([parse_hand(load_game("holdem"), "AsKs-QsJsTs-2h-3d")])
+    royal_flush = rounds[3].index(["AsKs-QsJsTs-2h-3d"])
+    assert rounds[1].index("AsKd-7h9hQh") == rounds[1].index([[48, 46, 21, 29, 41]])
+    assert (len(rounds[0].cards(slice(160, 200))), len(rounds[0].index([]))) == (9, 0)
     assert rounds[3].ochs(royal_flush).tolist() == [[1] * 8]
 
 
@@ -141,7 +143,7 @@ def test_a_game_of_one_round_has_every_feature():
      (lambda flop: flop.histograms([0.5]), "whole numbers"), (lambda flop: flop.equities([True]), "flatnonzero"),
      (lambda flop: flop.equities(3), "flat array"), (lambda flop: flop.equities([[1], [1, 2]]), "different lengths"),
      (lambda flop: flop.histograms([0], bins=1), "bins must be"), (lambda flop: flop.ochs([0]), "last round"),
-     (lambda flop: flop.index([[0, 0, 1, 2, 3]]), "repeated"), (lambda flop: flop.index(["AsKd-7h9hQh"]), "integers"),
+     (lambda flop: flop.index([[0, 0, 1, 2, 3]]), "repeated"), (lambda flop: flop.index(["AsKd-7h9hQh-2c"]), "has 5 cards"),
      (lambda flop: abstraction_cli.hands("holdem", "river").next_classes([0]), "no next classes"),
      (lambda flop: abstraction_cli.hands("leduc", "turn"), "leduc has no turn"), (lambda flop: abstraction_cli.hands("leduc", 1), "named by text"),
      (lambda flop: abstraction_cli.hands("omaha", "river").histograms(bins=1000), r"needs about [\d.]+ TB.*in blocks")],

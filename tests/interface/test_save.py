@@ -81,7 +81,7 @@ def test_saving_again_keeps_the_other_saved_rounds(base, tmp_path):
 
 def test_a_built_map_is_replaced_only_with_force(base, tmp_path):
     folder, turn = shutil.copytree(base, tmp_path / "copy"), hands_of(base, "turn")
-    with pytest.raises(ValueError, match=r"holds emd buckets.*force=True"):
+    with pytest.raises(ValueError, match=r"holds emd buckets that a build made.*force=True"):
         abstraction_cli.save(folder, turn, turn.equities() > 0.5)
     assert maps(folder) == maps(base)
     abstraction_cli.save(folder, turn, turn.equities() > 0.5, force=True)
@@ -107,6 +107,7 @@ def test_unused_numbers_are_closed_up_with_a_warning(tmp_path):
     assert read_map(tmp_path, "preflop")["buckets"].tolist() == [1, 0, 1]
 
 
+@pytest.mark.filterwarnings("error")
 def test_with_merged_suits_the_labels_of_entries_that_are_no_hand_do_not_count(tmp_path):
     stored = ROOT / "tests" / "data" / "version-2"
     river = abstraction_cli.hands(stored / "game.toml", "river")

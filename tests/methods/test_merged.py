@@ -1,6 +1,7 @@
 """The methods on merged tables: every hand must get its nearest centre, by its features as the usual tables give them."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,13 +18,16 @@ from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.maps.folder import MapFolder
+from abstraction_cli.methods.common.fitting import cluster_hands
 from abstraction_cli.methods.common.next_round import next_round_buckets
+from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.sources import merged, sampling
+from abstraction_cli.sources.points import described
 from tests.stopping import in_steps
 from tests.support import build, contents, read_map
 
@@ -160,3 +164,24 @@ def test_more_buckets_than_kinds_of_hand_gives_each_kind_one(plain, tmp_path, mo
     assert read_map(tmp_path / "out", "turn")["n_buckets"] == plain.game.deals(2) + 1
     assert read_map(tmp_path / "out", "river")["n_buckets"] == len(np.unique(plain.equities[3]))
     assert read_map(tmp_path / "out", "flop")["probability"].min() > 0
+
+
+@pytest.mark.parametrize("most_holes", [0, 32767], ids=["merged", "indexed"])
+def test_a_method_can_cluster_features_of_its_own(plain, tmp_path, monkeypatch, most_holes):
+    """Each hand is described by three numbers: its chances of ending below three equities."""
+
+    def run(job):
+        vectors, one = job.source.histograms()
+        own = described(vectors, lambda rows: rows[:, [9, 24, 39]] * (1000 / one))
+        found, centres = cluster_hands(job, own, metric="l1", one=1000)
+        return replace(found, centres=centres[:, :3] / 1000)
+
+    monkeypatch.setattr(table_index, "MAX_HOLES", most_holes)
+    monkeypatch.setitem(METHODS, "three", replace(METHODS["emd"], run=run, centre_kind="none"))
+    build(tmp_path / "out", plain.path, flop=few("ehs"), turn=few("three"), river=few("ehs"))
+    chances = np.cumsum(plain.histograms[2], axis=1)[:, [9, 24, 39]] / plain.game.final_boards(2)
+    distances = np.abs(chances[:, None] - read_map(tmp_path / "out", "turn")["centres"]).sum(axis=2)
+    buckets = abstraction_cli.load(tmp_path / "out").buckets(plain.hands[2])
+    # With all the points, the centres move once more after the last assignment.
+    is_nearest = distances[np.arange(len(buckets)), buckets] <= distances.min(axis=1) + 0.005
+    assert is_nearest.mean() >= (0.95 if most_holes else 1)
