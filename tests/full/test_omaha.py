@@ -15,6 +15,7 @@ from abstraction_cli.games.table_index import round_table_indexer
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.notation.hands import parse_hand
 from abstraction_cli.sources.merged import random_hands
+from tests.methods.pinned_cases import PINNED, digests_in
 from tests.support import build_config, data_rows
 
 pytestmark = pytest.mark.full
@@ -27,6 +28,10 @@ def folder(tmp_path_factory):
     build_config("omaha", place)
     yield place
     shutil.rmtree(place)
+
+
+def test_the_build_has_the_released_buckets(folder):
+    assert digests_in(folder) == PINNED["configs"]["omaha"]
 
 
 def test_the_build_s_features_are_those_of_the_reference_hands(folder, runner):

@@ -7,6 +7,7 @@ import pytest
 
 from abstraction_cli.games.projection import projection_of
 from abstraction_cli.maps.folder import MapFolder
+from tests.methods.pinned_cases import PINNED, digests_in
 from tests.support import build_config
 
 pytestmark = pytest.mark.full
@@ -30,4 +31,5 @@ def assert_one_parent_each(folder, runner):
 def test_no_bucket_of_gs3_has_two_parents(tmp_path, runner):
     build_config("holdem-gs3", tmp_path / "out")
     assert_one_parent_each(tmp_path / "out", runner)
+    assert digests_in(tmp_path / "out") == PINNED["configs"]["holdem-gs3"]
     shutil.rmtree(tmp_path / "out")

@@ -2,14 +2,18 @@
 
 import hashlib
 import itertools
+import json
 
 import numpy as np
 
 import abstraction_cli
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.game_file import load_game
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.notation.written_cards import read_cards
-from tests.support import build, read_map
+from tests.support import ROOT, build
+
+PINNED = json.loads((ROOT / "tests" / "data" / "pinned-digests.json").read_text())
 
 GAMES = {
     "tiny": 'ranks = "9TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1, 1]\nhand_size = 3\n',
@@ -61,16 +65,19 @@ BOARDS = {
 }  # fmt: skip
 
 
-def build_digests(name, folder):
+def digests_in(folder):
     """For each round, the start of its table's SHA-256, and of the digest by which a build knows it to be current."""
+    return {each.file.path.stem: f"{each.sha256[:16]} {each.digest[:16]}" for each in MapFolder(folder).maps.values()}
+
+
+def build_digests(name, folder):
     game, top, rounds = BUILDS[name]
     if game in GAMES:
         (folder / f"{game}.toml").write_text(GAMES[game])
         game = folder / f"{game}.toml"
     names = load_game(str(game)).round_names
     build(folder / "out", game, top, **dict(zip(names, rounds, strict=True)))
-    maps = {each: read_map(folder / "out", each) for each in names}
-    return {each: f"{stored['sha256'][:16]} {stored['digest'][:16]}" for each, stored in maps.items()}
+    return digests_in(folder / "out")
 
 
 def board_digest(name):

@@ -3,14 +3,12 @@
 Users have trained strategies on those buckets. If one of these tests fails, mend the code and never the digest.
 """
 
-import json
+import shutil
 
 import pytest
 
-from tests.methods.pinned_cases import BOARDS, BUILDS, board_digest, build_digests
-from tests.support import ROOT
-
-PINNED = json.loads((ROOT / "tests" / "data" / "pinned-digests.json").read_text())
+from tests.methods.pinned_cases import BOARDS, BUILDS, PINNED, board_digest, build_digests, digests_in
+from tests.support import build_config
 
 
 @pytest.mark.parametrize("name", BUILDS)
@@ -21,3 +19,12 @@ def test_a_build_has_the_released_buckets(name, tmp_path):
 @pytest.mark.parametrize("name", BOARDS)
 def test_a_board_has_the_released_buckets(name):
     assert board_digest(name) == PINNED["boards"][name]
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("config", ["holdem", "holdem-5000", "holdem-potential", "holdem-krwemd"])
+def test_a_config_has_the_released_buckets_on_the_full_deck(config, tmp_path):
+    """The tests that build holdem-gs3 and omaha check theirs."""
+    build_config(config, tmp_path / "out")
+    assert digests_in(tmp_path / "out") == PINNED["configs"][config]
+    shutil.rmtree(tmp_path / "out")
