@@ -30,8 +30,9 @@ def _situation(state: State) -> Hashable:
     turns = state.round, state.actor == CALLED, len(state.waiting), state.in_hand.bit_count(), state.callers
     if state.has_all_in:  # the others can only fold or call, so the amounts no longer matter
         return turns
-    spent = [state.spent[seat] for seat in state.can_bet(max(state.actor, 0))]
-    return turns, state.pot, state.raises, state.last_raise, *spent
+    seats = state.can_bet(max(state.actor, 0))
+    places = (state.in_hand, state.actor, state.raiser) if state.rules.donks else ()
+    return turns, places, state.pot, state.raises, state.last_raise, state.bet, *[state.spent[seat] for seat in seats]
 
 
 @functools.cache

@@ -1,32 +1,72 @@
-"""The raises that a game offers. No-limit allows every amount in a range, and a tree has room for only a few."""
+"""The raises that a game offers. No-limit allows every amount in a range, and a tree has room for only a few.
+
+Every amount here is what a seat raises *by*, on top of its call. The arithmetic is in whole numbers, so that a size
+that falls on half a chip, or on a threshold, comes out as it does on paper.
+"""
 
 import functools
-from fractions import Fraction
+from typing import NamedTuple
 
-from abstraction_cli.games.rules import Betting
+from abstraction_cli.games.bet_sizes import BIG_BLINDS, POTS, parts_of
+from abstraction_cli.games.rules import Betting, Size, Sizes
+
+
+class Turn(NamedTuple):
+    """All that the sizes of a raise depend on, for the seat that is to act."""
+
+    round: int
+    raises: int  # the bets and raises of the round so far
+    is_donk: bool  # whether a bet would be the round's first, with the last round's last raiser still to act
+    bet: int  # the round's highest bet, without antes
+    pot: int  # once the seat has called
+    least: int  # the least legal raise
+    largest: int  # the largest legal raise, which is less than `all_in` only under a pot limit
+    all_in: int  # what the seat has left once it has called
 
 
 @functools.cache
-def _as_written(share: float) -> tuple[int, int]:
-    """The numerator and denominator of the decimal that the user wrote. As floats, 0.29 * 50 falls short of 14.5."""
-    return Fraction(str(share)).as_integer_ratio()
+def _parts(size: Size) -> tuple[str, int, int]:
+    """A size's unit, numerator and denominator."""
+    unit, amount = parts_of(size)
+    return unit, amount.numerator, amount.denominator
 
 
-def _chips(share: float, pot: int) -> int:
-    """A share of the pot, to the nearest chip, with halves rounded up."""
-    numerator, denominator = _as_written(share)
-    return (2 * pot * numerator + denominator) // (2 * denominator)
+def _is_within(chips: int, share: float, pot: int) -> bool:
+    """Whether so many chips are at most that share of the pot."""
+    _, numerator, denominator = _parts(share)
+    return chips * denominator <= numerator * pot
 
 
-def offered_raises(betting: Betting, round_: int, *, pot: int, least: int, largest: int) -> list[int]:
-    """The amounts that a seat may raise by in a no-limit or pot-limit game, in rising order.
+def sizes_at(rules: Betting, turn: Turn) -> Sizes:
+    """The list of the game file that applies to a turn."""
+    if turn.is_donk and (donks := rules.donks[turn.round]) is not None:
+        return donks
+    if not rules.sizes:
+        return rules.pot_fractions[turn.round]
+    lists = rules.sizes[turn.round]
+    return lists[min(turn.raises, len(lists) - 1)]
 
-    `pot` is the pot once the seat has called. A size that is not between the least and the largest legal raise becomes
-    the nearer of them, and the largest is always offered.
-    """
-    if betting.sizes:
-        [shares] = betting.sizes[round_]
-        amounts = [_chips(share, pot) for share in shares]
+
+def amount_of(size: Size, rules: Betting, turn: Turn) -> int:
+    """What one size raises by: to the nearest chip, then made legal, and then all-in if it would leave too little."""
+    unit, numerator, denominator = _parts(size)
+    if rules.pot_fractions and not turn.is_donk:
+        amount = round(turn.pot * float(size))  # halves go to even
     else:
-        amounts = [round(pot * share) for share in betting.pot_fractions[round_]]
-    return sorted({max(least, amount) for amount in amounts if amount < largest} | {largest})
+        whole = turn.pot if unit == POTS else max(rules.blinds) if unit == BIG_BLINDS else turn.bet
+        amount = (2 * whole * numerator + denominator) // (2 * denominator)  # halves go up
+        if unit != POTS:  # these say what to raise to
+            amount -= turn.bet
+    amount = min(max(amount, turn.least), turn.largest)
+    may_force = rules.force_all_in and turn.largest == turn.all_in
+    if may_force and _is_within(turn.all_in - amount, rules.force_all_in, turn.pot + 2 * amount):
+        return turn.all_in
+    return amount
+
+
+def offered_raises(rules: Betting, turn: Turn) -> list[int]:
+    """The amounts that a seat may raise by in a no-limit or pot-limit game, in rising order."""
+    amounts = {amount_of(size, rules, turn) for size in sizes_at(rules, turn)}
+    if rules.offer_all_in is None or not amounts or _is_within(turn.largest, rules.offer_all_in, turn.pot):
+        amounts.add(turn.largest)
+    return sorted(amounts)

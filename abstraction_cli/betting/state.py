@@ -15,10 +15,11 @@ import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from abstraction_cli.betting.sizes import offered_raises
+from abstraction_cli.betting.sizes import Turn, offered_raises
 from abstraction_cli.games.rules import Betting
 
 FOLD, CALLED = -1, -2  # the `actor` of a state that ends the round: with one seat left, or with several
+NOBODY = -1
 
 
 @functools.cache
@@ -40,16 +41,20 @@ class State(NamedTuple):
     raises: int = 0  # the bets and raises of this round. Blinds do not count
     last_raise: int = 0  # what the last of those raised by
     callers: int = 0  # of the last one, counted only under `max_callers`
+    bet: int = 0  # the highest bet of this round, which may be a blind
+    raiser: int = NOBODY  # who raised last in this round, or else in the one before. Kept only where `donks` need it
 
     @staticmethod
     def first(rules: Betting) -> "State":
         """The start of a hand, once the antes and blinds are in."""
         spent = tuple(rules.ante + blind for blind in rules.blinds)
-        return State(rules, 0, spent, (1 << len(spent)) - 1, sum(spent))._opened()
+        return State(rules, 0, spent, (1 << len(spent)) - 1, sum(spent), bet=max(rules.blinds))._opened()
 
     def next_round(self) -> "State":
         """The start of the round after this one, which has been CALLED."""
-        return State(self.rules, self.round + 1, self.spent, self.in_hand, self.pot)._opened()
+        rules, round_ = self.rules, self.round + 1
+        raiser = self.raiser if self.raises and rules.donks and rules.donks[round_] is not None else NOBODY
+        return State(rules, round_, self.spent, self.in_hand, self.pot, raiser=raiser)._opened()
 
     def _opened(self) -> "State":
         """Give every seat that can bet its turn. If none can, the round stays CALLED."""
@@ -57,7 +62,7 @@ class State(NamedTuple):
         seats = self.can_bet(first)
         if len(self.spent) == 2 and seats == (1 - first,):  # of two seats the first acts, even if its blind is all in
             seats = (first, *seats)
-        return State(self.rules, self.round, self.spent, self.in_hand, self.pot, seats[0], seats[1:]) if seats else self
+        return self._replace(actor=seats[0], waiting=seats[1:]) if seats else self
 
     def can_bet(self, first: int) -> tuple[int, ...]:
         """The seats that have neither folded nor gone all in, once round the table from `first`."""
@@ -81,7 +86,8 @@ class State(NamedTuple):
     def _may_call(self) -> bool:
         """Whether the game's `no_limps` and `max_callers` let the actor call the bet that it faces."""
         rules = self.rules
-        is_limp = self.round == self.raises == 0 and self.spent[self.actor] == rules.ante and not self.has_all_in
+        may_complete = len(self.spent) > 2 and self.spent[self.actor] > rules.ante  # a blind, unless heads-up
+        is_limp = self.round == self.raises == 0 and not may_complete and not self.has_all_in
         return not (is_limp and rules.no_limps) and not self.callers == rules.max_callers > 0
 
     def legal_actions(self) -> list[str]:
@@ -93,15 +99,20 @@ class State(NamedTuple):
             return actions
         if rules.bet_sizes:
             return [*actions, "r"]
-        pot, all_in = self.pot + to_call, rules.stack - to_match
+        return actions + [f"r{to_match + amount}" for amount in offered_raises(rules, self.turn())]
+
+    def turn(self) -> Turn:
+        """What the sizes of the actor's raises depend on, in a no-limit or pot-limit game where it may raise."""
+        rules, to_match = self.rules, max(self.spent)
+        pot, all_in = self.pot + to_match - self.spent[self.actor], rules.stack - to_match
         largest = min(pot, all_in) if rules.pot_limit else all_in
         least = min(largest, max(self.last_raise, max(rules.blinds) or rules.ante))  # the last raise, or the big blind
-        amounts = offered_raises(rules, self.round, pot=pot, least=least, largest=largest)
-        return actions + [f"r{to_match + amount}" for amount in amounts]
+        is_donk = not self.raises and self.raiser in self.waiting
+        return Turn(self.round, self.raises, is_donk, self.bet, pot, least, largest, all_in)
 
     def apply(self, action: str) -> "State":
         """The state after an action, which must be legal in poker. A raise need not be one of the game's sizes."""
-        rules, round_, spent, in_hand, pot, seat, waiting, raises, last_raise, callers = self
+        rules, round_, spent, in_hand, pot, seat, waiting, raises, last_raise, callers, bet, raiser = self
         if action == "f":
             in_hand ^= 1 << seat
         else:
@@ -110,12 +121,13 @@ class State(NamedTuple):
                 total = to_match + rules.bet_sizes[round_] if action == "r" else int(action[1:])
                 total = min(total, rules.stack or total)
                 waiting, raises, last_raise, callers = self.can_bet(seat)[1:], raises + 1, total - to_match, 0
+                bet, raiser = bet + last_raise, seat if rules.donks else NOBODY
             elif rules.max_callers and spent[seat] < to_match:
                 callers += 1
             pot += total - spent[seat]
             spent = (*spent[:seat], total, *spent[seat + 1 :])
         actor = FOLD if in_hand.bit_count() == 1 else waiting[0] if waiting else CALLED
-        return State(rules, round_, spent, in_hand, pot, actor, waiting[1:], raises, last_raise, callers)
+        return State(rules, round_, spent, in_hand, pot, actor, waiting[1:], raises, last_raise, callers, bet, raiser)
 
     def payoffs(self, strengths: Sequence[int]) -> list[float]:
         """What each seat wins if no more is bet: the strongest hands that have not folded split the pot evenly."""

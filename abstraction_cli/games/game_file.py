@@ -17,6 +17,7 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games import openspiel
 from abstraction_cli.games.acpc import read_definition
 from abstraction_cli.games.acpc_rules import table_of_definition
+from abstraction_cli.games.bet_sizes import donks_by_round, pot_fractions_by_round, sizes_by_round
 from abstraction_cli.games.ranking import CATEGORIES, RANK_PATTERNS, default_ranking
 from abstraction_cli.games.rules import (
     MAX_BETS,
@@ -210,59 +211,49 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
             raise InputError(f"{key} needs one entry for each of the {rounds} rounds, and has {len(values)}")
         return values
 
+    def pots(key: str) -> float:
+        return abs(number(f"{key}, which counts pots,", table.get(key, 0), 0, 1000))  # -0.0 would be stored as such
+
     ante = table.whole("ante", 0, MAX_CHIPS, default=0)
     blinds = table.wholes("blinds", 0, MAX_CHIPS, default=[0, 0])
     if not 2 <= len(blinds) <= MAX_SEATS:
         raise InputError(f"blinds needs one entry for each of 2 to {MAX_SEATS} seats, and has {len(blinds)}")
-    if len(blinds) == 2 and (given := [key for key in ("max_callers", "no_limps") if key in table]):
-        raise InputError(f"{given[0]} is for games of three seats or more, and blinds has two")
+    if len(blinds) == 2 and "max_callers" in table:
+        raise InputError("max_callers is for games of three seats or more, and blinds has two")
     if ante + max(blinds) == 0:
         raise InputError("give an ante or blinds")
     if sum(key in table for key in ("bet_sizes", "pot_fractions", "sizes")) != 1:
         raise InputError("give either bet_sizes (limit) or pot_fractions (no-limit), or else a [betting.sizes] table")
     limit = "bet_sizes" in table
-    pot_fractions = _pot_fractions(table.items("pot_fractions"), rounds) if "pot_fractions" in table else ()
+    if limit and (given := [key for key in ("donks", "force_all_in", "offer_all_in") if key in table]):
+        raise InputError(f"{given[0]} is for no-limit and pot-limit games, and bet_sizes makes this a limit game")
+    pot_fractions = pot_fractions_by_round(table.items("pot_fractions"), rounds) if "pot_fractions" in table else ()
+    names, has_blinds = ROUND_NAMES_BY_COUNT[rounds], any(blinds)
     with located("sizes"):
-        sizes = _sizes(table.get("sizes"), ROUND_NAMES_BY_COUNT[rounds]) if "sizes" in table else ()
+        sizes = sizes_by_round(table.get("sizes"), names, has_blinds=has_blinds) if "sizes" in table else ()
+    with located("donks"):
+        donks = donks_by_round(table.get("donks", {}), names, has_blinds=has_blinds)
     if pot_limit := table.flag("pot_limit", default=False):
         if limit:
             raise InputError("pot_limit goes with pot_fractions and a stack, and not with bet_sizes")
-        if (largest := max(chain(*pot_fractions, *chain(*sizes)), default=0)) > 1:
-            key = "sizes" if sizes else "pot_fractions"
-            raise InputError(f"under pot_limit no raise may pass the pot, but {key} has {largest:g}")
+        if (largest := max(chain(*pot_fractions), default=0)) > 1:
+            raise InputError(f"under pot_limit no raise may pass the pot, but pot_fractions has {largest:g}")
+    max_bets, no_limps = per_round("max_bets", 0, MAX_BETS, default=MAX_BETS), table.flag("no_limps", default=False)
+    if no_limps and len(blinds) == 2 and not max_bets[0]:
+        raise InputError("no_limps makes the small blind raise or fold, but max_bets allows no raise in the preflop")
     return Betting(
         ante=ante,
         blinds=blinds,
         first_player=per_round("first_player", 1, len(blinds), default=1),
-        max_bets=per_round("max_bets", 0, MAX_BETS, default=MAX_BETS),
+        max_bets=max_bets,
         bet_sizes=per_round("bet_sizes", 1, MAX_CHIPS) if limit else (),
         stack=0 if limit and "stack" not in table else table.whole("stack", ante + max(blinds), MAX_CHIPS),
         pot_fractions=pot_fractions,
         pot_limit=pot_limit,
         max_callers=table.whole("max_callers", 1, MAX_SEATS - 1) if "max_callers" in table else 0,
-        no_limps=table.flag("no_limps", default=False),
+        no_limps=no_limps,
         sizes=sizes,
+        donks=donks,
+        force_all_in=pots("force_all_in"),
+        offer_all_in=pots("offer_all_in") if "offer_all_in" in table else None,
     )
-
-
-def _shares(name: str, values: list[object]) -> tuple[float, ...]:
-    return tuple(sorted({number(f"each of {name}", value, 0.01, 1000) for value in values}))
-
-
-def _sizes(values: object, round_names: tuple[str, ...]) -> tuple[tuple[tuple[float, ...], ...], ...]:
-    """The table [betting.sizes], which gives each round one list of raise sizes."""
-    table, sizes = TomlTable(values, round_names), []
-    for name in round_names:
-        lists = table.items(name)
-        if len(lists) != 1 or not isinstance(lists[0], list):
-            raise InputError(f"{name} must be one list of sizes within a list, such as [[0.5, 1]], not {shown(lists)}")
-        sizes.append(tuple(_shares(name, each) for each in lists))
-    return tuple(sizes)
-
-
-def _pot_fractions(values: list[object], rounds: int) -> tuple[tuple[float, ...], ...]:
-    """Each round's raise sizes, in rising order, from one list for all rounds or from a list of lists."""
-    lists = [value for value in values if isinstance(value, list)]
-    if lists and not len(lists) == len(values) == rounds:
-        raise InputError(f"pot_fractions must be one list of numbers, or one list for each of the {rounds} rounds")
-    return tuple(_shares("pot_fractions", each) for each in lists or [values] * rounds)

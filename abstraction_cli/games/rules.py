@@ -31,6 +31,9 @@ MAX_SEATS = 10
 MAX_CHIPS = 10**9
 MAX_BETS = 255  # in one round
 
+Size = float | str  # of a bet or raise: a share of the pot, or else a text such as "2.5bb" or "3x"
+Sizes = tuple[Size, ...]  # those on offer at one decision
+
 
 def digest_of(value: object) -> str:
     """The SHA-256 of a value's JSON."""
@@ -50,9 +53,12 @@ class Betting:
     pot_fractions: tuple[tuple[float, ...], ...]  # the raise sizes besides the largest, with halves of a chip to even
     pot_limit: bool = False  # no raise may pass the pot, so the largest is the pot's size or all-in, whichever is less
     max_callers: int = 0  # once this many seats have called a bet, the others must fold or raise; 0 for no bound
-    no_limps: bool = False  # before the first raise of the hand, only a seat that has posted a blind may call
-    # In place of `pot_fractions`: each round's lists of raise sizes, as shares of the pot, with halves of a chip up.
-    sizes: tuple[tuple[tuple[float, ...], ...], ...] = ()
+    no_limps: bool = False  # before the first raise of the hand, only a blind may call, and of two seats neither
+    # In place of `pot_fractions`: the sizes of each round's first bet or raise, of its second, ... The last repeat.
+    sizes: tuple[tuple[Sizes, ...], ...] = ()
+    donks: tuple[Sizes | None, ...] = ()  # other first bets, for a seat that acts before the last round's last raiser
+    force_all_in: float = 0  # a raise that would leave at most this many pots, once it is called, becomes all-in
+    offer_all_in: float | None = None  # the largest raise is added to a list only if it is of at most this many pots
 
 
 @dataclass(frozen=True)
@@ -148,8 +154,12 @@ class Game:
         """The rules as the keys of a TOML game file. This is also the form in which they are stored."""
         table: dict[str, Any] = json.loads(json.dumps(asdict(self)))  # the round trip turns tuples into lists
         if betting := table.pop("betting"):
-            betting["sizes"] = dict(zip(self.round_names, betting["sizes"], strict=False))
-            table["betting"] = {key: value for key, value in betting.items() if value}
+            for key in ("sizes", "donks"):
+                by_name = zip(self.round_names, betting[key], strict=False)
+                betting[key] = {name: lists for name, lists in by_name if lists is not None}
+            table["betting"] = {
+                key: value for key, value in betting.items() if value or (key, value) == ("offer_all_in", 0)
+            }
         for key in ("unsolvable", "hole_cards_used"):
             if not table[key]:
                 del table[key]

@@ -33,9 +33,13 @@ _GAME_KEY_TEXTS = {
     "max_bets": "The most bets in each round. The opening bet counts, and blinds do not.",
     "pot_limit": "No raise may pass the pot, so all-in is offered only when it does not.",
     "pot_fractions": "Each round's raise sizes besides the largest, as shares of the pot after calling.",
-    "sizes": "Each round's raise sizes besides the largest, as shares of the pot after calling. Half chips round up.",
+    "sizes": "The sizes of each round's first bet or raise, of its second, and so on. The last list repeats. A size is "
+    'a share of the pot after calling (0.75 or "75%"), big blinds ("2.5bb") or a multiple of the bet ("3x").',
+    "donks": "Other first bets, for a seat that acts before the last round's last raiser.",
+    "force_all_in": "A raise becomes all-in if it would leave at most this many pots, once it is called.",
+    "offer_all_in": "All-in is added to a list of sizes only where it raises by at most this many pots.",
     "max_callers": "Once this many seats have called a bet, the others must fold or raise.",
-    "no_limps": "Before the first raise of the hand, only a seat that has posted a blind may call.",
+    "no_limps": "Before the first raise of the hand, only a blind may call. Heads-up, neither seat may.",
     "first_player": "The seat that acts first in each round, counted from 1.",
 }
 

@@ -68,8 +68,8 @@ def test_the_game_written_as_toml_is_the_same_game():
     ("sizes", "cause"),
     [({"sizes": {"preflop": [[1]]}}, "sizes: the key 'river' is missing"), ({"sizes": [1]}, "sizes: expected a table"),
      ({"sizes": {"preflop": [0.5], "river": [[1]]}}, "preflop must be one list of sizes within a list"),
-     ({"sizes": {"preflop": [[1]], "river": [[0]]}}, "each of river must be a number"),
-     ({"sizes": {"preflop": [[1]], "river": [[2]]}, "pot_limit": True}, "but sizes has 2"),
+     ({"sizes": {"preflop": [[1]], "river": [[0]]}}, "river, list 1: the size 0: a share of the pot must be"),
+     ({"pot_fractions": [[1], [2]], "pot_limit": True}, "but pot_fractions has 2"),
      ({"sizes": {"preflop": [[1]], "river": [[1]]}, "pot_fractions": [1]}, "give either")],
 )  # fmt: skip
 def test_bad_sizes_are_refused(sizes, cause):
