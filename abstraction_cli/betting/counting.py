@@ -27,6 +27,8 @@ class _TooManySituations(Exception):
 
 def _situation(state: State) -> Hashable:
     """A key that is equal only for states whose subtrees have the same size. It must cover all that `State` reads."""
+    if state.rules.has_unequal_stacks:  # then no two seats are alike
+        return state.round, *[own * (state.in_hand >> seat & 1) for seat, own in enumerate(state.spent)], *state[3:]
     turns = state.round, state.actor == CALLED, len(state.waiting), state.in_hand.bit_count(), state.callers
     if state.has_all_in:  # the others can only fold or call, so the amounts no longer matter
         return turns

@@ -69,6 +69,8 @@ def _ending(state: State) -> str:
     if state.is_over:
         return "it has come to a showdown"
     if state.actor == CALLED and state.has_all_in:
+        if left := state.can_bet(0):
+            return f"every seat in the hand but seat {left[0] + 1} is all in"
         return "both seats are all in" if is_heads_up else "every seat in the hand is all in"
     return ""
 

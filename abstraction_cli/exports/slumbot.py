@@ -95,6 +95,10 @@ def _betting_warnings(betting: Betting, name: str) -> Iterator[str]:
         )
     if big > _MOST_CHIPS:
         yield f"slumbot2019 holds bets of up to {_MOST_CHIPS:,} chips, and {name} posts {big:,}. Scale the chips down"
+    if betting.has_unequal_stacks:
+        yield f"slumbot2019 gives every seat the same stack, where those of {name} have {list(betting.stacks)}"
+    if betting.rake:
+        yield f"slumbot2019 has no rake, so it would solve {name} without its rake"
 
 
 def _game_parameters(game: Game, game_name: str) -> dict[str, object]:

@@ -141,6 +141,15 @@ def _rounds_by_deal(definition: Definition, rounds: list[_Round]) -> list[_Round
     return ours
 
 
+def _stacks_that_count(rounds: list[_Round], blinds: list[int], stacks: list[int], *, no_limit: bool) -> list[int]:
+    """The stacks of our game. Where only the shortest can change the play, every seat has that."""
+    most_in_limit = max(blinds) + sum(each.max_raises * each.raise_size for each in rounds)
+    shortest = min(stacks, default=0)
+    if not no_limit and most_in_limit <= shortest:  # no bet reaches any of them
+        return [shortest] * len(stacks) if shortest <= MAX_CHIPS else []
+    return [shortest] * 2 if len(stacks) == 2 and shortest >= max(blinds) else stacks
+
+
 def _why_unsolvable(rounds: list[_Round], blinds: list[int], stacks: list[int], *, no_limit: bool) -> str:
     """What our betting rules cannot express, or "". It is stored with the game, so it names no file or line."""
     if min(blinds) < 0 or not 1 <= max(blinds) <= MAX_CHIPS:
@@ -154,13 +163,10 @@ def _why_unsolvable(rounds: list[_Round], blinds: list[int], stacks: list[int], 
             return f"raiseSize is {each.raise_size} in round {number}, and the solvers need 1 to {MAX_CHIPS:,}"
     if not stacks:
         return "it is nolimit and gives no stack" if no_limit else ""
-    if min(stacks) < max(blinds):
-        return f"a stack of {min(stacks)} cannot call the blind of {max(blinds)}"
-    most_in_limit = max(blinds) + sum(each.max_raises * each.raise_size for each in rounds)
-    if len(stacks) > 2 and len(set(stacks)) > 1 and (no_limit or most_in_limit > min(stacks)):
-        return f"stack is {_listed(stacks)}, and the solvers have no side pots, so over two players need equal stacks"
-    if min(stacks) > MAX_CHIPS and (no_limit or most_in_limit > min(stacks)):
-        return f"stack is {min(stacks)}, and the solvers take up to {MAX_CHIPS:,}"
+    if not min(stacks):
+        return f"a stack of 0 cannot call the blind of {max(blinds)}"
+    if max(stacks) > MAX_CHIPS:
+        return f"stack is {max(stacks)}, and the solvers take up to {MAX_CHIPS:,}"
     return ""
 
 
@@ -175,9 +181,8 @@ def _betting(
         "first_player": [each.first_player for each in rounds],
         "max_bets": [each.max_raises for each in rounds],
     }
-    # Two players can lose no more than the shorter stack. One over our limit is here only if no bet can reach it.
-    if stacks and min(stacks) <= MAX_CHIPS:
-        betting["stack"] = min(stacks)
+    if stacks:
+        betting["stack"] = stacks
     if pot_fractions is None:
         # A size out of our range is here only in a round where nobody may bet.
         betting["bet_sizes"] = [each.raise_size if 1 <= each.raise_size <= MAX_CHIPS else 1 for each in rounds]
@@ -204,7 +209,7 @@ def table_of_definition(
     suits = _single(definition, "numSuits", 1, len(SUITS))
     hole_cards = _single(definition, "numHoleCards", 1, MAX_HOLE_CARDS)
     blinds = _required(definition, "blind", players, "player")
-    stacks = _stacks(definition, blinds)
+    stacks = _stacks_that_count(rounds, blinds, _stacks(definition, blinds), no_limit=definition.no_limit)
     board_cards = sum(each.board_cards for each in rounds)
     _check_deal(definition, deck=ranks * suits, hole_cards=hole_cards, board_cards=board_cards, players=players)
 

@@ -31,6 +31,7 @@ from abstraction_cli.games.rules import (
     SUITS,
     Betting,
     Game,
+    Rake,
 )
 from abstraction_cli.games.slumbot_params import slumbot_table
 from abstraction_cli.inputs.shipped import GAMES, locate
@@ -241,13 +242,15 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
     max_bets, no_limps = per_round("max_bets", 0, MAX_BETS, default=MAX_BETS), table.flag("no_limps", default=False)
     if no_limps and len(blinds) == 2 and not max_bets[0]:
         raise InputError("no_limps makes the small blind raise or fold, but max_bets allows no raise in the preflop")
+    with located("rake"):
+        rake = _rake(TomlTable(table.get("rake"), ("share", "cap")), rounds) if "rake" in table else None
     return Betting(
         ante=ante,
         blinds=blinds,
         first_player=per_round("first_player", 1, len(blinds), default=1),
         max_bets=max_bets,
         bet_sizes=per_round("bet_sizes", 1, MAX_CHIPS) if limit else (),
-        stack=0 if limit and "stack" not in table else table.whole("stack", ante + max(blinds), MAX_CHIPS),
+        stack=0 if limit and "stack" not in table else _stack(table, len(blinds), ante + max(blinds)),
         pot_fractions=pot_fractions,
         pot_limit=pot_limit,
         max_callers=table.whole("max_callers", 1, MAX_SEATS - 1) if "max_callers" in table else 0,
@@ -256,4 +259,27 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
         donks=donks,
         force_all_in=pots("force_all_in"),
         offer_all_in=pots("offer_all_in") if "offer_all_in" in table else None,
+        rake=rake,
     )
+
+
+def _stack(table: TomlTable, seats: int, largest_post: int) -> int | tuple[int, ...]:
+    """One number for every seat, or a list. A list of equal stacks is the same game as the one number."""
+    if not isinstance(table.get("stack"), list):
+        return table.whole("stack", largest_post, MAX_CHIPS)
+    stacks = table.wholes("stack", 1, MAX_CHIPS)
+    if len(stacks) != seats:
+        raise InputError(f"stack needs one entry for each of the {seats} seats of blinds, and has {len(stacks)}")
+    if max(stacks) < largest_post:
+        raise InputError(f"no stack covers the ante and the big blind, which come to {largest_post:,}")
+    return stacks if len(set(stacks)) > 1 else stacks[0]
+
+
+def _rake(table: TomlTable, rounds: int) -> Rake | None:
+    share = number("share, as in 0.05 for 5%,", table.get("share"), 0, 0.5)
+    cap = table.whole("cap", 0, MAX_CHIPS, default=MAX_CHIPS)
+    if not (share and cap):
+        return None
+    if rounds == 1:
+        raise InputError("it is taken only once a flop has been dealt, and this game has one round")
+    return Rake(share, cap)

@@ -4,10 +4,12 @@ Every reader of a game ends in a `Game`, and every stored file holds one. Stored
 the rules, so `to_table` must leave out any new field that is at its default.
 """
 
+import functools
 import hashlib
 import json
 import math
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any
 
 from abstraction_cli.errors import InputError
@@ -41,6 +43,23 @@ def digest_of(value: object) -> str:
 
 
 @dataclass(frozen=True)
+class Rake:
+    """What the house takes from a pot."""
+
+    share: float
+    cap: int
+
+    def of(self, pot: int) -> int:
+        """The rake of so many chips: to the nearest chip, with halves rounded up, and at most the cap."""
+        numerator, denominator = self._as_written
+        return min(self.cap, (2 * pot * numerator + denominator) // (2 * denominator))
+
+    @functools.cached_property
+    def _as_written(self) -> tuple[int, int]:
+        return Fraction(str(self.share)).as_integer_ratio()
+
+
+@dataclass(frozen=True)
 class Betting:
     """The betting rules. `blinds` has one entry for each seat, and the other tuples have one for each round."""
 
@@ -49,7 +68,7 @@ class Betting:
     first_player: tuple[int, ...]  # the seat that opens the round, counted from 1
     max_bets: tuple[int, ...]  # the opening bet counts, and blinds do not
     bet_sizes: tuple[int, ...]  # empty in a no-limit game
-    stack: int  # 0 for no bound, which only a limit game may have
+    stack: int | tuple[int, ...]  # one for each seat only if they differ; 0 for no bound, which only limit may have
     pot_fractions: tuple[tuple[float, ...], ...]  # the raise sizes besides the largest, with halves of a chip to even
     pot_limit: bool = False  # no raise may pass the pot, so the largest is the pot's size or all-in, whichever is less
     max_callers: int = 0  # once this many seats have called a bet, the others must fold or raise; 0 for no bound
@@ -59,6 +78,21 @@ class Betting:
     donks: tuple[Sizes | None, ...] = ()  # other first bets, for a seat that acts before the last round's last raiser
     force_all_in: float = 0  # a raise that would leave at most this many pots, once it is called, becomes all-in
     offer_all_in: float | None = None  # the largest raise is added to a list only if it is of at most this many pots
+    rake: Rake | None = None
+
+    @property
+    def has_unequal_stacks(self) -> bool:
+        return isinstance(self.stack, tuple)
+
+    @functools.cached_property
+    def stacks(self) -> tuple[int, ...]:
+        """Each seat's chips at the start of a hand. With no bound, they are more than anyone can bet."""
+        return self.stack if isinstance(self.stack, tuple) else (self.stack or 2**62,) * len(self.blinds)
+
+    @property
+    def pays_whole_chips(self) -> bool:
+        """Whether a split pot has odd chips, as in a casino. Otherwise it is split exactly, as by the ACPC dealer."""
+        return self.has_unequal_stacks or self.rake is not None
 
 
 @dataclass(frozen=True)

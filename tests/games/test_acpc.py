@@ -56,7 +56,7 @@ def test_no_limit_gets_pot_and_all_in_from_the_shorter_stack(tmp_path):
     ("changes", "cause"),
     [(NO_LIMIT, "it is nolimit and gives no stack"), ({"blind = 2 1": "blind = 0 0"}, "blind is 0 0"),
      ({"blind = 2 1": "blind = 2 -1"}, "blind is 2 -1"), ({"2 2 4 4": "2 0 4 4"}, "raiseSize is 0 in round 2"),
-     ({"limit": "stack = 9 1"}, "a stack of 1 cannot call the blind of 2"),
+     ({"limit": "stack = 9 0", "blind = 2 1": "blind = 2 0"}, "a stack of 0 cannot call the blind of 2"),
      ({"limit": "nolimit\nstack = 2000000000 2000000000"}, "stack is 2000000000")],
 )  # fmt: skip
 def test_betting_that_the_solvers_cannot_play_leaves_the_cards(tmp_path, changes, cause):
