@@ -6,6 +6,7 @@
     pots       side pots, rake and odd chips
     tree       every state of a game, as the solvers number them
     counting   the size of a tree that is too large to build
+    sequences  the whole tree as text
     decisions  betting strings such as `crc/r`, followed to the decision that comes next
 
 The rules of play are in `state`, `sizes` and `pots` alone. The others only walk from one state to the next.

@@ -1,19 +1,26 @@
 """The size of a betting tree that may be far too large to build.
 
 What follows a state depends on how much the seats have put in, in the order of their turns, and not on which seats
-they are or how they came there. States that agree in that are one *situation*, whose subtree is counted once. There
-are far fewer situations than nodes.
+they are or how they came there. States that agree in that are one *situation*, which is visited once. A tree of 100
+million nodes has about 100,000 situations, and it is counted by finding how many nodes each of them stands for.
 """
 
 import functools
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from abstraction_cli.betting.rules import betting_of
+from abstraction_cli.betting.sizes import amount_of, sizes_at
 from abstraction_cli.betting.state import CALLED, State
-from abstraction_cli.games.rules import Game
+from abstraction_cli.errors import InputError
+from abstraction_cli.games.rules import Game, Size
 
-_MOST_SITUATIONS = 300_000
+_MOST_NODES = 10**18
+_MOST_SITUATIONS = 2_000_000
+# Counting stops much sooner once the tree is known to be larger than any solver could take.
+_HOPELESS_NODES, _MOST_HOPELESS_SITUATIONS = 10**10, 100_000
+_END = 0  # the number of the one situation in which the hand is over
 
 
 class TreeSize(NamedTuple):
@@ -21,43 +28,159 @@ class TreeSize(NamedTuple):
     decisions: int
 
 
-class _TooManySituations(Exception):
-    pass
+class RoundSize(NamedTuple):
+    """For all the seats together."""
+
+    nodes: int
+    decisions: int
+    actions: int
+    most_actions: int  # at one decision
+
+
+class SizeInUse(NamedTuple):
+    """One of a game's sizes, at one place in a round."""
+
+    round: int
+    bet: int  # 1 for the round's first bet or raise, 2 for its second, and so on
+    is_donk: bool
+    size: Size
 
 
 def _situation(state: State) -> Hashable:
     """A key that is equal only for states whose subtrees have the same size. It must cover all that `State` reads."""
-    if state.rules.has_unequal_stacks:  # then no two seats are alike
-        return state.round, *[own * (state.in_hand >> seat & 1) for seat, own in enumerate(state.spent)], *state[3:]
-    turns = state.round, state.actor == CALLED, len(state.waiting), state.in_hand.bit_count(), state.callers
-    if state.has_all_in:  # the others can only fold or call, so the amounts no longer matter
-        return turns
-    seats = state.can_bet(max(state.actor, 0))
-    places = (state.in_hand, state.actor, state.raiser) if state.rules.donks else ()
-    return turns, places, state.pot, state.raises, state.last_raise, state.bet, *[state.spent[seat] for seat in seats]
+    # Unpacking it fails if State gains a field, which must then be given its place in the key.
+    rules, round_, spent, in_hand, pot, actor, waiting, raises, last_raise, callers, bet, raiser, barred = state
+    turns = round_, actor == CALLED, len(waiting), in_hand.bit_count(), callers
+    is_capped, to_match = raises >= rules.max_bets[round_], max(spent)
+    if state.has_all_in or (is_capped and round_ == len(rules.max_bets) - 1 > 0):  # nobody will raise again
+        return turns, raises > 0 or tuple([spent[seat] < to_match for seat in (max(actor, 0), *waiting)])
+    if not rules.stack and (round_ or raises):  # amounts do not matter in a limit game, once the blinds are passed
+        return turns, raises
+    seats = state.can_bet(max(actor, 0))
+    # With a stack for each seat, or with donk bets, it does matter which seats they are.
+    places = (seats, raiser, raises > 0) if rules.donks or rules.has_unequal_stacks else ()
+    raising = () if is_capped or actor == CALLED else (raises, last_raise, bet, barred)
+    return turns, places, raising, 0 if rules.bet_sizes else pot, to_match, *[spent[seat] for seat in seats]
+
+
+def _following(state: State) -> Iterator[State]:
+    return iter([state.next_round()]) if state.actor == CALLED else map(state.apply, state.legal_actions())
+
+
+class Situations:
+    """A game's situations, numbered so that each comes after all that follow it. So the last is the hand's start.
+
+    Raises InputError if there are too many.
+    """
+
+    def __init__(self, game: Game) -> None:
+        self.first = first = State.first(betting_of(game))
+        self._rounds = game.rounds
+        self._numbers: dict[Hashable, int] = {}
+        self._states = [first]  # one state of each situation. That of _END is never read
+        self._children: list[tuple[int, ...]] = [()]
+        self._nodes = [1]  # in the subtree of each
+        self._largest = 1  # of those subtrees
+        # A line of raises may be longer than Python lets a recursion be.
+        path: list[tuple[State, Hashable, Iterator[State], list[int]]] = []
+        if not first.is_over:
+            path.append((first, _situation(first), _following(first), []))
+        while path:
+            state, key, following, children = path[-1]
+            for child in following:
+                if child.is_over:
+                    children.append(_END)
+                elif number := self._numbers.get(child_key := _situation(child)):
+                    children.append(number)
+                else:
+                    path.append((child, child_key, _following(child), []))
+                    break
+            else:
+                path.pop()
+                number = self._add(state, key, children)
+                if path:
+                    path[-1][-1].append(number)
+
+    def _add(self, state: State, key: Hashable, children: list[int]) -> int:
+        number = self._numbers[key] = len(self._states)
+        self._states.append(state)
+        self._children.append(tuple(children))
+        self._nodes.append(1 + sum([self._nodes[child] for child in children]))
+        self._largest = max(self._largest, self._nodes[-1])
+        most = _MOST_HOPELESS_SITUATIONS if self._largest > _HOPELESS_NODES else _MOST_SITUATIONS
+        if number > most or self._largest > _MOST_NODES:
+            known = 10 ** (len(str(max(self._largest, number) - 1)) - 1)
+            raise InputError(
+                f"the betting tree has over {known:,} nodes, and is too large even to count: give fewer bet sizes, or "
+                "lower max_bets"
+            )
+        return number
+
+    def nodes_from(self, state: State) -> int:
+        """The nodes of the subtree of one of the tree's states."""
+        return 1 if state.is_over else self._nodes[self._numbers[_situation(state)]]
+
+    def _with_copies(self) -> Iterator[tuple[State, tuple[int, ...], int]]:
+        """Each situation's state and children, and how many of the tree's nodes it stands for."""
+        copies = [0] * (len(self._states) - 1) + [1]
+        for number in reversed(range(1, len(copies))):
+            for child in self._children[number]:
+                copies[child] += copies[number]
+            yield self._states[number], self._children[number], copies[number]
+
+    def by_round(self) -> list[RoundSize]:
+        starts, decisions, actions, most = ([0] * len(self._rounds) for _ in range(4))
+        starts[0] = 1
+        for state, children, copies in self._with_copies():
+            if state.actor == CALLED:
+                starts[state.round + 1] += copies
+            else:
+                decisions[state.round] += copies
+                actions[state.round] += copies * len(children)
+                most[state.round] = max(most[state.round], len(children))
+        return [RoundSize(starts[at] + actions[at], decisions[at], actions[at], most[at]) for at in self._rounds]
+
+    def costs_of_sizes(self, action_costs: Sequence[int]) -> Counter[SizeInUse]:
+        """What each size's actions cost, with all the actions that follow them, given each round's cost of an action.
+
+        That is what the tree would lose with the size. So it leaves out the decisions at which the size comes to the
+        same amount as another, or to the largest raise.
+        """
+        below = [0]
+        for state, children in zip(self._states[1:], self._children[1:], strict=True):
+            own = 0 if state.actor == CALLED else len(children) * action_costs[state.round]
+            below.append(own + sum([below[child] for child in children]))
+        costs: Counter[SizeInUse] = Counter()
+        for state, children, copies in self._with_copies():
+            if state.actor == CALLED or state.rules.bet_sizes or (actions := state.legal_actions())[-1][0] != "r":
+                continue
+            turn = state.turn()
+            sizes = sizes_at(state.rules, turn)
+            amounts = [amount_of(size, state.rules, turn) for size in sizes]
+            for size, amount in zip(sizes, amounts, strict=True):
+                if amount < turn.largest and amounts.count(amount) == 1:
+                    child = children[actions.index(f"r{max(state.spent) + amount}")]
+                    used = SizeInUse(state.round, state.raises + 1, turn.is_donk, size)
+                    costs[used] += copies * (action_costs[state.round] + below[child])
+        return costs
 
 
 @functools.cache
-def count_tree(game: Game) -> TreeSize | None:
-    """The size of a game's tree, or None if even counting it would take long."""
-    counted: dict[Hashable, tuple[int, int]] = {}
-
-    def size_from(state: State) -> tuple[int, int]:
-        if state.is_over:
-            return 1, 0
-        if size := counted.get(situation := _situation(state)):
-            return size
-        if len(counted) > _MOST_SITUATIONS:
-            raise _TooManySituations
-        is_decision = state.actor != CALLED
-        nodes, decisions = 1, int(is_decision)
-        for child in map(state.apply, state.legal_actions()) if is_decision else [state.next_round()]:
-            below = size_from(child)
-            nodes, decisions = nodes + below[0], decisions + below[1]
-        counted[situation] = nodes, decisions
-        return nodes, decisions
-
+def _counted(game: Game) -> list[RoundSize] | str:
+    """The sizes, or the refusal, which takes as long to find."""
     try:
-        return TreeSize(*size_from(State.first(betting_of(game))))
-    except (_TooManySituations, RecursionError):
-        return None
+        return Situations(game).by_round()
+    except InputError as error:
+        return str(error)
+
+
+def count_rounds(game: Game) -> list[RoundSize]:
+    """The size of each round. Raises InputError if the game has no tree, or one that would take too long to count."""
+    if isinstance(found := _counted(game), str):
+        raise InputError(found)
+    return found
+
+
+def count_tree(game: Game) -> TreeSize:
+    rounds = count_rounds(game)
+    return TreeSize(sum(each.nodes for each in rounds), sum(each.decisions for each in rounds))

@@ -13,6 +13,7 @@ from abstraction_cli.betting.state import CALLED, FOLD, State
 from abstraction_cli.betting.tree import History, histories
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import Game
+from abstraction_cli.inputs.toml_tables import located
 
 _TOKEN = re.compile(r"r[0-9]+|.", re.DOTALL)
 
@@ -51,7 +52,8 @@ def _listed(betting: str, actions: dict[str, str]) -> str:
     return f"the legal actions {_place(betting)} are {listed}"
 
 
-def _actions_in_words(state: State) -> dict[str, str]:
+def actions_in_words(state: State) -> dict[str, str]:
+    """Each legal action as it is written, such as "r6", and in words, such as "raise to 6"."""
     blind_is_the_bet = state.round == 0 and any(state.rules.blinds)
     words = {
         "f": "fold",
@@ -81,7 +83,7 @@ def _check_somebody_acts(game: Game, state: State, betting: str) -> None:
     if state.actor == CALLED:
         raise InputError(
             f"the {game.round_names[state.round]} ends with {shown(betting)}, so a / must come next. "
-            f"Then {_listed(f'{betting}/', _actions_in_words(state.next_round()))}"
+            f"Then {_listed(f'{betting}/', actions_in_words(state.next_round()))}"
         )
 
 
@@ -101,7 +103,7 @@ def _after(game: Game, state: State, betting: str, token: str) -> State:
         cause = "the game's max_callers or no_limps forbids a call here"
     else:
         cause = f"{shown(token)} is not legal"
-    raise InputError(f"{cause}: {_listed(betting, _actions_in_words(state))}")
+    raise InputError(f"{cause}: {_listed(betting, actions_in_words(state))}")
 
 
 def state_after(game: Game, betting: str) -> State:
@@ -109,6 +111,15 @@ def state_after(game: Game, betting: str) -> State:
     state = State.first(betting_of(game))
     for token in _TOKEN.finditer(betting):
         state = _after(game, state, betting[: token.start()], token[0])
+    return state
+
+
+def state_to_act(game: Game, betting: str) -> State:
+    """As `state_after`, but it also refuses a string after which nobody is to act."""
+    betting_of(game)  # a game that cannot be played is no fault of the string's
+    with located(f"betting {shown(betting)}"):
+        state = state_after(game, betting)
+        _check_somebody_acts(game, state, betting)
     return state
 
 
@@ -120,16 +131,11 @@ def histories_by_betting(game: Game) -> dict[str, History]:
 @functools.lru_cache(maxsize=1 << 14)
 def find_decision(game: Game, betting: str) -> Decision:
     """The decision that follows a betting string. Raises InputError if it is illegal, or if nobody is to act."""
-    by_betting = histories_by_betting(game)  # a game that cannot be played is no fault of the string's
-    try:
-        state = state_after(game, betting)
-        _check_somebody_acts(game, state, betting)
-    except InputError as error:
-        raise InputError(f"betting {shown(betting)}: {error}") from None
+    state, by_betting = state_to_act(game, betting), histories_by_betting(game)
     earlier, slash, this_round = betting.rpartition("/")
     history = by_betting[earlier + slash]
     first_sequence = history.first_sequences[state.actor] + history.tree.by_betting[this_round].first_sequence
-    return Decision(betting, state.round, state.actor, _actions_in_words(state), first_sequence)
+    return Decision(betting, state.round, state.actor, actions_in_words(state), first_sequence)
 
 
 def called_down(game: Game, betting: str, round_: int) -> str | None:

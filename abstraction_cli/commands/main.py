@@ -28,6 +28,7 @@ from abstraction_cli.commands import (
     rollout,
     solve,
     strategy,
+    tree,
     verify,
 )
 from abstraction_cli.commands.output import print_error
@@ -85,6 +86,7 @@ def cli() -> None:
 for command in (
     list_.list_,
     init.init,
+    tree.tree,
     build.build,
     evaluate.evaluate,
     solve.solve,

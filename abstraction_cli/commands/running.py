@@ -29,10 +29,10 @@ def _sizes_of_maps(plan: Plan) -> dict[str, Record]:
 
 def _print_solver_size(plan: Plan) -> None:
     size = BuildSize(plan.game, plan.buckets)
+    if text := describe_size(size.keys_of(plan.game.last_round)):
+        print(text)
     if size.refusal:
         print(f"solver: the buckets can be built but not solved, since {size.refusal}")
-    elif text := describe_size(size.keys_of(plan.game.last_round)):
-        print(text)
 
 
 def _plan_records(plan: Plan, threads: int, memories: list[int], *, dry_run: bool) -> list[Record]:

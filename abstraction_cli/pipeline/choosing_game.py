@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shlex
+from collections.abc import Callable
 from pathlib import Path
 
 from abstraction_cli.errors import InputError, shown
@@ -44,11 +45,18 @@ def chosen_game(name: str | None, out: Path | None, work: Work) -> Game:
                 return game
         cause = f"{given[0]} holds no game yet, so give" if given else "give"
         raise InputError(f"{cause} --game, such as --game holdem. `abstraction list` shows the shipped games")
+    return named_game(name, notice=work.progress.say, stored=readable_game_of_folder(out), flag="--game")
+
+
+def named_game(
+    name: str, *, notice: Callable[[str], None] | None = None, stored: Game | None = None, flag: str = ""
+) -> Game:
+    """As load_game, with a hint for the name of a config. `flag` is the option that gave the name, if one did."""
     try:
-        return load_game(name, notice=work.progress.say, stored=readable_game_of_folder(out))
+        return load_game(name, notice=notice, stored=stored)
     except InputError as error:
         fault = error
     with contextlib.suppress(InputError):
-        its_game = shlex.quote(game_named_by_config(name))
-        fault = InputError(f"{shown(name)} is a config, and --game takes a game. For its game, give --game {its_game}")
+        right = f"{flag} {shlex.quote(game_named_by_config(name))}".lstrip()
+        fault = InputError(f"{shown(name)} is a config, and {flag or 'this'} takes a game. For its game, give {right}")
     raise fault

@@ -1,22 +1,23 @@
 """The size of the solver that a build's buckets need, as `info` and `--dry-run` report it."""
 
+from abstraction_cli.betting.counting import count_rounds
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes, why_too_large
 
 
 class BuildSize:
     """`buckets` has the number of each round for which it is known. A game with no betting tree has no sizes.
 
-    If the game has betting rules and their tree cannot be built, `refusal` says why.
+    If the game has betting rules and the solvers cannot take their tree, `refusal` says why.
     """
 
     def __init__(self, game: Game, buckets: dict[int, int]) -> None:
-        self._buckets, self.refusal = buckets, ""
+        self._buckets = buckets
         try:
-            sizes = bucket_sizes(game)
+            sizes, self.refusal = bucket_sizes(game), why_too_large(count_rounds(game))
             self._rounds = {round_: sizes[round_].times(count) for round_, count in buckets.items()}
         except InputError as error:
             self._rounds, self.refusal = {}, str(error) if game.betting else ""

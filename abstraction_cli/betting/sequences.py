@@ -1,0 +1,45 @@
+"""A game's whole tree as text, for a solver of the user's own: the betting string up to and with each action."""
+
+import functools
+from collections.abc import Iterator
+
+from abstraction_cli.betting.counting import Situations
+from abstraction_cli.betting.state import CALLED, State
+
+_MOST_NODES_AT_ONCE = 1000
+
+
+def _steps(state: State) -> list[tuple[str, State]]:
+    """What may be written next in a betting string, and the state that it leads to."""
+    if state.actor == CALLED:
+        return [("/", state.next_round())]
+    return [(action, state.apply(action)) for action in state.legal_actions()]
+
+
+def sequence_lines(situations: Situations) -> Iterator[str]:
+    """Pieces of whole lines, depth first, with each decision's actions in their usual order.
+
+    Many lines of play lead to one state. So the text of a small subtree is made once, and the betting that led to it is
+    then put before each of its lines. Only the latest such texts are kept, so memory does not grow with the output.
+    """
+
+    @functools.lru_cache(maxsize=1 << 16)
+    def text_from(state: State) -> str:
+        """Each line *starts* with a line break, which marks the place for the earlier betting."""
+        text = ""
+        for step, after in _steps(state):
+            if step != "/":
+                text += f"\n{step}"
+            if not after.is_over:
+                text += text_from(after).replace("\n", f"\n{step}")
+        return text
+
+    pending = [("", situations.first)]
+    while pending:
+        betting, state = pending.pop()
+        if betting and not betting.endswith("/"):
+            yield f"{betting}\n"
+        if situations.nodes_from(state) > _MOST_NODES_AT_ONCE:
+            pending += [(betting + step, after) for step, after in reversed(_steps(state))]
+        elif not state.is_over and (text := text_from(state)):
+            yield text.replace("\n", f"\n{betting}")[1:] + "\n"
