@@ -103,7 +103,7 @@ def value(game, seat, abstractions, weights, *, best_response=False):
                 strengths = [plain.strength(game, hand) for hand in hands]
                 ranks = np.zeros(len(holes))
                 ranks[live] = [sorted(strengths).index(strength) for strength in strengths]
-                return (disjoint * np.sign(ranks[:, None] - ranks)) @ reach * node.state.spent[0]
+                return (disjoint * np.sign(ranks[:, None] - ranks)) @ reach * min(node.state.spent)
             if node.actor == CALLED:
                 betting, size = f"{earlier_betting}{node.betting_string}/", game.board_cards[round_ + 1]
                 deals = itertools.combinations(plain.rest_of_deck(game, board), size)

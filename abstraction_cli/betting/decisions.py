@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, FOLD, State
-from abstraction_cli.betting.tree import History, histories
+from abstraction_cli.betting.tree import History, first_sequence, histories
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import located
@@ -131,11 +131,8 @@ def histories_by_betting(game: Game) -> dict[str, History]:
 @functools.lru_cache(maxsize=1 << 14)
 def find_decision(game: Game, betting: str) -> Decision:
     """The decision that follows a betting string. Raises InputError if it is illegal, or if nobody is to act."""
-    state, by_betting = state_to_act(game, betting), histories_by_betting(game)
-    earlier, slash, this_round = betting.rpartition("/")
-    history = by_betting[earlier + slash]
-    first_sequence = history.first_sequences[state.actor] + history.tree.by_betting[this_round].first_sequence
-    return Decision(betting, state.round, state.actor, actions_in_words(state), first_sequence)
+    state = state_to_act(game, betting)
+    return Decision(betting, state.round, state.actor, actions_in_words(state), first_sequence(game, betting))
 
 
 def called_down(game: Game, betting: str, round_: int) -> str | None:

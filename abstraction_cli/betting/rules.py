@@ -23,6 +23,20 @@ def seats_of(game: Game) -> range:
     return range(len(betting_of(game).blinds))
 
 
+def is_zero_sum_for_two(game: Game) -> bool:
+    """Whether one seat's win is the other's loss. Only then is CFR sure to approach an equilibrium."""
+    return len(seats_of(game)) == 2 and not betting_of(game).rake
+
+
+def check_no_rake(game: Game, work: str, advice: str = "") -> None:
+    """Refuse a raked game, for work that would give a wrong answer in one."""
+    if betting_of(game).rake:
+        raise InputError(
+            f"{game.name} has a rake, so it is not zero-sum, and {work} takes one seat's win to be the other's "
+            f"loss{advice}"
+        )
+
+
 def check_two_players(game: Game, work: str, advice: str = "") -> None:
     """Refuse a game of more seats, for work such as "the exact solver" that cannot take one."""
     if (seats := len(seats_of(game))) > 2:

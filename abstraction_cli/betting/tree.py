@@ -1,187 +1,198 @@
 """The betting tree of a game of any number of seats, built round by round.
 
-A round's betting depends on the earlier rounds only through the `State` that it starts in, and many lines of play lead
-to the same one. So there is one small `RoundTree` for each such start, and each `History` (one way for the earlier
-rounds to have gone) points to its tree. Limit hold'em has 567 histories on the river, and few trees.
+A *history* is one way for the rounds before a round to have gone. Each leads to one of the round's few different trees
+(round_trees.py), so the whole tree is those, and an array with a tree's number for each history. A round's histories
+are those of the round before, each followed by each of its calls.
 
 In a betting string, `/` ends a round. A seat's *sequence* is the betting up to and with one of its actions. A seat's
 sequences in a round are numbered history by history and node by node, and are the columns of its strategy.
 """
 
 import functools
-import operator
-from collections import Counter
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from abstraction_cli.betting.counting import TreeSize, count_tree
-from abstraction_cli.betting.rules import betting_of, seats_of
+import numpy as np
+
+from abstraction_cli.betting.counting import RoundSize, count_rounds
+from abstraction_cli.betting.round_trees import MAX_ACTIONS, RoundTree, RoundTrees
+from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, State
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import I64, Array
 
-MAX_ACTIONS = 32  # at one decision; the kernels keep arrays of this length
-MAX_STAKE = 2**31 - 1
-MAX_NODES = 2_000_000
-_MAX_ROUND_NODES = 100_000
-
-
-@dataclass(slots=True)
-class Node:
-    """A decision, or an end of the round. Its children are consecutive in the tree's nodes, and come after it."""
-
-    state: State
-    actor: int  # the state's: the seat that acts, or FOLD or CALLED
-    betting_string: str  # of this round only
-    first_child: int = 0
-    n_actions: int = 0
-    first_sequence: int = 0  # the number of its first action, among the actor's actions in this tree
+MAX_NODES = 10**9  # the kernels number nodes in 32 bits. A solve of this many would need 56 GB with one bucket
+_TEXT_BLOCK = 1 << 22  # bytes
 
 
-def _with_dead_money_pooled(state: State) -> State:
-    """Leave the chips of the seats that have folded in `pot`, and take them out of `spent`.
-
-    It does not matter to the others whose they were, and forgetting that lets many histories share one tree. So the
-    state of a node does not know the loss of a seat that folded in an earlier round.
-    """
-    spent = tuple([own * (state.in_hand >> seat & 1) for seat, own in enumerate(state.spent)])
-    return state if spent == state.spent else state._replace(spent=spent)
+def runs(starts: Array, lengths: Array) -> I64:
+    """The ranges of those starts and lengths, one after another."""
+    return np.asarray(np.arange(lengths.sum()) + np.repeat(starts - (lengths.cumsum() - lengths), lengths), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
-class RoundTree:
-    """The betting of one round from one start, in breadth-first order."""
+class RoundBetting:
+    """All the betting of one round."""
 
-    nodes: tuple[Node, ...]
-    sequence_counts: tuple[int, ...]  # each seat's number of actions
-
-    @functools.cached_property
-    def shape(self) -> tuple[tuple[int, int, int], ...]:
-        """A key that is equal for trees that differ only in their amounts."""
-        return tuple((node.actor, node.state.in_hand, node.n_actions) for node in self.nodes)
+    different: RoundTrees
+    tree_of: Array  # [histories]: its number among the different trees
+    nodes_so_far: int  # of this round and the earlier ones
 
     @functools.cached_property
-    def calls(self) -> list[Node]:
-        """The ends that lead to the next round, or to the showdown."""
-        return [node for node in self.nodes if node.actor == CALLED]
+    def histories_of_tree(self) -> I64:
+        return np.bincount(self.tree_of)
 
     @functools.cached_property
-    def next_starts(self) -> list[State]:
-        """How the next round starts after each call."""
-        return [_with_dead_money_pooled(call.state).next_round() for call in self.calls]
+    def sequence_counts(self) -> list[int]:
+        """Each seat's number of sequences, which is the width of its table."""
+        return list((self.histories_of_tree @ self.different.sequence_counts).tolist())
 
-    @functools.cached_property
-    def amounts(self) -> list[int]:
-        """With two seats, for each node that is an end: what the first seat wins there if it has the better hand."""
-        return [0 if node.n_actions else int(node.state.payoffs((1, 0))[0]) for node in self.nodes]
+    def before(self, history: int, of_tree: Array) -> int:
+        """The sum, over the histories before one, of a number that each tree has."""
+        return int(of_tree[self.tree_of[:history]].sum())
 
-    @functools.cached_property
-    def by_betting(self) -> dict[str, Node]:
-        return {node.betting_string: node for node in self.nodes}
+    def next_histories(self) -> Array:
+        """The `tree_of` of the next round."""
+        counts = self.different.call_counts
+        calls = runs((counts.cumsum() - counts)[self.tree_of], counts[self.tree_of])
+        return np.asarray(self.different.next_trees[calls])
 
-    def children(self, node: Node) -> tuple[Node, ...]:
-        return self.nodes[node.first_child : node.first_child + node.n_actions]
+
+def why_too_large(rounds: list[RoundSize]) -> str:
+    """Why the solvers here refuse a tree of this size at any number of buckets, or nothing. Another might take it."""
+    if (nodes := sum(each.nodes for each in rounds)) > MAX_NODES:
+        return f"the betting tree has {nodes:,} nodes, and the limit is {MAX_NODES:,}"
+    if (actions := max(each.most_actions for each in rounds)) > MAX_ACTIONS:
+        return f"a decision has {actions} actions, and the limit is {MAX_ACTIONS}"
+    return ""
+
+
+def counted_rounds(game: Game) -> list[RoundSize]:
+    """The size of each round, found with no tree. Raises InputError if the tree is too large to build."""
+    if cause := why_too_large(rounds := count_rounds(game)):
+        raise InputError(f"{cause}: give fewer bet sizes, or lower max_bets")
+    return rounds
+
+
+@functools.cache
+def round_betting(game: Game, round_: int) -> RoundBetting:
+    """One round of the tree. The rounds after it are not built."""
+    if not round_:
+        counted_rounds(game)
+        different = RoundTrees([State.first(betting_of(game))])
+        return RoundBetting(different, np.zeros(1, np.int32), len(different.rows))
+    earlier = round_betting(game, round_ - 1)
+    different, tree_of = RoundTrees(earlier.different.next_starts), earlier.next_histories()
+    return RoundBetting(different, tree_of, earlier.nodes_so_far + int(np.bincount(tree_of) @ different.sizes))
+
+
+def rounds_of(game: Game) -> list[RoundBetting]:
+    return [round_betting(game, round_) for round_ in game.rounds]
+
+
+def tree_counts(game: Game) -> list[list[tuple[RoundTree, int]]]:
+    """For each round, its different trees and how many histories lead to each."""
+    return [list(zip(each.different.trees, each.histories_of_tree.tolist(), strict=True)) for each in rounds_of(game)]
+
+
+def tree_bytes(game: Game) -> int:
+    """About the memory that the rounds hold."""
+    return sum(
+        each.tree_of.nbytes
+        + each.different.rows.nbytes * 9 // 8  # the array has room to grow
+        + sum(len(tree.betting_strings) + 1000 for tree in each.different.trees)
+        + 600 * len(each.different.divisions)
+        for each in rounds_of(game)
+    )
+
+
+def sequence_counts(game: Game, seat: int) -> list[int]:
+    """A seat's number of sequences in each round, which is the width of its table there."""
+    return [each.sequence_counts[seat] for each in rounds_of(game)]
+
+
+def first_sequence(game: Game, betting: str) -> int:
+    """The column of the first action of the decision that follows a betting string, which must be legal."""
+    history = 0
+    for round_, in_round in enumerate(betting.encode().split(b"/")):
+        of_round = round_betting(game, round_)
+        tree = of_round.different.trees[of_round.tree_of[history]]
+        lines = b"\n" + tree.betting_strings
+        place = lines.count(b"\n", 0, lines.index(b"\n" + in_round + b"\n"))
+        if tree.rows["actor"][place] == CALLED:
+            earlier_calls = int(np.count_nonzero(tree.rows["actor"][:place] == CALLED))
+            history = of_round.before(history, of_round.different.call_counts) + earlier_calls
+    row = tree.rows[place]
+    return of_round.before(history, of_round.different.sequence_counts[:, row["actor"]]) + int(row["sequence"])
+
+
+def _history_strings(game: Game, round_: int) -> Iterator[tuple[bytes, RoundTree]]:
+    """Each history of a round in turn, such as `crc/`, with its tree."""
+    of_round = round_betting(game, round_)
+
+    @functools.lru_cache(maxsize=1 << 14)
+    def calls(tree: RoundTree) -> list[bytes]:
+        lines = tree.betting_strings.split(b"\n")
+        return [lines[place] + b"/" for place in np.flatnonzero(tree.rows["actor"] == CALLED).tolist()]
+
+    earlier = _history_strings(game, round_ - 1) if round_ else ()
+    strings = (string + call for string, tree in earlier for call in calls(tree)) if round_ else [b""]
+    return zip(strings, map(of_round.different.trees.__getitem__, of_round.tree_of.data), strict=True)
 
 
 @dataclass(frozen=True, slots=True)
 class History:
-    """The betting of the rounds before one round, and that round's tree."""
+    """A history as an object, for the work that goes through a small game's histories one by one."""
 
     betting_string: str  # such as "crc/", or empty before the first round
     tree: RoundTree
     first_sequences: tuple[int, ...]  # where each seat's actions in this tree start, among all of the round's
 
 
-def _too_large(size: TreeSize | None = None) -> InputError:
-    if size:
-        cause = f"{size.nodes:,} nodes, of which {size.decisions:,} are decisions, and the limit is {MAX_NODES:,}"
-    else:
-        cause = f"over {MAX_NODES:,} nodes, or over {_MAX_ROUND_NODES:,} in one round"
-    return InputError(f"the betting tree has {cause}: give fewer bet sizes, or lower max_bets")
-
-
-@functools.cache
-def round_tree(start: State) -> RoundTree:
-    """The tree of a round that starts so. If every seat in the hand is all in, it is a single CALLED node."""
-    nodes = [Node(start, start.actor, "")]
-    sequences = [0] * len(start.spent)
-    for node in nodes:  # the list grows as the loop runs
-        if node.actor < 0:
-            continue
-        actions = node.state.legal_actions()
-        node.first_child, node.n_actions, node.first_sequence = len(nodes), len(actions), sequences[node.actor]
-        sequences[node.actor] += len(actions)
-        for action in actions:
-            after = node.state.apply(action)
-            nodes.append(Node(after, after.actor, node.betting_string + action))
-        if len(actions) > MAX_ACTIONS:
-            raise InputError(f"a decision has {len(actions)} actions, and the limit is {MAX_ACTIONS}")
-        if after.spent[node.actor] > MAX_STAKE:
-            raise InputError(f"a player can put in over {MAX_STAKE:,} chips, which is the limit: scale the bets down")
-        if len(nodes) > _MAX_ROUND_NODES:
-            raise _too_large()
-    return RoundTree(tuple(nodes), tuple(sequences))
-
-
-@functools.cache
-def tree_counts(game: Game) -> list[list[tuple[RoundTree, int]]]:
-    """For each round, its different trees and how many histories lead to each.
-
-    It counts the histories without listing them, so it can size a huge game, or refuse it, at once.
-    """
-    if len(seats_of(game)) > 2 and (size := count_tree(game)) and size.nodes > MAX_NODES:
-        raise _too_large(size)
-    histories_by_start = Counter([State.first(betting_of(game))])
-    rounds = []
-    nodes = 0
-    for round_ in game.rounds:
-        following: Counter[State] = Counter()
-        trees = []
-        for start, count in histories_by_start.items():
-            tree = round_tree(start)
-            trees.append((tree, count))
-            nodes += count * len(tree.nodes)
-            if nodes > MAX_NODES:
-                raise _too_large()
-            for after in tree.next_starts if round_ < game.last_round else ():
-                following[after] += count
-        rounds.append(trees)
-        histories_by_start = following
-    return rounds
-
-
-def sequence_counts(game: Game, seat: int) -> list[int]:
-    """A seat's number of sequences in each round, which is the width of its table there."""
-    return [sum(tree.sequence_counts[seat] * count for tree, count in trees) for trees in tree_counts(game)]
-
-
 @functools.cache
 def histories(game: Game) -> list[list[History]]:
-    """For each round, every history that reaches it: those of the round before, each followed by each of its calls."""
-    [(first_tree, _)] = tree_counts(game)[0]  # which refuses a game that is too large to list
-    rounds = [[History("", first_tree, (0,) * len(seats_of(game)))]]
-
-    @functools.cache
-    def following(tree: RoundTree) -> list[tuple[str, RoundTree]]:
-        return [
-            (f"{call.betting_string}/", round_tree(start))
-            for call, start in zip(tree.calls, tree.next_starts, strict=True)
-        ]
-
-    for _ in game.rounds[1:]:
-        found, firsts = [], rounds[0][0].first_sequences
-        for earlier in rounds[-1]:
-            for betting_string, tree in following(earlier.tree):
-                found.append(History(earlier.betting_string + betting_string, tree, firsts))
-                firsts = tuple(map(operator.add, firsts, tree.sequence_counts))
-        rounds.append(found)
+    """For each round, every history that reaches it."""
+    rounds = []
+    for round_, of_round in enumerate(rounds_of(game)):
+        counts = of_round.different.sequence_counts[of_round.tree_of]
+        firsts = map(tuple, (counts.cumsum(axis=0) - counts).tolist())
+        pairs = zip(_history_strings(game, round_), firsts, strict=True)
+        rounds.append([History(string.decode(), tree, first) for (string, tree), first in pairs])
     return rounds
+
+
+def sequence_text(game: Game, seat: int, round_: int) -> Iterator[bytes]:
+    """A line for each of a seat's sequences in a round, such as `crc/r`, in the order of its columns, in blocks."""
+
+    @functools.lru_cache(maxsize=1 << 14)
+    def lines_of(tree: RoundTree) -> list[bytes]:
+        return [b"", *(sequence + b"\n" for sequence in tree.sequences(seat))]
+
+    block = bytearray()
+    for string, tree in _history_strings(game, round_):
+        if tree.sequence_counts[seat]:
+            block += string.join(lines_of(tree))  # which puts the history before each line
+            if len(block) >= _TEXT_BLOCK:
+                yield bytes(block)
+                block.clear()
+    yield bytes(block)
+
+
+def sequence_text_size(game: Game, seat: int, round_: int) -> int:
+    """The bytes of `sequence_text`, found without making it."""
+    of_histories: Array = np.zeros(1)  # for each tree, the summed lengths of the histories that lead to it
+    for of_round in map(functools.partial(round_betting, game), range(round_ + 1)):
+        trees, counts = of_round.different, of_round.histories_of_tree
+        text = np.frombuffer(b"".join(tree.betting_strings for tree in trees.trees), np.uint8)
+        lengths = np.diff(np.flatnonzero(text == ord("\n")), prepend=-1)  # with the line's end, or a call's `/`
+        # For each node, the summed lengths of all the betting strings that end there.
+        totals = np.repeat(of_histories, trees.sizes) + np.repeat(counts, trees.sizes) * lengths
+        of_histories = np.bincount(trees.next_trees, totals[trees.rows["actor"] == CALLED])
+    return int(totals[trees.rows["mover"] == seat].sum())
 
 
 def sequence_names(game: Game, seat: int, round_: int) -> list[str]:
-    """The betting string of each of a seat's sequences in a round, such as `crc/r`, in the order of its columns."""
-
-    @functools.cache
-    def in_round(tree: RoundTree) -> list[str]:
-        return [child.betting_string for node in tree.nodes if node.actor == seat for child in tree.children(node)]
-
-    return [history.betting_string + name for history in histories(game)[round_] for name in in_round(history.tree)]
+    """The lines of `sequence_text`."""
+    return list(itertools.chain.from_iterable(each.decode().split() for each in sequence_text(game, seat, round_)))

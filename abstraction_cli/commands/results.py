@@ -5,14 +5,14 @@ import io
 import json
 from collections.abc import Iterator, Sequence
 
-from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.rules import betting_of, seats_of
 from abstraction_cli.commands.output import PAGE_WIDTH, print_paragraph, print_table, table_width
 from abstraction_cli.evaluation.measure import Measure
 from abstraction_cli.evaluation.players import NAMED_OPPONENTS
 from abstraction_cli.evaluation.results import Block, Listing, Result, Verbatim, figure, to_json
+from abstraction_cli.games.rules import Game
 from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
 
-NO_EQUILIBRIUM = "With more than two players, a solve is no equilibrium and has no guarantee."
 _FOLDER_COLUMNS = ("build", "opponent")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -42,6 +42,14 @@ def _print_listing(listing: Listing) -> None:
         rows = [[row[0], *row[end:]] for row in rows]
 
 
+def cautions(game: Game) -> Iterator[str]:
+    """What a reader of a sampled solve's figures must know of a game that is not zero-sum for two."""
+    if len(seats_of(game)) > 2:
+        yield "With more than two players, a solve is no equilibrium and has no guarantee."
+    if betting_of(game).rake:
+        yield "With a rake, what one strategy wins from another is half the difference between their results."
+
+
 def _solves(results: Sequence[Result]) -> Iterator[Block]:
     """How far each build was solved, at the most. The builds that were only opponents come last."""
     if not (every := [solve for result in results for solve in result.solves()]):
@@ -69,7 +77,7 @@ def _solves(results: Sequence[Result]) -> Iterator[Block]:
     else:
         text = f"Progress is what a strategy wins, in {first.unit}, from itself at the `since` iteration."
         text += "".join(dict.fromkeys(result.legend for result in results))
-        yield f"{text} {NO_EQUILIBRIUM}" if len(seats_of(first.game)) > 2 else text
+        yield " ".join([text, *cautions(first.game)])
 
 
 def print_results(measures: Sequence[Measure], results: Sequence[Result]) -> None:

@@ -4,10 +4,9 @@ from pathlib import Path
 
 import click
 
-from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
-from abstraction_cli.commands.results import NO_EQUILIBRIUM
+from abstraction_cli.commands.results import cautions
 from abstraction_cli.commands.work import work_options
 from abstraction_cli.errors import command_line
 from abstraction_cli.inputs.toml_tables import number
@@ -65,7 +64,7 @@ def describe_solve(result: SolveResult) -> str:
     return (
         f"{head}.\nAgainst its own strategy of iteration {found.earlier_iterations:,}, it wins\n"
         f"{progress} per hand. That falls to 0 as it converges."
-    ) + (f"\n{NO_EQUILIBRIUM}" if len(seats_of(result.game)) > 2 else "")
+    ) + "".join(f"\n{each}" for each in cautions(result.game))
 
 
 def print_cost(cost: Record, lines: list[str], work: Work) -> None:

@@ -8,6 +8,7 @@ import click
 from abstraction_cli.betting.counting import Situations
 from abstraction_cli.betting.decisions import actions_in_words, state_to_act
 from abstraction_cli.betting.sequences import sequence_lines
+from abstraction_cli.betting.tree import why_too_large
 from abstraction_cli.commands.options import json_option
 from abstraction_cli.commands.output import print_paragraph, print_records, print_table
 from abstraction_cli.errors import InputError
@@ -17,7 +18,7 @@ from abstraction_cli.pipeline.tree_summary import bucket_counts, round_records
 from abstraction_cli.runtime.outputs import check_target, writing
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, why_too_large
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION
 
 _SIZES_SHOWN = 8
 _MOST_LINES_IN_A_FILE = 10**10

@@ -1,5 +1,6 @@
 """The rough time and the memory of a contest, before any of it runs. No credit is taken for what is stored."""
 
+from abstraction_cli.betting.rules import is_zero_sum_for_two
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import next_length
 from abstraction_cli.runtime.records import Record
@@ -16,7 +17,7 @@ def step_seconds(contest: Contest, *, builds: int, pairs: int, iterations: int, 
     matches = builds + pairs  # a build plays its earlier self, to measure its progress; the seeds share the deals
     solving = iterations * contest.setup.solver.iteration_seconds(game)
     playing = deals * _DEAL_SECONDS_A_ROUND * len(game.rounds)
-    playing *= contest.setup.seats - 1
+    playing *= max(contest.setup.seats - 1, 1 if is_zero_sum_for_two(game) else 2)
     return round(on_threads(solves * solving + matches * playing, threads), 1)
 
 

@@ -30,7 +30,7 @@ class Played:
     ours: Convergence
     theirs: Convergence
     verdict: Verdict
-    alone: Sequence[Estimate] = ()  # with more than two seats: what each side won against copies of the other
+    alone: Sequence[Estimate] = ()  # with more seats, or a rake: what each side won against copies of the other
 
     @property
     def winnings(self) -> Estimate:

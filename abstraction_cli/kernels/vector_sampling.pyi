@@ -8,6 +8,8 @@ class Walk:
         *,
         histories: I64,
         trees: I32,
+        rakes: I32 | None,
+        first_for_odd_chips: int,
         regrets: F32,
         average: F64,
         most_deals: int,

@@ -1,11 +1,12 @@
 """The size of the solver that a build's buckets need, as `info` and `--dry-run` report it."""
 
 from abstraction_cli.betting.counting import count_rounds
+from abstraction_cli.betting.tree import why_too_large
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes, why_too_large
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes
 
 
 class BuildSize:

@@ -11,14 +11,16 @@ and converts only when another is asked for, because the tables can take gigabyt
 """
 
 import functools
+import string
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from abstraction_cli.betting.decisions import Decision, called_down, find_decision
+from abstraction_cli.betting.round_trees import RoundTree
 from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.betting.tree import RoundTree, histories
+from abstraction_cli.betting.tree import rounds_of, runs
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import format_hand, round_of_count
 from abstraction_cli.games.rules import Game
@@ -157,16 +159,17 @@ def _fixed_weights(game: Game, seat: int, name: str) -> list[Array]:
     """
     preferred = "rcf" if name == "always-raise" else "cf"
 
-    @functools.cache
     def in_tree(tree: RoundTree) -> list[bool]:
-        weights = []
-        for node in (node for node in tree.nodes if node.actor == seat):
-            kinds = [child.betting_string[len(node.betting_string)] for child in tree.children(node)]
+        weights, sequences = [], iter(tree.sequences(seat))
+        for actions in tree.rows["actions"][tree.rows["actor"] == seat].tolist():
+            kinds = [next(sequences).decode().rstrip(string.digits)[-1] for _ in range(actions)]
             chosen = next(kinds.index(kind) for kind in preferred if kind in kinds)
-            weights += [action == chosen for action in range(node.n_actions)]
+            weights += [action == chosen for action in range(actions)]
         return weights
 
-    return [
-        np.array([[weight for history in of_round for weight in in_tree(history.tree)]], np.float64)
-        for of_round in histories(game)
-    ]
+    tables = []
+    for of_round in rounds_of(game):
+        trees, counts = of_round.different.trees, of_round.different.sequence_counts[:, seat]
+        weights = np.fromiter((weight for tree in trees for weight in in_tree(tree)), np.float64)
+        tables.append(weights[None, runs((counts.cumsum() - counts)[of_round.tree_of], counts[of_round.tree_of])])
+    return tables

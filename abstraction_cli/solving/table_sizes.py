@@ -13,7 +13,6 @@ import bisect
 from typing import NamedTuple
 
 from abstraction_cli.betting.counting import RoundSize, count_rounds
-from abstraction_cli.betting.tree import MAX_ACTIONS, MAX_NODES
 from abstraction_cli.games.rules import Game
 
 BYTES_AN_ACTION = 16  # a regret and an average, as 64-bit floats
@@ -34,15 +33,6 @@ def size_of_a_bucket(size: RoundSize) -> SolverSize:
 def bucket_sizes(game: Game) -> list[SolverSize]:
     """What one bucket of each round adds, for all the seats together."""
     return [size_of_a_bucket(each) for each in count_rounds(game)]
-
-
-def why_too_large(rounds: list[RoundSize]) -> str:
-    """Why the solvers here refuse a tree of this size at any number of buckets, or nothing. Another might take it."""
-    if (nodes := sum(each.nodes for each in rounds)) > MAX_NODES:
-        return f"the betting tree has {nodes:,} nodes, and the limit is {MAX_NODES:,}"
-    if (actions := max(each.most_actions for each in rounds)) > MAX_ACTIONS:
-        return f"a decision has {actions} actions, and the limit is {MAX_ACTIONS}"
-    return ""
 
 
 def level_of(buckets: int, cost: int) -> int:

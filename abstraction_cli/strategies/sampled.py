@@ -14,6 +14,7 @@ from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
+from abstraction_cli.solving.sampled.flat_tree import flat_tree_bytes, least_tree_bytes
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
 from abstraction_cli.solving.solvers import MONTE_CARLO, solver_for
 from abstraction_cli.solving.strategy import Strategy
@@ -33,16 +34,23 @@ def sampled_solver(name: str, game: Game) -> type[SampledSolver]:
     return solver
 
 
-def memory_needed(builds: list[Build], name: str) -> int:
-    """The peak bytes of solving the builds one after another.
+def least_memory(builds: list[Build], name: str) -> int:
+    """The greater part of `memory_needed`, which is known without building the betting tree.
 
-    Each keeps its maps and its average. The one being solved also has the solver's own arrays, and one more table:
-    first the earlier copy of its average, and then its regrets as they are stored.
+    Each build keeps its maps and its average. The one being solved also has its regrets, and one more table: first the
+    earlier copy of its average, and then its regrets as they are stored. They share the tree.
     """
-    cells = [table_cells(build.game, build.abstraction) for build in builds]
+    game, cells = builds[0].game, [table_cells(build.game, build.abstraction) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.abstraction if each.table is not None)
-    solver = max(sampled_solver(name, build.game).memory(build.game, build.abstraction) for build in builds)
-    return 8 * (max(cells) + sum(cells)) + solver + maps + _BASE_MEMORY
+    tables = 8 * sum(cells) + (sampled_solver(name, game).bytes_a_regret + 8) * max(cells)
+    return tables + least_tree_bytes(game) + maps + _BASE_MEMORY
+
+
+def memory_needed(builds: list[Build], name: str) -> int:
+    """The peak bytes of solving the builds one after another."""
+    game = builds[0].game
+    working = max(sampled_solver(name, game).working_memory(game, build.abstraction) for build in builds)
+    return least_memory(builds, name) + flat_tree_bytes(game) - least_tree_bytes(game) + working
 
 
 def whole_batches(iterations: int) -> int:

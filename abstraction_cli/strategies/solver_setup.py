@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from abstraction_cli.betting.rules import check_two_players, seats_of
+from abstraction_cli.betting.rules import check_no_rake, check_two_players, is_zero_sum_for_two, seats_of
 from abstraction_cli.errors import InputError
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
@@ -74,9 +74,11 @@ class SolverSetup:
         self.effort = replace(request.effort, target=target * chips_in_unit if target else None)
         self.seats = len(seats_of(self.game))
         if request.needs_exact:
-            check_two_players(self.game, "the exact solver", ". Leave out its flags for a sampled solve")
+            for check in check_two_players, check_no_rake:
+                check(self.game, "the exact solver", ". Leave out its flags for a sampled solve")
         self.deals = request.deals or (sampled.DEFAULT_DEALS if self.seats == 2 else sampled.DEFAULT_MULTIWAY_DEALS)
-        self.is_exact = self.seats == 2 and not request.needs_sampling and self._can_solve_exactly(if_too_large)
+        may_be_exact = is_zero_sum_for_two(self.game) and not request.needs_sampling
+        self.is_exact = may_be_exact and self._can_solve_exactly(if_too_large)
         if self.is_exact:
             self.solve = Solve(solver=request.solver, asymmetric=request.asymmetric)
         else:
@@ -90,6 +92,8 @@ class SolverSetup:
 
     def _can_solve_exactly(self, if_too_large: str) -> bool:
         game = self.game
+        if not self._request.needs_exact and table_cells(game, unabstracted(game)) > usable_memory():
+            return False  # which is known without building the tree
         needed = exact.memory_needed(game, (unabstracted(game), unabstracted(game)))
         fits = needed <= usable_memory()  # not --memory, which should not change what is measured
         if self._request.needs_exact and not fits:
@@ -118,8 +122,11 @@ class SolverSetup:
         return needed
 
     def _check_sampled_memory(self, limit: MemoryLimit) -> int:
-        needed = sampled.memory_needed(list(self._builds.values()), self.solve.solver)
-        cells = max(table_cells(self.game, build.abstraction) for build in self._builds.values())
+        builds = list(self._builds.values())
+        cells = max(table_cells(self.game, build.abstraction) for build in builds)
+        needed = sampled.least_memory(builds, self.solve.solver)
+        if needed <= limit.bytes and cells <= MAX_TABLE_CELLS:  # only then is the tree worth building
+            needed = sampled.memory_needed(builds, self.solve.solver)
         if needed > limit.bytes or cells > MAX_TABLE_CELLS:
             raise InputError(
                 f"{self.solver.title} on these builds needs about {describe_bytes(needed)} of memory, for tables of up "

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.betting.tree import sequence_counts, sequence_names
+from abstraction_cli.betting.tree import round_betting, sequence_text, sequence_text_size
 from abstraction_cli.errors import DamagedFile, RunError
 from abstraction_cli.features.files import game_attributes, stored_game
 from abstraction_cli.games.rules import Game
@@ -19,7 +19,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.solving.solvers import solvers_by_name
 from abstraction_cli.store.reading import StoredFile
-from abstraction_cli.store.writing import write_file
+from abstraction_cli.store.writing import Dataset, Stream, write_file
 from abstraction_cli.strategies.solves import AbstractGame, Convergence, Effort, solve_of_file
 
 STRATEGY_FORMAT = "abstraction-strategy"
@@ -59,7 +59,7 @@ def _dataset_name(game: Game, seat: int, round_: int, kind: str) -> str:
 
 def read_table(file: StoredFile, solved: AbstractGame, seat: int, round_: int, *, kind: str = "average") -> Array:
     """One table, [buckets, sequences], mapped from the file. Its checksum is checked the first time it is read."""
-    shape = solved.abstractions[seat][round_].count, sequence_counts(solved.game, seat)[round_]
+    shape = solved.abstractions[seat][round_].count, round_betting(solved.game, round_).sequence_counts[seat]
     return file.read(_dataset_name(solved.game, seat, round_, kind), "f", shape)
 
 
@@ -131,13 +131,14 @@ class StrategyFile:
         `evaluate` can give its answer without the file, so for it a failure does not stop the work.
         """
         solved, game = self._solved, self._solved.game
-        datasets: dict[str, Array] = {}
+        datasets: dict[str, Dataset] = {}
         for seat in range(len(solved.abstractions)):
             for round_ in game.rounds:
                 for kind, seats in tables.items():
                     datasets[_dataset_name(game, seat, round_, kind)] = seats[seat][round_]
-                names = "".join(f"{name}\n" for name in sequence_names(game, seat, round_))
-                datasets[_dataset_name(game, seat, round_, "actions")] = np.frombuffer(names.encode(), np.uint8)
+                text = (np.frombuffer(block, np.uint8) for block in sequence_text(game, seat, round_))
+                size = sequence_text_size(game, seat, round_)
+                datasets[_dataset_name(game, seat, round_, "actions")] = Stream(size, np.dtype(np.uint8), text)
         attributes = {
             "format": STRATEGY_FORMAT,
             "format_version": FORMAT_VERSION,

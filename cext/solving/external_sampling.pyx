@@ -129,7 +129,7 @@ cdef class Traversal:
                 count += strategy[a] > 1e-30
             self.changes[AVERAGE].count += count
             node = self.nodes + node.child + action
-        return payoff(node, self.traverser, self.strengths, self.seats)
+        return payoff(self.nodes, node, self.traverser, self.strengths, self.seats)
 
     cdef double value_of_decision(self, const Node *node) noexcept nogil:
         """Try each of the traverser's actions, and list by how much each does better than its strategy."""

@@ -11,7 +11,7 @@ from split_mix cimport uniform
 
 
 cdef enum:
-    MAX_ACTIONS = 32  # as in betting/tree.py
+    MAX_ACTIONS = 32  # as in betting/round_trees.py
     FEW_ACTIONS = 4
 
 
@@ -29,14 +29,42 @@ ctypedef struct Node:
     int16_t actor
 
 
+ctypedef struct Pot:
+    int64_t chips, stake, seats
+    int32_t first, left
+
+
 cdef inline bint is_over(const Node *node, int64_t seat) noexcept nogil:
     return not node.playing >> seat & 1
 
 
-cdef inline double payoff(const Node *node, int64_t seat, const uint16_t *strengths, int64_t seats) noexcept nogil:
+cdef inline int64_t from_pots(const Pot *pot, int64_t seat, const uint16_t *strengths, int64_t seats) noexcept nogil:
+    """What a seat in the hand wins from the main pot and the side pots after it, as betting/pots.py has it."""
+    cdef int64_t won = 0, other, ties, sharing, place
+    cdef bint loses
+    while pot.seats >> seat & 1:  # a seat with no part in one pot has none in those above it
+        loses, sharing, place = False, 0, 0
+        for other in range(seats):
+            loses |= pot.seats >> other & (strengths[other] > strengths[seat])
+            ties = pot.seats >> other & (strengths[other] == strengths[seat])
+            sharing += ties
+            place += ties & (other + seats * (other < pot.first) < seat + seats * (seat < pot.first))
+        won -= pot.stake
+        if not loses:
+            won += pot.chips // sharing + (place < pot.chips % sharing)
+        if not pot.left:
+            break
+        pot += 1
+    return won
+
+
+cdef inline double payoff(const Node *tree, const Node *node, int64_t seat, const uint16_t *strengths,
+                          int64_t seats) noexcept nogil:
     """What a seat wins at the node where its hand is over, as State.payoffs of betting/state.py has it."""
     cdef int64_t own, other, sharing = 0
     cdef bint loses = False
+    if node.child and node.in_hand >> seat & 1:
+        return from_pots(<const Pot *>(tree + node.child), seat, strengths, seats)
     if seats == 2:  # the same, with no branch to mispredict and no division
         own = (node.in_hand >> seat & 1) * (strengths[seat] + 1)
         other = (node.in_hand >> (1 - seat) & 1) * (strengths[1 - seat] + 1)

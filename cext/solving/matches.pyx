@@ -78,7 +78,7 @@ def play_alone(const int64_t[::1] tree, *, uint64_t seed, int64_t first, int64_t
             for deal in range(start, stop):
                 won = 0
                 for i in range(plays * seats):
-                    won += payoff(hand[i].node, hand[i].seat, &strengths[deal, 0], seats)
+                    won += payoff(nodes, hand[i].node, hand[i].seat, &strengths[deal, 0], seats)
                 winnings[deal] = won
                 hand += plays * seats
             start = stop
@@ -98,4 +98,4 @@ def payoffs(const int64_t[::1] tree, *, const int64_t[::1] actions, const uint16
         for action in actions:
             if not is_over(node, seat):
                 node = nodes + node.child + action
-        out[seat] = payoff(node, seat, &strengths[0], out.shape[0])
+        out[seat] = payoff(nodes, node, seat, &strengths[0], out.shape[0])

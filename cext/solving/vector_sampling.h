@@ -63,6 +63,8 @@ typedef struct {
 typedef struct {
     const History *histories;
     const Decision *trees; /* an End has the same size */
+    const int32_t *rakes;  /* for each row of `trees` that is an End, what the house takes; NULL with no rake */
+    int64_t first_for_odd_chips;
     Visits *visits; /* for each history */
     float *regrets;
     double *average;

@@ -42,6 +42,8 @@ cdef extern from "vector_sampling.h" nogil:
     ctypedef struct Step:
         const History *histories
         const Decision *trees
+        const int32_t *rakes
+        int64_t first_for_odd_chips
         Visits *visits
         float *regrets
         double *average
@@ -74,6 +76,8 @@ cdef class Walk:
 
     histories[n, 18]          in: the rows of Histories, with the root first
     trees[rows, 3]            in: the rows of Decisions and Ends
+    rakes[rows]               in: what the house takes at each End, or None
+    first_for_odd_chips       in: the seat that gets the odd chip of a split pot
     regrets[floats]           in and out
     average[cells]            in and out
     most_deals                in: of a step
@@ -85,14 +89,18 @@ cdef class Walk:
     cdef Visit *root_visits
     cdef object arrays, deals  # keep alive what `step` points into
 
-    def __init__(self, *, const int64_t[:, ::1] histories, const int32_t[:, ::1] trees, float[::1] regrets,
-                 double[::1] average, int64_t most_deals, float both_reach, float either_reach):
+    def __init__(self, *, const int64_t[:, ::1] histories, const int32_t[:, ::1] trees, const int32_t[::1] rakes,
+                 int64_t first_for_odd_chips, float[::1] regrets, double[::1] average, int64_t most_deals,
+                 float both_reach, float either_reach):
         cdef uint64_t[::1] visits = np.zeros(histories.shape[0] * sizeof(Visits) // 8, np.uint64)
         cdef float[::1] root_visits = aligned_empty(most_deals * sizeof(Visit) // 4, np.float32)
-        self.arrays = histories, trees, regrets, average, visits, root_visits
+        self.arrays = histories, trees, rakes, regrets, average, visits, root_visits
         self.root_visits = <Visit *>&root_visits[0]
         self.step.histories = <const History *>&histories[0, 0]
         self.step.trees = <const Decision *>&trees[0, 0]
+        if rakes is not None:  # or else it stays NULL
+            self.step.rakes = &rakes[0]
+        self.step.first_for_odd_chips = first_for_odd_chips
         self.step.visits = <Visits *>&visits[0]
         self.step.regrets = &regrets[0]
         self.step.average = &average[0]

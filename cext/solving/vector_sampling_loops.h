@@ -202,6 +202,15 @@ OP lanes NAME(showdown)(const Vector *sums, const int32_t *places) {
     return NAME(real_subtract)(weaker, NAME(real_subtract)(NAME(real_repeat)(sums->lane[15]), no_stronger));
 }
 
+/* The rake that each hand pays at a showdown: all of it against a weaker hand, and `if_tied` against an equal one. */
+OP lanes NAME(rake_paid)(const Vector *sums, const int32_t *places, int32_t rake, int32_t if_tied) {
+    const lanes zero = NAME(repeat)(0), running = NAME(load)(sums);
+    const lanes weaker = NAME(shuffle_into)(zero, running, places);
+    const lanes no_stronger = NAME(shuffle_into)(zero, running, places + 16);
+    return NAME(real_add)(NAME(real_multiply)(weaker, NAME(real_repeat)(rake - if_tied)),
+                          NAME(real_multiply)(no_stronger, NAME(real_repeat)(if_tied)));
+}
+
 /* Give each slot the counterfactual value of the ends that come before the seat acts again.
  *
  * A call is worth a showdown with no more betting. If the deal went on from it, what it found there replaces that
@@ -221,6 +230,13 @@ STEP void NAME(value_ends)(const Step *step, const History *history, const Visit
         NAME(add_to)(values + fold.slots[0], NAME(real_multiply)(NAME(real_repeat)(fold.amount), second));
         NAME(add_to)(values + fold.slots[1], NAME(real_multiply)(NAME(real_repeat)(-fold.amount), first));
     }
+    const int32_t *rakes = step->rakes ? step->rakes + history->tree + history->decisions : NULL;
+    if (rakes && history->round) /* a fold before the flop is not raked */
+        for (int64_t f = 0; f < history->folds; f++) {
+            const int winner = folds[f].amount < 0;
+            const float paid = rakes[f] * sums[folds[f].slots[1 - winner]].lane[15];
+            NAME(add_to)(values + folds[f].slots[winner], NAME(real_repeat)(-paid));
+        }
     Visits *children = step->visits + history->first_child;
     for (int64_t c = 0, count = history->calls, with_child = history->children; c < count; c++) {
         const End call = calls[c];
@@ -233,6 +249,12 @@ STEP void NAME(value_ends)(const Step *step, const History *history, const Visit
         for (int seat = 0; seat < 2; seat++) {
             lanes value = NAME(showdown)(sums + call.slots[1 - seat], places + 32 * seat);
             value = NAME(real_multiply)(value, NAME(real_repeat)(call.amount));
+            if (rakes) {
+                const int32_t rake = rakes[history->folds + c];
+                const int32_t if_tied = (rake + (seat != step->first_for_odd_chips)) / 2;
+                const Vector *opposing = sums + call.slots[1 - seat];
+                value = NAME(real_subtract)(value, NAME(rake_paid)(opposing, places + 32 * seat, rake, if_tied));
+            }
             if (next) {
                 const lanes surprise = NAME(real_subtract)(NAME(load)(next->hands + seat), value);
                 const lanes importance = NAME(real_repeat)(next->importance_from_parent);

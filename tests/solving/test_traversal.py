@@ -39,6 +39,8 @@ GAMES = {
     "four hole cards": make_game("TJQKA", 2, 4, [0, 1], betting=limit(2)),
     "no-limit": make_game("JQKA", 2, 2, [0, 1], hand_size=3, betting={"blinds": [2, 1], "stack": 12, "pot_fractions": [0.5, 1], "first_player": [2, 1]}),
     "two of four play, pot-limit": make_game("TJQKA", 2, 4, [0, 2], hand_size=3, hole_cards_used=2, betting={"blinds": [2, 1], "stack": 12, "pot_fractions": [], "pot_limit": True, "first_player": [2, 1]}),
+    "unequal stacks": make_game("QKA", 2, 1, [0, 1], hand_size=2, betting={"blinds": [2, 1], "stack": [9, 30], "pot_fractions": [1], "first_player": [2, 1]}),
+    "unequal stacks, limit": make_game("QKA", 2, 1, [0, 1], hand_size=2, betting=limit(2, max_bets=[2, 3], stack=[9, 4])),
 }  # fmt: skip
 
 

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 
-from abstraction_cli.betting.state import CALLED, FOLD
+from abstraction_cli.betting.state import CALLED
 from abstraction_cli.betting.tree import histories
 from abstraction_cli.evaluation.playing import exploitability
 from abstraction_cli.games.cards import card_sets
@@ -36,6 +36,7 @@ GAMES = SMALL_GAMES | {
     "kuhn": load_game("kuhn"),
     "all in from the blinds": make_game("QKA", 2, 1, [0, 1], hand_size=2, betting={"blinds": [2, 1], "stack": 2, "pot_fractions": [1], "first_player": [2, 1]}),
     "no-limit, three rounds": make_game("JQKA", 3, 1, [0, 1, 1], hand_size=3, betting={"ante": 1, "stack": 10, "pot_fractions": [1]}),
+    "raked": make_game("JQKA", 3, 1, [0, 1, 1], hand_size=3, betting={"blinds": [2, 1], "stack": 20, "pot_fractions": [1], "first_player": [1, 2, 2], "rake": {"share": 0.25, "cap": 7}}),
 }  # fmt: skip
 
 
@@ -93,11 +94,10 @@ def plain_changes(game, abstraction, regrets, deal):
     by_betting = {history.betting_string: history for of_round in histories(game) for history in of_round}
 
     def winnings(round_, history, node, reach):
-        """[first seat's lane, second seat's lane]: what the first seat wins from the node on."""
-        if node.actor == FOLD:
-            return np.full((LANES, LANES), node.state.payoffs((1, 0))[0])
-        if node.actor == CALLED and round_ == game.last_round:
-            return node.state.payoffs((1, 0))[0] * np.sign(strengths[0][:, None] - strengths[1])
+        """[seat, first seat's lane, second seat's lane]: what each seat wins from the node on."""
+        if node.state.is_over:
+            by_order = np.array([node.state.payoffs((own, 1)) for own in (0, 1, 2)])
+            return np.moveaxis(by_order[1 + np.sign(strengths[0][:, None] - strengths[1])], 2, 0)
         if node.actor == CALLED:
             following = by_betting[f"{history.betting_string}{node.betting_string}/"]
             return winnings(round_ + 1, following, following.tree.nodes[0], reach)
@@ -105,16 +105,17 @@ def plain_changes(game, abstraction, regrets, deal):
         columns = history.first_sequences[seat] + node.first_sequence + np.arange(node.n_actions)
         positive = np.maximum(regrets.plain[seat][round_][rows][:, columns], 1e-100)
         strategy = (positive / positive.sum(axis=1, keepdims=True)).T
-        values = []  # for each action, [own lane, opposing lane], to the actor
+        values = []  # for each action, [seat, actor's lane, opposing lane]
         for child, probability in zip(history.tree.children(node), strategy, strict=True):
             after = reach.copy()
             after[seat] *= probability
             found = winnings(round_, history, child, after)
-            values.append(-found.T if seat else found)
-        value = np.einsum("ai,aij->ij", strategy, values)
-        np.add.at(changes.plain[seat][round_], (rows, columns[:, None]), (values - value) @ reach[1 - seat] / LANES)
+            values.append(found.swapaxes(1, 2) if seat else found)
+        value = np.einsum("ai,asij->sij", strategy, values)
+        gains = (values - value)[:, seat]
+        np.add.at(changes.plain[seat][round_], (rows, columns[:, None]), gains @ reach[1 - seat] / LANES)
         np.add.at(average.plain[seat][round_], (rows, columns[:, None]), strategy * reach[seat])
-        return -value.T if seat else value
+        return value.swapaxes(1, 2) if seat else value
 
     winnings(0, by_betting[""], by_betting[""].tree.nodes[0], np.ones((2, LANES)))
     return changes.cells, average.cells
@@ -128,7 +129,14 @@ def kernel_changes(game, abstraction, regrets, deal, *, seeds, odds):
         layout.fill(before, seat, regrets.plain[seat])
     scratch = aligned_empty(vector_sampling.frame_floats(layout.histories, 1).sum(), np.float32)
     walk = vector_sampling.Walk(
-        histories=layout.histories, trees=layout.trees, regrets=after, average=average.cells, most_deals=1, **odds
+        histories=layout.histories,
+        trees=layout.trees,
+        rakes=layout.rakes,
+        first_for_odd_chips=layout.first_for_odd_chips,
+        regrets=after,
+        average=average.cells,
+        most_deals=1,
+        **odds,
     )
     found = []
     for seed in range(seeds):
@@ -156,7 +164,7 @@ def test_a_deal_that_goes_everywhere_makes_the_changes_of_plain_cfr(name, vector
         assert ours == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["one hole card, many histories", "no-limit, three rounds"])
+@pytest.mark.parametrize("name", ["one hole card, many histories", "no-limit, three rounds", "raked"])
 def test_skipping_histories_leaves_the_expected_changes_the_same(name):
     position, seeds = random_position(GAMES[name]), 1500
     found = kernel_changes(*position, seeds=seeds, odds={"both_reach": 1, "either_reach": 1})

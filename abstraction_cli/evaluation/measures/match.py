@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
+from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.errors import command_line, unknown
 from abstraction_cli.evaluation.contest import Questions
 from abstraction_cli.evaluation.cost import step_seconds
@@ -113,7 +114,7 @@ class SampledMatch(Step, _Seeded):
     needed_deals: int | None
     needed_seconds: float | None
     next_command: str | None
-    seats: int | None = None  # if there are more than two
+    seats: int | None = None  # if there are more than two, or a rake
     seeds: int | None = None  # in a league, as are the seeds' winnings and the cards' margin
     seed_winnings: list[float] | None = None
     alone_winnings: ChipsEstimate | None = None
@@ -211,8 +212,9 @@ def sampled_tables(matches: Sequence[SampledMatch], cover: str = "") -> Iterator
     deals = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
     yield Listing(f"Winnings per hand over {deals} duplicate deals, with 95% intervals.{cover}", final)
     if seats := matches[0].seats:
-        title = f"What each wins in one seat against {seats - 1} copies of the other."
-        yield Listing(f"{title} The winnings above are half the difference.", alone)
+        where = f"in one seat against {seats - 1} copies of the other" if seats > 2 else "against the other"
+        rake = ", after the rake" if betting_of(matches[0].game).rake else ""
+        yield Listing(f"What each wins {where}{rake}. The winnings above are half the difference.", alone)
     yield Listing("How the winnings moved as the solves were lengthened.", moves)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from abstraction_cli.betting.tree import MAX_ACTIONS
+from abstraction_cli.betting.round_trees import MAX_ACTIONS
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, Array, Ints

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.round_trees import RoundTree
 from abstraction_cli.betting.state import CALLED, FOLD
-from abstraction_cli.betting.tree import History, RoundTree
+from abstraction_cli.betting.tree import History
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, I32
 from abstraction_cli.solving.exact.lanes import LANES, lane_groups

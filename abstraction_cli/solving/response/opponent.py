@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.betting.tree import History, Node
+from abstraction_cli.betting.round_trees import Node
+from abstraction_cli.betting.tree import History
 from abstraction_cli.kernels.arrays import F32, I64, Array
 
 # The histories of a round that the opponent can reach, by their columns in the round's reach and values.

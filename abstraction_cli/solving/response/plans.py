@@ -11,7 +11,7 @@ fork are counted in the plans of its first branch, since adding one amount to ev
 
 from dataclasses import dataclass
 
-from abstraction_cli.betting.tree import Node
+from abstraction_cli.betting.round_trees import Node
 from abstraction_cli.kernels.final_boards import PLANS_A_SWEEP
 
 Plan = tuple[int, ...]  # the numbers of the ends that the opponent can bring it to

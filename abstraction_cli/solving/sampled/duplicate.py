@@ -2,14 +2,15 @@
 
 With more than two seats, one strategy sits alone against copies of the other, in each seat in turn, and then the other
 sits alone. Our winnings are half the difference between what the two win alone. With two seats that is just what we
-win.
+win, unless there is a rake. Then both may lose, and it is still half the difference, so a strategy wins nothing from
+itself and what one side wins the other loses, as verdicts and leagues need.
 """
 
 import math
 
 import numpy as np
 
-from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.rules import is_zero_sum_for_two, seats_of
 from abstraction_cli.kernels import matches
 from abstraction_cli.kernels.arrays import F64, U32
 from abstraction_cli.runtime.blocks import Runner
@@ -42,7 +43,7 @@ def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple
 def play_match(
     ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
 ) -> list[Estimate]:
-    """Our winnings in chips a hand, over two deals or more. With over two seats, also what each side wins alone."""
+    """Our winnings in chips a hand. With over two seats or a rake, also what each side wins alone."""
     game, seats = ours.game, len(seats_of(ours.game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
     card_seed, action_seed = np.random.SeedSequence([seed, 1]).generate_state(2, np.uint64).tolist()
@@ -54,7 +55,7 @@ def play_match(
         our_rows = ours.rows(dealt)
         their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
         found = [_winnings_alone(ours, theirs, dealt, (our_rows, their_rows), action_seed)]
-        if seats > 2:
+        if not is_zero_sum_for_two(game):
             found.append(_winnings_alone(theirs, ours, dealt, (their_rows, our_rows), action_seed))
             found.insert(0, (found[0] - found[1]) / 2)
         return [(float(each.sum()), float(np.square(each).sum())) for each in found]

@@ -20,26 +20,25 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.betting.tree import tree_counts
 from abstraction_cli.games.rules import MAX_SEATS, Game
 from abstraction_cli.kernels.arrays import U16, U32, Array
 from abstraction_cli.kernels.external_sampling import Traversal
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
-from abstraction_cli.solving.sampled.flat import Deals, FlatTable, table_cells
+from abstraction_cli.solving.sampled.flat import Deals, FlatTable
 from abstraction_cli.solving.sampled.flat_tree import actions_visited, flat_tree
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
 
 LEAST_CELLS_FOR_BATCHES = 1 << 17
 _BATCHES_DEALT_AT_ONCE = 16
 _DEALS_BLOCK = 1 << 13
-_BYTES_A_NODE = 400  # as Python objects, and as the names of the sequences when they are stored
 _WORKING_BYTES = 10**8
 
 
 class ExternalCfr(SampledSolver):
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
     most_seats = MAX_SEATS
+    bytes_a_regret = 8
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
@@ -49,10 +48,9 @@ class ExternalCfr(SampledSolver):
         self._traversals: dict[int, Traversal] = {}
 
     @staticmethod
-    def memory(game: Game, abstraction: CardAbstraction) -> int:
-        """The regrets, the betting tree, and the deals with their changes."""
-        nodes = sum(count * len(tree.nodes) for trees in tree_counts(game) for tree, count in trees)
-        return 8 * table_cells(game, abstraction) + _BYTES_A_NODE * nodes + _WORKING_BYTES
+    def working_memory(game: Game, abstraction: CardAbstraction) -> int:
+        """The deals, and their lists of changes."""
+        return _WORKING_BYTES
 
     @staticmethod
     def iteration_seconds(game: Game) -> float:

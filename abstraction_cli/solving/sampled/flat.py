@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.betting.tree import sequence_counts
+from abstraction_cli.betting.tree import counted_rounds, sequence_counts
 from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
@@ -32,8 +32,8 @@ def table_shapes(game: Game, abstraction: CardAbstraction) -> list[tuple[int, in
 
 
 def table_cells(game: Game, abstraction: CardAbstraction) -> int:
-    """The number of weights in a FlatTable."""
-    return sum(buckets * sequences for buckets, sequences in table_shapes(game, abstraction))
+    """The number of weights in a FlatTable. It builds no tree."""
+    return sum(each.count * size.actions for each, size in zip(abstraction, counted_rounds(game), strict=True))
 
 
 @dataclass(frozen=True)

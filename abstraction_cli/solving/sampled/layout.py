@@ -8,43 +8,29 @@ Histories in which nobody can act, after an all-in, are left out. cext/solving/v
 import itertools
 import sys
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.pots import first_for_odd_chips
+from abstraction_cli.betting.round_trees import RoundTree
+from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, FOLD
-from abstraction_cli.betting.tree import History, RoundTree, histories, sequence_counts
-from abstraction_cli.games.rules import Game
+from abstraction_cli.betting.tree import rounds_of, sequence_counts
+from abstraction_cli.games.rules import Game, Rake
 from abstraction_cli.kernels.arrays import F32, I32, I64, Array
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 
 _LINE = 16  # floats in a cache line
 
-
-class _History(NamedTuple):
-    """The struct History of cext/solving/vector_sampling.h."""
-
-    round: int
-    tree: int
-    decisions: int
-    folds: int
-    calls: int
-    children: int
-    first_child: int
-    averaged: int
-    sequences: tuple[int, ...]
-    widths: tuple[int, ...]
-    regrets: tuple[int, ...]
-    average: tuple[int, ...]
-    strides: tuple[int, ...]
+# The struct History of cext/solving/vector_sampling.h.
+_OF_BOTH_SEATS = ("round", "tree", "decisions", "folds", "calls", "children", "first_child", "averaged")
+_OF_EACH_SEAT = ("sequences", "widths", "regrets", "average", "strides")
+_HISTORY = np.dtype([(name, np.int64) for name in _OF_BOTH_SEATS] + [(name, np.int64, 2) for name in _OF_EACH_SEAT])
+_HISTORIES_AT_ONCE = 1 << 12
 
 
-def _rounded_up(count: int, multiple: int) -> int:
-    return -(-count // multiple) * multiple
-
-
-def _widths(tree: RoundTree) -> tuple[int, ...]:
-    return tuple(_rounded_up(count, 4) for count in tree.sequence_counts)
+def _rounded_up(counts: I64, multiple: int) -> I64:
+    return -(-counts // multiple) * multiple
 
 
 def _averaged_visits(round_: int, buckets: int) -> int:
@@ -56,36 +42,49 @@ def _averaged_visits(round_: int, buckets: int) -> int:
     return max(4, buckets // 128) if round_ else sys.maxsize
 
 
-def _tree_rows(tree: RoundTree, goes_on: list[bool]) -> list[tuple[int, int, int]]:
-    """The tree's Decisions, its folds, the calls for which `goes_on` holds, and then the other calls."""
-    first_slots = 2, 2 + _widths(tree)[0]
-    last_slots = {0: (0, 1)}  # by node
-    decisions = []
-    ends: dict[int, list[tuple[int, int, int]]] = {FOLD: [], CALLED: []}
-    for place, node in enumerate(tree.nodes):
-        slots = last_slots[place]
-        if node.actor < 0:
-            ends[node.actor].append((*slots, tree.amounts[place]))
-            continue
-        first = first_slots[node.actor] + node.first_sequence
-        decisions.append((slots[node.actor], first, node.n_actions))
-        for action in range(node.n_actions):
-            last_slots[node.first_child + action] = (
-                (slots[0], first + action) if node.actor else (first + action, slots[1])
-            )
-    calls = sorted(zip(goes_on, ends[CALLED], strict=True), key=lambda pair: not pair[0])
-    return decisions + ends[FOLD] + [call for _, call in calls]
+def _tree_rows(tree: RoundTree, first_width: int, has_betting: list[bool]) -> I32:
+    """The tree's Decisions, its folds, the calls that lead to a tree that `has_betting`, and then the other calls."""
+    first_slots = 2, 2 + first_width
+    last_slots = [(0, 1)]  # by node
+    decisions, folds, going_on, calls = (list[tuple[int, int, int]]() for _ in range(4))
+    nodes = tree.rows[["child", "sequence", "actions", "actor"]].tolist()
+    for (child, sequence, actions, actor), slots, amount in zip(nodes, last_slots, tree.amounts, strict=True):
+        if actions:
+            first = first_slots[actor] + sequence
+            decisions.append((slots[actor], first, actions))
+            last_slots += [(slots[0], slot) if actor else (slot, slots[1]) for slot in range(first, first + actions)]
+        else:
+            ends = folds if actor == FOLD else going_on if has_betting and has_betting[child] else calls
+            ends.append((*slots, amount))
+    return np.array(decisions + folds + going_on + calls, np.int32)
 
 
-def _with_betting(game: Game) -> Iterator[tuple[int, History, list[bool]]]:
-    """The root, and each history in which somebody acts: its round, and whether each call leads to another such."""
-    rounds = histories(game)
-    for round_, of_round in enumerate(rounds):
-        following = iter(rounds[round_ + 1] if round_ < game.last_round else ())
-        for history in of_round:
-            goes_on = [child.tree.nodes[0].actor >= 0 for child in itertools.islice(following, len(history.tree.calls))]
-            if round_ == 0 or history.tree.nodes[0].actor >= 0:
-                yield round_, history, goes_on or [False] * len(history.tree.calls)
+def _histories_of_round(game: Game, round_: int, first_row: int) -> tuple[Array, I32]:
+    """The round's histories in which somebody acts, or the root, and its trees' rows.
+
+    The histories have what depends on their trees, and an `average` that is counted from the start of the seat's table.
+    """
+    of_round, *later = rounds_of(game)[round_:]
+    trees = of_round.different
+    has_betting = later[0].different.sizes > 1 if later else np.zeros(0, bool)
+    is_call = trees.rows["actor"] == CALLED
+    of_trees = np.zeros(len(trees.trees), _HISTORY)
+    of_trees["round"], of_trees["tree"] = round_, first_row + trees.firsts[:-1]
+    of_trees["decisions"] = trees.in_each_tree(trees.rows["actions"] > 0)
+    of_trees["folds"], of_trees["calls"] = trees.in_each_tree(trees.rows["actor"] == FOLD), trees.call_counts
+    if later:
+        of_trees["children"] = trees.in_each_tree(is_call & has_betting.take(trees.rows["child"], mode="clip"))
+    of_trees["sequences"], of_trees["widths"] = trees.sequence_counts, _rounded_up(trees.sequence_counts, 4)
+    histories = of_trees.take(of_round.tree_of[(trees.sizes > 1)[of_round.tree_of] | (round_ == 0)])
+    histories["average"] = histories["sequences"].cumsum(axis=0) - histories["sequences"]
+    goes_on, widths = has_betting.tolist(), of_trees["widths"][:, 0].tolist()
+    return histories, np.concatenate([_tree_rows(*each, goes_on) for each in zip(trees.trees, widths, strict=True)])
+
+
+def _rakes(rake: Rake, trees: I32) -> I32:
+    """[rows]: the rake at each End, where each seat has put in its amount. A Decision's has no meaning."""
+    amounts, places = np.unique(np.abs(trees[:, 2]), return_inverse=True)
+    return np.array([rake.of(2 * amount) for amount in amounts.tolist()], np.int32)[places]
 
 
 class Layout:
@@ -93,6 +92,7 @@ class Layout:
 
     histories[n, 18]  a History in each row, round by round
     trees[rows, 3]    the Decisions and Ends of the different trees
+    rakes[rows]       what the house takes at each End, or None in a game with no rake
     rounds            each round's rows of `histories`
     regret_count      the number of floats that the regrets take
     """
@@ -104,47 +104,38 @@ class Layout:
         sizes = [
             buckets * width for widths in self._strides for buckets, width in zip(self._buckets, widths, strict=True)
         ]
-        table_starts = np.cumsum([0, *sizes[:-1]]).reshape(2, -1).tolist()
-        tree_rows: list[tuple[int, int, int]] = []
-        tree_starts: dict[int, int] = {}  # by the tree's id
-        self._histories: list[tuple[_History, tuple[int, ...]]] = []  # each with its first sequences
-        self.regret_count, first_child = 0, 1
-        for round_, history, goes_on in _with_betting(game):
-            tree = history.tree
-            if id(tree) not in tree_starts:
-                tree_starts[id(tree)] = len(tree_rows)
-                tree_rows += _tree_rows(tree, goes_on)
-            floats = [_rounded_up(self._buckets[round_] * width, _LINE) for width in _widths(tree)]
-            folds = sum(node.actor == FOLD for node in tree.nodes)
-            row = _History(
-                round=round_,
-                tree=tree_starts[id(tree)],
-                decisions=len(tree.nodes) - folds - len(tree.calls),
-                folds=folds,
-                calls=len(tree.calls),
-                children=sum(goes_on),
-                first_child=first_child,
-                averaged=_averaged_visits(round_, self._buckets[round_]),
-                sequences=tree.sequence_counts,
-                widths=_widths(tree),
-                regrets=(self.regret_count, self.regret_count + floats[0]),
-                average=tuple(table_starts[seat][round_] + history.first_sequences[seat] for seat in (0, 1)),
-                strides=tuple(self._strides[seat][round_] for seat in (0, 1)),
-            )
-            self._histories.append((row, history.first_sequences))
-            self.regret_count += sum(floats)
-            first_child += row.children
-        self.trees: I32 = np.array(tree_rows, np.int32)
-        self.histories: I64 = np.array([[*row[:8], *itertools.chain(*row[8:])] for row, _ in self._histories], np.int64)
+        self._table_starts = np.cumsum([0, *sizes[:-1]]).reshape(2, -1)
+        of_rounds, tree_rows = list[Array](), list[I32]()
+        for round_, buckets in enumerate(self._buckets):
+            own, rows = _histories_of_round(game, round_, sum(map(len, tree_rows)))
+            own["averaged"] = _averaged_visits(round_, buckets)
+            own["average"] += self._table_starts[:, round_]
+            own["strides"] = [widths[round_] for widths in self._strides]
+            own["regrets"] = _rounded_up(buckets * own["widths"], _LINE)  # their sizes, which become their places below
+            of_rounds.append(own)
+            tree_rows.append(rows)
+        self._histories = histories = np.concatenate(of_rounds)
+        self.regret_count = int(histories["regrets"].sum())
+        histories["regrets"] = histories["regrets"].cumsum().reshape(-1, 2) - histories["regrets"]
+        histories["first_child"] = 1 + histories["children"].cumsum() - histories["children"]
+        self.trees: I32 = np.concatenate(tree_rows)
+        rules = betting_of(game)
+        self.rakes = _rakes(rules.rake, self.trees) if rules.rake else None
+        self.first_for_odd_chips = first_for_odd_chips(rules)
+        self.histories: I64 = histories.view(np.int64).reshape(len(histories), -1)
         starts = np.searchsorted(self.histories[:, 0], range(len(abstraction) + 1)).tolist()
         self.rounds = [range(start, stop) for start, stop in itertools.pairwise(starts) if start < stop]
 
     def _parts(self, regrets: F32, seat: int, tables: Sequence[Array]) -> Iterator[tuple[F32, Array]]:
         """For each history, the seat's regrets without their padding, and the same columns of the round's table."""
-        for row, firsts in self._histories:
-            buckets, width, count = self._buckets[row.round], row.widths[seat], row.sequences[seat]
-            padded = regrets[row.regrets[seat] :][: buckets * width].reshape(buckets, width)
-            yield padded[:, :count], tables[row.round][:, firsts[seat] : firsts[seat] + count]
+        for start in range(0, len(self._histories), _HISTORIES_AT_ONCE):
+            some = self._histories[start : start + _HISTORIES_AT_ONCE]
+            firsts = some["average"][:, seat] - self._table_starts[seat, some["round"]]
+            fields = [some["round"], firsts, *(some[name][:, seat] for name in ("regrets", "widths", "sequences"))]
+            for round_, first, place, width, count in np.stack(fields, axis=1).tolist():
+                buckets = self._buckets[round_]
+                padded = regrets[place : place + buckets * width].reshape(buckets, width)
+                yield padded[:, :count], tables[round_][:, first : first + count]
 
     def plain(self, regrets: F32, seat: int) -> list[Array]:
         """A copy of a seat's regrets as they are stored: a table of [buckets, sequences] for each round."""

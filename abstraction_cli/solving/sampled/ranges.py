@@ -17,8 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from abstraction_cli.betting.decisions import histories_by_betting
+from abstraction_cli.betting.round_trees import Node
 from abstraction_cli.betting.state import CALLED, FOLD
-from abstraction_cli.betting.tree import History, Node
+from abstraction_cli.betting.tree import History
 from abstraction_cli.kernels.arrays import F32, F64
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable
 

@@ -4,6 +4,7 @@ import operator
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from typing import ClassVar
 
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
@@ -22,6 +23,7 @@ class SampledSolver(Solver):
     """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found."""
 
     is_sampled = True
+    bytes_a_regret: ClassVar[int]
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         self.game = game
@@ -30,8 +32,8 @@ class SampledSolver(Solver):
 
     @staticmethod
     @abstractmethod
-    def memory(game: Game, abstraction: CardAbstraction) -> int:
-        """The bytes that it needs beside its average."""
+    def working_memory(game: Game, abstraction: CardAbstraction) -> int:
+        """The bytes that it needs beside its average, its regrets and the betting tree."""
 
     @abstractmethod
     def regrets(self, seat: int) -> list[Array]:

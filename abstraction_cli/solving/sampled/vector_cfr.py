@@ -44,6 +44,7 @@ LEAST_STEPS = 128  # a young strategy changes quickly, so a step is at most abou
 _MOST_SCRATCH_BYTES = 1 << 25  # of one thread; steps are made shorter to fit
 _MOST_SHARED_BYTES = 1 << 27
 _TASKS_A_THREAD = 3
+_BYTES_A_HISTORY = 200  # the structs History and Visits, and the size of its frame
 _DEALS_AT_ONCE, _DEALS_BLOCK = 1 << 13, 1 << 9
 # How likely a deal is to visit a history: see the struct Step of cext/solving/vector_sampling.h. The second term covers
 # the lines that one seat avoids, without which it would value them poorly. Both were tuned by matches in hold'em.
@@ -65,6 +66,7 @@ def _step_deals(layout: Layout, cells: int) -> int:
 
 class VectorCfr(SampledSolver):
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
+    bytes_a_regret = 4
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
@@ -78,6 +80,8 @@ class VectorCfr(SampledSolver):
         self._walk = vector_sampling.Walk(
             histories=layout.histories,
             trees=layout.trees,
+            rakes=layout.rakes,
+            first_for_odd_chips=layout.first_for_odd_chips,
             regrets=self._regrets,
             average=self.average.cells,
             most_deals=self._step_deals,
@@ -90,11 +94,13 @@ class VectorCfr(SampledSolver):
         self._shared_frames: dict[int, F32] = {}  # by history
 
     @staticmethod
-    def memory(game: Game, abstraction: CardAbstraction) -> int:
-        """The regrets, the deals, and the frames of a few threads."""
-        layout = Layout(game, abstraction)
-        scratch = 4 * _scratch_floats(layout, _step_deals(layout, table_cells(game, abstraction)))
-        return 4 * layout.regret_count + _DEALS_AT_ONCE * 4 * 2 * LANES * (len(abstraction) + 2) + 4 * scratch
+    def working_memory(game: Game, abstraction: CardAbstraction) -> int:
+        """The regrets' padding, their layout, the deals, and the frames of a few threads."""
+        layout, cells = Layout(game, abstraction), table_cells(game, abstraction)
+        tree = len(layout.histories) * _BYTES_A_HISTORY + 2 * layout.trees.nbytes
+        deals = _DEALS_AT_ONCE * 4 * 2 * LANES * (len(abstraction) + 2)
+        scratch = 4 * _scratch_floats(layout, _step_deals(layout, cells))
+        return 4 * (layout.regret_count - cells) + tree + deals + 4 * scratch
 
     @staticmethod
     def iteration_seconds(game: Game) -> float:
