@@ -88,7 +88,7 @@ def test_under_pot_limit_no_raise_passes_the_pot_and_all_in_comes_only_within_it
 
 @pytest.mark.parametrize(
     ("game", "cause"),
-    [(with_betting("holdem", max_bets=[255] * 4), "betting tree has over"), (with_betting("kuhn", blinds=[0] * 4), "4 players and the board need 4 cards"),
+    [(with_betting("holdem", max_bets=[255] * 4), "has 204,953,613,313 nodes, and the limit is 1,000,000,000"), (with_betting("kuhn", blinds=[0] * 4), "4 players and the board need 4 cards"),
      (with_betting("leduc", bet_sizes=[10**9] * 2), "scale the bets down"),
      (with_betting("holdem-nolimit", pot_fractions=list(range(1, 45))), "limit is 32"),
      (game_of_table({key: value for key, value in load_game("kuhn").to_table().items() if key != "betting"}), r"no \[betting\]")],
