@@ -34,12 +34,13 @@ def sequence_lines(situations: Situations) -> Iterator[str]:
                 text += text_from(after).replace("\n", f"\n{step}")
         return text
 
-    pending = [("", situations.first)]
+    pending = [("", situations.first, len(situations.nodes) - 1)]
     while pending:
-        betting, state = pending.pop()
+        betting, state, number = pending.pop()
         if betting and not betting.endswith("/"):
             yield f"{betting}\n"
-        if situations.nodes_from(state) > _MOST_NODES_AT_ONCE:
-            pending += [(betting + step, after) for step, after in reversed(_steps(state))]
+        if situations.nodes[number] > _MOST_NODES_AT_ONCE:
+            steps = zip(_steps(state), situations.children[number], strict=True)
+            pending += reversed([(betting + step, after, child) for (step, after), child in steps])
         elif not state.is_over and (text := text_from(state)):
             yield text.replace("\n", f"\n{betting}")[1:] + "\n"

@@ -11,7 +11,7 @@ from abstraction_cli.betting.sequences import sequence_lines
 from abstraction_cli.betting.state import State
 from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.errors import InputError
-from abstraction_cli.games.game_file import load_game
+from abstraction_cli.games.game_file import game_of_table, load_game
 from tests.betting.random_games import every_state, game_with, random_betting
 from tests.betting.test_tree import with_betting
 
@@ -37,6 +37,20 @@ def walked_rounds(game):
 def test_the_count_is_that_of_a_walk(seed):
     game = game_with(**with_own_stacks(random_betting(seed), seed) if seed % 2 else random_betting(seed))
     assert count_rounds(game) == walked_rounds(game)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_count_is_that_of_a_walk_where_deep_in_a_hand_every_raise_is_all_in(seed):
+    betting = random_betting(seed, seats=3) | {"sizes": {"preflop": [[0.5]], "flop": [[1]], "river": [[0.5, 1], []]}}
+    game = game_with(**with_own_stacks(betting, seed) if seed % 2 else betting)
+    assert count_rounds(game) == walked_rounds(game)
+
+
+def test_six_max_with_limps_and_two_flop_sizes_is_counted():
+    table = load_game("holdem-6max").to_table()
+    kept = {key: table["betting"][key] for key in ("blinds", "stack", "first_player")}
+    game = game_of_table(table | {"betting": kept | {"pot_fractions": [[1], [0.5, 1], [1], [1]]}})
+    assert count_tree(game) == (98_218_176, 37_090_652)  # as a count gives that merges only states of equal amounts
 
 
 @pytest.mark.parametrize("seed", range(30))
