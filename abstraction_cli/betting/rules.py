@@ -1,13 +1,20 @@
 """Whether a game can be played at all, and by how many."""
 
+import re
+
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Betting, Game
+
+# Causes that an earlier release stored with its buckets.
+_BEFORE_SIDE_POTS = re.compile("have no side pots|a stack of [1-9][0-9]* cannot call")
+_REBUILD = ". That was so in the release that built this folder. Run its build again, which keeps the buckets"
 
 
 def betting_of(game: Game) -> Betting:
     """The game's betting rules, if it is one that the solvers can play."""
     if game.unsolvable:
-        raise InputError(f"{game.name} cannot be solved: {game.unsolvable}")
+        remedy = _REBUILD if _BEFORE_SIDE_POTS.search(game.unsolvable) else ""
+        raise InputError(f"{game.name} cannot be solved: {game.unsolvable}{remedy}")
     if game.betting is None:
         raise InputError(f"{game.name} has no [betting] table, so it cannot be played. Add one, and build again")
     seats = len(game.betting.blinds)

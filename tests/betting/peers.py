@@ -187,7 +187,9 @@ def openspiel_hand(seed, found):
     seats, big = draw.randint(2, 6), draw.choice([2, 5, 10])
     blinds = [big // 2, big, *[0] * (seats - 2)]
     draw.shuffle(blinds)
-    stacks = [max(*each, 2) for each in zip(blinds, random_stacks(draw, seats, big), strict=True)]  # as the dealer demands
+    stacks = [
+        max(*each, 2) for each in zip(blinds, random_stacks(draw, seats, big), strict=True)
+    ]  # as the dealer demands
     first = [draw.randint(1, seats) for _ in range(3)]
     lists = {"blind": blinds, "stack": stacks, "firstPlayer": first}
     string = f"universal_poker(numPlayers={seats},numRounds=3,numBoardCards=0 1 1,numRanks=3,numSuits=4,"
