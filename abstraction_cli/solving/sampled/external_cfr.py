@@ -32,7 +32,8 @@ from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
 LEAST_CELLS_FOR_BATCHES = 1 << 17
 _BATCHES_DEALT_AT_ONCE = 16
 _DEALS_BLOCK = 1 << 13
-_WORKING_BYTES = 10**8
+_DEALS_BYTES = 10**8
+_BYTES_A_CHANGE = 8
 
 
 class ExternalCfr(SampledSolver):
@@ -49,13 +50,15 @@ class ExternalCfr(SampledSolver):
 
     @staticmethod
     def working_memory(game: Game, abstraction: CardAbstraction) -> int:
-        """The deals, and their lists of changes."""
-        return _WORKING_BYTES
+        """The deals, and the most changes that a batch of them can list."""
+        return _DEALS_BYTES + _BYTES_A_CHANGE * BATCH * actions_visited(game)
 
     @staticmethod
     def iteration_seconds(game: Game) -> float:
         seats = len(seats_of(game))
-        return 2e-7 * seats * len(game.rounds) ** 2 if seats > 2 else 2e-6 + 1.5e-8 * actions_visited(game)
+        if seats == 2:
+            return 2e-6 + 1.5e-8 * actions_visited(game)
+        return max(2e-7 * seats * len(game.rounds) ** 2, 2e-9 * actions_visited(game))  # most seats soon fold
 
     def regrets(self, seat: int) -> list[Array]:
         return self._regrets.plain[seat]
