@@ -141,15 +141,9 @@ def pokerkit_decision(ours, theirs, draw, found):
     found["decisions that a short all-in has closed"] += ours.barred >> seat & 1
     if raises != their_raises:
         full = max(ours.last_raise, theirs.street.min_completion_betting_or_raising_amount)
-        if not raises:
-            assert ours.barred >> seat & 1 and theirs.completion_betting_or_raising_amount <= ours.to_call < full
-            found["differs: an all-in below the least bet reopens its betting"] += 1
-        elif not their_raises:
-            assert ours.to_call >= full and theirs.consecutive_short_all_in_amounts
-            found["differs: it bars a seat that faces a full raise in all, if the last was short"] += 1
-        else:
-            assert ours.rules.pot_limit and raises[1] == max(ours.spent) + ours.pot + ours.to_call < their_raises[0]
-            found["differs: its least raise may pass a pot that short blinds have left small"] += 1
+        assert not raises and ours.barred >> seat & 1
+        assert theirs.completion_betting_or_raising_amount <= ours.to_call < full
+        found["differs: an all-in below the least bet reopens its betting"] += 1
         raises = None
     action = random_action(draw, ours, raises)
     if action[0] == "r":
@@ -225,9 +219,6 @@ def openspiel_decision(ours, theirs, draw, found):
         found["differs: it asks for a check when the blinds have put every other seat all in"] += 1
         theirs.apply_action(1)
         return ours
-    if ours.actor != theirs.current_player() and ours.spent[ours.actor] == ours.rules.stack:
-        found["differs: it skips the check of a heads-up blind that is all in, with equal stacks"] += 1
-        ours = ours.apply("c")
     assert (ours.actor, "f" in ours.legal_actions()) == (theirs.current_player(), 0 in legal)
     totals = [action for action in legal if action > 1]
     raises, their_raises = our_raises(ours), (totals[0], totals[-1]) if totals else None
