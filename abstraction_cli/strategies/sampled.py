@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.tree import rounds_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64
 from abstraction_cli.runtime.blocks import Runner
@@ -51,6 +52,14 @@ def memory_needed(builds: list[Build], name: str) -> int:
     game = builds[0].game
     working = max(sampled_solver(name, game).working_memory(game, build.abstraction) for build in builds)
     return least_memory(builds, name) + flat_tree_bytes(game) - least_tree_bytes(game) + working
+
+
+def seconds_besides_iterating(builds: list[Build]) -> float:
+    """The rough time to build the tree, to lay it out and name its sequences, and to fill and write the tables."""
+    rounds = rounds_of(builds[0].game)
+    different, nodes = sum(len(each.different.rows) for each in rounds), rounds[-1].nodes_so_far
+    cells = sum(table_cells(build.game, build.abstraction) for build in builds)
+    return 1.3e-5 * different + 4e-7 * nodes * len(builds) + 1e-7 * cells
 
 
 def whole_batches(iterations: int) -> int:

@@ -21,8 +21,6 @@ from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
 from abstraction_cli.strategies.solves import EQUILIBRIUM_SOLVE, Effort, Solution, Solve
 
-_SECONDS_A_CELL = 1e-7  # of a sampled solve: to take the memory of its tables, copy them and write them
-
 
 @dataclass(frozen=True, kw_only=True)
 class SolveRequest:
@@ -142,9 +140,9 @@ class SolverSetup:
         iterations = self.effort.iterations or (None if self.effort.target else default)
         runs = len(self._builds) * len(self.solve.files) + (1 if self._request.equilibrium else 0)
         seconds_each = self.solver.iteration_seconds(self.game)
-        cells = 0 if self.is_exact else sum(table_cells(self.game, each.abstraction) for each in self._builds.values())
+        besides = 0 if self.is_exact else sampled.seconds_besides_iterating(list(self._builds.values()))
         solving = on_threads(runs * (iterations or 0) * seconds_each, threads)
-        seconds = round(solving + cells * _SECONDS_A_CELL, 1) if iterations else None
+        seconds = round(solving + besides, 1) if iterations else None
         return SolveCost(self.game.name, self.solve.solver, runs, iterations, self._memory, seconds)
 
     def maps(self, folder: Path) -> MapFolder:

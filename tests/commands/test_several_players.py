@@ -138,13 +138,26 @@ def test_what_is_only_for_two_players_or_one_opponent_says_so(builds, command, c
 
 @pytest.mark.parametrize(
     ("changes", "cause"),
-    [({"blind = 2 1": "blind = 5 10 0", "firstPlayer = 2": "firstPlayer = 3"}, "24,142,345 nodes, of which 9,711,806 are decisions"),
-     ({"blind = 2 1": "blind = 1 2 0\nstack = 20 20 30"}, "no side pots")],
+    [({"blind = 2 1": "blind = 5 10 0", "firstPlayer = 2": "firstPlayer = 3", "3 4 4 4": "6 6 6 6"}, "nodes, and the limit is 1,000,000,000"),
+     ({"blind = 2 1": "blind = 1 2 0\nstack = 20 20 0"}, "a stack of 0 cannot call")],
 )  # fmt: skip
-def test_a_game_that_is_too_large_or_has_side_pots_is_refused(tmp_path, changes, cause):
+def test_a_game_that_is_too_large_or_has_a_seat_with_no_chips_is_refused(tmp_path, changes, cause):
     small_deck = {"numPlayers = 2": "numPlayers = 3", "numRanks = 13": "numRanks = 3"}
     (tmp_path / "three.game").write_text(edited(ACPC, small_deck | changes))
     build(tmp_path / "out", "three.game")
     assert_refused(run("solve", tmp_path / "out"), cause)
     planned = run("build", tmp_path / "out.toml", "--out", tmp_path / "out", "--dry-run").stdout
     assert (cause in planned) == ("nodes" in cause)
+
+
+def test_only_memory_refuses_the_competitions_three_player_limit_game(tmp_path):
+    changes = {
+        "numPlayers = 2": "numPlayers = 3",
+        "blind = 2 1": "blind = 5 10 0",
+        "firstPlayer = 2": "firstPlayer = 3",
+    }
+    (tmp_path / "three.game").write_text(edited(ACPC, changes | {"numRanks = 13": "numRanks = 3"}))
+    build(tmp_path / "out", "three.game", **{key: {"method": "ehs", "buckets": 1} for key in ("flop", "turn", "river")})
+    [cost] = records("solve", tmp_path / "out", "--dry-run")
+    assert 56 * 24_142_345 < cost["memory"] < 4 * 10**9  # a node, and an action of each of three tables
+    assert_refused(run("solve", tmp_path / "out", "--memory", "1G"), "--memory allows")
