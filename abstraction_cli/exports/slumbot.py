@@ -95,6 +95,11 @@ def _betting_warnings(betting: Betting, name: str) -> Iterator[str]:
         )
     if big > _MOST_CHIPS:
         yield f"slumbot2019 holds bets of up to {_MOST_CHIPS:,} chips, and {name} posts {big:,}. Scale the chips down"
+    if not betting.bet_sizes:
+        yield (
+            f"the stack and bet sizes of {name} are not exported. slumbot2019 takes them from a betting file of its "
+            "own, so it will solve that file's tree with these buckets"
+        )
     if betting.has_unequal_stacks:
         yield f"slumbot2019 gives every seat the same stack, where those of {name} have {list(betting.stacks)}"
     if betting.rake:

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from abstraction_cli.errors import InputError, cannot_write
+from abstraction_cli.errors import InputError, cannot_write, command_line
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.rebuild import Rebuild
 from abstraction_cli.pipeline.overlap import overlaps
@@ -28,6 +28,7 @@ from abstraction_cli.runtime.locks import clear_temporary_files, locked
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.runtime.resources import MemoryLimit, free_disk, require_disk
 from abstraction_cli.runtime.syncing import sync_folder
+from abstraction_cli.strategies.stored import solve_names
 
 LOCK_FILE = ".abstraction.lock"
 # Builds in other folders may share the features, so they have a lock of their own, which is always waited for.
@@ -174,6 +175,11 @@ def execute(plan: Plan, runner: Runner) -> None:
     betting = plan.game.betting
     if plan.stages and betting and len(betting.blinds) > 2 and plan.features.opponents == 1:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
+    if plan.stages and any(each.game != plan.game for each in plan.maps.maps.values()) and solve_names(plan.folder):
+        say(
+            f"notice: the betting rules of {plan.folder} change, and solves of other rules will not be used. Solve "
+            f"again with: {command_line('solve', plan.folder)}"
+        )
     overlapping = overlaps(plan.stages, 1 if runner.has_engine else runner.threads, runner.memory)
     try:
         _Stages(plan, runner).run(overlapping)
