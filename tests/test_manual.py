@@ -77,6 +77,12 @@ def test_the_example_of_a_game_file_is_leduc():
     assert game_of_table(tomllib.loads(text)) == load_game("leduc")
 
 
+def test_the_example_of_bet_sizes_is_a_game():
+    [text] = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "bet-sizes.md").read_text(), re.DOTALL)
+    game = game_of_table(load_game("holdem").to_table() | tomllib.loads(text))
+    assert game.betting.sizes[1] == ((0.33, 0.75), (0.5, 1), ())
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", (ROOT / page).read_text()):

@@ -120,7 +120,7 @@ def test_the_solvers_and_the_measures_agree_on_a_game_with_sizes(game, tmp_path)
     [egt] = records("evaluate", whole, "--exploitability", "--solver", "egt", "--iterations", 150)
     assert abs(cfr["game_value"] - egt["game_value"]) <= 2 * (cfr["exploitability"] + egt["exploitability"]) < 0.5
     [exact] = records("evaluate", whole, "--against", merged, "--iterations", 150)
-    [sampled] = records("evaluate", whole, "--against", merged, "--sampled", "--iterations", 30_000, "--deals", 10_000)
+    [sampled] = records("evaluate", whole, "--against", merged, "--sampled", "--iterations", 200_000, "--deals", 50_000)
     assert exact["winnings"] > 0
     assert sampled["winnings"] > -sampled["margin"]
     for solve in ("cfr", "egt", "sampled-0"):
