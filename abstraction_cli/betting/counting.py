@@ -24,15 +24,10 @@ _HOPELESS_NODES, _MOST_HOPELESS_SITUATIONS = 10**10, 100_000
 _END = 0  # the number of the one situation in which the hand is over
 
 
-class TreeSize(NamedTuple):
-    nodes: int  # as tree.py lists them, where the end of a round and the start of the next are two
-    decisions: int
-
-
 class RoundSize(NamedTuple):
     """For all the seats together."""
 
-    nodes: int
+    nodes: int  # as tree.py lists them, where the end of a round and the start of the next are two
     decisions: int
     actions: int
     most_actions: int  # at one decision
@@ -206,8 +201,3 @@ def count_rounds(game: Game) -> list[RoundSize]:
     if isinstance(found := _counted(game), str):
         raise InputError(found)
     return found
-
-
-def count_tree(game: Game) -> TreeSize:
-    rounds = count_rounds(game)
-    return TreeSize(sum(each.nodes for each in rounds), sum(each.decisions for each in rounds))

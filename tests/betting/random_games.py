@@ -2,6 +2,7 @@
 
 import random
 
+from abstraction_cli.betting.counting import count_rounds
 from abstraction_cli.betting.state import CALLED
 from tests.support import make_game
 
@@ -46,6 +47,12 @@ def random_betting(seed, *, seats=None, deep=False):
         **({"max_callers": draw.randint(1, 2)} if seats > 2 else {}),
     }
     return betting | {key: value for key, value in optional.items() if draw.random() < 0.45}
+
+
+def count_tree(game):
+    """Its nodes and its decisions, as they are counted."""
+    rounds = count_rounds(game)
+    return sum(each.nodes for each in rounds), sum(each.decisions for each in rounds)
 
 
 def every_state(state, betting=""):

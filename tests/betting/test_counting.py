@@ -6,13 +6,13 @@ from collections import Counter
 import pytest
 
 from abstraction_cli.betting import counting, sequences
-from abstraction_cli.betting.counting import Situations, SizeInUse, count_rounds, count_tree
+from abstraction_cli.betting.counting import Situations, SizeInUse, count_rounds
 from abstraction_cli.betting.sequences import sequence_lines
 from abstraction_cli.betting.state import State
 from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table, load_game
-from tests.betting.random_games import every_state, game_with, random_betting
+from tests.betting.random_games import count_tree, every_state, game_with, random_betting
 from tests.betting.test_tree import with_betting
 
 
@@ -70,7 +70,7 @@ def test_a_line_of_raises_may_be_longer_than_a_recursion():
 
 
 def test_the_wide_tree_of_half_pots_and_pots_has_its_decisions():
-    assert count_tree(with_betting("holdem-nolimit", pot_fractions=[0.5, 1])).decisions == 48_224
+    assert count_tree(with_betting("holdem-nolimit", pot_fractions=[0.5, 1]))[1] == 48_224
 
 
 def test_a_tree_that_is_too_large_to_count_is_refused(monkeypatch):

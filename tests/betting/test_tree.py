@@ -4,12 +4,12 @@ import itertools
 
 import pytest
 
-from abstraction_cli.betting.counting import count_tree
 from abstraction_cli.betting.decisions import state_after
 from abstraction_cli.betting.state import CALLED, FOLD
 from abstraction_cli.betting.tree import histories, sequence_names, tree_counts
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table, load_game
+from tests.betting.random_games import count_tree
 
 
 def with_betting(name, **betting):

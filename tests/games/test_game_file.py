@@ -8,7 +8,9 @@ from tests.games.foreign_games import ACPC, SLUMBOT, read
 SHIPPED = [
     "flop-holdem",
     "holdem",
+    "holdem-100bb",
     "holdem-20",
+    "holdem-200bb",
     "holdem-6max",
     "holdem-nolimit",
     "kuhn",

@@ -8,7 +8,6 @@ import numpy as np
 import pyspiel
 import pytest
 
-from abstraction_cli.betting.counting import count_tree
 from abstraction_cli.betting.decisions import find_decision
 from abstraction_cli.betting.state import CALLED, State
 from abstraction_cli.betting.tree import tree_counts
@@ -24,6 +23,7 @@ from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat_tree import flat_tree
 from abstraction_cli.solving.strategy import Strategy
+from tests.betting.random_games import count_tree
 
 KUHN = (
     "universal_poker(betting=limit,numPlayers=3,numRounds=1,blind=1 1 1,raiseSize=1,firstPlayer=1,maxRaises=1,"
