@@ -99,8 +99,7 @@ def save(
     copied. A map that a build made is replaced only with `force`. Any input that cannot be used raises ValueError, and
     then no map has been changed.
     """
-    from pathlib import Path
+    from abstraction_cli.interface.saving import save_labels, users_folder
 
-    from abstraction_cli.interface.saving import save_labels
-
-    save_labels(Path(folder), hands, labels, name, None if base is None else Path(base), force=force)
+    base_folder = None if base is None else users_folder("base", base)
+    save_labels(users_folder("folder", folder), hands, labels, name, base_folder, force=force)

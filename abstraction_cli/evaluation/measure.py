@@ -3,6 +3,7 @@
 A `BucketMeasure` looks at a build's maps and features. A `PlayMeasure` gets the strategies that were solved on them.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -82,15 +83,15 @@ class Measure:
         yield from ()
 
 
-class BucketMeasure(Measure):
+class BucketMeasure(Measure, ABC):
     """Its cost is taken to be that of the features, which are made first if the build lacks them."""
 
+    @abstractmethod
     def run(self, maps: MapFolder, features: Features, runner: Runner, *, seed: int) -> Iterator[Result]:
         """Measure one build."""
-        raise NotImplementedError
 
 
-class PlayMeasure(Measure):
+class PlayMeasure(Measure, ABC):
     sampling_flags: ClassVar[tuple[str, ...]] = ()  # those of its flags that imply --sampled
     prefers_exact: ClassVar[bool] = False  # in a large game it is refused, unless sampling is asked for
     takes_all_builds: ClassVar[bool] = False  # `run` gets them together, even where it could get them one by one
@@ -113,6 +114,6 @@ class PlayMeasure(Measure):
         """What it costs beyond the solves and their matches, unless that is slight."""
         return None
 
+    @abstractmethod
     def run(self, play: "Play", folders: Sequence[Path]) -> Iterator[Result]:
         """Measure some of the builds."""
-        raise NotImplementedError

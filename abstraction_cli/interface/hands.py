@@ -94,7 +94,10 @@ class Hands:
         """A user's classes, checked, once it is known that the answer will fit."""
         asked: I64 | range
         if classes is None or isinstance(classes, range | slice):
-            asked = classes if isinstance(classes, range) else range(len(self))[classes or slice(None)]
+            try:
+                asked = classes if isinstance(classes, range) else range(len(self))[classes or slice(None)]
+            except TypeError:
+                raise InputError(f"the ends of a slice must be whole numbers, not {shown(classes)}") from None
             ends = [*asked[:1], *asked[-1:]]
         else:
             array = as_array("classes", classes)
@@ -151,7 +154,7 @@ class Hands:
         A row has the hole cards and then the board, and a card is 4 * rank + suit.
         """
         array = as_array("cards", cards)
-        if array.dtype.kind == "U":
+        if array.dtype.kind in "UO":
             parsed = [parse_users_hand(self._game, text) for text in array.ravel().tolist()]
             if any(len(hand) != self._indexer.cards for hand in parsed):
                 raise InputError(f"a hand of {self!r} has {self._indexer.cards} cards")

@@ -1,5 +1,6 @@
 """The work of `abstraction_cli.save`: a researcher's labels as a round's map, beside the other rounds of a build."""
 
+import os
 import warnings
 from pathlib import Path
 
@@ -21,12 +22,13 @@ from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.blocks import Runner
 
 _LONGEST_NAME = 60
+_COPIED = ", copied"  # ends the method of a built map that is kept as a plain table
 
 
 def _checked_name(name: object) -> str:
     if not (isinstance(name, str) and name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
         raise InputError(f"name must be one line of up to {_LONGEST_NAME} characters, not {shown(name)}")
-    if name.strip().lower() in (*METHODS, IMPORTED):
+    if name.strip().lower() in (*METHODS, IMPORTED) or name.strip().endswith(_COPIED):
         raise InputError(f"{shown(name)} is the name of one of the program's own methods. Choose another")
     return name.strip()
 
@@ -57,9 +59,13 @@ def _game_of(hands_game: Game, builds: list[MapFolder]) -> Game:
     return builds[0].game if builds else hands_game
 
 
+def _is_users_own(stored: BucketMap) -> bool:
+    return stored.recipe.is_given and not stored.recipe.method.endswith(_COPIED)
+
+
 def _check_replaceable(stored: BucketMap | None, of_base: BucketMap | None) -> None:
     """A map that a build made is replaced only if the base has it too."""
-    if stored and not stored.recipe.is_given and not (of_base and of_base.digest == stored.digest):
+    if stored and not _is_users_own(stored) and not (of_base and of_base.sha256 == stored.sha256):
         raise InputError(
             f"{stored.file.path} holds {stored.recipe.method} buckets that "
             + ("differ from the base's" if of_base else "a build made")
@@ -70,11 +76,13 @@ def _check_replaceable(stored: BucketMap | None, of_base: BucketMap | None) -> N
 def _add_other_rounds(plan: Plan, round_: int, base: MapFolder | None) -> None:
     """Copy from the base the rounds that the folder has no labels for.
 
-    A map that was built from the round being replaced would be stale beside it. So it is kept as a plain table.
+    A map that was built from a round that now has the user's labels would be stale beside it.
+    So it is kept as a plain table.
     """
+    labelled = {round_, *(each for each, stored in plan.maps.maps.items() if _is_users_own(stored))}
     for other in set(plan.game.rounds) - {round_}:
         maps, stored = plan.maps, plan.maps.maps.get(other)
-        if base and other in base.maps and not (stored and stored.recipe.is_given):
+        if base and other in base.maps and not (stored and _is_users_own(stored)):
             if not plan.force:
                 _check_replaceable(stored, base.maps[other])
             maps = base
@@ -82,11 +90,17 @@ def _add_other_rounds(plan: Plan, round_: int, base: MapFolder | None) -> None:
             continue
         kept = maps.require(other)
         recipe, path = kept.recipe, plan.path_of(other)
-        if any(maps.maps[each].is_built_from(round_) for each in maps.sources(other)):
-            name = f"{recipe.method}, copied"
+        if any(maps.maps[each].is_built_from(own) for each in maps.sources(other) for own in labelled):
+            name = recipe.method + _COPIED
             recipe = given_recipe(plan.features, other, kept.groups, name=name, sha256=kept.sha256)
         if stored is None or (stored.recipe, stored.sha256) != (recipe, kept.sha256):
             plan.stages.append(copy_stage(kept, recipe, path, f"a copy of {kept.file.path}"))
+
+
+def users_folder(name: str, given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{name} must be the path of a folder, not {shown(given)}")
+    return Path(given)
 
 
 def save_labels(

@@ -81,6 +81,8 @@ def _hands_of_history(game: Game, actions: object) -> tuple[list[Cards], str]:
                 before_last_bet = len(deals)
             case [_, *_]:
                 raise InputError(f"{shown(action)} is not an action of hold'em")
+    if game.hole_cards == 4 and any(len(written.replace("10", "t")) in (10, 12) for written in holes.values()):
+        return [], "of five-card or six-card Omaha"
     known = []
     for player, written in holes.items():
         if "?" not in written:

@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 
 from abstraction_cli.errors import InputError, cannot_write, command_line
+from abstraction_cli.features.files import FEATURE_FILES
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.maps.rebuild import Rebuild
 from abstraction_cli.pipeline.overlap import overlaps
@@ -149,16 +150,27 @@ class _Stages:
                 self._run_one(self._plan.stages[place])
 
 
+def _move(paths: Iterable[Path], folder: Path) -> None:
+    for path in paths:
+        try:
+            os.replace(path, folder / path.name)
+            sync_folder(folder)
+        except OSError as error:
+            raise cannot_write(folder / path.name, error) from None
+
+
+def _set_aside_features(plan: Plan, new_maps: Path) -> None:
+    """Keep the features that the plan will write over, so that they can be put back if a pin does not hold."""
+    paths = (stage.path for stage in plan.stages if stage.is_made and stage.path.parent == plan.folder)
+    _move((path for path in paths if path.exists() and not (new_maps / path.name).exists()), new_maps)
+
+
 def _put_in_place(plan: Plan) -> None:
     """Move the new maps into the folder. Readers know from the record not to mix them with the old ones meanwhile."""
     paths = [stage.path for stage in plan.stages if stage.path.parent == plan.new_maps]
     _record_rebuild(plan, [], [path.name for path in paths])
     for path in paths:
-        try:
-            os.replace(path, plan.folder / path.name)
-            sync_folder(plan.folder)
-        except OSError as error:
-            raise cannot_write(plan.folder / path.name, error) from None
+        _move([path], plan.folder)
         _record_rebuild(plan, [path.name])
 
 
@@ -181,11 +193,15 @@ def execute(plan: Plan, runner: Runner) -> None:
             f"again with: {command_line('solve', plan.folder)}"
         )
     overlapping = overlaps(plan.stages, 1 if runner.has_engine else runner.threads, runner.memory)
+    new_maps = plan.folder / NEW_MAPS_FOLDER
+    if plan.new_maps:
+        _set_aside_features(plan, new_maps)
     try:
         _Stages(plan, runner).run(overlapping)
     except OtherBuckets:  # after any other failure, the next run can go on from the new maps
-        shutil.rmtree(plan.folder / NEW_MAPS_FOLDER, ignore_errors=True)
+        _move(filter(Path.exists, (new_maps / name for name in FEATURE_FILES)), plan.folder)
+        shutil.rmtree(new_maps, ignore_errors=True)
         raise
     _put_in_place(plan)
     if plan.new_maps or any(stage.is_map for stage in plan.stages):
-        shutil.rmtree(plan.folder / NEW_MAPS_FOLDER, ignore_errors=True)
+        shutil.rmtree(new_maps, ignore_errors=True)

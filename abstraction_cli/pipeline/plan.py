@@ -39,6 +39,8 @@ class Plan:
     `current` has the names of the files that were asked for and are up to date. `buckets` has each round's number of
     buckets once the plan has run, or at most, where that is known.
 
+    `rounds_to_cluster` are those whose maps will be built afresh.
+
     With `all_or_none`, the maps are written to `new_maps`, and replace the folder's only once they are all there.
     """
 
@@ -62,7 +64,7 @@ class Plan:
         self.stages: list[Stage] = []
         self.current: list[str] = []
         self.buckets = {round_: stored.n_buckets for round_, stored in self.maps.maps.items()}
-        self._rounds_to_cluster: set[int] = set()
+        self.rounds_to_cluster: set[int] = set()
 
     def _chosen_bins(self, place: Place, asked: int | None) -> int:
         """Also refuses stored features of another game, and shared ones of other bins, which other builds may need."""
@@ -161,7 +163,7 @@ class Plan:
                 f"{stored.file.path} holds {stored.recipe.method} buckets, which no build can make again. "
                 "Build into another folder, or add --force"
             )
-        if not self._rounds_to_cluster.isdisjoint(needs.maps):  # a map that it is built from is about to change
+        if not self.rounds_to_cluster.isdisjoint(needs.maps):  # a map that it is built from is about to change
             return False
         recipe = recipe_of(request, needs, self.features, self.maps)
         if stored.recipe == recipe:
@@ -183,7 +185,7 @@ class Plan:
         """The folder's maps while the plan runs, with those that it has built."""
         maps = MapFolder(self.folder, self.game, skip_damaged=True)
         for round_, new in MapFolder(self.new_maps, self.game, skip_damaged=True).maps.items() if self.new_maps else ():
-            if round_ in self._rounds_to_cluster:
+            if round_ in self.rounds_to_cluster:
                 maps.put(new)
         return maps
 
@@ -202,7 +204,7 @@ class Plan:
         if self._keeps_stored_map(request, needs):
             check_pin(self.maps.maps[round_], pin, is_new=False)
             return
-        self._rounds_to_cluster.add(round_)
+        self.rounds_to_cluster.add(round_)
         self.buckets.pop(round_, None)
         if buckets := self.outline_of(request).buckets:
             self.buckets[round_] = buckets

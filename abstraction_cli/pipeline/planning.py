@@ -42,6 +42,9 @@ def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
 
     for round_ in sorted({game.round_named(name) for name in only} or game.rounds, reverse=True):
         add_after_its_sources(round_)
+    for round_ in config.pins:  # even if not asked for, a pinned map must not be left stale by a round that it reads
+        if round_ in plan.maps.maps and plan.rounds_to_cluster.intersection(plan.maps.sources(round_)):
+            add_after_its_sources(round_)
     _check_same_opponents(plan, added)
     return plan
 

@@ -139,6 +139,7 @@ def test_a_game_of_one_round_has_every_feature():
 @pytest.mark.parametrize(
     ("ask", "cause"),
     [(lambda flop: flop.equities([len(flop)]), "no class 1,286,792"), (lambda flop: flop.cards([-1]), "no class -1"),
+     (lambda flop: flop.cards(slice(0, 1e3)), "ends of a slice"),
      (lambda flop: flop.cards(range(2**70)), "no class"), (lambda flop: flop.cards(np.array([2**63], np.uint64)), "no class"),
      (lambda flop: flop.histograms([0.5]), "whole numbers"), (lambda flop: flop.equities([True]), "flatnonzero"),
      (lambda flop: flop.equities(3), "flat array"), (lambda flop: flop.equities([[1], [1, 2]]), "different lengths"),

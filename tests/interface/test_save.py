@@ -79,6 +79,19 @@ def test_saving_again_keeps_the_other_saved_rounds(base, tmp_path):
     ]
 
 
+def test_rounds_copied_from_an_earlier_base_are_not_kept_silently(base, tmp_path):
+    other, turn = shutil.copytree(base, tmp_path / "other"), hands_of(base, "turn")
+    assert run("cluster-flop", "--out", other, "--method", "ehs", "--buckets", 3).returncode == 0
+    assert run("cluster-preflop", "--out", other, "--method", "lossless").returncode == 0
+    labels = np.arange(len(turn)) % 2
+    abstraction_cli.save(tmp_path / "mine", turn, labels, base=base)
+    with pytest.raises(ValueError, match="differ from the base's"):
+        abstraction_cli.save(tmp_path / "mine", turn, labels, base=other)
+    abstraction_cli.save(tmp_path / "mine", turn, labels, base=other, force=True)
+    abstraction_cli.save(tmp_path / "fresh", turn, labels, base=other)
+    assert maps(tmp_path / "mine") == maps(tmp_path / "fresh")
+
+
 def test_a_built_map_is_replaced_only_with_force(base, tmp_path):
     folder, turn = shutil.copytree(base, tmp_path / "copy"), hands_of(base, "turn")
     with pytest.raises(ValueError, match=r"holds emd buckets that a build made.*force=True"):
@@ -130,7 +143,7 @@ def test_the_equities_are_against_the_base_s_opponents(tmp_path):
     [({"labels": [0, 1]}, "one number for each"), ({"labels": [[0], [1], [2]]}, r"shape \(3, 1\)"), ({"labels": [0.0, 1.0, 1.5]}, "integer type"),
      ({"labels": [0, -1, 1]}, "class 1 has the label -1"), ({"labels": [0, 1, 10**12]}, "from 0 to 2"), ({"labels": None}, "one number for each"),
      ({"name": "EMD"}, "own methods"), ({"name": "imported"}, "own methods"), ({"name": "a\nb"}, "one line"), ({"name": ""}, "one line"),
-     ({"hands": "kuhn"}, "abstraction_cli.hands returns"), ({"base": ROOT / "tests" / "data" / "version-1" / "leduc"}, "whose cards are not"),
+     ({"base": 5}, "path of a folder"), ({"hands": "kuhn"}, "abstraction_cli.hands returns"), ({"base": ROOT / "tests" / "data" / "version-1" / "leduc"}, "whose cards are not"),
      ({"base": ROOT / "no-such-build"}, "is not a folder")],
 )  # fmt: skip
 def test_bad_input_is_refused_and_makes_no_folder(tmp_path, given, cause):

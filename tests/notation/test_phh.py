@@ -63,6 +63,7 @@ def test_each_game_takes_its_own_variant_and_counts_the_others():
         "notice: list: of its 5 histories, passing over 4 of another variant. holdem is FT or NT, not 'FO/8, N2L1D, NS, PO'"
     ]
     assert written(text, "omaha") == "KsKd9s8d-Th6s2d AhQhJc7c-Th6s2d"
+    assert written(numbered(OMAHA.replace("9s8d", "9s8d2c"), OMAHA), "omaha") == "KsKd9s8d-Th6s2d AhQhJc7c-Th6s2d"
     assert written(text, "short-deck") == BOTH.replace("Kd", "Jd")
     assert written(PHH, "short-deck") == BOTH
     for history, variant in ((OMAHA, "PO"), (short, "NS")):

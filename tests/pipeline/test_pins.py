@@ -62,6 +62,22 @@ def test_rounds_that_are_built_before_the_pinned_one_are_not_replaced_either(tmp
     assert files(folder) == before
 
 
+def test_the_features_are_not_replaced_either(tmp_path, trained):
+    folder, pins = trained
+    before = files(folder)
+    assert_refused(
+        run("build", config(tmp_path, {"flop": pins["turn"]}, "bins = 30"), "--out", folder), "other buckets"
+    )
+    assert files(folder) == before
+
+
+def test_one_round_cannot_be_rebuilt_from_under_a_pinned_one(tmp_path, trained):
+    folder, pins = trained
+    before, path = files(folder), config(tmp_path, {"flop": pins["flop"]})
+    assert_refused(run("build", path, "--out", folder, "--round", "river", "--seed", 1), "gives the flop other buckets")
+    assert files(folder) == before
+
+
 def test_rounds_with_no_pin_may_change(tmp_path, trained):
     folder, pins = trained
     flop = {"method": "emd", "buckets": 5}
