@@ -4,6 +4,7 @@ A field's type says how it is written. An `Estimate` becomes NAME and NAME_margi
 NAME_milli, in the game's usual unit. A field whose default is None is left out while it is None.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, get_args, get_type_hints
@@ -62,7 +63,7 @@ class Solved(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(ABC):
     """A subclass's docstring is the title of its table. A field `opponent` or `opponents` names other players."""
 
     measure: ClassVar[str]
@@ -93,9 +94,9 @@ class Result:
             return figure(Estimate(chips.mean / size, chips.margin / size), style)
         return figure(None if chips is None else chips / size, style)
 
+    @abstractmethod
     def rows(self) -> Iterator[tuple[str, str]]:
         """What was measured, and its figure, for the report's table of builds and for the measure's own table."""
-        raise NotImplementedError
 
     def how(self, solver: str, *, asymmetric: bool | None = None) -> str:
         """What tells its rows from those of another kind of solve."""
