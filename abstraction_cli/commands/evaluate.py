@@ -73,6 +73,12 @@ def _answer(questions: Questions, work: Work, csv: str | None) -> None:
     help="As --exploitability, but solve each seat against an opponent who sees its real cards. This is the fairer "
     "way to rank builds.",
 )
+@click.option(
+    "--stored",
+    is_flag=True,
+    help="Measure the stored solves as they are, whatever their lengths, and solve nothing. A league takes the seeds "
+    "that all of its builds have.",
+)
 @iterations_option
 @click.option(
     "--max-iterations",
@@ -118,6 +124,7 @@ def evaluate(
       abstraction evaluate out/holdem
       abstraction evaluate out/a out/b --asymmetric --iterations 200
       abstraction evaluate out/a --against out/b
+      abstraction evaluate out/a --against out/b --stored
       abstraction evaluate out/a out/b out/c --league --csv league.csv
       abstraction evaluate out/a out/b --exploitability --flops 50
     """
@@ -129,6 +136,7 @@ def evaluate(
         store=not no_store,
     )
     for_a_solve = {"--iterations": iterations, "--target": target, "--solver": solver, "--scheduler": work.scheduler}
+    for_a_solve["--stored"] = flags["stored"]
     given = tuple(flag for flag, value in for_a_solve.items() if value)
     questions = questions_of(effort=effort, solver=name_of(solver), solver_flags=given, **flags)
     if csv == "-" and work.as_json:

@@ -71,10 +71,10 @@ def _solves(results: Sequence[Result]) -> Iterator[Block]:
                 row["duality gap"] = first.milli(2 * solve.gap, ".2f")
         rows.append(row)
     yield Listing("The solves.", rows)
-    if "gap" in rows[0]:
+    if any("gap" in row for row in rows):
         value = "The game value is the first seat's, in chips. " if "game value" in rows[0] else ""
         yield f"{value}The gap is how far the solver is from done, in {first.unit}."
-    else:
+    if any("progress" in row for row in rows):
         text = f"Progress is what a strategy wins, in {first.unit}, from itself at the `since` iteration."
         text += "".join(dict.fromkeys(result.legend for result in results))
         yield " ".join([text, *cautions(first.game)])

@@ -1,27 +1,33 @@
 """What `evaluate` is asked about some builds, checked against the builds before any work starts."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import itertools
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from abstraction_cli.errors import InputError, command_line
 from abstraction_cli.evaluation.measure import BucketMeasure, Measure, PlayMeasure
-from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, unmistakable
+from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, Player, unmistakable
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.settings import MAX_SEED
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
-from abstraction_cli.solving.solvers import CFR, solvers_by_name
+from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solvers_by_name
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES
 from abstraction_cli.strategies import sampled
+from abstraction_cli.strategies.builds import check_comparable
+from abstraction_cli.strategies.sampled_solves import solve_of, stored_solution
 from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup
-from abstraction_cli.strategies.solves import Effort
+from abstraction_cli.strategies.solves import EQUILIBRIUM_SOLVE, Effort, Solution, Solve
+from abstraction_cli.strategies.stored import solve_names
 
 DEFAULT_MAX_ITERATIONS = 160_000_000  # four doublings of the default solve
+MAX_SEEDS = 50  # each needs two deals of the fewest that --deals takes
 
 
-def _given(flags: dict[str, object]) -> list[str]:
+def _given(flags: Mapping[str, object]) -> list[str]:
     return [flag for flag, value in flags.items() if value]
 
 
@@ -33,6 +39,7 @@ class Questions:
     measures: Sequence[Measure]
     asymmetric: bool = False
     sampled: bool = False
+    stored: bool = False  # play the stored solves as they are, and solve nothing
     deals: int | None = None
     max_iterations: int | None = None
     solver: str = CFR
@@ -77,6 +84,12 @@ class Questions:
         return shared + [flag for each in self.in_play for flag in each.given if flag in each.sampling_flags]
 
     @property
+    def names_sampled_solves(self) -> bool:
+        """Whether a flag asks for sampled solves themselves, and not only for a measure on sampled deals."""
+        flags = self.sampling_flags
+        return bool(self.effort.seed or self._solver_flag(sampled=True)) or "--sampled" in flags or "--seeds" in flags
+
+    @property
     def exact_flags(self) -> list[str]:
         """Those given that only the exact solver can serve."""
         flags = {"--asymmetric": self.asymmetric, "--target": self.effort.target}
@@ -94,6 +107,10 @@ class Questions:
 
 
 def _check(asked: Questions, game: Game) -> None:
+    effort = asked.effort
+    lengths = {"--iterations": effort.iterations, "--max-iterations": asked.max_iterations, "--target": effort.target}
+    if asked.stored and (flags := _given(lengths)):
+        raise InputError(f"--stored plays the solves as they are, so it does not go with {', '.join(flags)}")
     if asked.sampling_flags and asked.exact_flags:
         raise InputError(
             f"sampled solves ({', '.join(asked.sampling_flags)}) do not go with the exact solver's flags "
@@ -110,29 +127,98 @@ def _check(asked: Questions, game: Game) -> None:
         raise InputError("--max-iterations is the budget of --against or --league; with no match, give --iterations")
 
 
+def _has_files(folder: Path, solve: Solve) -> bool:
+    return all(os.path.lexists(folder / file) for file in solve.files)
+
+
+def _has_sampled_solve(asked: Questions, folder: Path, seed: int) -> bool:
+    return _has_files(folder, Solve(solver=MONTE_CARLO if asked.solver == CFR else asked.solver, seed=seed))
+
+
+def _requests(asked: Questions) -> dict[Path, SolveRequest]:
+    """How each folder is solved. With --stored, what the flags leave open is decided by the solves that are there."""
+    request = SolveRequest(
+        effort=asked.effort,
+        asymmetric=asked.asymmetric,
+        solver=asked.solver,
+        sampled=bool(asked.sampling_flags or (asked.stored and asked.effort.seed and not asked.exact_flags)),
+        deals=asked.deals,
+        best_response=any(measure.prefers_exact for measure in asked.in_play) and not asked.sampling_flags,
+        equilibrium=asked.has_equilibrium,
+    )
+    folders = asked.every_folder
+    if not asked.stored or asked.exact_flags or asked.names_sampled_solves:
+        return dict.fromkeys(folders, request)
+    has_exact = {folder for folder in folders if _has_files(folder, Solve(solver=CFR))}
+    has_sampled = {folder for folder in folders if _has_sampled_solve(asked, folder, asked.effort.seed)}
+    if not request.sampled and (has_exact == set(folders) or not has_sampled):
+        return dict.fromkeys(folders, request)
+    exact, sampled = SolveRequest(effort=asked.effort), replace(request, sampled=True, best_response=False)
+    return {folder: exact if folder in has_exact - has_sampled else sampled for folder in folders}
+
+
 class Contest:
-    """Some questions about play, and the solves that will answer them."""
+    """Some questions about play, and the solves that will answer them.
+
+    Builds that are solved alike share a setup. `setup` is a sampled one if there is any, and serves for what all have
+    in common. `is_exact` says whether the measures count every deal, which they can only if all share an exact setup.
+    """
 
     def __init__(self, asked: Questions, limit: MemoryLimit) -> None:
         self.questions, self.game = asked, MapFolder(asked.folders[0]).game
         _check(asked, self.game)
-        request = SolveRequest(
-            effort=asked.effort,
-            asymmetric=asked.asymmetric,
-            solver=asked.solver,
-            sampled=bool(asked.sampling_flags),
-            deals=asked.deals,
-            best_response=any(measure.prefers_exact for measure in asked.in_play) and not asked.sampling_flags,
-            equilibrium=asked.has_equilibrium,
-        )
+        check_comparable(list(map(MapFolder, asked.every_folder)), betting_too=True)
+        alike: dict[SolveRequest, list[Path]] = {}
+        for folder, request in _requests(asked).items():
+            alike.setdefault(request, []).append(folder)
         advice = "".join(measure.if_too_large(asked.folders, self.game) for measure in asked.in_play)
         advice += f"Play a sampled match instead: {asked.a_match}"
-        self.setup = SolverSetup(asked.every_folder, request, limit, if_too_large=advice)
-        count = 1 if self.setup.is_exact else max(measure.seed_count for measure in asked.in_play)
-        self.seeds = range(asked.effort.seed, asked.effort.seed + count)
-        if self.seeds[-1] > MAX_SEED:
-            raise InputError(f"{count} seeds from --seed {self.seeds[0]} would pass the greatest seed, {MAX_SEED}")
-        self.may_lengthen = bool(asked.pairs) and not asked.effort.iterations  # until the verdicts hold
+        self.setups = [SolverSetup(folders, request, limit, if_too_large=advice) for request, folders in alike.items()]
+        self._setup_of = {
+            folder.resolve(): setup
+            for setup, folders in zip(self.setups, alike.values(), strict=True)
+            for folder in folders
+        }
+        self.setup = min(self.setups, key=lambda setup: setup.is_exact)
+        self.is_exact = self.setup.is_exact and len(self.setups) == 1 and not asked.sampling_flags
+        self.deals = asked.deals or self.setup.deals
+        self.seeds = self._seeds()
+        self.may_lengthen = bool(asked.pairs) and not (asked.effort.iterations or asked.stored)  # until verdicts hold
         # The budget of each sampled solve, and its length when it is first measured, unless a longer one is stored.
         self.most_iterations = asked.effort.iterations or asked.max_iterations or DEFAULT_MAX_ITERATIONS
         self.first_iterations = asked.effort.iterations or min(sampled.DEFAULT_ITERATIONS, self.most_iterations)
+        if asked.stored:
+            for folder, seed in itertools.product(asked.every_folder, self.seeds):
+                self.stored_solution(folder, seed)
+            if asked.has_equilibrium:
+                self.stored_solution(EQUILIBRIUM, self.seeds[0])
+
+    def _seeds(self) -> range:
+        """With --stored and no --seeds, a league has as many as all of its builds have."""
+        asked, first = self.questions, self.questions.effort.seed
+        count = 1 if self.is_exact else max(measure.seed_count for measure in asked.in_play)
+        if asked.stored and count > 1 and "--seeds" not in asked.sampling_flags:
+            count = 1
+            while count < MAX_SEEDS and all(_has_sampled_solve(asked, one, first + count) for one in asked.folders):
+                count += 1
+        if first + count - 1 > MAX_SEED:
+            raise InputError(f"{count} seeds from --seed {first} would pass the greatest seed, {MAX_SEED}")
+        return range(first, first + count)
+
+    def setup_of(self, folder: Path) -> SolverSetup:
+        return self._setup_of[folder.resolve()]
+
+    def stored_solution(self, player: Player, seed: int) -> Solution:
+        """What --stored plays for a build or for the equilibrium, which may lie in any of the builds."""
+        if isinstance(player, Path):
+            folder, solve = player, solve_of(self.setup_of(player), seed)
+        else:
+            folders, solve = self.questions.folders, EQUILIBRIUM_SOLVE
+            folder = next((each for each in folders if _has_files(each, solve)), folders[0])
+        if not _has_files(folder, solve):
+            has = f"only {', '.join(names)}" if (names := solve_names(folder)) else "no solve"
+            raise InputError(
+                f"--stored needs the solve {solve.name} in {folder}, which has {has}. "
+                f"Make it with: {solve.command(folder)}"
+            )
+        return stored_solution(self.setup_of(folder), folder, solve)

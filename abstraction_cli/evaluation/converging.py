@@ -5,6 +5,7 @@ the solving, and lets each solve measure its progress from the step before.
 
 Both builds of a pair always have solves of one length. A build whose pairs all have a verdict is not solved further,
 and those pairs keep their results. If one build comes with a longer stored solve, the others first catch up with it.
+With --stored nothing is lengthened, and each pair is played once.
 """
 
 from collections.abc import Iterable, Sequence
@@ -41,7 +42,7 @@ class Converging:
         self._contest = contest
         self._solves = solves
         self._progress = runner.progress
-        self._matches = Matches(contest.setup, finished, runner, seeds=contest.seeds)
+        self._matches = Matches(contest, finished, runner)
         stored = self._stored_lengths(contest.questions.every_folder)
         # Stored solves of one length cost nothing to use, however long they are.
         is_free = not contest.questions.effort.iterations and min(stored) == max(stored)
@@ -89,8 +90,11 @@ class Converging:
     def play(self, pairs: Sequence[Pair]) -> dict[Pair, list[Played]]:
         """Each pair's results, from its shortest solves to its longest."""
         asked = self._contest.questions
+        if asked.stored:
+            played = self._matches.play(pairs, iterations=None, deals=self._contest.deals)
+            return {pair: [result] for pair, result in played.items()}
         results: dict[Pair, list[Played]] = {pair: [] for pair in pairs}
-        pairs, iterations, deals = list(results), self._contest.first_iterations, self._contest.setup.deals
+        pairs, iterations, deals = list(results), self._contest.first_iterations, self._contest.deals
         while pairs:
             iterations = self._length_to_play(pairs, iterations, deals)
             for pair, result in self._matches.play(pairs, iterations=whole_batches(iterations), deals=deals).items():

@@ -5,7 +5,7 @@ from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import next_length
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit
-from abstraction_cli.runtime.units import describe_seconds
+from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.strategies.solver_setup import SolveCost, on_threads
 
 _DEAL_SECONDS_A_ROUND = 1.15e-6  # of a duplicate match, on one core of a 2 GHz Xeon
@@ -25,7 +25,7 @@ def _with_doubling(contest: Contest, threads: int) -> Record:
     """The keys of a sampled contest's cost. Those of its budget are there only if the solves may be lengthened."""
     asked = contest.questions
     builds, pairs = len({folder.resolve() for folder in asked.every_folder}), len(asked.pairs)
-    done, length, deals = 0, contest.first_iterations, contest.setup.deals
+    done, length, deals = 0, contest.first_iterations, contest.deals
     steps = []
     while length:
         steps.append(
@@ -44,8 +44,13 @@ def _with_doubling(contest: Contest, threads: int) -> Record:
 
 def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record, list[str]]:
     """What --dry-run prints, as JSON and as text. A measure that would not fit in memory is refused."""
+    asked = contest.questions
     cost: Record = contest.setup.cost(threads)._asdict() | {"max_iterations": None, "max_seconds": None}
-    if not contest.setup.is_exact:
+    if asked.stored:
+        matches = 0 if contest.is_exact else len(asked.pairs)
+        seconds = step_seconds(contest, builds=0, pairs=matches, iterations=0, deals=contest.deals, threads=threads)
+        cost |= {"solves": 0, "iterations": None, "seconds": seconds}
+    elif not contest.is_exact:
         cost |= _with_doubling(contest, threads)
     lines, solving = [], cost["memory"]
     for own in filter(None, (measure.cost(contest, threads) for measure in contest.questions.in_play)):
@@ -60,4 +65,8 @@ def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record,
             f"doubling until the verdicts hold: at most {cost['max_iterations']:,} iterations and about "
             f"{describe_seconds(cost['max_seconds'])}"
         )
+    if asked.stored:
+        time = f" and about {describe_seconds(cost['seconds'])}" if cost["seconds"] else ""
+        first = f"{cost['game']}: the stored solves, in up to {describe_bytes(cost['memory'])} of memory{time}"
+        return cost, [first, *lines]
     return cost, [SolveCost._make(cost[key] for key in SolveCost._fields).describe(), *lines]

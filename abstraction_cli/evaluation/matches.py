@@ -1,4 +1,4 @@
-"""Sampled matches between pairs of players, once for each solver seed, at one length of solve.
+"""Sampled matches between pairs of players, once for each solver seed, at one length of solve or as stored.
 
 Seed s of one build plays seed s of the other, on that seed's own deals. So the seeds' results are independent, and
 their spread holds the solver's luck as well as the cards'. The deals are shared out among the seeds, and so are
@@ -8,6 +8,7 @@ those that measure the progress of a build's solves.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.finished import Finished, Measurement
 from abstraction_cli.evaluation.players import Pair
 from abstraction_cli.evaluation.results_file import Outcome
@@ -17,7 +18,6 @@ from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import unit_of
-from abstraction_cli.strategies.solver_setup import SolverSetup
 from abstraction_cli.strategies.solves import Convergence
 
 
@@ -29,6 +29,7 @@ class Played:
     deals: int  # of all the seeds together
     ours: Convergence
     theirs: Convergence
+    lengths: Sequence[Sequence[int]]  # the iterations of each side's solve, with each seed
     verdict: Verdict
     alone: Sequence[Estimate] = ()  # with more seats, or a rake: what each side won against copies of the other
 
@@ -38,18 +39,18 @@ class Played:
 
 
 class Matches:
-    """Plays pairs with each of `seeds`, unless a match is already finished."""
+    """Plays pairs with each of a contest's seeds, unless a match is already finished."""
 
-    def __init__(self, setup: SolverSetup, finished: Finished, runner: Runner, *, seeds: range) -> None:
-        self._setup = setup
+    def __init__(self, contest: Contest, finished: Finished, runner: Runner) -> None:
+        self._contest = contest
         self._runner = runner
-        self._seeds = seeds
+        self._seeds = contest.seeds
         self._finished = finished
 
     def _deals_a_seed(self, deals: int) -> int:
         return -(-deals // len(self._seeds))
 
-    def _match(self, pair: Pair, seed: int, iterations: int, deals: int) -> Measurement:
+    def _match(self, pair: Pair, seed: int, iterations: int | None, deals: int) -> Measurement:
         return Measurement(players=pair, seed=seed, iterations=iterations, what=f"{self._deals_a_seed(deals)} deals")
 
     def _find(self, match: Measurement) -> Outcome | None:
@@ -67,7 +68,7 @@ class Matches:
     def _outcome(self, pair: Pair, match: Measurement, deals: int) -> Outcome:
         label = f"{pair.build} against {pair.opponent}" + (f", seed {match.seed}" if len(self._seeds) > 1 else "")
         if found := self._find(match):
-            self._runner.progress.say(f"{label}: reusing the match at {match.iterations:,} iterations")
+            self._runner.progress.say(f"{label}: reusing the match at {found.solves[0].iterations:,} iterations")
             return found
         deals = self._deals_a_seed(deals)
 
@@ -84,20 +85,23 @@ class Matches:
             for first in range(0, len(outcomes[0].numbers), 2)
         )
         ours, theirs = (mean_convergence([each.solves[side] for each in outcomes]) for side in (0, 1))
-        winnings, (_, chips_in_unit) = Estimate.over_seeds(by_seed), unit_of(self._setup.game)
+        winnings, (_, chips_in_unit) = Estimate.over_seeds(by_seed), unit_of(self._contest.game)
         solver_luck = winnings.margin - Estimate.mean_of(by_seed).margin
         verdict = judge(winnings, ours, theirs, chips_in_unit=chips_in_unit, solver_luck=solver_luck)
+        if self._contest.questions.stored:
+            verdict = verdict.as_they_stand(winnings)
         played = self._deals_a_seed(deals) * len(outcomes)
         return Played(
             by_seed=by_seed,
             deals=played,
             ours=ours,
             theirs=theirs,
+            lengths=[[each.solves[side].iterations for each in outcomes] for side in (0, 1)],
             verdict=verdict,
             alone=list(map(Estimate.over_seeds, alone)),
         )
 
-    def play(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> dict[Pair, Played]:
+    def play(self, pairs: Sequence[Pair], *, iterations: int | None, deals: int) -> dict[Pair, Played]:
         """Each pair's result. One seed's matches are all played before the next seed's strategies are needed."""
         outcomes: dict[Pair, list[Outcome]] = {pair: [] for pair in pairs}
         for seed in self._seeds:

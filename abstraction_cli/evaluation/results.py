@@ -31,6 +31,11 @@ def figure(value: float | Estimate | None, style: str) -> str:
     return "-" if value is None else format(value, style)
 
 
+def lengths_text(ours: int, theirs: int | None = None) -> str:
+    """A solve's iterations, with its opponent's if that has another number of them."""
+    return f"{ours:,} against {theirs:,}" if theirs and theirs != ours else f"{ours:,}"
+
+
 class Listing(NamedTuple):
     """A table for people. Each row has its cells by their headings. With no rows, nothing is shown."""
 
@@ -104,9 +109,9 @@ class Result(ABC):
 
     def rows_in_play(self, name: str, text: str, *, asymmetric: bool = False) -> Iterator[tuple[str, str]]:
         """The rows of a figure, and of how far its solve had gone."""
-        solve = self.solves()[0]
+        solve, *opponents = self.solves()
         name = f"{name} {self.how(solve.solver, asymmetric=asymmetric)}"
-        yield name, f"{text} ({solve.iterations:,} iterations)"
+        yield name, f"{text} ({lengths_text(solve.iterations, *(each.iterations for each in opponents))} iterations)"
         if solve.gap is None:
             yield f"solver's late progress for the {name}", f"{self.milli(solve.progress)} since {solve.since:,}"
         else:

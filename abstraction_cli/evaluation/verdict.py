@@ -14,6 +14,8 @@ which is 2.4 times the progress when S is half of T. L is taken at the top of it
 The *drift* is how far more solving could move the result against the verdict. What the leader gains only widens a lead,
 so a lead stands if it is more than the margin and the trailing build's L. A level match could be tipped by either
 build, so it stands only if the larger L is too small to matter. The drift is an estimate and not a bound.
+
+With --stored the question is about the strategies as they stand, so the interval alone gives the verdict.
 """
 
 import math
@@ -47,10 +49,12 @@ class Verdict:
     word: str  # WINS, LOSES, NOT_SIGNIFICANT or INCONCLUSIVE
     drift: Estimate | None  # in chips a hand; None if some solve's progress says nothing
     needs: Growth | None = None  # of an inconclusive match
+    converged: bool = True  # more solving is not expected to overturn the result
 
-    @property
-    def converged(self) -> bool:
-        return self.word != INCONCLUSIVE
+    def as_they_stand(self, winnings: Estimate) -> "Verdict":
+        """The verdict on the same match, if the solves are to go no further."""
+        word = NOT_SIGNIFICANT if abs(winnings.mean) <= winnings.margin else WINS if winnings.mean > 0 else LOSES
+        return Verdict(word, self.drift, converged=self.converged)
 
     @property
     def significant(self) -> bool:
@@ -81,7 +85,7 @@ def _factor(solve: Convergence) -> float | None:
 
 
 def mean_convergence(solves: Sequence[Convergence]) -> Convergence:
-    """The mean progress of one build's solves of one length, with different seeds.
+    """The mean progress of one build's solves with different seeds.
 
     If they measured it from different iterations, each is first scaled to the latest of those, keeping its L.
     """
@@ -93,6 +97,7 @@ def mean_convergence(solves: Sequence[Convergence]) -> Convergence:
     )
     return Convergence(
         iterations=latest.iterations,
+        gap=latest.gap,
         earlier_iterations=latest.earlier_iterations,
         progress=progress.mean,
         progress_margin=progress.margin,
@@ -127,7 +132,7 @@ def judge(
     leader, trailer = (ours, theirs) if winnings.mean > 0 else (theirs, ours)
     leader_factor, trailer_factor = _factor(leader), _factor(trailer)
     if leader_factor is None or trailer_factor is None:
-        return Verdict(INCONCLUSIVE, None, Growth(iterations=4, deals=1))
+        return Verdict(INCONCLUSIVE, None, Growth(iterations=4, deals=1), converged=False)
     leader_left, trailer_left = (
         Estimate(factor * abs(solve.progress), factor * solve.progress_margin)
         for factor, solve in ((leader_factor, leader), (trailer_factor, trailer))
@@ -142,4 +147,6 @@ def judge(
         return Verdict(NOT_SIGNIFICANT, to_tip)
     all_doubt = Estimate(to_overturn.mean + solver_luck, to_overturn.margin + winnings.margin - solver_luck)
     needs = _growth_needed(abs(winnings.mean), all_doubt, to_tip, negligible=negligible)
-    return Verdict(INCONCLUSIVE, to_overturn if abs(winnings.mean) > winnings.margin else to_tip, needs)
+    return Verdict(
+        INCONCLUSIVE, to_overturn if abs(winnings.mean) > winnings.margin else to_tip, needs, converged=False
+    )

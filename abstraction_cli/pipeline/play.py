@@ -78,7 +78,7 @@ def _play(questions: Questions, work: Work) -> Generator[tuple[MapFolder, Result
         runner = stack.enter_context(work.runner())
         shared_runner = stack.enter_context(work.runner(engine=engine)) if engine else None
         for result in results_of(contest, runner, shared_runner):
-            yield contest.setup.maps(Path(result.build)), result
+            yield contest.setup_of(Path(result.build)).maps(Path(result.build)), result
 
 
 def evaluate_folders(questions: Questions, work: Work) -> Generator[Result, None, None]:

@@ -78,7 +78,7 @@ def _why_not_of(file: StoredFile, solved: AbstractGame) -> str:
     return why_stale(file, solved.game, solved.buckets) or "it holds another solve than its name says"
 
 
-def _open_solve(build: Build, solve: Solve) -> StoredSolve:
+def open_solve(build: Build, solve: Solve) -> StoredSolve:
     games = solve.abstract_games(build)
     files = []
     for solved in games:
@@ -108,7 +108,7 @@ def _open_default(build: Build) -> StoredSolve:
         if solve.equilibrium:
             continue
         try:
-            found = _open_solve(build, solve)
+            found = open_solve(build, solve)
         except _Unusable as refusal:
             refusals.append(refusal)
             continue
@@ -141,7 +141,7 @@ def _solve_named(folder: Path, name: str) -> Solve:
 def open_strategy(maps: MapFolder, name: str | None = None) -> StoredSolve:
     """The stored solve of that name, or the default one. Raises InputError if it is missing, stale or damaged."""
     build = _playable_unread(maps)
-    return _open_default(build) if name is None else _open_solve(build, _solve_named(maps.folder, name))
+    return _open_default(build) if name is None else open_solve(build, _solve_named(maps.folder, name))
 
 
 def _listed(maps: MapFolder, solve: Solve, name: str, *, is_default: bool) -> ListedFile:

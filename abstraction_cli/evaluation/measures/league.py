@@ -9,12 +9,12 @@ from pathlib import Path
 import click
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.evaluation.contest import Questions
+from abstraction_cli.evaluation.contest import MAX_SEEDS, Questions
 from abstraction_cli.evaluation.measure import PlayMeasure, flag
 from abstraction_cli.evaluation.measures import match
 from abstraction_cli.evaluation.players import Pair, unmistakable
 from abstraction_cli.evaluation.playing import Play
-from abstraction_cli.evaluation.results import Block, Chips, Heading, Listing, Result, Solved, of_kind
+from abstraction_cli.evaluation.results import Block, Chips, Heading, Listing, Result, Solved, lengths_text, of_kind
 from abstraction_cli.evaluation.verdict import MARKS, MARKS_EXPLAINED
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.bucket_map import IMPORTED
@@ -22,12 +22,10 @@ from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.solving.estimate import Estimate
 
 DEFAULT_SEEDS = 3
-MAX_SEEDS = 50  # each needs two deals of the fewest that --deals takes
 
 
 class _InLeague(Result):
     measure = "league"
-    is_in_first_release = False
 
     def rows(self) -> Iterator[tuple[str, str]]:
         yield from ()  # it is shown in the cross-table
@@ -44,6 +42,7 @@ class SampledPair(_InLeague, match.SampledMatch):
 @dataclass(frozen=True, kw_only=True)
 class Standing(Result):
     measure = "standing"
+    question = (*Result.question, "stored")
 
     opponents: list[str]
     methods: list[str] | None = None  # of each round, if some build of the league has a method of the user's own
@@ -54,6 +53,7 @@ class Standing(Result):
     iterations: int
     rank: int  # from 1; builds with equal winnings share a rank
     converged: bool | None = None
+    stored: bool | None = None
     winnings: Chips
     margin: Chips | None = None
     gap: Chips | None = None
@@ -67,8 +67,8 @@ class Standing(Result):
 
     def rows(self) -> Iterator[tuple[str, str]]:
         league = ", ".join(sorted([self.build, *self.opponent_folders]))
-        how = self.how(self.solver, asymmetric=self.asymmetric)
-        doubt = ", with inconclusive matches" if self.converged is False else ""
+        how = self.how(f"{self.solver}, as stored" if self.stored else self.solver, asymmetric=self.asymmetric)
+        doubt = ", with inconclusive matches" if self.converged is False and not self.stored else ""
         rank = f"rank {self.rank} of {len(self.opponents) + 1}{doubt} ({self.iterations:,} iterations)"
         yield f"mean winnings in the league of {league} {how}", f"{self.shown}, {rank}"
 
@@ -90,30 +90,32 @@ def _mean_winnings(folder: Path, by_seed: Mapping[Pair, Sequence[Estimate]]) -> 
 def _standings(play: Play, folders: Sequence[Path], by_seed: Mapping[Pair, Sequence[Estimate]]) -> Iterator[Standing]:
     """From each pair's winnings with each seed. An exact result is one seed's, with no margin."""
     means = {folder: _mean_winnings(folder, by_seed) for folder in folders}
-    methods = {folder: [each.recipe.method for each in play.setup.maps(folder).maps.values()] for folder in folders}
+    maps = {folder: play.setup_of(folder).maps(folder) for folder in folders}
+    methods = {folder: [each.recipe.method for each in maps[folder].maps.values()] for folder in folders}
     has_own_method = bool(set().union(*methods.values()) - {*METHODS, IMPORTED})
     for folder, winnings in means.items():
         standing = Standing(
             build=str(unmistakable(folder)),
-            game=play.game,
+            game=maps[folder].game,
             opponents=[str(unmistakable(other)) for other in folders if other != folder],
             methods=methods[folder] if has_own_method else None,
-            solver=play.setup.solve.solver,
+            solver=play.setup_of(folder).solve.solver,
             iterations=0,
             rank=1 + sum(other.mean > winnings.mean for other in means.values()),
             winnings=winnings.mean,
         )
-        if play.setup.is_exact:
+        if play.is_exact:
             solve = play.solution(folder).convergence
             yield replace(standing, asymmetric=play.setup.solve.asymmetric, iterations=solve.iterations, gap=solve.gap)
             continue
-        own = [steps[-1] for pair, steps in play.matches.items() if folder in pair]
+        own = [(pair.index(folder), steps[-1]) for pair, steps in play.matches.items() if folder in pair]
         yield replace(
             standing,
             seed=play.contest.seeds[0],
             seeds=len(play.contest.seeds),
-            iterations=max(each.ours.iterations for each in own),
-            converged=all(each.verdict.converged for each in own),
+            iterations=max(max(each.lengths[side]) for side, each in own),
+            converged=all(each.verdict.converged for _, each in own),
+            stored=play.contest.questions.stored or None,
             margin=winnings.margin,
         )
 
@@ -164,7 +166,7 @@ class League(PlayMeasure):
                 raise InputError(f"--league takes each build once, and {first} and {second} are the same folder")
 
     def run(self, play: Play, folders: Sequence[Path]) -> Iterator[Result]:
-        if self.seeds == 1:
+        if len(play.contest.seeds) == 1 and not play.is_exact:
             play.runner.progress.say(
                 "notice: with one seed the intervals cover the luck of the cards, and not the solver's"
             )
@@ -172,7 +174,7 @@ class League(PlayMeasure):
         by_seed: dict[Pair, Sequence[Estimate]] = {}
         for pair in self.pairs(folders):
             opponent = str(unmistakable(pair.opponent))
-            if play.setup.is_exact:
+            if play.is_exact:
                 yield (exact := ExactPair(**vars(match.exact_match(play, pair, opponent))))
                 by_seed[pair] = [Estimate(exact.winnings, 0.0)]
             else:
@@ -217,9 +219,10 @@ class League(PlayMeasure):
                     how, marks, seeds = pair.how(pair.solver, asymmetric=pair.asymmetric), "", ""
                 else:
                     how, marks, seeds = pair.how(pair.solver), f" {MARKS_EXPLAINED}", f", seeds: {pair.seeds}"
-                cells, length = leagues.setdefault((how, marks), {}), f"\n{pair.iterations:,} iterations{seeds}"
-                ours, theirs = _both_ways(pair, with_margin=True)
-                cells[pair.build, opponent], cells[opponent, pair.build] = ours + length, theirs + length
+                cells, (ours, theirs) = leagues.setdefault((how, marks), {}), _both_ways(pair, with_margin=True)
+                own, other = pair.iterations, pair.opponent_iterations or pair.iterations
+                cells[pair.build, opponent] = f"{ours}\n{lengths_text(own, other)} iterations{seeds}"
+                cells[opponent, pair.build] = f"{theirs}\n{lengths_text(other, own)} iterations{seeds}"
         for (how, marks), cells in leagues.items():
             players = [build for build in builds if any(build in pair for pair in cells)]
             yield from (Heading(f"League {how}"), f"What each row wins per hand from each column.{marks}")

@@ -24,6 +24,7 @@ from abstraction_cli.evaluation.results import (
     Result,
     Solved,
     Verbatim,
+    lengths_text,
     of_kind,
 )
 from abstraction_cli.games.rules import Game
@@ -36,10 +37,13 @@ from abstraction_cli.strategies.solves import MAX_SAMPLES
 @dataclass(frozen=True, kw_only=True)
 class _Match(Result):
     measure = "match"
-    is_in_first_release = True
 
     opponent: str
     solver: str
+
+    @property
+    def is_in_first_release(self) -> bool:
+        return self.measure == "match"
 
     @property
     def players(self) -> dict[str, str]:
@@ -50,6 +54,7 @@ class _Match(Result):
 class ExactMatch(_Match):
     asymmetric: bool
     iterations: int
+    opponent_iterations: int | None = None  # with --stored
     winnings: Chips
     game_value: Chips | None = None
     gap: Chips
@@ -57,7 +62,10 @@ class ExactMatch(_Match):
     opponent_gap: Chips
 
     def solves(self) -> Sequence[Solved]:
-        return [Solved(self.build, self.solver, self.iterations, gap=self.gap, game_value=self.game_value)]
+        ours = Solved(self.build, self.solver, self.iterations, gap=self.gap, game_value=self.game_value)
+        if not self.opponent_iterations or self.opponent in NAMED_OPPONENTS:
+            return [ours]
+        return [ours, Solved(self.opponent, self.solver, self.opponent_iterations, gap=self.opponent_gap)]
 
     def rows(self) -> Iterator[tuple[str, str]]:
         name = f"winnings against {self.opponent}"
@@ -105,6 +113,7 @@ class _Seeded(_Match):
 class SampledMatch(Step, _Seeded):
     """Its last step, and then what holds for the whole. The first release stored no verdict and no steps."""
 
+    question = (*Result.question, "stored")
     unstored = ("next_command", "needed_seconds")
     legend = " Drift is an estimate, from the progress, of how far more solving could move the winnings."
 
@@ -114,6 +123,12 @@ class SampledMatch(Step, _Seeded):
     needed_deals: int | None
     needed_seconds: float | None
     next_command: str | None
+    stored: bool | None = None  # the solves were played as they are, and the verdict is on them
+    opponent_solver: str | None = None  # if it is another; this and the next four can come only with --stored
+    gap: Chips | None = None  # of an exact solve
+    opponent_gap: Chips | None = None
+    seed_iterations: list[int] | None = None  # if a side's seeds differ in length
+    opponent_seed_iterations: list[int] | None = None
     seats: int | None = None  # if there are more than two, or a rake
     seeds: int | None = None  # in a league, as are the seeds' winnings and the cards' margin
     seed_winnings: list[float] | None = None
@@ -122,10 +137,19 @@ class SampledMatch(Step, _Seeded):
     cards_margin: Chips | None = None
     steps: list[Step]
 
+    @property
+    def is_in_first_release(self) -> bool:
+        return super().is_in_first_release and not self.stored
+
+    def how(self, solver: str, *, asymmetric: bool | None = None) -> str:
+        return super().how(f"{solver}, as stored" if self.stored else solver, asymmetric=asymmetric)
+
     def solves(self) -> Sequence[Solved]:
-        ours = Solved(self.build, self.solver, self.iterations, self.earlier_iterations, self.progress)
-        theirs = self.opponent_iterations, self.opponent_earlier_iterations, self.opponent_progress
-        return [ours] if self.opponent in NAMED_OPPONENTS else [ours, Solved(self.opponent, self.solver, *theirs)]
+        ours = Solved(self.build, self.solver, self.iterations, self.earlier_iterations, self.progress, self.gap)
+        if self.opponent in NAMED_OPPONENTS:
+            return [ours]
+        theirs = self.opponent_iterations, self.opponent_earlier_iterations, self.opponent_progress, self.opponent_gap
+        return [ours, Solved(self.opponent, self.opponent_solver or self.solver, *theirs)]
 
     def rows(self) -> Iterator[tuple[str, str]]:
         name = f"winnings against {self.opponent}"
@@ -134,7 +158,7 @@ class SampledMatch(Step, _Seeded):
 
     def following(self, earlier: Self) -> Self:
         """It keeps the earlier match's steps that lead up to its own, if they are of its seeds."""
-        if (earlier.seed, earlier.seeds) != (self.seed, self.seeds):
+        if self.stored or (earlier.seed, earlier.seeds) != (self.seed, self.seeds):
             return self
         shorter = [step for step in earlier.steps if step.iterations < self.steps[0].iterations]
         return replace(self, steps=shorter + self.steps)
@@ -149,6 +173,7 @@ def exact_match(play: Play, pair: Pair, opponent: str) -> ExactMatch:
         solver=play.setup.solve.solver,
         asymmetric=play.setup.solve.asymmetric,
         iterations=ours.convergence.iterations,
+        opponent_iterations=theirs.convergence.iterations if play.contest.questions.stored else None,
         winnings=head_to_head(ours.strategy, theirs.strategy, play.runner),
         gap=ours.convergence.gap,
         opponent_gap=theirs.convergence.gap,
@@ -172,11 +197,13 @@ def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]
             "--solver": play.setup.solve.solver != MONTE_CARLO and play.setup.solver.short_name,
         }
         command = command_line("evaluate", *words, *(word for given in flags.items() if given[1] for word in given))
+    ours, theirs = play.setup_of(pair.build), play.setup_of(pair.folders[-1])
+    is_uneven = any(len(set(lengths)) > 1 for lengths in last.lengths)
     return SampledMatch(
         build=str(unmistakable(pair.build)),
-        game=play.game,
+        game=ours.game,
         opponent=opponent,
-        solver=play.setup.solve.solver,
+        solver=ours.solve.solver,
         seed=contest.seeds[0],
         **vars(steps[-1]),
         significant=last.verdict.significant,
@@ -185,6 +212,12 @@ def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]
         needed_deals=deals,
         needed_seconds=seconds,
         next_command=command,
+        stored=contest.questions.stored or None,
+        opponent_solver=theirs.solve.solver if theirs.solve.solver != ours.solve.solver else None,
+        gap=last.ours.gap if ours.is_exact else None,
+        opponent_gap=last.theirs.gap if theirs.is_exact else None,
+        seed_iterations=list(last.lengths[0]) if is_uneven else None,
+        opponent_seed_iterations=list(last.lengths[1]) if is_uneven else None,
         seats=play.setup.seats if last.alone else None,
         alone_winnings=last.alone[0] if last.alone else None,
         opponent_alone_winnings=last.alone[1] if last.alone else None,
@@ -196,12 +229,15 @@ def sampled_tables(matches: Sequence[SampledMatch], cover: str = "") -> Iterator
     """`cover` says what the intervals cover, if that is more or less than usual."""
     if not matches:
         return
-    final, alone, moves = [], [], []
+    final, alone, moves, uneven = [], [], [], []
     for each in matches:
         figures = [
             {each.unit: each.milli(step.winnings), "drift": each.milli(step.drift, ".2f")} for step in each.steps
         ]
         final.append({**each.players, **figures[-1], "verdict": each.verdict})
+        if each.seed_iterations and each.opponent_seed_iterations:
+            sides = {"build's": each.seed_iterations, "opponent's": each.opponent_seed_iterations}
+            uneven.append(each.players | {side: " ".join(f"{one:,}" for one in own) for side, own in sides.items()})
         if each.seats:
             ours, theirs = each.milli(each.alone_winnings), each.milli(each.opponent_alone_winnings)
             alone.append({**each.players, "build alone": ours, "opponent alone": theirs})
@@ -210,17 +246,20 @@ def sampled_tables(matches: Sequence[SampledMatch], cover: str = "") -> Iterator
                 moves.append({**each.players, "iterations": f"{step.iterations:,}", **shown})
     fewest, most = min(each.deals for each in matches), max(each.deals for each in matches)
     deals = f"{most:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    if matches[0].stored:
+        cover += " The verdict is on the stored solves as they stand, which more solving could overturn."
     yield Listing(f"Winnings per hand over {deals} duplicate deals, with 95% intervals.{cover}", final)
     if seats := matches[0].seats:
         where = f"in one seat against {seats - 1} copies of the other" if seats > 2 else "against the other"
         rake = ", after the rake" if betting_of(matches[0].game).rake else ""
         yield Listing(f"What each wins {where}{rake}. The winnings above are half the difference.", alone)
+    yield Listing("The iterations of each seed's solve.", uneven)
     yield Listing("How the winnings moved as the solves were lengthened.", moves)
 
 
 def what_it_would_take(matches: Sequence[SampledMatch], *, one_command: bool = False) -> Iterator[Block]:
     """With `one_command`, each match's command plays them all, so the largest serves."""
-    if not (unsettled := [each for each in matches if not each.converged]):
+    if not (unsettled := [each for each in matches if each.next_command]):
         return
     text = (
         "An inconclusive match is not significant, whatever its interval: the solves have not converged, and longer "
@@ -258,7 +297,7 @@ class Match(PlayMeasure):
 
     def run(self, play: Play, folders: Sequence[Path]) -> Iterator[Result]:
         for pair, name in zip(self.pairs(folders), self.against * len(folders), strict=True):
-            if play.setup.is_exact:
+            if play.is_exact:
                 match = exact_match(play, pair, name)
                 duality_gap = 2 * match.gap if play.contest.questions.has_duality_gap else None
                 yield replace(match, game_value=play.game_value(pair.build), duality_gap=duality_gap)
@@ -288,7 +327,7 @@ class Match(PlayMeasure):
         for each in matches:
             rows = [
                 {
-                    "iterations": f"{step.iterations:,}",
+                    "iterations": lengths_text(step.iterations, step.opponent_iterations),
                     "deals": f"{step.deals:,}",
                     "winnings": each.milli(step.winnings),
                     "progress": each.milli(step.progress),
