@@ -21,7 +21,7 @@ def steps(text):
 
 def printed(command, folder, **more):
     """Progress is left out, as it is on a terminal once a command has ended. Errors are not."""
-    variables = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    variables = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "NO_COLOR": "1"}
     screen, log = shell_on_terminal(command, folder, **variables, **more)
     return (screen + "".join(line for line in log.splitlines(keepends=True) if line.startswith("error: "))).rstrip("\n")
 

@@ -9,6 +9,7 @@
     counting     the size of a tree that is too large to build
     sequences    the whole tree as text
     decisions    betting strings such as `crc/r`, followed to the decision that comes next
+    table_talk   actions in players' words, such as "bet 165"
 
 The rules of play are in `state`, `sizes` and `pots` alone. The others only walk from one state to the next.
 """

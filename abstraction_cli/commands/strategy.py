@@ -11,6 +11,7 @@ import numpy as np
 from abstraction_cli.betting.decisions import Decision, find_decision
 from abstraction_cli.commands.options import (
     HANDS_HELP,
+    PATH,
     folder_before_hands,
     given_hands_with_betting,
     hand_options,
@@ -19,6 +20,7 @@ from abstraction_cli.commands.options import (
 from abstraction_cli.commands.output import print_paragraph, print_records
 from abstraction_cli.commands.solve import describe_solve
 from abstraction_cli.commands.strategy_tables import print_chart, print_hands
+from abstraction_cli.errors import InputError, extra
 from abstraction_cli.games.cards import format_hand
 from abstraction_cli.games.hand_lists import by_round
 from abstraction_cli.games.rules import Game
@@ -26,9 +28,10 @@ from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.notation.spots import Spot
+from abstraction_cli.runtime.outputs import picture_kind, writing
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import ActionProbabilities, Strategy
-from abstraction_cli.strategies.chart import preflop_chart
+from abstraction_cli.strategies.chart import chart_of
 from abstraction_cli.strategies.stored import StoredSolve, open_strategy, solve_names
 
 _Played = tuple[Decision, str, ActionProbabilities]
@@ -53,7 +56,34 @@ def _print_solve(folder: Path, stored: StoredSolve) -> None:
 
 
 def _print_decision(game: Game, decision: Decision) -> None:
-    print(f"Seat {decision.seat + 1} is to act {decision.place}, in the {game.round_names[decision.round]}.\n")
+    print(f"Seat {decision.seat + 1} is to act {decision.place}, in the {game.round_names[decision.round]}.")
+
+
+def _show_chart(
+    folder: Path, stored: StoredSolve, betting: str, board: str, *, plot: Path | None, as_json: bool
+) -> None:
+    game = stored.strategy.game
+    chart = chart_of(stored.strategy, betting, board)
+    if plot:
+        kind = picture_kind(plot)
+        with extra("--plot", "plot"):
+            from abstraction_cli.reporting.chart_plot import chart_picture
+        with writing(plot) as stream:
+            stream.write(chart_picture(chart, kind, source=game.name))
+    if not as_json:
+        _print_solve(folder, stored)
+        print()
+        _print_decision(game, chart.decision)
+        print_chart(chart)
+        return
+    if game.hole_cards > 2 and not chart.board:
+        chart = chart_of(stored.strategy, betting, by_class=True)
+    records = (
+        _record(stored, chart.decision, cell.hand, cell.probabilities)
+        | {"class": cell.label, "holes": cell.holes, "reach": cell.reach, "overall": chart.overall}
+        for cell in chart.cells
+    )
+    print_records(records, as_json=True)
 
 
 def _played(strategy: Strategy, given: Iterable[U8 | Spot], betting: str | None) -> Iterator[_Played]:
@@ -84,6 +114,8 @@ def _played_at(strategy: Strategy, decision: Decision, batch: U8) -> Iterator[_P
     help="All of the betting so far, such as crc/r.  [default: the hand's own betting, or else "
     "none, so the first decision of the hand]",
 )
+@click.option("--board", metavar="CARDS", help="The board of the chart, in the order dealt, such as 7h9hQh-2c.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Also draw the chart, as .png, .svg or .pdf.")
 @click.option(
     "--solve",
     "solve_name",
@@ -98,13 +130,16 @@ def strategy(
     hands: tuple[str, ...],
     hands_file: str | None,
     betting: str | None,
+    board: str | None,
+    plot: Path | None,
     solve_name: str | None,
     as_json: bool,
 ) -> None:
-    """Show how a solved strategy plays a hand.
+    """Show how a solved strategy plays a range or a hand.
 
-    Print each action's probability for the seat that is next to act, holding each HAND. A hand includes the board that
-    has been dealt so far. With no hand, print the preflop chart. The strategy comes from `abstraction solve DIR`.
+    With no hand, draw the chart of the seat that is next to act: the grid of holes, coloured by their mix of actions
+    and weighted by how often they get there. Otherwise print each action's probability with each HAND, which includes
+    the board that has been dealt so far. The strategy comes from `abstraction solve DIR`.
 
     In the betting, f is a fold, c a check or call, r a bet or raise, and / ends a round. In no-limit, a raise has the
     total that the seat has then put in over the whole hand, as in r6c/r18. An ACPC line, or a CSV row with a
@@ -113,7 +148,7 @@ def strategy(
     \b
     Examples:
       abstraction strategy out/holdem
-      abstraction strategy out/holdem --betting r
+      abstraction strategy out/holdem --betting rc/c --board 7h9hQh --plot flop.png
       abstraction strategy out/holdem AsKd-7h9hQh --betting crc/r
       abstraction strategy out/holdem 'MATCHSTATE:0:1:r:AsKd|'
     """
@@ -121,15 +156,12 @@ def strategy(
     stored = open_strategy(maps, solve_name)
     decision = find_decision(maps.game, betting or "")
     if not hands and hands_file is None:
-        chart = preflop_chart(stored.strategy, decision.betting)
-        if as_json:
-            cells = (_record(stored, decision, c.hand, c.probabilities) | {"class": c.label} for c in chart.cells)
-            print_records(cells, as_json=True)
-        else:
-            _print_solve(folder, stored)
-            _print_decision(maps.game, decision)
-            print_chart(chart, maps.game.hole_cards)
+        _show_chart(folder, stored, decision.betting, board or "", plot=plot, as_json=as_json)
         return
+    if board is not None:
+        raise InputError("--board is for the chart, so give no hand. A hand has its board joined on, as in AKs-7h9hQh")
+    if plot:
+        raise InputError("--plot draws the chart of a whole range, so give no hand, and give any board with --board")
     played = _played(stored.strategy, given_hands_with_betting(maps.game, hands, hands_file), betting)
     # A refusal of the arguments, or of the start of a file, comes before anything is printed.
     played = itertools.chain(list(itertools.islice(played, None if hands else 1)), played)
@@ -140,4 +172,5 @@ def strategy(
     for number, (decision, rows) in enumerate(itertools.groupby(played, key=operator.itemgetter(0))):
         print(end="\n" if number else "")
         _print_decision(maps.game, decision)
+        print()
         print_hands(decision, (row[1:] for row in rows))

@@ -1,28 +1,19 @@
-"""A strategy's probabilities as text for people, within 80 columns: a table of hands, or the preflop chart."""
+"""A strategy's probabilities as text for people, within 80 columns: a table of hands, or a chart."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterable
 
 from abstraction_cli.betting.decisions import Decision
 from abstraction_cli.commands.output import PAGE_WIDTH, print_paragraph
+from abstraction_cli.commands.strategy_grid import has_colour, print_grid, print_key
 from abstraction_cli.solving.strategy import ActionProbabilities
-from abstraction_cli.strategies.chart import Chart, ChartCell
+from abstraction_cli.strategies.chart import Chart
 
 _UNREACHED = "never reached"
-_GRID_CELL = 5  # columns
 
 
 def _headings(decision: Decision) -> list[str]:
     return [f"{words} ({name})" for name, words in decision.actions.items()]
-
-
-def _explain_unreached(mark: str) -> None:
-    print()
-    print_paragraph(
-        f"Where it says '{mark}', the solve never came to this decision with the hand's bucket, and learned nothing. "
-        "When the strategy is measured, it takes every action there equally often."
-    )
 
 
 def print_hands(decision: Decision, played: Iterable[tuple[str, ActionProbabilities]], *, title: str = "hand") -> None:
@@ -50,48 +41,49 @@ def print_hands(decision: Decision, played: Iterable[tuple[str, ActionProbabilit
             for heading, cell in zip(headings, cells, strict=True):
                 print(f"{name:{width}}  {cell}  {heading}")
     if any_unreached:
-        _explain_unreached(_UNREACHED)
-
-
-def _print_grids(chart: Chart) -> None:
-    """A grid of percentages for each action."""
-    cells = {cell.position: cell for cell in chart.cells}
-    places = range(len(chart.ranks))
-
-    def percentage(cell: ChartCell | None, action: str) -> str:
-        if cell is None:
-            return ""
-        return f"{100 * cell.probabilities[action]:.0f}" if cell.probabilities.reached else "?"
-
-    for action, heading in zip(chart.decision.actions, _headings(chart.decision), strict=True):
-        print(f"{heading}, in percent")
-        print(" " + "".join(rank.rjust(_GRID_CELL) for rank in chart.ranks))
-        for row, rank in enumerate(chart.ranks):
-            texts = (percentage(cells.get((row, column)), action) for column in places)
-            print((rank + "".join(text.rjust(_GRID_CELL) for text in texts)).rstrip())
         print()
-    print("Pairs are on the diagonal, suited holes above it, and offsuit holes below.")
-    if not all(cell.probabilities.reached for cell in chart.cells):
-        _explain_unreached("?")
+        print_paragraph(
+            f"Where it says '{_UNREACHED}', the solve never came to this decision with the hand's bucket, and learned "
+            "nothing. When the strategy is measured, it takes every action there equally often."
+        )
 
 
-def _print_buckets(chart: Chart) -> None:
-    """With over two hole cards there is no grid. A bucket's holes are all played alike, so one can stand for them."""
-    by_bucket: defaultdict[int, list[ChartCell]] = defaultdict(list)
-    for cell in chart.cells:
-        by_bucket[cell.bucket].append(cell)
-    all_holes = sum(cell.holes for cell in chart.cells)
-    rows = (
-        (f"{bucket:6}  {sum(cell.holes for cell in cells) / all_holes:7.2%}  {cells[0].hand}", cells[0].probabilities)
-        for bucket, cells in sorted(by_bucket.items(), reverse=True)
-    )
-    print_hands(chart.decision, rows, title="bucket    share  example")
-
-
-def print_chart(chart: Chart, hole_cards: int) -> None:
-    if hole_cards == 1:
-        print_hands(chart.decision, ((cell.label, cell.probabilities) for cell in chart.cells), title="card")
-    elif hole_cards == 2:
-        _print_grids(chart)
+def _print_rows(chart: Chart) -> None:
+    """With no grid, a line for each rank of a single hole card, or with more than two for each run of buckets."""
+    combos = chart.combos or 1
+    if chart.game.hole_cards == 1:
+        title = "card    range"
+        rows = [(f"{cell.label:4}  {cell.combos / combos:7.2%}", cell.probabilities) for cell in chart.cells]
     else:
-        _print_buckets(chart)
+        title = "bucket    range  example"
+        rows = [
+            (f"{cell.bucket:6}  {cell.combos / combos:7.2%}  {cell.label}", cell.probabilities)
+            for cell in chart.cells
+            if cell.combos
+        ]
+    print_hands(chart.decision, rows, title=title)
+
+
+def print_chart(chart: Chart) -> None:
+    board = f"Board {' '.join(chart.board_names)}. " if chart.board else ""
+    if not chart.combos:
+        print_paragraph(
+            f"{board}The strategy never plays this betting, so no hole gets here. Give a hand to ask anyway."
+        )
+        return
+    print(f"{board}Pot {chart.pot:,}. The range is {chart.combos:,.1f} of {chart.holes:,} combos.\n")
+    if chart.game.hole_cards != 2:
+        print_key(chart, with_marks=False)
+        print()
+        _print_rows(chart)
+        return
+    print_grid(chart)
+    print()
+    print_key(chart, with_marks=True)
+    extent = "A cell's height" if has_colour() else "A bar's length"
+    print(f"\n{extent} is how often its holes get here, up to {100 * chart.fullest:.3g}%.")
+    if chart.unreached:
+        print_paragraph(
+            f"The solve never came here with {100 * chart.unreached:.2g}% of the range, which takes every action "
+            "equally often. A ? marks a cell of mostly such holes."
+        )

@@ -9,10 +9,10 @@ import numpy as np
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.reporting.markup import Markup, note, tag
-from abstraction_cli.strategies.chart import ChartCell, HoleClass, hole_classes, preflop_chart
+from abstraction_cli.strategies.chart import ChartCell, HoleClass, chart_of, hole_classes
 from abstraction_cli.strategies.stored import StoredSolve
 
-Class = TypeVar("Class", bound=HoleClass)
+Class = TypeVar("Class", HoleClass, ChartCell)
 
 _FOLD_COLOUR, _CALL_COLOUR = "hsl(209 45% 78%)", "hsl(135 40% 70%)"
 
@@ -54,7 +54,7 @@ def strategy_grid(solved: StoredSolve) -> Iterator[Markup]:
     game = solved.strategy.game
     if game.hole_cards > 2:
         return
-    chart = preflop_chart(solved.strategy)
+    chart = chart_of(solved.strategy)
     words, colours = chart.decision.actions, _action_colours(chart.decision.actions)
 
     def cell(holes: ChartCell) -> Markup:

@@ -14,9 +14,8 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import U8, Array
 from abstraction_cli.reporting import figures
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.outputs import check_target, writing
+from abstraction_cli.runtime.outputs import picture_kind, writing
 
-KINDS = ("png", "svg", "pdf")
 MAX_HANDS = 8
 
 
@@ -37,9 +36,7 @@ def distributions(game: Game, round_: int, hand: U8, bins: int, runner: Runner) 
 
 def plot_hands(game: Game, batches: Iterable[U8], path: Path, *, bins: int, runner: Runner) -> list[U8]:
     """Draw the hands side by side. Their batches are used up by that, so they are returned for the caller to print."""
-    if (kind := path.suffix.lower()[1:]) not in KINDS:
-        raise InputError(f"--plot takes a file that ends in .png, .svg or .pdf, not {path}")
-    check_target(path)
+    kind = picture_kind(path)
     batches = list(itertools.islice(batches, MAX_HANDS + 1))
     if not 0 < sum(map(len, batches)) <= MAX_HANDS:
         raise InputError(f"--plot draws 1 to {MAX_HANDS} hands")

@@ -29,6 +29,14 @@ def check_target(path: Path, *, is_ours: bool = False) -> None:
         raise InputError(f"cannot write {path}: {nearest} is read-only")
 
 
+def picture_kind(path: Path) -> str:
+    """The format that the target of --plot asks for, once it is known that it can be written."""
+    if (kind := path.suffix.lower()[1:]) not in ("png", "svg", "pdf"):
+        raise InputError(f"--plot takes a file that ends in .png, .svg or .pdf, not {path}")
+    check_target(path)
+    return kind
+
+
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[BinaryIO]:
     """Give a stream to write to. The file appears at `path` only once it is whole. Missing folders are made."""

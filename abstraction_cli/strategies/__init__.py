@@ -11,5 +11,5 @@ keeps what they find as `strategy*.h5`, and opens those files again. `evaluation
     sampled_solves the sampled solves of one command, which asks for them by seed and at growing lengths
     strategy_file  the file of one solve
     stored         listing a folder's strategies, and opening one for queries
-    chart          the first round's play of every hand
+    chart          the range at one decision on one board, and how it is played
 """

@@ -1,4 +1,4 @@
-"""What `strategy` prints: hands, the preflop chart, and information sets that were never reached."""
+"""What `strategy` prints: hands, charts without a grid, and information sets that were never reached."""
 
 import pytest
 
@@ -6,10 +6,9 @@ import abstraction_cli
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.inputs.shipped import GAMES
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.strategies.chart import preflop_chart
+from abstraction_cli.strategies.chart import chart_of
 from tests.support import assert_refused, build, records, run
 
-QUICK = "--deals", 100, "--iterations", 20_000
 BETTING = "[betting]\nante = 1\nbet_sizes = [1]\nmax_bets = [2]\n"
 
 
@@ -42,37 +41,21 @@ def test_hands_as_json_and_as_text(tmp_path):
         assert each["actions"] == strategy.probabilities(each["hand"], "crc/r")
         assert [each["hand"], *(f"{value:.4f}" for value in each["actions"].values())] in lines
     chart = lines_within_80_columns(folder, "--betting", "r")[-3:]
-    assert chart == [[rank, *(f"{p:.4f}" for p in strategy.probabilities(f"{rank}s", "r").values())] for rank in "KQJ"]
+    assert chart == [
+        [rank, "33.33%", *(f"{p:.4f}" for p in strategy.probabilities(f"{rank}s", "r").values())] for rank in "KQJ"
+    ]
     assert_refused(run("strategy", folder, "Ks", "Ks-Qh"), "Ks-Qh is a river hand", "c (check), r (bet)")
     assert_refused(run("strategy", folder, "Ks", "--betting", "rf"), "the hand is over")
-    assert_refused(run("strategy", folder, "--betting", "cc/"), "the chart is of the first round", "such as Kh-Ks")
+    assert_refused(run("strategy", folder, "--betting", "cc/"), "is in the river", "such as --board Kh")
 
 
 def test_the_charts_cells_are_the_169_classes_in_the_usual_grid():
-    chart = preflop_chart(Strategy.fixed(load_game("holdem"), "always-call"))
+    chart = chart_of(Strategy.fixed(load_game("holdem"), "always-call"))
     cells = {cell.label: cell for cell in chart.cells}
     assert [cell.position for cell in chart.cells] == [(row, column) for row in range(13) for column in range(13)]
     found = [(cells[label].position, cells[label].holes) for label in ("AA", "AKs", "AKo", "72o", "22")]
     assert found == [((0, 0), 6), ((0, 1), 4), ((1, 0), 12), ((12, 7), 12), ((12, 12), 6)]
     assert sum(cell.holes for cell in chart.cells) == 1326
-
-
-def test_the_grid_shows_each_hole_in_its_place(tmp_path):
-    # On a board of one card, in hands of three, suited holes can make flushes, so they are played differently.
-    rules = 'ranks = "23456789TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 1]\nhand_size = 3\n'
-    folder = solved(tmp_path, rules + "[betting]\nante = 1\nbet_sizes = [1, 1]\nmax_bets = [2, 1]\n", *QUICK)
-    strategy = abstraction_cli.load(folder).strategy()
-    lines = lines_within_80_columns(folder, "--betting", "r")
-    for action, heading in (("f", "fold"), ("c", "call"), ("r", "raise")):
-        start = lines.index([heading, f"({action}),", "in", "percent"])
-        ranks, *grid = lines[start + 1 : start + 15]
-        assert "".join(ranks) == "AKQJT98765432"
-        for row, first in enumerate(ranks):
-            holes = [f"{first}s{second}{'s' if column > row else 'h'}" for column, second in enumerate(ranks)]
-            assert grid[row] == [first, *(f"{100 * strategy.probabilities(hole, 'r')[action]:.0f}" for hole in holes)]
-    found = records("strategy", folder, "--betting", "r")
-    assert [each["class"] for each in found[:2]] == ["AA", "AKs"]
-    assert all(each["actions"] == strategy.probabilities(each["hand"], "r") for each in found)
 
 
 def test_three_hole_cards_are_shown_by_bucket(tmp_path):
