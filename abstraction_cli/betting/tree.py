@@ -21,7 +21,7 @@ from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, State
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I64, Array
+from abstraction_cli.kernels.arrays import I64, U8, Array
 
 MAX_NODES = 10**9  # the kernels number nodes in 32 bits. A solve of this many would need 56 GB with one bucket
 _TEXT_BLOCK = 1 << 22  # bytes
@@ -111,6 +111,16 @@ def tree_bytes(game: Game) -> int:
 def sequence_counts(game: Game, seat: int) -> list[int]:
     """A seat's number of sequences in each round, which is the width of its table there."""
     return [each.sequence_counts[seat] for each in rounds_of(game)]
+
+
+def action_counts(game: Game, seat: int, round_: int) -> U8:
+    """The number of actions of each of a seat's decisions in a round, in the order of its columns."""
+    of_round = round_betting(game, round_)
+    trees = of_round.different
+    is_own = trees.rows["actor"] == seat
+    decisions = trees.in_each_tree(is_own)
+    places = runs((decisions.cumsum() - decisions)[of_round.tree_of], decisions[of_round.tree_of])
+    return np.asarray(trees.rows["actions"][is_own][places])
 
 
 def first_sequence(game: Game, betting: str) -> int:

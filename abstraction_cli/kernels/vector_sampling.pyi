@@ -1,4 +1,4 @@
-from abstraction_cli.kernels.arrays import F32, F64, I32, I64, U32
+from abstraction_cli.kernels.arrays import F32, I32, I64, U32
 
 def frame_floats(histories: I64, deals: int) -> I64: ...
 
@@ -11,7 +11,7 @@ class Walk:
         rakes: I32 | None,
         first_for_odd_chips: int,
         regrets: F32,
-        average: F64,
+        average: F32,
         most_deals: int,
         both_reach: float,
         either_reach: float,

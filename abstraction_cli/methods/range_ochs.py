@@ -15,7 +15,6 @@ import numpy as np
 
 from abstraction_cli.betting.rules import check_two_players
 from abstraction_cli.clustering.tiles import LARGEST_COORDINATE, Tiled
-from abstraction_cli.errors import InputError
 from abstraction_cli.features.deal_orders import BucketsByBoard, board_orders
 from abstraction_cli.features.range_equities import RangeEquities, padded_width
 from abstraction_cli.features.sizes import histogram_bytes
@@ -31,7 +30,6 @@ from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs,
 from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.runtime.scatter import put_rows
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
-from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS
 from abstraction_cli.sources.points import Sample
 from abstraction_cli.sources.sampling import draw_boards, sample_size
 
@@ -65,8 +63,7 @@ def needs(request: Request[RangeSettings]) -> Needs:
     """Refuse what cannot be built, and estimate the cost. The constants are fitted to measured builds."""
     game, settings, last = request.game, request.settings, request.game.last_round
     check_two_players(game, request.settings.method)  # which also refuses a game that has no betting
-    if (cells := blueprint_cells(game)) > MAX_TABLE_CELLS:
-        raise InputError(f"range-ochs would solve for {cells:,} actions, and the limit is {MAX_TABLE_CELLS:,}")
+    cells = blueprint_cells(game)
     size = indexer_of(game, groups_of(request)).size
     plain = round_indexer(game, last).size  # without history
     width = padded_width(settings.ranges)

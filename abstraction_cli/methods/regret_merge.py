@@ -29,7 +29,7 @@ from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs,
 from abstraction_cli.methods.common.numbering import statistics_of
 from abstraction_cli.methods.range_ochs import groups_of, range_groups
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets, unabstracted
-from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, table_cells
+from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.play import MOST_DECISIONS, RoundPlay, play_of
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, bucket_sizes
@@ -88,11 +88,7 @@ def _last_round_needs(request: Request[MergeSettings]) -> Needs:
     if not fine_counts(game, settings):
         return replace(range_ochs.needs(request), remark="by range-ochs, as a finer solve would be too large")
     outline = _fine_outline(game, settings)
-    if (cells := table_cells(game, outline)) > MAX_TABLE_CELLS:
-        raise InputError(
-            f"{NAME} would solve for {cells:,} actions, and the limit is {MAX_TABLE_CELLS:,}. Lower fine_buckets, or "
-            "use range-ochs"
-        )
+    cells = table_cells(game, outline)
     river = range_ochs.needs(_fine_request(request, game.last_round))
     steps = [river, *(range_means.needs(_fine_request(request, round_)) for round_ in game.rounds[1:-1])]
     tables = sum(2 * indexer_of(game, each.groups).size for each in outline)

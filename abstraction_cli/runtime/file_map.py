@@ -4,10 +4,18 @@ The map remembers where it came from, so that the Dask engine can tell its worke
 sending them a copy.
 """
 
+import contextlib
 import mmap
 import os
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
+
+import numpy as np
+
+from abstraction_cli.kernels.arrays import Array
+
+BLOCK_CELLS = 1 << 21
 
 _in_use: weakref.WeakValueDictionary[object, "FileMap"] = weakref.WeakValueDictionary()
 
@@ -34,3 +42,21 @@ class FileMap(mmap.mmap):
             mapped.path, mapped.stat, mapped.start = path, stat, start
             _in_use[key] = mapped
         return mapped
+
+
+def give_back_pages(array: Array) -> None:
+    """If an array is mapped from a file, take the map's pages out of the process's memory, until they are next read."""
+    base: object = array
+    while isinstance(base, np.ndarray | memoryview):
+        base = base.base if isinstance(base, np.ndarray) else base.obj
+    if isinstance(base, FileMap):
+        with contextlib.suppress(OSError):  # only a hint, which is refused where memory is locked
+            base.madvise(mmap.MADV_DONTNEED)
+
+
+def row_blocks(table: Array) -> Iterator[slice]:
+    """The rows of a table, some megabytes at a time, so that a signal is soon handled and few pages stay mapped."""
+    step = max(1, BLOCK_CELLS // max(1, table.shape[1]))
+    for start in range(0, len(table), step):
+        yield slice(start, min(start + step, len(table)))
+        give_back_pages(table)

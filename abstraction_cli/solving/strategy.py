@@ -95,9 +95,13 @@ class Strategy:
         return tables.fill(map(own.weights, self.game.rounds))
 
     def flat_table(self) -> FlatTable:
-        """Every seat's weights as the sampling kernels read them. The seats must use the same buckets."""
+        """Every seat's weights as the sampling kernels read them. The seats must use the same buckets.
+
+        The weights keep their type, so that a stored solve plays exactly the same however it was opened.
+        """
         if self._flat_table is None:
-            table = FlatTable(self.game, self.seats[0].abstraction)
+            dtype = np.float32 if self.seats[0].weights(0).dtype == np.float32 else np.float64
+            table = FlatTable(self.game, self.seats[0].abstraction, dtype)
             self._flat_table = table.fill(lambda seat: map(self.seats[seat].weights, self.game.rounds))
         return self._flat_table
 

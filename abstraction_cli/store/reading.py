@@ -10,7 +10,6 @@ threads, where a map costs nothing until it is touched and is shared between pro
 import contextlib
 import json
 import math
-import mmap
 import os
 import stat
 import weakref
@@ -26,7 +25,7 @@ import numpy as np
 from abstraction_cli.errors import DamagedFile, ForeignFile, InputError, RunError
 from abstraction_cli.kernels.arrays import Array, aligned_empty
 from abstraction_cli.kernels.crc import crc32
-from abstraction_cli.runtime.file_map import FileMap
+from abstraction_cli.runtime.file_map import FileMap, give_back_pages
 from abstraction_cli.store.read_errors import cannot_open, raise_if_system_failed, system_fault
 
 T = TypeVar("T")
@@ -176,7 +175,7 @@ class StoredFile:
     def checked_shape(self, name: str, kinds: str, shape: Shape) -> tuple[int, ...]:
         """Check that a dataset is there as the caller expects, and return its shape. Nothing is read or mapped.
 
-        `kinds` holds the numpy type kinds that will do: "u" for unsigned integers, and "f" for floats.
+        `kinds` holds the numpy type kinds that will do: "i" and "u" for signed and unsigned integers, "f" for floats.
         """
         if name not in self._datasets:
             raise self.damaged(f"it has no /{name}")
@@ -235,12 +234,12 @@ class StoredFile:
 
     def read_all(self) -> dict[str, Array]:
         """Every dataset by name, each with its checksum checked."""
-        return {name: self.read(name, "uf", dataset.shape) for name, dataset in self._datasets.items()}
+        return {name: self.read(name, "iuf", dataset.shape) for name, dataset in self._datasets.items()}
 
     def check(self) -> None:
         """Check every dataset's checksum, with only one of them mapped at a time."""
         for name, dataset in self._datasets.items():
-            self.read(name, "uf", dataset.shape)
+            self.read(name, "iuf", dataset.shape)
 
     def chunks(self, name: str) -> Iterator[Array]:
         """Yield a dataset's values, flattened, some megabytes at a time. After the last, check its checksum.
@@ -255,9 +254,7 @@ class StoredFile:
             checksum = crc32(chunk.data, checksum)
             yield chunk
             if values.nbytes > _CHUNK_BYTES:
-                with contextlib.suppress(OSError):  # only a hint, which is refused where memory is locked
-                    # FileMap.of gives back the map that `values` is already using.
-                    self._map(dataset).madvise(mmap.MADV_DONTNEED)
+                give_back_pages(values)
         if checksum != dataset.checksum:
             raise self.damaged(f"/{name} does not match its checksum")
         self._verified.add(name)

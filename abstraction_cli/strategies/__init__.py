@@ -10,6 +10,7 @@ keeps what they find as `strategy*.h5`, and opens those files again. `evaluation
     sampled        a solve by a sampled solver
     sampled_solves the sampled solves of one command, which asks for them by seed and at growing lengths
     strategy_file  the file of one solve
+    sampled_file   a sampled solver's tables on their way to and from that file
     stored         listing a folder's strategies, and opening one for queries
     chart          the range at one decision on one board, and how it is played
 """

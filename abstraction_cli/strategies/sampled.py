@@ -1,18 +1,17 @@
 """Solve a game of any size by one of the sampled solvers, going on from a stored solve.
 
-There is no best response to say how far such a solve has come. So a copy of the average strategy is put aside half
-way, and at the end the two play a duplicate match. What the final strategy wins is its *progress*.
+There is no best response to say how far such a solve has come. So the average strategy is put aside half way, in
+one byte an action, and at the end the two play a duplicate match. What the final strategy wins is its *progress*.
 """
-
-from functools import partial
 
 import numpy as np
 
-from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.betting.tree import rounds_of
+from abstraction_cli.betting.tree import action_counts, rounds_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import F64
+from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.file_map import row_blocks
+from abstraction_cli.solving.rounding import probability_bytes
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
 from abstraction_cli.solving.sampled.flat_tree import flat_tree_bytes, least_tree_bytes
@@ -20,6 +19,7 @@ from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
 from abstraction_cli.solving.solvers import MONTE_CARLO, solver_for
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.builds import Build
+from abstraction_cli.strategies.sampled_file import datasets_of, restore, stored_average
 from abstraction_cli.strategies.solves import Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
@@ -38,12 +38,12 @@ def sampled_solver(name: str, game: Game) -> type[SampledSolver]:
 def least_memory(builds: list[Build], name: str) -> int:
     """The greater part of `memory_needed`, which is known without building the betting tree.
 
-    Each build keeps its maps and its average. The one being solved also has its regrets, and one more table: first the
-    earlier copy of its average, and then its regrets as they are stored. They share the tree.
+    Each build keeps its maps and its average. The one being solved also has its regrets, and its earlier strategy.
+    They share the tree.
     """
     game, cells = builds[0].game, [table_cells(build.game, build.abstraction) for build in builds]
     maps = sum(each.table.nbytes for build in builds for each in build.abstraction if each.table is not None)
-    tables = 8 * sum(cells) + (sampled_solver(name, game).bytes_a_regret + 8) * max(cells)
+    tables = 4 * sum(cells) + (2 + 1) * max(cells)
     return tables + least_tree_bytes(game) + maps + _BASE_MEMORY
 
 
@@ -67,15 +67,23 @@ def whole_batches(iterations: int) -> int:
     return -(-iterations // BATCH) * BATCH
 
 
+def _round_into(rounded: FlatTable, average: FlatTable) -> None:
+    for seat, tables in enumerate(average.plain):
+        for round_, table in enumerate(tables):
+            counts = action_counts(average.game, seat, round_)
+            for buckets in row_blocks(table):
+                rounded.plain[seat][round_][buckets] = probability_bytes(table[buckets], counts)
+
+
 def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
     """Solve to `wanted` iterations. Return an earlier average strategy, and the iteration that it is of.
 
     That is the half-way point, unless a continued solve starts later than that.
     """
-    earlier = FlatTable(solver.game, solver.average.abstraction)
+    earlier = FlatTable(solver.game, solver.average.abstraction, np.uint8)
     earlier_iterations = max(solver.iterations, wanted // (2 * BATCH) * BATCH)
 
-    def earlier_if_taken() -> list[F64]:
+    def earlier_if_taken() -> list[U8]:
         return [earlier.cells] if solver.iterations > earlier_iterations else []
 
     with solver.saving(f"solver to {wanted}, past {earlier_iterations}", runner, earlier_if_taken) as saver:
@@ -83,7 +91,7 @@ def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> 
         with solver.stepping(wanted, runner, label, saver) as step:
             solver.run_until(earlier_iterations, runner, step=step)
             if solver.iterations == earlier_iterations:
-                np.copyto(earlier.cells, solver.average.cells)
+                _round_into(earlier, solver.average)
             solver.run_until(wanted, runner, step=step)
     return earlier, earlier_iterations
 
@@ -94,15 +102,13 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
     file = StrategyFile(solved, effort)
     asked = effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)
     wanted = file.iterations_to_reach(whole_batches(asked), runner.progress)
-    seats = seats_of(build.game)
+    if file.is_usable(wanted) and file.iterations == wanted:
+        average = stored_average(file)
+        file.say_reused(runner.progress)
+        return Solution(Strategy.of_flat(average), stored_convergence(file.stored))
     solver = sampled_solver(name, build.game)(build.game, build.abstraction, effort.seed)
     if file.is_usable(wanted):
-        solver.average.fill(partial(file.read, "average"))
-        if file.iterations == wanted:
-            file.say_reused(runner.progress)
-            return Solution(Strategy.of_flat(solver.average), stored_convergence(file.stored))
-        solver.fill_regrets(partial(file.read, "regrets"))
-        solver.iterations = file.iterations
+        restore(solver, file)
     with file.solving(runner):
         earlier, earlier_iterations = _iterate(solver, wanted, runner, str(solved.path))
         # The label also names the match's checkpoints, so it holds all that the result depends on.
@@ -110,7 +116,7 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
         progress, margin = play_duplicate(
             solver.average, earlier, deals=deals, seed=effort.seed, runner=runner, label=label
         )
-        del earlier  # to make room for the copy of the regrets
+        del earlier
         convergence = Convergence(
             iterations=wanted, earlier_iterations=earlier_iterations, progress=progress, progress_margin=margin
         )
@@ -121,6 +127,5 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
                 "progress": progress,
                 "progress_margin": margin,
             }
-            tables = {"regrets": [solver.regrets(seat) for seat in seats], "average": solver.average.plain}
-            file.write(tables, results, runner.progress)
+            file.write(datasets_of(solver), results, runner.progress)
     return Solution(Strategy.of_flat(solver.average), convergence)

@@ -15,7 +15,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit, usable_memory
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
-from abstraction_cli.solving.sampled.flat import MAX_TABLE_CELLS, table_cells
+from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solver_for, solvers_by_name
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
@@ -125,13 +125,12 @@ class SolverSetup:
         builds = list(self._builds.values())
         cells = max(table_cells(self.game, build.abstraction) for build in builds)
         needed = sampled.least_memory(builds, self.solve.solver)
-        if needed <= limit.bytes and cells <= MAX_TABLE_CELLS:  # only then is the tree worth building
+        if needed <= limit.bytes:  # only then is the tree worth building
             needed = sampled.memory_needed(builds, self.solve.solver)
-        if needed > limit.bytes or cells > MAX_TABLE_CELLS:
+        if needed > limit.bytes:
             raise InputError(
                 f"{self.solver.title} on these builds needs about {describe_bytes(needed)} of memory, for tables of up "
-                f"to {cells:,} actions; {limit.described}, and the limit is {MAX_TABLE_CELLS:,} "
-                "actions. Use fewer buckets or bet sizes"
+                f"to {cells:,} actions; {limit.described}. Use fewer buckets or bet sizes"
             )
         return needed
 

@@ -23,14 +23,15 @@ from abstraction_cli.store.writing import Dataset, Stream, write_file
 from abstraction_cli.strategies.solves import AbstractGame, Convergence, Effort, solve_of_file
 
 STRATEGY_FORMAT = "abstraction-strategy"
-FORMAT_VERSION = 1
+# A file has the oldest version that can hold it. A sampled solve of version 1 has 64-bit floats in both its tables.
+EXACT_VERSION, SAMPLED_VERSION = 1, 2
 
 
 def open_strategy_file(path: Path) -> StoredFile:
     """Reads the attributes, and none of the tables."""
     solve = solve_of_file(path.name)
     remedy = f"solve again with: {solve.command(path.parent)}" if solve else "solve again"
-    return StoredFile(path, STRATEGY_FORMAT, FORMAT_VERSION, remedy=remedy)
+    return StoredFile(path, STRATEGY_FORMAT, SAMPLED_VERSION, remedy=remedy)
 
 
 def why_stale(file: StoredFile, game: Game | None, buckets: Sequence[str]) -> str:
@@ -53,21 +54,21 @@ def stored_convergence(file: StoredFile) -> Convergence:
     )
 
 
-def _dataset_name(game: Game, seat: int, round_: int, kind: str) -> str:
+def dataset_name(game: Game, seat: int, round_: int, kind: str) -> str:
     return f"seat{seat + 1}_{game.round_names[round_]}_{kind}"
 
 
 def read_table(file: StoredFile, solved: AbstractGame, seat: int, round_: int, *, kind: str = "average") -> Array:
     """One table, [buckets, sequences], mapped from the file. Its checksum is checked the first time it is read."""
     shape = solved.abstractions[seat][round_].count, round_betting(solved.game, round_).sequence_counts[seat]
-    return file.read(_dataset_name(solved.game, seat, round_, kind), "f", shape)
+    return file.read(dataset_name(solved.game, seat, round_, kind), "f", shape)
 
 
 class StrategyFile:
     """A solver's dealings with the file of one abstract game: what is there to go on from, and writing the result."""
 
     def __init__(self, solved: AbstractGame, effort: Effort) -> None:
-        self._solved = solved
+        self.solved = solved
         self._effort = effort
         self._path = effort.scratch / f"{solved.digest}.h5" if effort.scratch else solved.path
         self._stored = self._open_if_reusable()
@@ -78,15 +79,15 @@ class StrategyFile:
         effort = self._effort
         if effort.scratch and self._path.exists():
             return open_strategy_file(self._path)
-        if not (self._solved.path.exists() and (effort.reuse or effort.store)):
+        if not (self.solved.path.exists() and (effort.reuse or effort.store)):
             return None
         try:
-            found = open_strategy_file(self._solved.path)
+            found = open_strategy_file(self.solved.path)
         except DamagedFile:
             if effort.reuse:
                 raise
             return None
-        return found if effort.reuse and found.attribute("digest", str) == self._solved.digest else None
+        return found if effort.reuse and found.attribute("digest", str) == self.solved.digest else None
 
     @property
     def stored(self) -> StoredFile:
@@ -99,7 +100,7 @@ class StrategyFile:
         if not (self._effort.for_the_file and self.iterations > asked):
             return asked
         progress.say(
-            f"notice: {self._solved.path} has over {asked:,} iterations; --force replaces it with a shorter solve"
+            f"notice: {self.solved.path} has over {asked:,} iterations; --force replaces it with a shorter solve"
         )
         return self.iterations
 
@@ -109,39 +110,39 @@ class StrategyFile:
 
     def read(self, kind: str, seat: int) -> list[Array]:
         """A seat's table of one kind, such as `average`, for each round."""
-        return [read_table(self.stored, self._solved, seat, round_, kind=kind) for round_ in self._solved.game.rounds]
+        return [read_table(self.stored, self.solved, seat, round_, kind=kind) for round_ in self.solved.game.rounds]
 
     def say_reused(self, progress: Progress) -> None:
-        progress.say(f"{self._solved.path}: reusing {self.iterations:,} iterations")
+        progress.say(f"{self.solved.path}: reusing {self.iterations:,} iterations")
 
     def solving(self, runner: Runner) -> AbstractContextManager[None]:
         """The context to iterate in. It frees the memory of the stored solve, and keeps checkpoints beside the file."""
         self._stored = None
-        return runner.working_on(self._solved.path if self._effort.store else None, self._solved.digest)
+        return runner.working_on(self.solved.path if self._effort.store else None, self.solved.digest)
 
     def should_store(self, iterations: int) -> bool:
         """Whether a solve of that length is to be written. A shorter one never replaces a longer one."""
         return (self._effort.store or bool(self._effort.scratch)) and iterations > self.iterations
 
     def write(
-        self, tables: Mapping[str, Sequence[Sequence[Array]]], results: Mapping[str, object], progress: Progress
+        self, tables: Mapping[str, Sequence[Sequence[Dataset]]], results: Mapping[str, object], progress: Progress
     ) -> None:
         """Write tables[kind][seat][round], with `results` as attributes.
 
         `evaluate` can give its answer without the file, so for it a failure does not stop the work.
         """
-        solved, game = self._solved, self._solved.game
+        solved, game = self.solved, self.solved.game
         datasets: dict[str, Dataset] = {}
         for seat in range(len(solved.abstractions)):
             for round_ in game.rounds:
                 for kind, seats in tables.items():
-                    datasets[_dataset_name(game, seat, round_, kind)] = seats[seat][round_]
+                    datasets[dataset_name(game, seat, round_, kind)] = seats[seat][round_]
                 text = (np.frombuffer(block, np.uint8) for block in sequence_text(game, seat, round_))
                 size = sequence_text_size(game, seat, round_)
-                datasets[_dataset_name(game, seat, round_, "actions")] = Stream(size, np.dtype(np.uint8), text)
+                datasets[dataset_name(game, seat, round_, "actions")] = Stream(size, np.dtype(np.uint8), text)
         attributes = {
             "format": STRATEGY_FORMAT,
-            "format_version": FORMAT_VERSION,
+            "format_version": SAMPLED_VERSION if solvers_by_name()[solved.solver].is_sampled else EXACT_VERSION,
             **game_attributes(game),
             "solver": solved.solver,
             "digest": solved.digest,

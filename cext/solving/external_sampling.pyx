@@ -14,7 +14,7 @@ Two details differ between two seats and more. Neither can change, as stored buc
 cimport cython
 from compiler cimport prefetch
 from flat_tree cimport MAX_ACTIONS, Node, draw_action, is_over, normalise, payoff
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint16_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
 from split_mix cimport stream
 
@@ -28,7 +28,7 @@ cdef enum:
 
 # An amount to add to one weight of a table.
 ctypedef struct Change:
-    uint32_t cell
+    int64_t cell
     float amount
 
 
@@ -53,7 +53,7 @@ cdef inline Change *room_for_a_decision(Changes *changes) noexcept nogil:
     return changes.items + changes.count
 
 
-cdef inline void make_changes(Changes *changes, double weight, double *table) noexcept nogil:
+cdef inline void make_changes(Changes *changes, double weight, cython.floating *table) noexcept nogil:
     """Add `weight` times each change to the table, in order, and empty the list."""
     cdef const Change *items = changes.items
     cdef int64_t i, count = changes.count
@@ -76,18 +76,19 @@ cdef class Traversal:
 
     cdef object arrays  # keeps alive what the pointers point into
     cdef const Node *nodes
-    cdef double *tables[2]
+    cdef double *regrets
+    cdef float *average
     cdef uint64_t seed
     cdef Changes changes[2]
     # The deal that is being traversed.
-    cdef const uint32_t *rows
+    cdef const int64_t *rows
     cdef const uint16_t *strengths
     cdef int64_t seats, traverser
     cdef uint64_t random
 
-    def __init__(self, const int64_t[::1] tree, double[::1] regrets, double[::1] average, *, uint64_t seed):
+    def __init__(self, const int64_t[::1] tree, double[::1] regrets, float[::1] average, *, uint64_t seed):
         self.arrays, self.nodes, self.seed = (tree, regrets, average), <const Node *>&tree[0], seed
-        self.tables[REGRETS], self.tables[AVERAGE] = &regrets[0], &average[0]
+        self.regrets, self.average = &regrets[0], &average[0]
         for table in range(2):
             self.changes[table] = Changes(<Change *>malloc(FIRST_ROOM * sizeof(Change)), 0, FIRST_ROOM, False)
             if self.changes[table].items == NULL:
@@ -106,7 +107,7 @@ cdef class Traversal:
         cdef const Node *child = self.nodes + node.child
         cdef int64_t a
         for a in range(node.actions if self.seats > 2 else 0):
-            prefetch(self.tables[REGRETS] + self.rows[child[a].row] + child[a].sequence)
+            prefetch(self.regrets + self.rows[child[a].row] + child[a].sequence)
             prefetch(self.nodes + child[a].child)
 
     cdef inline double value(self, const Node *node) noexcept nogil:
@@ -114,13 +115,13 @@ cdef class Traversal:
         cdef double strategy[MAX_ACTIONS]
         cdef Change *changes
         cdef int64_t a, action, count
-        cdef uint32_t cell
+        cdef int64_t cell
         while not is_over(node, self.traverser):
             if node.actor == self.traverser:
                 return self.value_of_decision(node)
             cell = self.rows[node.row] + node.sequence
             self.prefetch_children(node)
-            normalise(self.tables[REGRETS] + cell, node.actions, strategy)
+            normalise(self.regrets + cell, node.actions, strategy)
             action = draw_action(strategy, node.actions, &self.random)
             changes, count = room_for_a_decision(&self.changes[AVERAGE]), 0
             for a in range(node.actions):
@@ -139,9 +140,9 @@ cdef class Traversal:
         cdef const Node *children = self.nodes + node.child
         cdef Change *changes
         cdef int64_t a, actions = node.actions
-        cdef uint32_t cell = self.rows[node.row] + node.sequence
+        cdef int64_t cell = self.rows[node.row] + node.sequence
         cdef uint64_t random = self.random
-        prefetch(self.tables[REGRETS] + cell)
+        prefetch(self.regrets + cell)
         self.prefetch_children(node)
         for a in range(actions):
             if self.seats > 2:
@@ -149,7 +150,7 @@ cdef class Traversal:
                 values[a] = <float>self.value(children + a)
             else:
                 values[a] = self.value(children + a)
-        normalise(self.tables[REGRETS] + cell, actions, strategy)
+        normalise(self.regrets + cell, actions, strategy)
         for a in range(actions):
             mean += strategy[a] * values[a]
         changes = room_for_a_decision(&self.changes[REGRETS])
@@ -158,7 +159,7 @@ cdef class Traversal:
         self.changes[REGRETS].count += actions
         return mean
 
-    cdef inline void traverse(self, int64_t number, const uint32_t *rows, const uint16_t *strengths) noexcept nogil:
+    cdef inline void traverse(self, int64_t number, const int64_t *rows, const uint16_t *strengths) noexcept nogil:
         """One iteration: the deal of that number, with each seat in turn as the traverser."""
         cdef int64_t seat
         self.rows, self.strengths, self.random = rows, strengths, stream(self.seed, number)
@@ -168,7 +169,7 @@ cdef class Traversal:
             self.traverser = seat
             self.value(self.nodes)
 
-    def list_changes(self, *, int64_t first, const uint32_t[:, :, ::1] rows, const uint16_t[:, ::1] strengths):
+    def list_changes(self, *, int64_t first, const int64_t[:, :, ::1] rows, const uint16_t[:, ::1] strengths):
         """Traverse the deals numbered first, first + 1, ..., and keep their changes for `apply`.
 
         rows[deals, seats, rounds]  in  the offset of each seat's row in each round
@@ -184,15 +185,18 @@ cdef class Traversal:
     def apply(self, int64_t table, double weight):
         """Make the listed changes to the regrets (table 0) or to the average (table 1), in the order of the deals."""
         with nogil:
-            make_changes(&self.changes[table], weight, self.tables[table])
+            if table == REGRETS:
+                make_changes(&self.changes[REGRETS], weight, self.regrets)
+            else:
+                make_changes(&self.changes[AVERAGE], weight, self.average)
 
-    def learn(self, *, int64_t first, const uint32_t[:, :, ::1] rows, const uint16_t[:, ::1] strengths):
+    def learn(self, *, int64_t first, const int64_t[:, :, ::1] rows, const uint16_t[:, ::1] strengths):
         """As list_changes, but make each deal's changes before the next deal, weighted by its number counted from 1."""
-        cdef int64_t deal, table
+        cdef int64_t deal
         self.seats = rows.shape[1]
         with nogil:
             for deal in range(rows.shape[0]):
                 self.traverse(first + deal, &rows[deal, 0, 0], &strengths[deal, 0])
-                for table in range(2):
-                    make_changes(&self.changes[table], first + deal + 1, self.tables[table])
+                make_changes(&self.changes[REGRETS], first + deal + 1, self.regrets)
+                make_changes(&self.changes[AVERAGE], first + deal + 1, self.average)
         self.check_nothing_is_lost()

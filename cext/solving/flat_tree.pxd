@@ -20,6 +20,12 @@ cdef extern from *:
     const double ONES_THEN_ZEROS[8]
 
 
+ctypedef fused Weight:
+    uint8_t
+    float
+    double
+
+
 # solving/sampled/flat_tree.py describes the fields.
 ctypedef struct Node:
     int64_t pot
@@ -77,7 +83,7 @@ cdef inline double payoff(const Node *tree, const Node *node, int64_t seat, cons
     return (not loses) * <double>node.pot / sharing - node.highest
 
 
-cdef inline void normalise(const double *weights, int64_t actions, double *strategy) noexcept nogil:
+cdef inline void normalise(const Weight *weights, int64_t actions, double *strategy) noexcept nogil:
     """Probabilities in proportion to the positive weights, which for regrets is regret matching.
 
     The tiny floor makes the strategy uniform when no weight is positive, with no branch.
@@ -85,7 +91,7 @@ cdef inline void normalise(const double *weights, int64_t actions, double *strat
     cdef double total = 0
     cdef int64_t a
     for a in range(actions):
-        strategy[a] = max(weights[a], 1e-100)
+        strategy[a] = max(<double>weights[a], 1e-100)
         total += strategy[a]
     total = 1 / total
     for a in range(actions):
@@ -103,7 +109,7 @@ cdef inline int64_t draw_action(const double *strategy, int64_t actions, uint64_
     return chosen
 
 
-cdef inline int64_t draw_by_weight(const double *weights, int64_t actions, uint64_t *state,
+cdef inline int64_t draw_by_weight(const Weight *weights, int64_t actions, uint64_t *state,
                                    double *strategy) noexcept nogil:
     """`normalise`, then `draw_action`. A short decision is padded with zeros, so that no branch depends on its size."""
     cdef double total = 0
@@ -112,7 +118,7 @@ cdef inline int64_t draw_by_weight(const double *weights, int64_t actions, uint6
         normalise(weights, actions, strategy)
         return draw_action(strategy, actions, state)
     for a in range(FEW_ACTIONS):
-        strategy[a] = max(weights[min(a, actions - 1)], 1e-100) * ONES_THEN_ZEROS[FEW_ACTIONS - actions + a]
+        strategy[a] = max(<double>weights[min(a, actions - 1)], 1e-100) * ONES_THEN_ZEROS[FEW_ACTIONS - actions + a]
         total += strategy[a]
     total = 1 / total
     for a in range(FEW_ACTIONS):

@@ -6,7 +6,7 @@ depends on the others.
 """
 from compiler cimport prefetch
 from flat_tree cimport MAX_ACTIONS, Node, draw_by_weight, is_over, payoff
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 from split_mix cimport stream
 
 
@@ -14,66 +14,93 @@ cdef enum:
     HANDS_AT_ONCE = 192
 
 
-# A hand of a match that is being played.
+# A hand of a match that is being played. Side 1 is the lone seat, and side 0 is the others.
 ctypedef struct Hand:
-    const double *tables[2]  # of the other seats, and of the lone one
-    const uint32_t *rows[2]
+    const int64_t *rows[2]  # of each side
     const Node *node
-    const double *weights  # of the node's actions
+    const uint8_t *weights  # of the node's actions
     int64_t seat  # the lone one
     uint64_t random
 
 
-cdef inline bint move_to(Hand *hand, const Node *node) noexcept nogil:
-    """Return whether the hand goes on from the node. At an end, `weights` is the start of some row, and is not used."""
-    cdef bint is_own = node.actor == hand.seat
+ctypedef struct Table:
+    const uint8_t *cells
+    int64_t cell_bytes
+
+
+# The hands that go on, by the side that is to act. The sides' weights may differ in type, and so are taken in turn.
+ctypedef struct Waiting:
+    Hand *hands[2][HANDS_AT_ONCE]
+    int64_t counts[2]
+
+
+cdef inline void move_to(Hand *hand, const Node *node, const Table *tables, Waiting *waiting) noexcept nogil:
+    """At an end, `weights` is the start of some row and is not used, and the hand is listed but not counted."""
+    cdef int64_t side = node.actor == hand.seat
     hand.node = node
-    hand.weights = hand.tables[is_own] + hand.rows[is_own][node.row] + node.sequence
+    hand.weights = tables[side].cells + (hand.rows[side][node.row] + node.sequence) * tables[side].cell_bytes
     prefetch(hand.weights)
-    return not is_over(node, hand.seat)
+    waiting.hands[side][waiting.counts[side]] = hand
+    waiting.counts[side] += not is_over(node, hand.seat)
+
+
+cdef inline int64_t next_action(Hand *hand, int64_t cell_bytes, double *strategy) noexcept nogil:
+    if cell_bytes == 1:
+        return draw_by_weight(hand.weights, hand.node.actions, &hand.random, strategy)
+    if cell_bytes == 4:
+        return draw_by_weight(<const float *>hand.weights, hand.node.actions, &hand.random, strategy)
+    return draw_by_weight(<const double *>hand.weights, hand.node.actions, &hand.random, strategy)
 
 
 def play_alone(const int64_t[::1] tree, *, uint64_t seed, int64_t first, int64_t plays,
-               const uint16_t[:, ::1] strengths, const double[::1] own, const uint32_t[:, :, ::1] own_rows,
-               const double[::1] others, const uint32_t[:, :, ::1] other_rows, double[::1] winnings):
+               const uint16_t[:, ::1] strengths, const uint8_t[::1] own, int64_t own_bytes,
+               const int64_t[:, :, ::1] own_rows, const uint8_t[::1] others, int64_t other_bytes,
+               const int64_t[:, :, ::1] other_rows, double[::1] winnings):
     """Play one strategy against copies of another, `plays` times from each seat of the deals numbered from `first`.
 
     Every seating of a play uses the same random numbers, so a strategy wins nothing from copies of itself.
 
     tree                              in   from flat_tree.py
     strengths[deals, seats]           in   at the showdown
-    own[cells], others[cells]         in   the two average strategies; their sizes may differ
-    own_rows[deals, seats, rounds]    in   the offset in `own` of each seat's row in each round
+    own[bytes], others[bytes]         in   the cells of the two strategies; their sizes may differ
+    own_bytes, other_bytes            in   the size of a cell: 1 for a byte, or 4 or 8 for a float
+    own_rows[deals, seats, rounds]    in   the offset in `own`, in cells, of each seat's row in each round
     other_rows[deals, seats, rounds]  in   likewise in `others`
     winnings[deals]                   out  the chips that the lone strategy wins in all seats * plays hands
     """
     cdef const Node *nodes = <const Node *>&tree[0]
+    cdef Table tables[2]
     cdef Hand hands[HANDS_AT_ONCE]
-    cdef Hand *live[HANDS_AT_ONCE]
+    cdef Waiting lists[2]
+    cdef Waiting *now = lists
+    cdef Waiting *later = lists + 1
     cdef Hand *hand
     cdef double strategy[MAX_ACTIONS]
     cdef int64_t seats = strengths.shape[1], deals_at_once = HANDS_AT_ONCE // (plays * seats)
-    cdef int64_t start = 0, stop, deal, play, seat, i, count, left, action
+    cdef int64_t start = 0, stop, deal, play, seat, side, i, action
     cdef uint64_t random
     cdef double won
+    tables[0], tables[1] = Table(&others[0], other_bytes), Table(&own[0], own_bytes)
+    later.counts[0] = later.counts[1] = 0
     with nogil:
         while start < winnings.shape[0]:
-            stop, left, hand = min(start + deals_at_once, winnings.shape[0]), 0, hands
+            stop, hand = min(start + deals_at_once, winnings.shape[0]), hands
             for deal in range(start, stop):
                 for play in range((first + deal) * plays, (first + deal + 1) * plays):
                     random = stream(seed, play)
                     for seat in range(seats):
-                        hand.tables[0], hand.rows[0] = &others[0], &other_rows[deal, 0, 0]
-                        hand.tables[1], hand.rows[1] = &own[0], &own_rows[deal, 0, 0]
-                        hand.seat, hand.random, live[left] = seat, random, hand
-                        left += move_to(hand, nodes)
+                        hand.rows[0], hand.rows[1] = &other_rows[deal, 0, 0], &own_rows[deal, 0, 0]
+                        hand.seat, hand.random = seat, random
+                        move_to(hand, nodes, tables, later)
                         hand += 1
-            while left:
-                count, left = left, 0
-                for i in range(count):
-                    hand = live[left] = live[i]
-                    action = draw_by_weight(hand.weights, hand.node.actions, &hand.random, strategy)
-                    left += move_to(hand, nodes + hand.node.child + action)
+            while later.counts[0] or later.counts[1]:
+                now, later = later, now
+                later.counts[0] = later.counts[1] = 0
+                for side in range(2):
+                    for i in range(now.counts[side]):
+                        hand = now.hands[side][i]
+                        action = next_action(hand, tables[side].cell_bytes, strategy)
+                        move_to(hand, nodes + hand.node.child + action, tables, later)
             hand = hands
             for deal in range(start, stop):
                 won = 0

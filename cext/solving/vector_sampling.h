@@ -67,7 +67,7 @@ typedef struct {
     int64_t first_for_odd_chips;
     Visits *visits; /* for each history */
     float *regrets;
-    double *average;
+    float *average;
     int64_t rounds;
     const uint32_t *buckets; /* [deals, rounds, 2, 16] */
     const int32_t *places;   /* [deals, 2, 2, 16]: as deal_vectors of dealing.pyx writes them */

@@ -46,7 +46,7 @@ cdef extern from "vector_sampling.h" nogil:
         int64_t first_for_odd_chips
         Visits *visits
         float *regrets
-        double *average
+        float *average
         int64_t rounds
         const uint32_t *buckets
         const int32_t *places
@@ -90,7 +90,7 @@ cdef class Walk:
     cdef object arrays, deals  # keep alive what `step` points into
 
     def __init__(self, *, const int64_t[:, ::1] histories, const int32_t[:, ::1] trees, const int32_t[::1] rakes,
-                 int64_t first_for_odd_chips, float[::1] regrets, double[::1] average, int64_t most_deals,
+                 int64_t first_for_odd_chips, float[::1] regrets, float[::1] average, int64_t most_deals,
                  float both_reach, float either_reach):
         cdef uint64_t[::1] visits = np.zeros(histories.shape[0] * sizeof(Visits) // 8, np.uint64)
         cdef float[::1] root_visits = aligned_empty(most_deals * sizeof(Visit) // 4, np.float32)

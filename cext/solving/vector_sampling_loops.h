@@ -40,7 +40,7 @@ static inline const uint32_t *buckets_of(const Step *step, const History *histor
     return step->buckets + ((visit->deal * step->rounds + history->round) * 2 + seat) * 16;
 }
 
-static inline double *average_row(const Step *step, const History *history, int seat, uint32_t bucket) {
+static inline float *average_row(const Step *step, const History *history, int seat, uint32_t bucket) {
     return step->average + history->average[seat] + bucket * history->strides[seat];
 }
 
@@ -69,7 +69,7 @@ OP uint32_t NAME(reached)(const Vector *reach) { return NAME(less_bits)(NAME(rep
 OP void NAME(prefetch_average)(const Step *step, const History *history, const Visit *visit, int seat) {
     const uint32_t *buckets = buckets_of(step, history, visit, seat);
     for (uint32_t left = NAME(reached)(visit->hands + seat); left; left &= left - 1) {
-        const double *row = average_row(step, history, seat, buckets[__builtin_ctz(left)]);
+        const float *row = average_row(step, history, seat, buckets[__builtin_ctz(left)]);
         for (int64_t s = 0; s < history->sequences[seat]; s += 8) __builtin_prefetch(row + s, 0, 2);
         __builtin_prefetch(row + history->sequences[seat] - 1, 0, 2);
     }
@@ -109,7 +109,7 @@ STEP void NAME(add_average)(const Step *step, const History *history, const Visi
     const Vector *from = reach + first_slot(history, seat);
     for (uint32_t left = NAME(reached)(reach + seat); left; left &= left - 1) {
         const int lane = __builtin_ctz(left);
-        double *row = average_row(step, history, seat, buckets[lane]);
+        float *row = average_row(step, history, seat, buckets[lane]);
         for (int64_t s = 0, count = history->sequences[seat]; s < count; s++) row[s] += weight * from[s].lane[lane];
     }
 }

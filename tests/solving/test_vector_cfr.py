@@ -257,11 +257,9 @@ def test_it_goes_on_from_a_solve_by_external_sampling(tmp_path):
     assert all(np.array_equal(table, stored[name]) for name, table in solve(BATCH)[1].items())
     began, continued = solve(2 * BATCH)
     assert began == BATCH
-    assert {name: (table.shape, table.dtype) for name, table in continued.items()} == {
-        name: (table.shape, table.dtype) for name, table in stored.items()
-    }
+    assert all(continued[name].shape == table.shape for name, table in stored.items())
     # The weights of the second batch come to three times those of the first, and are added to them.
     name = "seat1_preflop_average"
     assert continued[name][:, :2].sum() == pytest.approx(4 * stored[name][:, :2].sum(), rel=0.02)
-    assert (continued[name] >= stored[name]).all()
+    assert (continued[name] >= stored[name].astype(np.float32)).all()
     assert not np.array_equal(solve(2 * BATCH, "--force")[1][name], continued[name])

@@ -57,7 +57,7 @@ def flipped(data):
 
 def newer(data):
     with h5py.File(stream := io.BytesIO(data), "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 9
     return stream.getvalue()
 
 
@@ -70,7 +70,7 @@ def foreign(data):
 # Each way to spoil a file, and what the error must say.
 DAMAGE = [
     (lambda data: data[: len(data) // 2], "cut short"), (lambda data: b"", "cut short"), (flipped, "does not match its checksum"),
-    (lambda data: data.replace(b"leduc", b"ledub"), "attributes do not match"), (newer, "format version 2"),
+    (lambda data: data.replace(b"leduc", b"ledub"), "attributes do not match"), (newer, "format version 9"),
     (foreign, "is not an 'abstraction-"), (lambda data: b"hand,bucket\n" * 99, "not a file of this program"),
 ]  # fmt: skip
 # For each file, the commands that must notice damage to it.

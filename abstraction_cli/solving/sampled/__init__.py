@@ -1,6 +1,7 @@
 """Monte Carlo CFR and duplicate matches, which sample deals and so work in games of any size.
 
     solver        what the two solvers share
+    regrets       their regrets, as 16-bit numbers with a scale
     vector_cfr    the solver of two-player games, which takes sixteen hands for each seat through the betting at once
     vector_deals  its deals
     layout        its betting tree and regrets, history by history

@@ -12,7 +12,7 @@ import numpy as np
 
 from abstraction_cli.betting.rules import is_zero_sum_for_two, seats_of
 from abstraction_cli.kernels import matches
-from abstraction_cli.kernels.arrays import F64, U32
+from abstraction_cli.kernels.arrays import F64, I64
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable
@@ -22,7 +22,7 @@ PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and ev
 _BLOCK_DEALS = 1 << 15
 
 
-def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple[U32, U32], seed: int) -> F64:
+def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple[I64, I64], seed: int) -> F64:
     """[deals]: what one strategy wins from copies of the other, in all the hands of each deal."""
     winnings = np.empty(len(dealt.strengths))
     matches.play_alone(
@@ -31,9 +31,11 @@ def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple
         first=dealt.first,
         plays=PLAYS,
         strengths=dealt.strengths,
-        own=one.cells,
+        own=one.cells.view(np.uint8),
+        own_bytes=one.cells.itemsize,
         own_rows=rows[0],
-        others=others.cells,
+        others=others.cells.view(np.uint8),
+        other_bytes=others.cells.itemsize,
         other_rows=rows[1],
         winnings=winnings,
     )

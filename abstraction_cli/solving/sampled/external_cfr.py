@@ -21,29 +21,29 @@ import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.games.rules import MAX_SEATS, Game
-from abstraction_cli.kernels.arrays import U16, U32, Array
+from abstraction_cli.kernels.arrays import I64, U16, Array
 from abstraction_cli.kernels.external_sampling import Traversal
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable
 from abstraction_cli.solving.sampled.flat_tree import actions_visited, flat_tree
-from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
+from abstraction_cli.solving.sampled.float_regrets import FloatRegrets
+from abstraction_cli.solving.sampled.solver import BATCH, Step
 
 LEAST_CELLS_FOR_BATCHES = 1 << 17
 _BATCHES_DEALT_AT_ONCE = 16
 _DEALS_BLOCK = 1 << 13
 _DEALS_BYTES = 10**8
-_BYTES_A_CHANGE = 8
+_BYTES_A_CHANGE = 16
 
 
-class ExternalCfr(SampledSolver):
+class ExternalCfr(FloatRegrets):
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
     most_seats = MAX_SEATS
-    bytes_a_regret = 8
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
-        self._regrets = FlatTable(game, abstraction)
+        self._regrets = FlatTable(game, abstraction, np.float64)
         self._tree = flat_tree(game)
         self._card_seed, self._action_seed = np.random.SeedSequence([seed, 0]).generate_state(2, np.uint64).tolist()
         self._traversals: dict[int, Traversal] = {}
@@ -77,7 +77,7 @@ class ExternalCfr(SampledSolver):
             )
         return self._traversals[first_deal]
 
-    def _learn_together(self, rows: U32, strengths: U16, runner: Runner) -> None:
+    def _learn_together(self, rows: I64, strengths: U16, runner: Runner) -> None:
         """Threads list the changes of their deals. Then one thread applies the regrets', and another the average's."""
 
         def list_changes(deals: slice) -> Traversal:
@@ -92,7 +92,7 @@ class ExternalCfr(SampledSolver):
         blocks = list(runner.map(list_changes, BATCH, -(-BATCH // (2 * runner.threads))))
         runner.run(apply, 2, 1)
 
-    def _run_batch(self, rows: U32, strengths: U16, runner: Runner) -> None:
+    def _run_batch(self, rows: I64, strengths: U16, runner: Runner) -> None:
         if len(self._regrets.cells) < LEAST_CELLS_FOR_BATCHES:
             self._traversal(0).learn(first=self.iterations, rows=rows, strengths=strengths)
         else:
@@ -100,7 +100,7 @@ class ExternalCfr(SampledSolver):
         self.iterations += BATCH
 
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
-        def deal(block: slice) -> tuple[U32, U16]:
+        def deal(block: slice) -> tuple[I64, U16]:
             numbers = slice(self.iterations + block.start, self.iterations + block.stop)
             deals = Deals.draw(self.game, self._card_seed, numbers)
             return self.average.rows(deals), deals.strengths

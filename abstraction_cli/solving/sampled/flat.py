@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.betting.tree import counted_rounds, sequence_counts
@@ -16,10 +17,9 @@ from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import sampling
-from abstraction_cli.kernels.arrays import F64, U8, U16, U32, Array
+from abstraction_cli.kernels.arrays import I64, U8, U16, Array
+from abstraction_cli.runtime.file_map import row_blocks
 from abstraction_cli.solving.card_abstraction import CardAbstraction
-
-MAX_TABLE_CELLS = 2**32 - 1  # the kernels' offsets have 32 bits
 
 
 def table_shapes(game: Game, abstraction: CardAbstraction) -> list[tuple[int, int]]:
@@ -59,15 +59,16 @@ class Deals:
 class FlatTable:
     """A weight for each of every seat's buckets and sequences: the regrets, or a strategy. It starts at zero.
 
-    `cells` is all of them, and `plain[seat][round]` is the same memory as a table of [buckets, sequences].
+    `cells` is all of them, and `plain[seat][round]` is the same memory as a table of [buckets, sequences]. A solver's
+    average is 32-bit floats. A match also takes 64-bit ones, and the bytes of solving/rounding.py.
     """
 
-    def __init__(self, game: Game, abstraction: CardAbstraction) -> None:
+    def __init__(self, game: Game, abstraction: CardAbstraction, dtype: DTypeLike = np.float32) -> None:
         self.game = game
         self.abstraction = abstraction
         shapes = table_shapes(game, abstraction)
         self._starts = [0, *itertools.accumulate(buckets * sequences for buckets, sequences in shapes)]
-        self.cells: F64 = np.zeros(self._starts[-1])
+        self.cells: Array = np.zeros(self._starts[-1], dtype)
         tables = [
             self.cells[start:end].reshape(shape)
             for (start, end), shape in zip(itertools.pairwise(self._starts), shapes, strict=True)
@@ -78,15 +79,16 @@ class FlatTable:
         """Copy in each seat's tables, one for each round, and return this table."""
         for seat, rounds in enumerate(self.plain):
             for ours, table in zip(rounds, tables_of_seat(seat), strict=True):
-                ours[...] = table
+                for buckets in row_blocks(table):
+                    ours[buckets] = table[buckets]
         return self
 
-    def rows(self, deals: Deals) -> U32:
+    def rows(self, deals: Deals) -> I64:
         """[deals, seat, round]: the offset in `cells` of the row of each dealt hand's bucket."""
         rounds = len(self.abstraction)
-        rows = np.empty((*deals.strengths.shape, rounds), np.uint32)
+        rows = np.empty((*deals.strengths.shape, rounds), np.int64)
         for seat, round_ in itertools.product(range(len(self.plain)), self.game.rounds):
             buckets = self.abstraction[round_].of(self.game, deals.hands[seat][:, : self.game.cards_seen(round_)])
             width = self.plain[seat][round_].shape[1]
-            rows[:, seat, round_] = self._starts[seat * rounds + round_] + buckets.astype(np.uint32) * width
+            rows[:, seat, round_] = self._starts[seat * rounds + round_] + buckets.astype(np.int64) * width
         return rows

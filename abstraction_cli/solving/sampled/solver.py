@@ -4,10 +4,9 @@ import operator
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import ClassVar
 
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.kernels.arrays import F32, I16, Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.checkpoints import Saver
 from abstraction_cli.solving.card_abstraction import CardAbstraction
@@ -20,10 +19,13 @@ Step = Callable[[Callable[[], None]], object]
 
 
 class SampledSolver(Solver):
-    """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found."""
+    """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found.
+
+    regrets.py describes the regrets. A solver keeps them in a layout of its own, and exchanges them with a file in the
+    plain one, a block of buckets at a time, so that there is never a second copy.
+    """
 
     is_sampled = True
-    bytes_a_regret: ClassVar[int]
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         self.game = game
@@ -36,12 +38,20 @@ class SampledSolver(Solver):
         """The bytes that it needs beside its average, its regrets and the betting tree."""
 
     @abstractmethod
-    def regrets(self, seat: int) -> list[Array]:
-        """A seat's regrets, as a table of [buckets, sequences] for each round. They must not be changed."""
+    def regret_scales(self, seat: int, round_: int) -> F32:
+        """[sequences]: the scale of each."""
 
     @abstractmethod
-    def fill_regrets(self, tables_of_seat: Callable[[int], list[Array]]) -> None:
-        """Take every seat's regrets from tables like those that `regrets` gives."""
+    def regret_rows(self, seat: int, round_: int, buckets: slice) -> I16:
+        """[buckets, sequences]: the numbers of some buckets. The next call must leave the array as it is."""
+
+    @abstractmethod
+    def set_regret_scales(self, seat: int, round_: int, scales: F32) -> None:
+        """Take what `regret_scales` gave. It is called before that table's `set_regret_rows`."""
+
+    @abstractmethod
+    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
+        """Take what `regret_rows` gave."""
 
     @abstractmethod
     def _state(self) -> list[Array]:

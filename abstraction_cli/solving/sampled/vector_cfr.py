@@ -33,8 +33,9 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.flat_tree import actions_visited
+from abstraction_cli.solving.sampled.float_regrets import FloatRegrets
 from abstraction_cli.solving.sampled.layout import Layout
-from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
+from abstraction_cli.solving.sampled.solver import BATCH, Step
 from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals, iterations_a_deal
 
 # In a smaller table, a long step would meet each information set many times over and learn little.
@@ -64,9 +65,8 @@ def _step_deals(layout: Layout, cells: int) -> int:
     return deals
 
 
-class VectorCfr(SampledSolver):
+class VectorCfr(FloatRegrets):
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
-    bytes_a_regret = 4
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)

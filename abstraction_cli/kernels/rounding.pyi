@@ -1,0 +1,3 @@
+from abstraction_cli.kernels.arrays import F32, F64, U8
+
+def round_rows(weights: F32 | F64, action_counts: U8, out: U8) -> None: ...

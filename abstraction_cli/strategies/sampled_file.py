@@ -1,0 +1,71 @@
+"""A sampled solver's tables on their way to and from its file, a block of buckets at a time."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from abstraction_cli.betting.tree import action_counts
+from abstraction_cli.kernels.arrays import F32, Array
+from abstraction_cli.runtime.file_map import row_blocks
+from abstraction_cli.solving.sampled.flat import FlatTable
+from abstraction_cli.solving.sampled.regrets import are_scales, numbers_of, scales_of
+from abstraction_cli.solving.sampled.solver import SampledSolver
+from abstraction_cli.solving.strategy import SeatStrategy, Strategy
+from abstraction_cli.store.writing import Dataset, Stream
+from abstraction_cli.strategies.strategy_file import SAMPLED_VERSION, StrategyFile, dataset_name, read_table
+
+
+def datasets_of(solver: SampledSolver) -> dict[str, list[list[Dataset]]]:
+    """What `StrategyFile.write` takes. The regrets are asked for only as they are written."""
+    average = solver.average.plain
+
+    def regrets(seat: int, round_: int) -> Stream:
+        table = average[seat][round_]
+        blocks = (solver.regret_rows(seat, round_, buckets) for buckets in row_blocks(table))
+        return Stream(len(table), np.dtype(np.int16), blocks, table.shape[1:])
+
+    def scales(seat: int, round_: int) -> Stream:
+        def blocks() -> Iterator[F32]:
+            yield solver.regret_scales(seat, round_)
+
+        return Stream(average[seat][round_].shape[1], np.dtype(np.float32), blocks())
+
+    def each_table(dataset: Callable[[int, int], Dataset]) -> list[list[Dataset]]:
+        return [[dataset(seat, round_) for round_ in solver.game.rounds] for seat in range(len(average))]
+
+    return {"regrets": each_table(regrets), "scales": each_table(scales), "average": [list(each) for each in average]}
+
+
+def stored_average(file: StrategyFile) -> FlatTable:
+    """The stored strategy, with the type that it has in the file."""
+    solved = file.solved
+    seats = (
+        SeatStrategy(abstraction, partial(read_table, file.stored, solved, seat))
+        for seat, abstraction in enumerate(solved.abstractions)
+    )
+    return Strategy(solved.game, seats).flat_table()
+
+
+def _restore_regrets(solver: SampledSolver, file: StrategyFile, seat: int, round_: int) -> None:
+    stored, shape = file.stored, solver.average.plain[seat][round_].shape
+    regrets_name, scales_name = (dataset_name(solver.game, seat, round_, kind) for kind in ("regrets", "scales"))
+    counts = action_counts(solver.game, seat, round_)
+    has_floats = stored.attribute("format_version", int) < SAMPLED_VERSION
+    regrets = stored.read(regrets_name, "f" if has_floats else "i", shape)
+    scales: Array = scales_of(regrets, counts) if has_floats else stored.read(scales_name, "f", shape[1:])
+    if scales.dtype != np.float32 or not (has_floats or regrets.dtype == np.int16) or not are_scales(scales, counts):
+        raise stored.damaged(f"/{regrets_name} is not 16-bit numbers with a power of two for each decision")
+    solver.set_regret_scales(seat, round_, scales)
+    for buckets in row_blocks(regrets):
+        rows = regrets[buckets]
+        solver.set_regret_rows(seat, round_, buckets, numbers_of(rows, scales) if has_floats else rows)
+
+
+def restore(solver: SampledSolver, file: StrategyFile) -> None:
+    """Put a new solver in the state of the stored solve."""
+    solver.average.fill(partial(file.read, "average"))
+    for seat in range(len(solver.average.plain)):
+        for round_ in solver.game.rounds:
+            _restore_regrets(solver, file, seat, round_)
+    solver.iterations = file.iterations
