@@ -150,7 +150,7 @@ def kernel_changes(game, abstraction, regrets, deal, *, seeds, odds):
 
 def random_position(game):
     abstraction = random_abstraction(game, history=True, seed=0)
-    regrets = FlatTable(game, abstraction)
+    regrets = FlatTable(game, abstraction, np.float64)
     regrets.cells[:] = np.random.default_rng(0).integers(-3, 6, len(regrets.cells))
     return game, abstraction, regrets, VectorDeals.draw(game, 1, slice(0, 1))
 

@@ -7,10 +7,12 @@ itself and what one side wins the other loses, as verdicts and leagues need.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from abstraction_cli.betting.rules import is_zero_sum_for_two, seats_of
+from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import matches
 from abstraction_cli.kernels.arrays import F64, I64
 from abstraction_cli.runtime.blocks import Runner
@@ -42,24 +44,23 @@ def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple
     return winnings
 
 
-def play_match(
-    ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
+def duplicate_match(
+    game: Game, winnings_alone: Callable[[Deals, int], list[F64]], *, deals: int, seed: int, runner: Runner, label: str
 ) -> list[Estimate]:
-    """Our winnings in chips a hand. With over two seats or a rake, also what each side wins alone."""
-    game, seats = ours.game, len(seats_of(ours.game))
+    """Our winnings in chips a hand. With over two seats or a rake, also what each side wins alone.
+
+    `winnings_alone(dealt, action_seed)` gives what we win alone in all the hands of each deal, and unless the game is
+    zero-sum for two, also what they win alone.
+    """
+    seats = len(seats_of(game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
     card_seed, action_seed = np.random.SeedSequence([seed, 1]).generate_state(2, np.uint64).tolist()
-    flat_tree(game)  # made once here, and not by every thread
 
     def play(numbers: slice) -> list[tuple[float, float]]:
         """For each measure, the sum over the deals, and that of the squares."""
-        dealt = Deals.draw(game, card_seed, numbers)
-        our_rows = ours.rows(dealt)
-        their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
-        found = [_winnings_alone(ours, theirs, dealt, (our_rows, their_rows), action_seed)]
-        if not is_zero_sum_for_two(game):
-            found.append(_winnings_alone(theirs, ours, dealt, (their_rows, our_rows), action_seed))
-            found.insert(0, (found[0] - found[1]) / 2)
+        found = winnings_alone(Deals.draw(game, card_seed, numbers), action_seed)
+        if len(found) == 2:
+            found = [(found[0] - found[1]) / 2, *found]
         return [(float(each.sum()), float(np.square(each).sum())) for each in found]
 
     def winnings(blocks: tuple[tuple[float, float], ...]) -> Estimate:
@@ -71,6 +72,24 @@ def play_match(
 
     block = _BLOCK_DEALS if seats == 2 else _BLOCK_DEALS // 8
     return list(map(winnings, zip(*runner.share(play, deals, block, label, checkpointed=True), strict=True)))
+
+
+def play_match(
+    ours: FlatTable, theirs: FlatTable, *, deals: int, seed: int, runner: Runner, label: str = ""
+) -> list[Estimate]:
+    """The `duplicate_match` of two strategies of one betting tree."""
+    game = ours.game
+    flat_tree(game)  # made once here, and not by every thread
+
+    def winnings_alone(dealt: Deals, action_seed: int) -> list[F64]:
+        our_rows = ours.rows(dealt)
+        their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
+        found = [_winnings_alone(ours, theirs, dealt, (our_rows, their_rows), action_seed)]
+        if not is_zero_sum_for_two(game):
+            found.append(_winnings_alone(theirs, ours, dealt, (their_rows, our_rows), action_seed))
+        return found
+
+    return duplicate_match(game, winnings_alone, deals=deals, seed=seed, runner=runner, label=label)
 
 
 def play_duplicate(
