@@ -5,6 +5,7 @@ The functions here, and the methods of what they return, are the whole public Py
     build = abstraction_cli.load("out/holdem")
     build.bucket("AsKd-7h9hQh")
     build.strategy().probabilities("AsKd-7h9hQh", "crc/r")  # after: abstraction solve out/holdem
+    build.player().act("AsKd-7h9hQh", "crc/r")
 
     turn = abstraction_cli.board_buckets("holdem", "7h9hQh", "turn", 500)
     turn.bucket("AsKd-7h9hQh-2c")

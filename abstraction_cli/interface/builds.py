@@ -22,6 +22,7 @@ from abstraction_cli.runtime.blocks import Runner
 
 if TYPE_CHECKING:
     from abstraction_cli.boards.buckets import BoardBuckets
+    from abstraction_cli.playing.player import Player
     from abstraction_cli.solving.strategy import Strategy
 
 
@@ -63,6 +64,16 @@ class Abstraction:
             if all(each.file.is_in_place for each in self._maps.maps.values()):
                 raise
             raise InputError(f"{self._maps.folder} has changed or moved since it was loaded. Load it again") from None
+
+    def player(self, game: str | os.PathLike[str] | None = None, seed: int = 0, *, solve: str | None = None) -> Player:
+        """A bot that plays a stored strategy at a real table, where bets may have any size. See its `act`.
+
+        `game` is the table's game, as a shipped name or a game file. It may differ from the solved one in chips, stacks
+        and bet sizes. `seed` decides its random draws, so keep it from its opponents. `solve` is as in `strategy`.
+        """
+        from abstraction_cli.playing.player import Player
+
+        return Player(self.strategy(solve), self._maps, game=None if game is None else users_game(game), seed=seed)
 
 
 def users_game(game: object) -> Game:

@@ -1,0 +1,7 @@
+"""Playing a strategy at a real table, where a bet may have any size. The player itself is C, in cext/lookup/.
+
+table        the real table's rules, and why a betting string is illegal there
+tree_arrays  the solved game's tree, as the player reads it
+strengths    how strong each bucket is, for the rule that plays where the tree has no answer
+player       `Player`, which `load(DIR).player()` gives
+"""
