@@ -197,11 +197,12 @@ def table_of_definition(
     lowest_ranks: bool = False,
     pot_fractions: tuple[float, ...] = POT_AND_ALL_IN,
     unsolvable: str = "",
+    real: bool = False,
 ) -> dict[str, Any]:
     """The keys of a game file. Notices are added to the definition's.
 
     A short deck keeps its highest ranks, as the dealer's does, unless `lowest_ranks` is set. `unsolvable` is a cause
-    that the caller already knows.
+    that the caller already knows. `real` keeps the stacks as they are given, even where they cannot change the play.
     """
     players = _single(definition, "numPlayers", 2, MAX_SEATS)
     rounds = _rounds(definition, players)
@@ -209,7 +210,9 @@ def table_of_definition(
     suits = _single(definition, "numSuits", 1, len(SUITS))
     hole_cards = _single(definition, "numHoleCards", 1, MAX_HOLE_CARDS)
     blinds = _required(definition, "blind", players, "player")
-    stacks = _stacks_that_count(rounds, blinds, _stacks(definition, blinds), no_limit=definition.no_limit)
+    stacks = _stacks(definition, blinds)
+    if not (real and definition.no_limit and max(stacks, default=0) <= MAX_CHIPS):
+        stacks = _stacks_that_count(rounds, blinds, stacks, no_limit=definition.no_limit)
     board_cards = sum(each.board_cards for each in rounds)
     _check_deal(definition, deck=ranks * suits, hole_cards=hole_cards, board_cards=board_cards, players=players)
 

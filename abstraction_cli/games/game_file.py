@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games import openspiel
@@ -40,19 +40,25 @@ from abstraction_cli.inputs.toml_tables import TomlTable, choice, located, numbe
 from abstraction_cli.runtime.progress import Progress
 
 # A reader takes a text, and a list to which it adds its notices. It returns the keys of a TOML game file.
-_Reader = Callable[[str, list[str]], dict[str, Any]]
+_Reader = Callable[Concatenate[str, list[str], ...], dict[str, Any]]
 
 _GAME_KEYS = [each.name for each in fields(Game)]
 _BETTING_KEYS = [each.name for each in fields(Betting)]
 
 
 def load_game(
-    name: str, base: Path = Path(), *, notice: Callable[[str], None] | None = None, stored: Game | None = None
+    name: str,
+    base: Path = Path(),
+    *,
+    notice: Callable[[str], None] | None = None,
+    stored: Game | None = None,
+    real: bool = False,
 ) -> Game:
     """The game of a shipped name, an OpenSpiel string, or a file at a path relative to `base`.
 
     `notice` is called with each remark on a game that was read, such as an ignored line. By default they go to stderr.
     `stored` is the game of the folder that will be built in, which keeps its tree (see `openspiel.with_halves_up`).
+    A `real` game is one to play at and not to solve. It may allow every bet size, and keeps a deeper seat's stack.
     """
     source: object
     reader: _Reader
@@ -68,7 +74,8 @@ def load_game(
         reader = _reader_for(text, path)
     notices: list[str] = []
     with located(source):
-        game = game_of_table(reader(text, notices), default_name)
+        is_acpc = reader in (_acpc_table, _openspiel_table)
+        game = game_of_table(reader(text, notices, **({"real": real} if is_acpc else {})), default_name)
     if reader is _openspiel_table:
         game = openspiel.with_halves_up(game, stored, notices)
     for each in notices:
@@ -91,9 +98,9 @@ def _toml_table(text: str, notices: list[str]) -> dict[str, Any]:
     return table
 
 
-def _acpc_table(text: str, notices: list[str]) -> dict[str, Any]:
+def _acpc_table(text: str, notices: list[str], *, real: bool) -> dict[str, Any]:
     definition = read_definition(text)
-    table = table_of_definition(definition)
+    table = table_of_definition(definition, real=real)
     notices += definition.notices
     return table
 
@@ -102,8 +109,8 @@ def _without_comments(text: str) -> str:
     return re.sub("#.*", "", text)
 
 
-def _openspiel_table(text: str, notices: list[str]) -> dict[str, Any]:
-    return openspiel.openspiel_table(_without_comments(text), notices)
+def _openspiel_table(text: str, notices: list[str], *, real: bool) -> dict[str, Any]:
+    return openspiel.openspiel_table(_without_comments(text), notices, real=real)
 
 
 # How lines start in one format and in neither of the others. ACPC and slumbot2019 share numRanks and the like.

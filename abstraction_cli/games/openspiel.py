@@ -61,8 +61,8 @@ def _given_parameters(text: str) -> dict[str, str]:
     return given
 
 
-def openspiel_table(text: str, notices: list[str]) -> dict[str, Any]:
-    """The keys of a game file, for a text that `is_game_string`."""
+def openspiel_table(text: str, notices: list[str], *, real: bool = False) -> dict[str, Any]:
+    """The keys of a game file, for a text that `is_game_string`. `real` is as in `load_game`."""
     given = _given_parameters(text)
     parameters = _DEFAULTS | given
     for name in ("boardCards", "handReaches"):
@@ -85,7 +85,7 @@ def openspiel_table(text: str, notices: list[str]) -> dict[str, Any]:
     unsolvable = ""
     if parameters["potSize"] != "0":
         unsolvable = "potSize makes it a subgame, and the solvers start from the blinds"
-    elif no_limit and abstraction == "fullgame":
+    elif no_limit and abstraction == "fullgame" and not real:
         unsolvable = "bettingAbstraction=fullgame allows every bet size, and the solvers need a few, as in fcpa"
     elif no_limit and abstraction == "fchpa":
         notices.append(
@@ -93,7 +93,9 @@ def openspiel_table(text: str, notices: list[str]) -> dict[str, Any]:
             "also covers a pot-sized one. Buckets from equities are not affected"
         )
     pot_fractions = _HALF_POT_AND_POT if abstraction == "fchpa" else POT_AND_ALL_IN
-    return table_of_definition(definition, lowest_ranks=True, pot_fractions=pot_fractions, unsolvable=unsolvable)
+    return table_of_definition(
+        definition, lowest_ranks=True, pot_fractions=pot_fractions, unsolvable=unsolvable, real=real
+    )
 
 
 def with_halves_up(game: Game, stored: Game | None, notices: list[str]) -> Game:

@@ -73,13 +73,14 @@ class Abstraction:
         """
         from abstraction_cli.playing.player import Player
 
-        return Player(self.strategy(solve), self._maps, game=None if game is None else users_game(game), seed=seed)
+        real = None if game is None else users_game(game, real=True)
+        return Player(self.strategy(solve), self._maps, game=real, seed=seed)
 
 
-def users_game(game: object) -> Game:
+def users_game(game: object, *, real: bool = False) -> Game:
     if not isinstance(game, str | os.PathLike):
         raise InputError(f"a game is a name such as 'holdem', or the path of a game file, not {shown(game)}")
-    return load_game(os.fspath(game), notice=lambda text: None)
+    return load_game(os.fspath(game), notice=lambda text: None, real=real)
 
 
 def buckets_for_board(game: object, board: object, round_name: object, **given: object) -> BoardBuckets:

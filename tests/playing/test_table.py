@@ -91,3 +91,14 @@ def test_a_real_game_may_turn_the_seats_but_not_change_the_cards_or_the_order():
     ]:
         with pytest.raises(InputError, match=cause):
             seat_shift(solved, other)
+
+
+def test_a_real_game_keeps_the_deeper_stack_and_may_have_every_bet_size(tmp_path):
+    keys = {"numPlayers": 2, "numRounds": 1, "blind": "2 1", "firstPlayer": 2, "stack": "20 90", "numSuits": 1,
+            "numRanks": 3, "numHoleCards": 1, "numBoardCards": 0}  # fmt: skip
+    lines = [f"{key}={value}" for key, value in keys.items()]
+    (tmp_path / "a.game").write_text("\n".join(["GAMEDEF", "nolimit", *lines, "END GAMEDEF"]))
+    string = f"universal_poker(betting=nolimit,bettingAbstraction=fullgame,{','.join(lines)})"
+    for name in (str(tmp_path / "a.game"), string):
+        assert Table(load_game(name, real=True)).after("r90c").spent == (20, 90)
+    assert load_game(str(tmp_path / "a.game")).betting.stack == 20
