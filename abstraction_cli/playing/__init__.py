@@ -4,4 +4,5 @@ table        the real table's rules, and why a betting string is illegal there
 tree_arrays  the solved game's tree, as the player reads it
 strengths    how strong each bucket is, for the rule that plays where the tree has no answer
 player       `Player`, which `load(DIR).player()` gives
+matches      duplicate matches between players of different trees
 """

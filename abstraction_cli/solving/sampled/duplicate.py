@@ -45,23 +45,29 @@ def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple
 
 
 def duplicate_match(
-    game: Game, winnings_alone: Callable[[Deals, int], list[F64]], *, deals: int, seed: int, runner: Runner, label: str
-) -> list[Estimate]:
+    game: Game,
+    winnings_alone: Callable[[Deals, int], tuple[list[F64], list[int]]],
+    *,
+    deals: int,
+    seed: int,
+    runner: Runner,
+    label: str,
+) -> tuple[list[Estimate], list[int]]:
     """Our winnings in chips a hand. With over two seats or a rake, also what each side wins alone.
 
     `winnings_alone(dealt, action_seed)` gives what we win alone in all the hands of each deal, and unless the game is
-    zero-sum for two, also what they win alone.
+    zero-sum for two, also what they win alone. Beside that it may give counts, whose sums come beside the winnings.
     """
     seats = len(seats_of(game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
     card_seed, action_seed = np.random.SeedSequence([seed, 1]).generate_state(2, np.uint64).tolist()
 
-    def play(numbers: slice) -> list[tuple[float, float]]:
-        """For each measure, the sum over the deals, and that of the squares."""
-        found = winnings_alone(Deals.draw(game, card_seed, numbers), action_seed)
+    def play(numbers: slice) -> tuple[list[tuple[float, float]], list[int]]:
+        """For each measure, the sum over the deals, and that of the squares. Then the counts."""
+        found, counts = winnings_alone(Deals.draw(game, card_seed, numbers), action_seed)
         if len(found) == 2:
             found = [(found[0] - found[1]) / 2, *found]
-        return [(float(each.sum()), float(np.square(each).sum())) for each in found]
+        return [(float(each.sum()), float(np.square(each).sum())) for each in found], counts
 
     def winnings(blocks: tuple[tuple[float, float], ...]) -> Estimate:
         total, squares = map(sum, zip(*blocks, strict=True))
@@ -71,7 +77,8 @@ def duplicate_match(
         return Estimate(total / deals / hands_a_deal, 1.96 * math.sqrt(variance / deals) / hands_a_deal)
 
     block = _BLOCK_DEALS if seats == 2 else _BLOCK_DEALS // 8
-    return list(map(winnings, zip(*runner.share(play, deals, block, label, checkpointed=True), strict=True)))
+    sums, counts = zip(*runner.share(play, deals, block, label, checkpointed=True), strict=True)
+    return list(map(winnings, zip(*sums, strict=True))), list(map(sum, zip(*counts, strict=True)))
 
 
 def play_match(
@@ -81,15 +88,15 @@ def play_match(
     game = ours.game
     flat_tree(game)  # made once here, and not by every thread
 
-    def winnings_alone(dealt: Deals, action_seed: int) -> list[F64]:
+    def winnings_alone(dealt: Deals, action_seed: int) -> tuple[list[F64], list[int]]:
         our_rows = ours.rows(dealt)
         their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
         found = [_winnings_alone(ours, theirs, dealt, (our_rows, their_rows), action_seed)]
         if not is_zero_sum_for_two(game):
             found.append(_winnings_alone(theirs, ours, dealt, (their_rows, our_rows), action_seed))
-        return found
+        return found, []
 
-    return duplicate_match(game, winnings_alone, deals=deals, seed=seed, runner=runner, label=label)
+    return duplicate_match(game, winnings_alone, deals=deals, seed=seed, runner=runner, label=label)[0]
 
 
 def play_duplicate(
