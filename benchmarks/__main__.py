@@ -20,6 +20,7 @@ from benchmarks import (
     release,
     sampling,
     serving,
+    solver_memory,
     solving,
 )
 
@@ -29,6 +30,7 @@ MODULES = (
     limits,
     solving,
     sampling,
+    solver_memory,
     recalling,
     potential,
     serving,

@@ -38,12 +38,12 @@ CONFIGS = {
 }
 
 
-def _installed(out: Path) -> Path:
+def installed(out: Path, release: str = RELEASE) -> Path:
     """The folder into which the release has been installed, without its dependencies."""
-    source, target = out / "release-source", out / "release"
+    source, target = out / f"{release}-source", out / release
     if not target.exists():
         source.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.run(["git", "archive", RELEASE], stdout=subprocess.PIPE, check=True)
+        archive = subprocess.run(["git", "archive", release], stdout=subprocess.PIPE, check=True)
         subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
         install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", target, source.resolve()]
         subprocess.run(install, stdout=sys.stderr, check=True)
@@ -52,9 +52,9 @@ def _installed(out: Path) -> Path:
 
 def _build_with_release(out: Path, name: str, folder: Path) -> Usage:
     # Python looks for the package in the working folder first.
-    installed = _installed(out)
+    package = installed(out)
     shutil.rmtree(folder, ignore_errors=True)
-    return Watched(["build", name, "--out", folder.resolve()], cwd=installed).finish()
+    return Watched(["build", name, "--out", folder.resolve()], cwd=package).finish()
 
 
 def _build(out: Path, name: str) -> Usage:

@@ -18,7 +18,7 @@ from abstraction_cli.pipeline.tree_summary import bucket_counts, round_records
 from abstraction_cli.runtime.outputs import check_target, writing
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SOLVE_BYTES
 
 _SIZES_SHOWN = 8
 _MOST_LINES_IN_A_FILE = 10**10
@@ -45,7 +45,10 @@ def _print_rounds(records: list[Record]) -> None:
         rows.append((record["round"], decisions, actions, buckets, sets, describe_bytes(record["solver_memory"])))
     print_table(rows)
     nodes = sum(record["nodes"] for record in records)
-    print_paragraph(f"{nodes:,} nodes. Memory is the solver's tables, at {BYTES_AN_ACTION} bytes an action.")
+    print_paragraph(
+        f"{nodes:,} nodes. Memory is a solver's tables, at {BYTES_AN_ACTION} bytes an action. A sampled `solve` takes "
+        f"{SOLVE_BYTES}."
+    )
 
 
 def _print_costliest_sizes(records: list[Record]) -> None:

@@ -11,15 +11,16 @@ from dataclasses import dataclass, replace
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.inputs.toml_tables import located, whole_number
+from abstraction_cli.inputs.toml_tables import TomlTable, located, whole_number
 from abstraction_cli.methods.common.method import Request
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.runtime.units import describe_bytes, parse_bytes
-from abstraction_cli.solving.table_sizes import SolverSize, bucket_sizes, buckets_at_level, level_of
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes, buckets_at_level, level_of
 
-KEY = "information_sets"
+KEY, BYTES_KEY = "information_sets", "bytes_an_action"
 _MOST = 10**18
+_MOST_BYTES_AN_ACTION = 1000
 _ONE = 1 << 16  # fractions are counted in these steps
 
 
@@ -27,6 +28,7 @@ _ONE = 1 << 16  # fractions are counted in these steps
 class Budget:
     written: int | str  # a number of information sets, or a size such as "8G"
     amount: int
+    bytes_an_action: int = BYTES_AN_ACTION  # of the user's solver, if the amount is memory
 
     @staticmethod
     def of(value: object) -> "Budget":
@@ -45,7 +47,17 @@ class Budget:
         return isinstance(self.written, str)
 
     def cost_of(self, size: SolverSize) -> int:
-        return size.memory if self.is_memory else size.information_sets
+        return size.memory // BYTES_AN_ACTION * self.bytes_an_action if self.is_memory else size.information_sets
+
+
+def budget_of(config: TomlTable) -> Budget | None:
+    """The budget that a config's top keys give, if they give one."""
+    budget = Budget.of(config.get(KEY)) if KEY in config else None
+    if BYTES_KEY not in config:
+        return budget
+    if not (budget and budget.is_memory):
+        raise InputError(f'{BYTES_KEY} goes with a budget in bytes, such as {KEY} = "8G". Add that, or take it out')
+    return replace(budget, bytes_an_action=config.whole(BYTES_KEY, 1, _MOST_BYTES_AN_ACTION))
 
 
 def _request(game: Game, rounds: dict[int, Settings], round_: int) -> Request[Settings]:

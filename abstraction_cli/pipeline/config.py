@@ -18,10 +18,10 @@ from abstraction_cli.maps.hints import usual_method
 from abstraction_cli.methods.common.settings import MAX_SEED, Settings
 from abstraction_cli.methods.registry import every_setting, settings_of, settings_with
 from abstraction_cli.pipeline import pins
-from abstraction_cli.pipeline.budget import Budget, budget_notices, is_open, with_budget
+from abstraction_cli.pipeline.budget import Budget, budget_notices, budget_of, is_open, with_budget
 from abstraction_cli.runtime.progress import Progress
 
-_KEYS = ("game", "seed", "bins", "opponents", "information_sets", *ROUND_NAMES)
+_KEYS = ("game", "seed", "bins", "opponents", "information_sets", "bytes_an_action", *ROUND_NAMES)
 _RULES = {each.name for each in fields(Game)} - {"name"}  # the keys of a game file are the fields of a Game
 
 
@@ -46,7 +46,7 @@ def game_named_by_config(name: str) -> str:
 
 def _check_no_top_key_in(round_table: object) -> None:
     """A key that is added at the end of a file lands in the last round's table."""
-    for key in ("game", "bins", "opponents", "information_sets"):
+    for key in ("game", "bins", "opponents", "information_sets", "bytes_an_action"):
         if isinstance(round_table, dict) and key in round_table:
             raise InputError(f"{key} is for the whole config. Move it above the first heading")
 
@@ -70,7 +70,7 @@ def _read_config(path: Path, notice: Callable[[str], None] | None, stored: Game 
         table = TomlTable(values, _KEYS)
         game = load_game(table.text("game"), path.parent, notice=notice, stored=stored)
         seed = table.whole("seed", 0, MAX_SEED, default=0)
-        budget = Budget.of(table.get("information_sets")) if "information_sets" in table else None
+        budget = budget_of(table)
         rounds: dict[int, Settings] = {}
         pinned: dict[int, str] = {}
         for round_name in (name for name in ROUND_NAMES if name in table):

@@ -6,7 +6,7 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SOLVE_BYTES, SolverSize, bucket_sizes
 
 
 class BuildSize:
@@ -44,5 +44,5 @@ def describe_size(record: Record) -> str:
     return (
         f"solver: {record['total_information_sets']:,} information sets, "
         f"{describe_bytes(record['total_solver_memory'])} at {BYTES_AN_ACTION} bytes an action\n"
-        "        (its tables alone; `solve --dry-run` adds the maps and working copies)"
+        f"        (its tables alone; a sampled `solve` takes {SOLVE_BYTES}, and its --dry-run adds the rest)"
     )

@@ -16,6 +16,7 @@ from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.methods.registry import METHODS, every_setting, settings_with
 from abstraction_cli.pipeline.config import Config, game_named_by_config, load_config
 from abstraction_cli.runtime.outputs import check_target, writing
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SOLVE_BYTES
 
 _GAME_KEY_TEXTS = {
     "name": "Only builds of one name are compared. Give the game another if you change its rules.",
@@ -75,6 +76,7 @@ def _round_lines(game: Game, round_: int, settings: Settings, *, budgeted: bool)
 
 
 def _config_text(config: Config, game_name: str) -> str:
+    bytes_an_action = config.budget.bytes_an_action if config.budget else BYTES_AN_ACTION
     lines = [
         *_comment("A shipped game, or the path of a game file from this file's folder. `abstraction list` shows the "
                   "shipped games, and every method. For rules of your own, start from `abstraction init holdem "
@@ -89,6 +91,8 @@ def _config_text(config: Config, game_name: str) -> str:
         *_comment('The size of your solver, as a number of information sets or as memory, such as "8G". Rounds with '
                   "no `buckets` share it, so take those out too."),
         f"information_sets = {_toml(config.budget.written)}" if config.budget else '# information_sets = "8G"',
+        *_comment(f"What your solver takes for each action, if its size is memory. `solve` takes {SOLVE_BYTES}."),
+        f"{'# ' * (bytes_an_action == BYTES_AN_ACTION)}bytes_an_action = {bytes_an_action}",
     ]  # fmt: skip
     for round_, settings in config.rounds.items():
         lines += _round_lines(config.game, round_, settings, budgeted=round_ in config.budgeted)

@@ -23,13 +23,14 @@ import hashlib
 import os
 import shutil
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any, TypeVar
 
 from abstraction_cli import __version__
 from abstraction_cli.errors import RunError, cannot_write
+from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime import signals
 from abstraction_cli.runtime.data_files import PackedData, read_data
 from abstraction_cli.runtime.progress import Progress
@@ -40,10 +41,11 @@ T = TypeVar("T")
 Offer = Callable[[float | None], bool]
 
 DEFAULT_SECONDS = 4.0  # the interval: the least work that is worth a save
-# A large value waits one interval for each so many bytes, up to a limit. With the default interval, saving then takes
-# about a tenth of the time of the work that it saves, or less.
+# A large value waits one interval for each so many bytes, up to a limit, and longer if its last save was slow. With the
+# default interval, saving then takes about a tenth of the time of the work that it saves, or less.
 _BYTES_AN_INTERVAL = 200_000_000
 _MOST_INTERVALS = 5
+_INTERVALS_A_SECOND_OF_SAVING = 10 / DEFAULT_SECONDS
 # A signal ends the process within two seconds. That leaves time to finish a step this long and to write this much.
 _LONGEST_HELD_SECONDS = 0.5
 _MOST_BYTES_AT_A_STOP = 600_000_000
@@ -83,6 +85,7 @@ class Checkpoints:
         self._prefix = _short_digest(f"{__version__} {key}")
         self._said: set[str] = set()
         self._part = ""
+        self._saving_seconds: dict[str, float] = {}  # of the last save of each name
         for other in folder_of(path).glob("*") if path else ():
             if not other.name.startswith(self._prefix):
                 with contextlib.suppress(OSError):
@@ -108,10 +111,13 @@ class Checkpoints:
             self._said.add(message)
             show(message)
 
-    def load(self, name: str, *, quiet: bool = False) -> Any:
-        """What was saved under the name, or None. Unless `quiet`, the user is told that the run goes on from it."""
+    def load(self, name: str, *, quiet: bool = False, into: Sequence[Array] | None = None) -> Any:
+        """What was saved under the name, or None. Unless `quiet`, the user is told that the run goes on from it.
+
+        With `into`, its arrays are read straight into those, so that there is no second copy of them.
+        """
         try:
-            found = read_data(file) if (file := self._file(name)) else None
+            found = read_data(file, into) if (file := self._file(name)) else None
         except OSError:
             return None
         if found is not None and not quiet:
@@ -121,18 +127,22 @@ class Checkpoints:
     def _is_due(self, seconds: float | None) -> bool:
         return seconds is None or seconds >= self._seconds
 
-    def _is_worth_writing(self, size: int, seconds: float | None) -> bool:
+    def _is_worth_writing(self, name: str, size: int, seconds: float | None) -> bool:
         if seconds is None:
             return size <= _MOST_BYTES_AT_A_STOP
-        return seconds >= self._seconds * min(size / _BYTES_AN_INTERVAL, _MOST_INTERVALS)
+        by_size = min(size / _BYTES_AN_INTERVAL, _MOST_INTERVALS)
+        by_last_save = self._saving_seconds.get(name, 0) * _INTERVALS_A_SECOND_OF_SAVING
+        return seconds >= self._seconds * max(by_size, by_last_save)
 
     def offer(self, name: str, value: object, seconds: float | None) -> bool:
         """Save a value that took `seconds` to compute, if that is worth it, and return whether a save was tried.
 
         `seconds` is None when a signal is stopping the run. Then anything is saved that can be written in time.
         """
-        if not (self._file(name) and self._is_due(seconds) and self._is_worth_writing(PackedData(value).size, seconds)):
+        is_due = self._file(name) and self._is_due(seconds)
+        if not (is_due and self._is_worth_writing(name, PackedData(value).size, seconds)):
             return False
+        started = time.monotonic()
         try:
             self.store(name, value)
         except RunError as error:
@@ -140,6 +150,7 @@ class Checkpoints:
             is_writable = self._path and os.access(self._path.parent, os.W_OK)
             show = self._progress.warn if is_writable else self._progress.say
             self._once(show, f"notice: no checkpoint is kept: {error}")
+        self._saving_seconds[name] = time.monotonic() - started
         return True
 
     def store(self, name: str, value: object) -> None:

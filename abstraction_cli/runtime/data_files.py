@@ -15,12 +15,15 @@ import io
 import pickle
 import struct
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from abstraction_cli.errors import RunError
+from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.runtime.locks import replacing
 
@@ -76,8 +79,25 @@ class PackedData:
             stream.write(_HEADER.pack(checksum, len(sizes)))
 
 
-def read_data(path: Path) -> Any:
-    """The value that `PackedData.write` stored. Raises OSError for a file that is missing or damaged."""
+def _read_sections(
+    stream: io.BufferedReader, offset: int, sections: Iterable[memoryview], *, checksums: tuple[int, int]
+) -> None:
+    """Fill the sections from an offset. `checksums` are what the file's CRC is before them, and must be after them."""
+    checksum, expected = checksums
+    stream.seek(offset)
+    for chunk in _chunks(sections):
+        stream.readinto(chunk)
+        checksum = crc32(chunk, checksum)
+    if checksum != expected:
+        raise ValueError("a wrong checksum")
+
+
+def read_data(path: Path, into: Sequence[Array] | None = None) -> Any:
+    """The value that `PackedData.write` stored. Raises OSError for a file that is missing or damaged.
+
+    With `into`, the value's arrays are read straight into those, which must be contiguous and of the same sizes. The
+    file is then read twice, so that a damaged one leaves them as they were.
+    """
     with path.open("rb") as stream:
         try:
             stored_checksum, count = _HEADER.unpack(stream.read(_HEADER.size))
@@ -89,13 +109,19 @@ def read_data(path: Path) -> Any:
             sizes = np.frombuffer(size_table, _SIZE).tolist()
             if sum(sizes) != section_bytes:
                 raise ValueError("cut short")
-            sections = [np.empty(size, np.uint8).data for size in sizes]
-            checksum = crc32(size_table)
-            for chunk in _chunks(sections):
-                stream.readinto(chunk)
-                checksum = crc32(chunk, checksum)
-            if checksum != stored_checksum:
-                raise ValueError("a wrong checksum")
+            read = partial(_read_sections, stream, stream.tell(), checksums=(crc32(size_table), stored_checksum))
+            if into is None:
+                read(sections := [np.empty(size, np.uint8).data for size in sizes])
+            else:
+                sections = [np.empty(sizes[0], np.uint8).data, *(pickle.PickleBuffer(each.data).raw() for each in into)]
+                if list(map(len, sections)) != sizes:
+                    raise ValueError("other arrays")
+                scratch = np.empty(min(section_bytes, _CHUNK_BYTES), np.uint8).data
+                read(scratch[: len(chunk)] for chunk in _chunks(sections))
+                try:
+                    read(sections)
+                except (OSError, ValueError) as error:  # the arrays are spoiled, so the caller cannot pass over this
+                    raise RunError(f"cannot read {path} a second time: {error}. Run the command again") from None
             return _DataOnly(io.BytesIO(sections[0]), buffers=sections[1:]).load()
         except (ValueError, TypeError, IndexError, EOFError, struct.error, pickle.UnpicklingError) as error:
             raise OSError(f"{path} is damaged: {error}") from None

@@ -15,7 +15,9 @@ from typing import NamedTuple
 from abstraction_cli.betting.counting import RoundSize, count_rounds
 from abstraction_cli.games.rules import Game
 
-BYTES_AN_ACTION = 16  # a regret and an average, as 64-bit floats
+# The sizes that are reported, and budgets by default, are of a solver with a regret and an average as 64-bit floats.
+BYTES_AN_ACTION = 16
+SOLVE_BYTES = 7  # what a sampled solve takes for an action: 4 for its average, 2 for its regret, 1 to measure progress
 
 
 class SolverSize(NamedTuple):

@@ -8,7 +8,6 @@ import numpy as np
 
 from abstraction_cli.betting.tree import action_counts, rounds_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.file_map import row_blocks
 from abstraction_cli.solving.rounding import probability_bytes
@@ -18,8 +17,15 @@ from abstraction_cli.solving.sampled.flat_tree import flat_tree_bytes, least_tre
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
 from abstraction_cli.solving.solvers import MONTE_CARLO, solver_for
 from abstraction_cli.solving.strategy import Strategy
+from abstraction_cli.solving.table_sizes import SOLVE_BYTES
 from abstraction_cli.strategies.builds import Build
-from abstraction_cli.strategies.sampled_file import datasets_of, restore, stored_average
+from abstraction_cli.strategies.sampled_file import (
+    datasets_of,
+    extras_of,
+    restore,
+    stored_average,
+    stored_bytes_an_action,
+)
 from abstraction_cli.strategies.solves import Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
@@ -35,23 +41,25 @@ def sampled_solver(name: str, game: Game) -> type[SampledSolver]:
     return solver
 
 
-def least_memory(builds: list[Build], name: str) -> int:
+def least_memory(builds: list[Build], solve: Solve) -> int:
     """The greater part of `memory_needed`, which is known without building the betting tree.
 
-    Each build keeps its maps and its average. The one being solved also has its regrets, and its earlier strategy.
-    They share the tree.
+    Each build keeps its maps and its average. The one being solved also has its regrets and its earlier strategy. They
+    share the tree.
     """
-    game, cells = builds[0].game, [table_cells(build.game, build.abstraction) for build in builds]
+    [file] = solve.files
+    cells = [table_cells(build.game, build.abstraction) for build in builds]
+    kept = [each * stored_bytes_an_action(build.folder / file) for each, build in zip(cells, builds, strict=True)]
+    solving = max(0, *(SOLVE_BYTES * each - own for each, own in zip(cells, kept, strict=True)))
     maps = sum(each.table.nbytes for build in builds for each in build.abstraction if each.table is not None)
-    tables = 4 * sum(cells) + (2 + 1) * max(cells)
-    return tables + least_tree_bytes(game) + maps + _BASE_MEMORY
+    return sum(kept) + solving + least_tree_bytes(builds[0].game) + maps + _BASE_MEMORY
 
 
-def memory_needed(builds: list[Build], name: str) -> int:
+def memory_needed(builds: list[Build], solve: Solve) -> int:
     """The peak bytes of solving the builds one after another."""
     game = builds[0].game
-    working = max(sampled_solver(name, game).working_memory(game, build.abstraction) for build in builds)
-    return least_memory(builds, name) + flat_tree_bytes(game) - least_tree_bytes(game) + working
+    working = max(sampled_solver(solve.solver, game).working_memory(game, build.abstraction) for build in builds)
+    return least_memory(builds, solve) + flat_tree_bytes(game) - least_tree_bytes(game) + working
 
 
 def seconds_besides_iterating(builds: list[Build]) -> float:
@@ -82,11 +90,7 @@ def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> 
     """
     earlier = FlatTable(solver.game, solver.average.abstraction, np.uint8)
     earlier_iterations = max(solver.iterations, wanted // (2 * BATCH) * BATCH)
-
-    def earlier_if_taken() -> list[U8]:
-        return [earlier.cells] if solver.iterations > earlier_iterations else []
-
-    with solver.saving(f"solver to {wanted}, past {earlier_iterations}", runner, earlier_if_taken) as saver:
+    with solver.saving(f"solver to {wanted}, past {earlier_iterations}", runner, [earlier.cells]) as saver:
         runner.progress.say(f"{label}: solving, from iteration {solver.iterations:,}")
         with solver.stepping(wanted, runner, label, saver) as step:
             solver.run_until(earlier_iterations, runner, step=step)
@@ -127,5 +131,5 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
                 "progress": progress,
                 "progress_margin": margin,
             }
-            file.write(datasets_of(solver), results, runner.progress)
+            file.write(datasets_of(solver), results, runner.progress, extras_of(solver))
     return Solution(Strategy.of_flat(solver.average), convergence)

@@ -1,11 +1,14 @@
 """A sampled solver's tables on their way to and from its file, a block of buckets at a time."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from abstraction_cli.betting.tree import action_counts
+from abstraction_cli.errors import InputError
 from abstraction_cli.kernels.arrays import F32, Array
 from abstraction_cli.runtime.file_map import row_blocks
 from abstraction_cli.solving.sampled.flat import FlatTable
@@ -13,7 +16,15 @@ from abstraction_cli.solving.sampled.regrets import are_scales, numbers_of, scal
 from abstraction_cli.solving.sampled.solver import SampledSolver
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
 from abstraction_cli.store.writing import Dataset, Stream
-from abstraction_cli.strategies.strategy_file import SAMPLED_VERSION, StrategyFile, dataset_name, read_table
+from abstraction_cli.strategies.strategy_file import (
+    SAMPLED_VERSION,
+    StrategyFile,
+    dataset_name,
+    open_strategy_file,
+    read_table,
+)
+
+AVERAGE_BYTES = 4
 
 
 def datasets_of(solver: SampledSolver) -> dict[str, list[list[Dataset]]]:
@@ -35,6 +46,19 @@ def datasets_of(solver: SampledSolver) -> dict[str, list[list[Dataset]]]:
         return [[dataset(seat, round_) for round_ in solver.game.rounds] for seat in range(len(average))]
 
     return {"regrets": each_table(regrets), "scales": each_table(scales), "average": [list(each) for each in average]}
+
+
+def extras_of(solver: SampledSolver) -> dict[str, Array]:
+    """The solver's `extra_state`, by the names that it has in the file."""
+    return {f"state_{name}": array for name, array in solver.extra_state().items()}
+
+
+def stored_bytes_an_action(path: Path) -> int:
+    """What `stored_average` takes, or will once the file is written."""
+    with contextlib.suppress(InputError):
+        if open_strategy_file(path).attribute("format_version", int) < SAMPLED_VERSION:
+            return 8
+    return AVERAGE_BYTES
 
 
 def stored_average(file: StrategyFile) -> FlatTable:
@@ -68,4 +92,7 @@ def restore(solver: SampledSolver, file: StrategyFile) -> None:
     for seat in range(len(solver.average.plain)):
         for round_ in solver.game.rounds:
             _restore_regrets(solver, file, seat, round_)
+    for name, array in extras_of(solver).items():
+        if name in file.stored:
+            array[...] = file.stored.read(name, array.dtype.kind, array.shape)
     solver.iterations = file.iterations

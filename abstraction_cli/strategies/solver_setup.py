@@ -124,9 +124,9 @@ class SolverSetup:
     def _check_sampled_memory(self, limit: MemoryLimit) -> int:
         builds = list(self._builds.values())
         cells = max(table_cells(self.game, build.abstraction) for build in builds)
-        needed = sampled.least_memory(builds, self.solve.solver)
+        needed = sampled.least_memory(builds, self.solve)
         if needed <= limit.bytes:  # only then is the tree worth building
-            needed = sampled.memory_needed(builds, self.solve.solver)
+            needed = sampled.memory_needed(builds, self.solve)
         if needed > limit.bytes:
             raise InputError(
                 f"{self.solver.title} on these builds needs about {describe_bytes(needed)} of memory, for tables of up "

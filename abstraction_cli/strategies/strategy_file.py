@@ -125,14 +125,18 @@ class StrategyFile:
         return (self._effort.store or bool(self._effort.scratch)) and iterations > self.iterations
 
     def write(
-        self, tables: Mapping[str, Sequence[Sequence[Dataset]]], results: Mapping[str, object], progress: Progress
+        self,
+        tables: Mapping[str, Sequence[Sequence[Dataset]]],
+        results: Mapping[str, object],
+        progress: Progress,
+        extras: Mapping[str, Dataset] | None = None,
     ) -> None:
-        """Write tables[kind][seat][round], with `results` as attributes.
+        """Write tables[kind][seat][round] and any other datasets, with `results` as attributes.
 
         `evaluate` can give its answer without the file, so for it a failure does not stop the work.
         """
         solved, game = self.solved, self.solved.game
-        datasets: dict[str, Dataset] = {}
+        datasets = dict(extras or {})
         for seat in range(len(solved.abstractions)):
             for round_ in game.rounds:
                 for kind, seats in tables.items():

@@ -15,6 +15,7 @@ from abstraction_cli.pipeline.planning import plan_build
 from abstraction_cli.solving.table_sizes import bucket_sizes
 from tests.support import ROOT, assert_refused, build, config_text, records, run, written
 
+RELEASED = [0, 49786, 11505, 2659]  # what release 7456ab2 gives hold'em for "1G"
 NO_BETTING = 'ranks = "JQK"\nsuits = 2\nhole_cards = 1\nboard_cards = [0, 1]\nhand_size = 2\n'
 
 
@@ -101,6 +102,15 @@ def test_a_round_gets_no_more_than_it_can_use_or_than_the_round_before_can_read(
     chosen = counts(10**8, river={"method": "ehs"})
     assert (chosen[3], holdem_sets(chosen) > 10**8 - 70) == (1981, True)
     assert counts('"8G"', flop={"method": "potential-emd"})[2] == 32_767
+
+
+def test_a_budget_in_bytes_counts_16_an_action_unless_it_says_otherwise(counts):
+    assert counts('"1G"') == counts('"1G"\nbytes_an_action = 16') == counts('"512M"\nbytes_an_action = 8') == RELEASED
+    assert counts('"1G"\nbytes_an_action = 7')[3] > 2 * RELEASED[3]
+    with pytest.raises(InputError, match="goes with a budget in bytes"):
+        counts("1_000_000\nbytes_an_action = 7")
+    with pytest.raises(InputError, match=r"bytes_an_action.*whole number"):
+        counts('"1G"\nbytes_an_action = 0')
 
 
 def test_the_manual_s_budget_plans(tmp_path):

@@ -177,8 +177,7 @@ def test_the_list_of_strategies_reads_no_table(leduc, monkeypatch):
 
 
 def test_a_builds_solver_size_says_how_it_differs_from_the_solves(holdem20):
-    assert (
-        "its tables alone; `solve --dry-run` adds" in run("build", "holdem-20", "--out", holdem20, "--dry-run").stdout
-    )
+    said = run("build", "holdem-20", "--out", holdem20, "--dry-run").stdout
+    assert "its tables alone; a sampled `solve` takes 7, and its --dry-run adds" in said
     [cost] = records("solve", holdem20, "--dry-run")
-    assert cost["memory"] > records("info", holdem20)[0]["total_solver_memory"]
+    assert cost["memory"] > records("info", holdem20)[0]["total_solver_memory"] * 7 / 16

@@ -2,7 +2,7 @@
 
 import operator
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 
 from abstraction_cli.games.rules import Game
@@ -19,7 +19,7 @@ Step = Callable[[Callable[[], None]], object]
 
 
 class SampledSolver(Solver):
-    """A solver's whole state is `iterations`, its regrets, and `average`, which is the strategy that it has found.
+    """A solver's whole state is `iterations`, its regrets, its `extra_state`, and `average`, the strategy found.
 
     regrets.py describes the regrets. A solver keeps them in a layout of its own, and exchanges them with a file in the
     plain one, a block of buckets at a time, so that there is never a second copy.
@@ -53,9 +53,16 @@ class SampledSolver(Solver):
     def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
         """Take what `regret_rows` gave."""
 
+    def extra_state(self) -> dict[str, Array]:
+        """Any small arrays that it needs to go on, by name. They are contiguous, and always the same ones.
+
+        Files and checkpoints hold them. Going on from a file that lacks one leaves it as a new solver has it.
+        """
+        return {}
+
     @abstractmethod
     def _state(self) -> list[Array]:
-        """The arrays that a checkpoint must hold."""
+        """The arrays of its regrets and its average. They are contiguous, and always the same ones."""
 
     @abstractmethod
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
@@ -64,22 +71,15 @@ class SampledSolver(Solver):
         `step` is handed each batch as a function to call. A Saver's `step` keeps checkpoints between the batches.
         """
 
-    def saving(
-        self, name: str, runner: Runner, more: Callable[[], list[Array]] = list
-    ) -> AbstractContextManager[Saver]:
+    def saving(self, name: str, runner: Runner, more: Sequence[Array] = ()) -> AbstractContextManager[Saver]:
         """Load the checkpoint of this name if there is one, and give the context in which new ones are kept.
 
-        `more` gives the caller's own arrays that belong to the state at the current iteration.
+        `more` are the caller's own arrays that belong to the state.
         """
-
-        def arrays() -> list[Array]:
-            return [*self._state(), *more()]
-
-        if saved := runner.checkpoints.load(name):
-            self.iterations, saved_arrays = saved
-            for own, stored in zip(arrays(), saved_arrays, strict=True):
-                own[:] = stored
-        return runner.checkpoints.saving(name, lambda: (self.iterations, arrays()))
+        arrays = [*self._state(), *self.extra_state().values(), *more]
+        if saved := runner.checkpoints.load(name, into=arrays):
+            self.iterations = saved[0]
+        return runner.checkpoints.saving(name, lambda: (self.iterations, arrays))
 
     @contextmanager
     def stepping(self, iterations: int, runner: Runner, label: str, saver: Saver) -> Iterator[Step]:
