@@ -1,5 +1,8 @@
 """Every parser of users' text, as a function of bytes. Each must return, or raise InputError with one line."""
 
+from types import SimpleNamespace
+
+from abstraction_cli.betting.state import State
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.cards import format_hand
 from abstraction_cli.games.game_file import game_of_table, load_game
@@ -9,9 +12,13 @@ from abstraction_cli.inputs.text import read_lines
 from abstraction_cli.notation.hand_files import batches_of_lines
 from abstraction_cli.notation.hands import parse_hand
 from abstraction_cli.pipeline.config import load_config
+from abstraction_cli.playing.dealer_client import Seat
+from abstraction_cli.playing.table import Table
+from abstraction_cli.playing.typed_actions import typed_action
 from abstraction_cli.runtime.units import parse_bytes
 
 HOLDEM = load_game("holdem")
+TABLE = Table(load_game("holdem-100bb"))
 ACPC = (
     "GAMEDEF\nlimit\nnumPlayers = 2\nnumRounds = 2\nblind = 1 1\nraiseSize = 2 4\nfirstPlayer = 1 1\nmaxRaises = 2 2\n"
     "numSuits = 2\nnumRanks = 3\nnumHoleCards = 1\nnumBoardCards = 0 1\nEND GAMEDEF\n"
@@ -22,6 +29,20 @@ def _game(path):
     game = load_game(str(path))
     assert game_of_table(game.to_table()) == game
     return game
+
+
+def _dealers_lines(path):
+    """They are for a seat that always calls."""
+    seat = Seat(SimpleNamespace(game=TABLE.game, table=TABLE, act=lambda *_: "c"))
+    return [seat.answer(line) for line in path.read_bytes().decode("ascii", "replace").splitlines()], seat.score.total
+
+
+def _typed(path):
+    """What a person types at the first turn of a hand, which must come to a legal action."""
+    least, largest = TABLE.after("").raise_range
+    action = typed_action(path.read_bytes().decode(errors="replace"), State.first(TABLE.rules), (least, largest))
+    assert action in ("f", "c") or least <= int(action[1:]) <= largest
+    return action
 
 
 def _hands(path):
@@ -44,6 +65,13 @@ PARSERS = {
         _game,
         "GameName holdem\nMaxStreet 1\nNumRanks 5\nNumSuits 4\nNumHoleCards 2\nNumFlopCards 1\nAnte 0\nSmallBlind 1\nBigBlind 2\nFirstToAct 1,0\nNumPlayers 2\n",
     ),
+    "dealer.lines": (
+        _dealers_lines,
+        "MATCHSTATE:0:7::AsKd|\nMATCHSTATE:0:7:r250:AsKd|\nMATCHSTATE:0:7:r250c/:AsKd|/7h9hQh\n"
+        "MATCHSTATE:0:7:r250c/c:AsKd|/7h9hQh\nMATCHSTATE:0:7:r250c/cr10000:AsKd|/7h9hQh\n"
+        "MATCHSTATE:0:7:r250c/cr10000c//:AsKd|8c8d/7h9hQh/2c/Kc\nMATCHSTATE:1:8::|2s2h\n",
+    ),
+    "typed.lines": (_typed, "raise to 2.5 bb"),
     "hands.csv": (_hands, 'id,hand\n1,AsKd\n2,"2s 2h, 7h 10h Qh"\n'),
     "hands.txt": (_hands, "AsKd\nAsKd-7h9hQh-2c\n2s2h7hThQh\n"),
     "columns.csv": (_hands, '#,board,hand1,hand2,note\n1,7h9hQh,AsKd,8c8d,x\n2,,"77+, ATs+",,y\n'),

@@ -47,16 +47,20 @@ def sizes_at(rules: Betting, turn: Turn) -> Sizes:
     return lists[min(turn.raises, len(lists) - 1)]
 
 
+def nearest_amount(size: Size, rules: Betting, turn: Turn) -> int:
+    """What one size raises by, to the nearest chip with halves up, whether or not that is legal."""
+    unit, numerator, denominator = _parts(size)
+    whole = turn.pot if unit == POTS else max(rules.blinds) if unit == BIG_BLINDS else turn.bet
+    amount = (2 * whole * numerator + denominator) // (2 * denominator)
+    return amount if unit == POTS else amount - turn.bet  # the other units say what to raise to
+
+
 def amount_of(size: Size, rules: Betting, turn: Turn) -> int:
     """What one size raises by: to the nearest chip, then made legal, and then all-in if it would leave too little."""
-    unit, numerator, denominator = _parts(size)
     if rules.pot_fractions and not turn.is_donk:
         amount = round(turn.pot * float(size))  # halves go to even
     else:
-        whole = turn.pot if unit == POTS else max(rules.blinds) if unit == BIG_BLINDS else turn.bet
-        amount = (2 * whole * numerator + denominator) // (2 * denominator)  # halves go up
-        if unit != POTS:  # these say what to raise to
-            amount -= turn.bet
+        amount = nearest_amount(size, rules, turn)
     amount = min(max(amount, turn.least), turn.largest)
     may_force = rules.force_all_in and turn.largest == turn.all_in
     if may_force and _is_within(turn.all_in - amount, rules.force_all_in, turn.pot + 2 * amount):

@@ -3,35 +3,53 @@
 import itertools
 from collections.abc import Iterable
 
-from abstraction_cli.betting.decisions import Decision
 from abstraction_cli.commands.output import PAGE_WIDTH, print_paragraph
 from abstraction_cli.commands.strategy_grid import has_colour, print_grid, print_key
+from abstraction_cli.playing.player import Reading
+from abstraction_cli.playing.translation import Translation, Turn
 from abstraction_cli.solving.strategy import ActionProbabilities
 from abstraction_cli.strategies.chart import Chart
 
 _UNREACHED = "never reached"
+_MOST_READINGS = 12
 
 
-def _headings(decision: Decision) -> list[str]:
-    return [f"{words} ({name})" for name, words in decision.actions.items()]
+def print_readings(readings: list[Reading]) -> None:
+    print("The bot reads that betting as:")
+    for reading in readings[:_MOST_READINGS]:
+        note = "" if reading.is_decision else "  (it has no turn there, so it plays by its rule)"
+        print(f"  {reading.probability:.4f}  {reading.betting}{note}")
+    if rest := readings[_MOST_READINGS:]:
+        print(f"  {sum(reading.probability for reading in rest):.4f}  {len(rest):,} more, which --json lists")
 
 
-def print_hands(decision: Decision, played: Iterable[tuple[str, ActionProbabilities]], *, title: str = "hand") -> None:
+def _raises_in_words(played: Iterable[tuple[str, ActionProbabilities]]) -> dict[str, str]:
+    """Every raise that some hand makes, from the least."""
+    raises = {action for _, probabilities in played for action in probabilities if action[0] == "r"}
+    return {each: f"raise to {each[1:]}" if each[1:] else "raise" for each in sorted(raises, key=lambda r: (len(r), r))}
+
+
+def print_hands(turn: Turn, played: Iterable[tuple[str, ActionProbabilities]], *, title: str = "hand") -> None:
     """A line for each hand as it comes, or a line for each action if the actions are too many to fit side by side.
 
     Every name must be about as long as the first, as hands of one round are.
     """
+    if isinstance(turn, Translation):
+        played = list(played)
+        actions = turn.passive_actions | _raises_in_words(played)
+    else:
+        actions = turn.actions
     played = iter(played)
     first = list(itertools.islice(played, 1))
     width = max([len(title), *(len(name) for name, _ in first)])
-    headings = _headings(decision)
+    headings = [f"{words} ({name})" for name, words in actions.items()]
     head = "  ".join([title.ljust(width), *headings])
     side_by_side = len(head) <= PAGE_WIDTH
     if side_by_side:
         print(head)
     any_unreached = False
     for name, probabilities in itertools.chain(first, played):
-        cells = [f"{probability:.4f}" for probability in probabilities.values()]
+        cells = [f"{probabilities.get(action, 0):.4f}" for action in actions]
         if not probabilities.reached:
             any_unreached = True
             print(f"{name:{width}}  {_UNREACHED}")

@@ -12,7 +12,7 @@ from typing import Any
 
 import click
 
-from abstraction_cli.commands.options import PATH, Command, json_option
+from abstraction_cli.commands.options import PATH, Command, F, json_option
 from abstraction_cli.commands.output import log_errors_as_json, print_error
 from abstraction_cli.inputs.toml_tables import number
 from abstraction_cli.methods.common.settings import MAX_SEED
@@ -23,7 +23,7 @@ from abstraction_cli.runtime.units import parse_bytes
 MAX_THREADS = 1024
 
 
-def _seconds_option(flag: str, default: float, low: float, text: str) -> Any:
+def seconds_option(flag: str, default: float, low: float, text: str) -> Callable[[F], F]:
     def check(context: click.Context, option: click.Parameter, value: float) -> float:
         return number(flag, value, low, 1e7)
 
@@ -67,14 +67,14 @@ _WORK_OPTIONS = (
         help="The most memory to use, such as 8G.  [default: what the machine, cgroup and ulimit allow]",
     ),
     click.option("--wait", is_flag=True, help="If another run is writing to the folder, wait for it and do not fail."),
-    _seconds_option(
+    seconds_option(
         "--checkpoint-seconds", Work.checkpoint_seconds, 0, "Save unfinished work at most this often, in seconds."
     ),
 )
 _STAGE_OPTIONS = (
     features_option,
     click.option("--scheduler", metavar="ADDRESS", help="Run the heavy passes on this Dask scheduler's workers."),
-    _seconds_option(
+    seconds_option(
         "--scheduler-timeout", Work.scheduler_timeout, 0.1, "Give up after this many seconds with no Dask worker."
     ),
 )

@@ -23,7 +23,8 @@ def parts_of(size: Size) -> tuple[str, Fraction]:
     return str(size).removeprefix(digits), Fraction(digits)
 
 
-def _size(value: object) -> Size:
+def read_size(value: object) -> Size:
+    """One size, in the spelling in which it is kept."""
     if not isinstance(value, str):
         return number("a share of the pot", value, _LEAST, _MOST)
     if not (match := _WITH_A_UNIT.fullmatch(value)):
@@ -33,7 +34,7 @@ def _size(value: object) -> Size:
         )
     amount, unit = Fraction(match[1]), match[2].lower()
     if unit == "%":
-        return _size(float(amount / 100))
+        return read_size(float(amount / 100))
     if unit == MULTIPLE and amount <= 1:
         raise InputError("a multiple of the bet must be above 1, or it is no raise")
     return str(number("its number", float(amount), _LEAST, _MOST**2)).removesuffix(".0") + unit
@@ -44,7 +45,7 @@ def _sizes(values: list[object], *, has_blinds: bool, faces_a_bet: bool) -> Size
     sizes = set()
     for value in values:
         with located(f"the size {shown(value)}"):
-            sizes.add(size := _size(value))
+            sizes.add(size := read_size(value))
             unit, _ = parts_of(size)
             if unit == BIG_BLINDS and not has_blinds:
                 raise InputError("the game has no blinds. Give a share of the pot")

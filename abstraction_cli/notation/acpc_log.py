@@ -5,6 +5,7 @@ Bars stand between the seats' holes, and a hole that is not shown is empty. A sl
 
 import contextlib
 import re
+from typing import NamedTuple
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
@@ -12,13 +13,14 @@ from abstraction_cli.notation.spots import Spot
 from abstraction_cli.notation.written_cards import Cards, as_hole, check_distinct, counted, read_cards
 
 # The dealer logs STATE:hand:betting:cards:winnings:names, and sends MATCHSTATE:seat:hand:betting:cards to players.
-_STATE = re.compile(r"\b(?:state|matchstate:(?P<position>\d{1,9})):\d+:(?P<betting>[^:]*):(?P<cards>[^:]*)")
+_STATE = re.compile(r"\b(?:state|matchstate:(?P<position>\d{1,9})):(?P<number>\d+):(?P<betting>[^:]*):(?P<cards>[^:]*)")
 # What else the dealer writes, in its log or on stderr. It copies each player's reply after FROM, whatever that holds.
 _OTHER_LINE = re.compile(
     r"""\s*(?: score:-?[\d.]+\| | version:\d | (?:started|finished)[ ]at[ ]\d | (?P<reply> from[ ]\d+[ ]at[ ]\d )
              | seconds[ ]cumulatively | [\d.]+[ ]seconds[ ]spent[ ]waiting | (?P<complaint> warning: | error: ) )""",
     re.VERBOSE,
 )
+_MOST_DIGITS = 10  # of a hand's number, which the dealer keeps in 32 bits
 
 
 def is_log_line(text: str, *, is_in_log: bool) -> bool:
@@ -63,6 +65,35 @@ def spot_of_state(game: Game, text: str) -> Spot | None:
     position = state["position"]
     own = [hand if seat == int(position) else () for seat, hand in enumerate(seats)] if position else seats
     return Spot(state["betting"].strip(), list(filter(None, seats)), own)
+
+
+class MatchState(NamedTuple):
+    """What the dealer tells one seat."""
+
+    position: int  # that seat, from 0
+    number: int  # of the hand
+    betting: str
+    hands: list[Cards]  # as seats_of_deal gives them
+
+    @property
+    def hand(self) -> Cards:
+        return self.hands[self.position]
+
+
+def is_match_state(line: str) -> bool:
+    """Whether the line is a MATCHSTATE and nothing else, as it comes from the dealer's socket."""
+    state = line.isascii() and _STATE.fullmatch(line.lower())
+    return bool(state and state["position"] and len(state["number"]) <= _MOST_DIGITS)
+
+
+def match_state(game: Game, line: str) -> MatchState:
+    """Read a line that `is_match_state`."""
+    state = _STATE.fullmatch(line.lower())
+    assert state
+    position, hands = int(state["position"]), seats_of_deal(game, state["cards"])
+    if position >= len(hands) or not hands[position]:
+        raise InputError(f"it is for position {position}, and has no hole cards there")
+    return MatchState(position, int(state["number"]), state["betting"], hands)
 
 
 def spot_of_log_line(game: Game, text: str) -> Spot | None:

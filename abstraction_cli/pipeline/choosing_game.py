@@ -49,11 +49,16 @@ def chosen_game(name: str | None, out: Path | None, work: Work) -> Game:
 
 
 def named_game(
-    name: str, *, notice: Callable[[str], None] | None = None, stored: Game | None = None, flag: str = ""
+    name: str,
+    *,
+    notice: Callable[[str], None] | None = None,
+    stored: Game | None = None,
+    flag: str = "",
+    real: bool = False,
 ) -> Game:
     """As load_game, with a hint for the name of a config. `flag` is the option that gave the name, if one did."""
     try:
-        return load_game(name, notice=notice, stored=stored)
+        return load_game(name, notice=notice, stored=stored, real=real)
     except InputError as error:
         fault = error
     with contextlib.suppress(InputError):
