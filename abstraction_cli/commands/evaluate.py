@@ -94,7 +94,7 @@ def _answer(questions: Questions, work: Work, csv: str | None) -> None:
     "--deals",
     type=DEALS,
     metavar="N",
-    help="Deals of a sampled match, each played from every seat. Implies --sampled.  "
+    help="Deals of a sampled match or of --lbr, each played from every seat. Implies --sampled.  "
     f"[default: {DEFAULT_DEALS}, or {DEFAULT_MULTIWAY_DEALS} with more than two players; doubled with the solves if a "
     "verdict needs more]",
 )

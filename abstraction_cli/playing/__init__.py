@@ -1,11 +1,12 @@
 """Playing a strategy at a real table, where a bet may have any size. The player itself is C, in cext/lookup/.
 
-table        the real table's rules, and why a betting string is illegal there
-tree_arrays  the solved game's tree, as the player reads it
-strengths    how strong each bucket is, for the rule that plays where the tree has no answer
-player       `Player`, which `load(DIR).player()` gives
-matches      duplicate matches between players of different trees
-translation  what `strategy --translate` shows
+table           the real table's rules, and why a betting string is illegal there
+tree_arrays     the solved game's tree, as the player reads it
+strengths       how strong each bucket is, for the rule that plays where the tree has no answer
+player          `Player`, which `load(DIR).player()` gives
+matches         duplicate matches between players of different trees
+local_response  local best response, which plays against the player
+translation     what `strategy --translate` shows
 
 The `play` command seats a player against others:
 

@@ -10,7 +10,7 @@ cimport cython
 from card_removal cimport SortedBoard, Subsets, subsets_of
 from compiler cimport count_bits, lowest_bit
 from hand_index cimport suit_mask
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 from strength cimport Ranking, ranking_tables, strength
 
@@ -44,6 +44,17 @@ def strengths(ranking, *, const uint64_t[::1] holes, const uint64_t[::1] boards,
     with nogil:
         for row in range(holes.shape[0]):
             out[row] = strength(&tables, holes[row], boards[row])
+
+
+cdef inline void add_showdowns(int16_t own, const int16_t *others, int64_t count, int16_t *wins_less_losses,
+                               int16_t *showdowns) noexcept nogil:
+    """Count one strength's showdown with each of some others. A blocked hole has STRENGTHS, and adds nothing."""
+    cdef int64_t i
+    cdef int16_t is_live
+    for i in range(count):
+        is_live = others[i] != <int16_t>STRENGTHS
+        wins_less_losses[i] += (own > others[i]) - ((own < others[i]) & is_live)
+        showdowns[i] += is_live
 
 
 @cython.final
@@ -316,3 +327,34 @@ cdef class Showdowns:
                 self.sort(boards[board])
                 memcpy(&holes[board, 0], &self.sorted_live[0], self.n_live * sizeof(uint16_t))
                 memcpy(&tie_ends[board, 0], &self.tie_ends[0], self.n_tie_groups * sizeof(uint16_t))
+
+    def advantages(self, *, const uint64_t[::1] boards, const uint64_t[::1] runouts, const int64_t[:, ::1] holes,
+                   float[:, :, ::1] out):
+        """Find how some holes fare against each hole of the deck, one on one, over the cards that are to come.
+
+        boards[n]                in   card sets of the boards so far
+        runouts[m]               in   card sets that complete a board, at most 16,383. For each two holes, those that
+                                      share a card with them or with the board are passed over.
+        holes[n, k]              in   numbers of holes that are live on each board
+        out[n, k, deck's holes]  out  the chance of winning less that of losing, or 0 if no runout is left. It means
+                                      nothing where the two holes share a card.
+        """
+        cdef int16_t[::1] strength_of_hole = np.empty(self.n_holes, np.int16)
+        cdef int16_t[:, :, ::1] sums = np.empty((holes.shape[1], 2, self.n_holes), np.int16)  # wins - losses; runouts
+        cdef int64_t n, runout, k, hole
+        with nogil:
+            for n in range(boards.shape[0]):
+                memset(&sums[0, 0, 0], 0, holes.shape[1] * 2 * self.n_holes * sizeof(int16_t))
+                for runout in range(runouts.shape[0]):
+                    if runouts[runout] & boards[n]:
+                        continue
+                    self.rank(boards[n] | runouts[runout])
+                    for hole in range(self.n_holes):
+                        strength_of_hole[hole] = self.lot_strengths[self.lot_of_hole[hole]]
+                    for k in range(holes.shape[1]):
+                        if strength_of_hole[holes[n, k]] != STRENGTHS:
+                            add_showdowns(strength_of_hole[holes[n, k]], &strength_of_hole[0], self.n_holes,
+                                          &sums[k, 0, 0], &sums[k, 1, 0])
+                for k in range(holes.shape[1]):
+                    for hole in range(self.n_holes):
+                        out[n, k, hole] = <float>sums[k, 0, hole] / <float>max(sums[k, 1, hole], 1)

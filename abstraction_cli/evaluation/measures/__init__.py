@@ -9,10 +9,11 @@ from typing import Any
 from abstraction_cli.errors import InputError
 from abstraction_cli.evaluation.contest import Questions
 from abstraction_cli.evaluation.measure import Measure
-from abstraction_cli.evaluation.measures import buckets, exploitability, league, match
+from abstraction_cli.evaluation.measures import buckets, exploitability, lbr, league, match
 
 MEASURES: list[type[Measure]] = [
     exploitability.Exploitability,
+    lbr.Lbr,
     league.League,
     match.Match,
     buckets.Buckets,

@@ -52,11 +52,14 @@ def duplicate_match(
     seed: int,
     runner: Runner,
     label: str,
+    plays: int = PLAYS,
+    block: int | None = None,
 ) -> tuple[list[Estimate], list[int]]:
     """Our winnings in chips a hand. With over two seats or a rake, also what each side wins alone.
 
     `winnings_alone(dealt, action_seed)` gives what we win alone in all the hands of each deal, and unless the game is
     zero-sum for two, also what they win alone. Beside that it may give counts, whose sums come beside the winnings.
+    It plays `plays` hands from each seat, and gets `block` deals at a time.
     """
     seats = len(seats_of(game))
     # The solver draws from [seed, 0], so a strategy is never measured on the deals that it learned from.
@@ -73,10 +76,10 @@ def duplicate_match(
         total, squares = map(sum, zip(*blocks, strict=True))
         # The plays of one deal share its cards, so the independent samples are whole deals.
         variance = max(0.0, squares - total * total / deals) / (deals - 1)
-        hands_a_deal = seats * PLAYS
+        hands_a_deal = seats * plays
         return Estimate(total / deals / hands_a_deal, 1.96 * math.sqrt(variance / deals) / hands_a_deal)
 
-    block = _BLOCK_DEALS if seats == 2 else _BLOCK_DEALS // 8
+    block = block or (_BLOCK_DEALS if seats == 2 else _BLOCK_DEALS // 8)
     sums, counts = zip(*runner.share(play, deals, block, label, checkpointed=True), strict=True)
     return list(map(winnings, zip(*sums, strict=True))), list(map(sum, zip(*counts, strict=True)))
 
