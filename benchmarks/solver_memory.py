@@ -25,11 +25,12 @@ _ITERATIONS = 1 << 16
 _FILE = "strategy-sampled-0.h5"
 
 
-def _built(out: Path, buckets: int) -> Path:
-    folder, config = out.resolve() / "solver-memory", out / "solver-memory.toml"
+def built(out: Path, game: str, buckets: int) -> Path:
+    """A quick build of a game with hold'em's cards. It replaces the last, whose features it uses."""
+    folder, config = out.resolve() / "by-ehs", out / "by-ehs.toml"
     rounds = "".join(f'[{name}]\nmethod = "ehs"\nbuckets = {buckets}\n' for name in ("flop", "turn", "river"))
     out.mkdir(parents=True, exist_ok=True)
-    config.write_text(f'game = "holdem-200bb"\n{rounds}')
+    config.write_text(f'game = "{game}"\n{rounds}')
     run_command("build", config, "--out", folder, "--quiet", silent=True)
     return folder
 
@@ -62,7 +63,7 @@ def solver_memory(out: Path) -> None:
     sides = {"ours": None, RELEASE: installed(out, RELEASE)}
     actions, found = [], {name: list[tuple[int, int]]() for name in sides}
     for buckets in BUCKETS:
-        build = playable(MapFolder(_built(out, buckets)))
+        build = playable(MapFolder(built(out, "holdem-200bb", buckets)))
         actions.append(table_cells(build.game, build.abstraction))
         for name, package in sides.items():
             found[name].append(_peak_and_file(build.folder, package))

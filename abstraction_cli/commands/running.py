@@ -35,7 +35,7 @@ def _print_solver_size(plan: Plan) -> None:
         print(f"solver: the buckets can be built but not solved, since {size.refusal}")
 
 
-def _plan_records(plan: Plan, threads: int, memories: list[int], *, dry_run: bool) -> list[Record]:
+def _plan_records(plan: Plan, memories: list[int], times: list[float], *, dry_run: bool) -> list[Record]:
     records: list[Record] = [{"file": name, "status": "current"} for name in plan.current]
     records += [
         {
@@ -43,23 +43,22 @@ def _plan_records(plan: Plan, threads: int, memories: list[int], *, dry_run: boo
             "status": "stale" if dry_run else "written",
             "memory": memory,
             "disk": stage.disk,
-            "seconds": stage.wall(threads),
+            "seconds": seconds,
         }
-        for stage, memory in zip(plan.stages, memories, strict=True)
+        for stage, memory, seconds in zip(plan.stages, memories, times, strict=True)
     ]
     sizes = _sizes_of_maps(plan) if dry_run else {}
     return [record | sizes.get(record["file"], {}) for record in records]
 
 
-def _print_costs(plan: Plan, threads: int, memories: list[int]) -> None:
+def _print_costs(plan: Plan, threads: int, memories: list[int], times: list[float]) -> None:
     costs = [
-        (stage.file, memory, stage.disk, stage.wall(threads), stage.summary)
-        for stage, memory in zip(plan.stages, memories, strict=True)
+        (stage.file, memory, stage.disk, seconds, stage.summary)
+        for stage, memory, seconds in zip(plan.stages, memories, times, strict=True)
     ]
     if len(costs) > 1:
-        _, _, disks, times, _ = zip(*costs, strict=True)
         on_threads = "on one thread" if threads == 1 else f"on {threads} threads"
-        costs.append(("all", max(memories), sum(disks), sum(times), on_threads))
+        costs.append(("all", max(memories), sum(stage.disk for stage in plan.stages), sum(times), on_threads))
     rows = [("file", "memory", "disk", "time", ""), *((name, "", "", "", "up to date") for name in plan.current)]
     for file, memory, disk, seconds, summary in costs:
         rows.append((file, describe_bytes(memory), describe_bytes(disk), describe_seconds(seconds), summary))
@@ -73,9 +72,12 @@ def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:
     plan = make_plan() if work.dry_run else run_plan(folder, make_plan, work)
     threads = threads_within(plan, work.threads, work.memory)
     memories = peaks(plan.stages, threads, overlaps(plan.stages, 1 if work.scheduler else threads, work.memory))
+    if not (work.as_json or work.dry_run):
+        return
+    times = [stage.wall(threads, work.memory.bytes) for stage in plan.stages]
     if work.as_json:
-        print_records(_plan_records(plan, threads, memories, dry_run=work.dry_run), as_json=True)
-    elif work.dry_run:
-        _print_costs(plan, threads, memories)
+        print_records(_plan_records(plan, memories, times, dry_run=work.dry_run), as_json=True)
+    else:
+        _print_costs(plan, threads, memories, times)
     if work.dry_run:
         check_resources(plan, work.memory)

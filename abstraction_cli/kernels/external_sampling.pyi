@@ -1,7 +1,21 @@
-from abstraction_cli.kernels.arrays import F32, F64, I64, U16
+from abstraction_cli.kernels.arrays import F32, I16, I64, U8
 
-class Traversal:
-    def __init__(self, tree: I64, regrets: F64, average: F32, *, seed: int) -> None: ...
-    def list_changes(self, *, first: int, rows: I64, strengths: U16) -> None: ...
-    def apply(self, table: int, weight: float) -> None: ...
-    def learn(self, *, first: int, rows: I64, strengths: U16) -> None: ...
+ITERATIONS_A_TASK: int
+PADDING: int
+
+class Sampler:
+    def __init__(
+        self,
+        tree: I64,
+        dealer: object,
+        *,
+        shapes: I64,
+        action_counts: U8,
+        most_actions: int,
+        scales: F32,
+        regrets: I16,
+        average: F32,
+        action_seed: int,
+        rounding_seed: int,
+    ) -> None: ...
+    def work(self, queue: I64, steps: I64) -> None: ...

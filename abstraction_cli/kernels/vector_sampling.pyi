@@ -1,22 +1,11 @@
-from abstraction_cli.kernels.arrays import F32, I32, I64, U32
+from abstraction_cli.kernels.arrays import I64, U8
 
-def frame_floats(histories: I64, deals: int) -> I64: ...
+MOST_STEP_DEALS: int
+BYTES_A_SLOT: int
+BYTES_A_CHILD: int
 
 class Walk:
     def __init__(
-        self,
-        *,
-        histories: I64,
-        trees: I32,
-        rakes: I32 | None,
-        first_for_odd_chips: int,
-        regrets: F32,
-        average: F32,
-        most_deals: int,
-        both_reach: float,
-        either_reach: float,
+        self, tables: object, dealer: object, *, settings: dict[str, float], visits_to_split: I64, work_done: I64
     ) -> None: ...
-    def begin(self, *, buckets: U32, places: I32, seed: int, first: int, weight: float) -> None: ...
-    def traverse(self, start: int, stop: int, scratch: F32) -> None: ...
-    def descend(self, number: int, frame: F32) -> None: ...
-    def ascend(self, number: int) -> None: ...
+    def work(self, queue: I64, steps: U8, branches: object, space: U8) -> None: ...

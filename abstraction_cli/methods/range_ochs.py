@@ -24,12 +24,17 @@ from abstraction_cli.games.indexer import indexer_of, round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F64, I16, I64, Ints, narrowest
 from abstraction_cli.kernels.indexing import index_holes
-from abstraction_cli.methods.common.blueprint import RangeSettings, blueprint_cells, chosen_ranges, coarse_tables
+from abstraction_cli.methods.common.blueprint import (
+    RangeSettings,
+    blueprint_cells,
+    blueprint_seconds,
+    chosen_ranges,
+    coarse_tables,
+)
 from abstraction_cli.methods.common.fitting import fit_centres
 from abstraction_cli.methods.common.method import Bucketing, Job, Method, Needs, Request, map_groups
 from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.runtime.scatter import put_rows
-from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.sources.points import Sample
 from abstraction_cli.sources.sampling import draw_boards, sample_size
 
@@ -73,8 +78,8 @@ def needs(request: Request[RangeSettings]) -> Needs:
     memory = features + plain + max(labels, sample * (100 + 8 * width), 16 * cells)
     hand_seconds = (5e-8 if size == plain else 2e-7) + width * (2e-9 + 1e-10 * len(board_orders(game)) * plain / size)
     seconds = size * hand_seconds + (size + 30 * sample) * width * 7e-11 * math.sqrt(min(settings.buckets, size))
-    seconds += settings.blueprint_iterations * ExternalCfr.iteration_seconds(game)
-    return Needs(memory=int(memory), features=tuple(range(last)), seconds=seconds, reads_betting=True)
+    trials = (partial(blueprint_seconds, game, settings),)
+    return Needs(memory=int(memory), features=tuple(range(last)), seconds=seconds, trials=trials, reads_betting=True)
 
 
 def _sample(job: Job[RangeSettings], equities: RangeEquities, size: int) -> Sample:

@@ -31,6 +31,7 @@ from abstraction_cli.methods.range_ochs import groups_of, range_groups
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets, unabstracted
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.play import MOST_DECISIONS, RoundPlay, play_of
+from abstraction_cli.solving.sampled.timing import solving_seconds
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, bucket_sizes
 
@@ -94,14 +95,12 @@ def _last_round_needs(request: Request[MergeSettings]) -> Needs:
     tables = sum(2 * indexer_of(game, each.groups).size for each in outline)
     merge_memory, merge_seconds = _merging_cost(request, outline[-1].count)
     # Reading the play takes the solver's average, its regrets, and a plain copy of those.
-    memory = max(river.memory + tables // 2, *(step.memory for step in steps), 2 * tables + 22 * cells + merge_memory)
-    seconds = (
-        sum(step.seconds for step in steps)
-        + settings.fine_iterations * VectorCfr.iteration_seconds(game)
-        + merge_seconds
-    )
+    memory = max(river.memory + tables // 2, *(step.memory for step in steps), 2 * tables + 8 * cells + merge_memory)
+    seconds = sum(step.seconds for step in steps) + merge_seconds
+    solve = partial(solving_seconds, VectorCfr, game, tuple(each.count for each in outline), settings.fine_iterations)
     disk = sum(_stored_bytes(request, round_, outline[round_]) for round_ in game.rounds[1:-1])
-    return replace(river, memory=memory, seconds=seconds, disk=disk, remark=f"from {outline[-1].count:,} fine ones")
+    remark = f"from {outline[-1].count:,} fine ones"
+    return replace(river, memory=memory, seconds=seconds, trials=(*river.trials, solve), disk=disk, remark=remark)
 
 
 def _merges(request: Request[MergeSettings], river: MergeSettings) -> bool:
@@ -160,7 +159,7 @@ def _solved_play(job: Job[MergeSettings], fine: dict[int, FineRound]) -> list[Ro
         abstraction[round_] = RoundBuckets(abstraction[round_].groups, len(of_buckets), labels)
         probabilities[round_] = of_buckets
     # `solve` draws its deals from the seed itself, so it never meets the very deals that the buckets were chosen on.
-    solver = VectorCfr(game, tuple(abstraction), settings.seed + (1 << 63))
+    solver = VectorCfr(game, tuple(abstraction), settings.seed + (1 << 63), keeps_losses=True)
     label = f"{job.request.round_name}: solving the fine buckets"
     solver.run_through_checkpoints(settings.fine_iterations, runner, label)
     return list(play_of(solver, [probabilities[round_] for round_ in game.rounds]))

@@ -34,7 +34,7 @@ def _solver_setup(folder: Path, request: SolveRequest, work: Work) -> SolverSetu
 
 def cost_of_solving(folder: Path, request: SolveRequest, work: Work) -> SolveCost:
     """What solve_folder would take. It makes the same checks, and writes nothing."""
-    return _solver_setup(folder, request, work).cost(work.threads)
+    return _solver_setup(folder, request, work).cost(work.threads, timed=True)
 
 
 def solve_folder(folder: Path, request: SolveRequest, work: Work) -> SolveResult:

@@ -43,6 +43,7 @@ class Stage:
     # buckets.
     features_written: threading.Event | None = None
     is_made: Callable[[], bool] | None = None  # for features, which another build may have made since the plan
+    trials: tuple[Callable[[], float], ...] = ()  # as in Needs
 
     @property
     def file(self) -> str:
@@ -52,9 +53,10 @@ class Stage:
         """Bytes of memory on that many threads."""
         return self.memory + threads * self.thread_memory
 
-    def wall(self, threads: int) -> float:
-        """Seconds by the clock on that many threads."""
-        return round(self.seconds * (_SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads), 1)
+    def wall(self, threads: int, memory: int) -> float:
+        """Seconds by the clock on that many threads. Its trials are run, unless it would not fit in that memory."""
+        seconds = self.seconds + sum(trial() for trial in self.trials if self.memory <= memory)
+        return round(seconds * (_SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads), 1)
 
 
 def features_stage(features: Features, round_: int | None, *, force: bool) -> Stage:
@@ -133,6 +135,7 @@ def map_stage(
         run=run,
         thread_memory=_THREAD_MEMORY + needs.thread_memory,
         is_map=True,
+        trials=needs.trials,
         features_written=None if needs.reads_features else features_written,
         maps_read=tuple(map_file(request.game.round_names[round_]) for round_ in needs.maps),
     )

@@ -4,6 +4,7 @@ A block of `Runner.map` holds the GIL for tens of microseconds, which is too lon
 each thread enters the kernel once, and takes its tasks from the queue that cext/solving/task_queue.h describes.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +14,8 @@ import numpy as np
 from abstraction_cli.kernels.arrays import F64, I64
 from abstraction_cli.runtime.blocks import Runner
 
+CALL_SECONDS = 0.2  # long enough to pay for starting the threads, and short enough for a prompt stop
+_MOST_GROWTH = 4
 _PHASES, _IS_TIMED, _STARTS = 32, 33, 34  # places in the struct TaskQueue
 
 TaskSeconds = list[F64]  # for each phase of one call, the CPU time of each task
@@ -32,6 +35,19 @@ def run_phases(runner: Runner, work: Callable[[I64, int], object], tasks: Sequen
     runner.run(lambda thread: work(queue, thread.start), min(runner.threads, int(max(tasks, default=0))), 1)
     if timed_calls is not None:
         timed_calls.append(np.split(queue[times:] / 1e9, starts[1:-1]))
+
+
+def call_sizes(total: int) -> Iterator[int]:
+    """Cut `total` pieces of work into calls of about CALL_SECONDS, by timing what the caller does with each size.
+
+    The sizes depend on the clock, so no result may depend on them.
+    """
+    size = 1
+    while total > 0:
+        size, started = min(size, total), time.perf_counter()
+        yield size
+        total -= size
+        size = max(1, int(size * CALL_SECONDS / max(time.perf_counter() - started, CALL_SECONDS / _MOST_GROWTH)))
 
 
 @contextmanager

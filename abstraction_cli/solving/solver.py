@@ -3,7 +3,7 @@
 A solver is a subclass of `exact.solver.ExactSolver`, which visits every deal, or of `sampled.solver.SampledSolver`.
 """
 
-from abc import ABC, abstractmethod
+from abc import ABC
 from typing import ClassVar
 
 from abstraction_cli.games.rules import Game
@@ -21,8 +21,3 @@ class Solver(ABC):
 
     game: Game
     iterations: int
-
-    @staticmethod
-    @abstractmethod
-    def iteration_seconds(game: Game) -> float:
-        """The rough time of one iteration on one core."""

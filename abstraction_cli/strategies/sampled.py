@@ -15,6 +15,7 @@ from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
 from abstraction_cli.solving.sampled.flat_tree import flat_tree_bytes, least_tree_bytes
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver
+from abstraction_cli.solving.sampled.timing import Pace, timed_pace
 from abstraction_cli.solving.solvers import MONTE_CARLO, solver_for
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.solving.table_sizes import SOLVE_BYTES
@@ -60,6 +61,13 @@ def memory_needed(builds: list[Build], solve: Solve) -> int:
     game = builds[0].game
     working = max(sampled_solver(solve.solver, game).working_memory(game, build.abstraction) for build in builds)
     return least_memory(builds, solve) + flat_tree_bytes(game) - least_tree_bytes(game) + working
+
+
+def pace_of(builds: list[Build], solve: Solve, iterations: int) -> Pace:
+    """The pace of solves of that length, by a trial of the largest of some builds of one game."""
+    largest = max(builds, key=lambda build: table_cells(build.game, build.abstraction))
+    buckets = tuple(each.count for each in largest.abstraction)
+    return timed_pace(sampled_solver(solve.solver, largest.game), largest.game, buckets, iterations)
 
 
 def seconds_besides_iterating(builds: list[Build]) -> float:

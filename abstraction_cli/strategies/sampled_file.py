@@ -89,10 +89,10 @@ def _restore_regrets(solver: SampledSolver, file: StrategyFile, seat: int, round
 def restore(solver: SampledSolver, file: StrategyFile) -> None:
     """Put a new solver in the state of the stored solve."""
     solver.average.fill(partial(file.read, "average"))
-    for seat in range(len(solver.average.plain)):
-        for round_ in solver.game.rounds:
-            _restore_regrets(solver, file, seat, round_)
     for name, array in extras_of(solver).items():
         if name in file.stored:
             array[...] = file.stored.read(name, array.dtype.kind, array.shape)
+    for seat in range(len(solver.average.plain)):
+        for round_ in solver.game.rounds:
+            _restore_regrets(solver, file, seat, round_)
     solver.iterations = file.iterations

@@ -15,11 +15,16 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit, usable_memory
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
+from abstraction_cli.solving.exact.solver import ExactSolver
 from abstraction_cli.solving.sampled.flat import table_cells
+from abstraction_cli.solving.sampled.timing import Pace
 from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solver_for, solvers_by_name
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
 from abstraction_cli.strategies.solves import EQUILIBRIUM_SOLVE, Effort, Solution, Solve
+
+# Speed is about this power of the number of threads, which wait on memory and on one another.
+_EXACT_SCALING, _SAMPLED_SCALING = 0.7, 0.8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,14 +139,25 @@ class SolverSetup:
             )
         return needed
 
-    def cost(self, threads: int) -> SolveCost:
+    def pace(self, iterations: int) -> Pace:
+        """That of sampled solves of this length. Finding it takes a second or two."""
+        return sampled.pace_of(list(self._builds.values()), self.solve, iterations)
+
+    def _sampled_seconds(self, iterations: int, threads: int) -> float:
+        pace, builds = self.pace(iterations), list(self._builds.values())
+        each = sampled.whole_batches(iterations) * pace.iteration + self.deals * pace.deal
+        return on_threads(len(builds) * each, threads) + sampled.seconds_besides_iterating(builds)
+
+    def cost(self, threads: int, *, timed: bool = False) -> SolveCost:
+        """A sampled solve has seconds only if it is `timed`."""
         default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
         iterations = self.effort.iterations or (None if self.effort.target else default)
         runs = len(self._builds) * len(self.solve.files) + (1 if self._request.equilibrium else 0)
-        seconds_each = self.solver.iteration_seconds(self.game)
-        besides = 0 if self.is_exact else sampled.seconds_besides_iterating(list(self._builds.values()))
-        solving = on_threads(runs * (iterations or 0) * seconds_each, threads)
-        seconds = round(solving + besides, 1) if iterations else None
+        seconds = None
+        if iterations and issubclass(self.solver, ExactSolver):
+            seconds = round(runs * iterations * self.solver.iteration_seconds(self.game) / threads**_EXACT_SCALING, 1)
+        elif iterations and timed:
+            seconds = round(self._sampled_seconds(iterations, threads), 1)
         return SolveCost(self.game.name, self.solve.solver, runs, iterations, self._memory, seconds)
 
     def maps(self, folder: Path) -> MapFolder:
@@ -166,5 +182,5 @@ class SolverSetup:
 
 
 def on_threads(seconds: float, threads: int) -> float:
-    """The rough time of solving that takes `seconds` on one core. Threads wait on memory, and on one another."""
-    return float(seconds / threads**0.7)
+    """The rough time of sampled solves and matches that take `seconds` on one core."""
+    return float(seconds / threads**_SAMPLED_SCALING)

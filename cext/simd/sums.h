@@ -1,8 +1,9 @@
-/* Sums of floats across lanes, and into memory, in each instruction set of lanes.h.
+/* Sums across lanes, and into memory, in each instruction set of lanes.h.
  *
- *   running_sums(a)               in lane i, the sum of lanes 0 to i
- *   add_quarters(a, b, c, d, x)   adds each quarter (four lanes) of x to the floats at its own address. It takes them
- *                                 one after another, so the addresses may be equal.
+ *   running_sums(a)                      in lane i, the sum of the floats of lanes 0 to i
+ *   add_quarters(a, b, c, d, x, least)   adds each quarter of x, as eight 16-bit integers, to those at its own address.
+ *                                        A sum stops at `least` and at the top of 16 bits. It takes the quarters one
+ *                                        after another, so the addresses may overlap.
  *
  * A sum of floats depends on its order, so they all take the same four steps to the running sums. Each lane adds the
  * lane before it in its quarter, and then the lane two before. The second and fourth quarters add the last lane of the
@@ -19,8 +20,9 @@ OP lanes NAME(running_sums)(lanes a) {
     return NAME(real_add)(a, _mm512_maskz_permutexvar_epi32(0xff00, NAME(repeat)(7), a));
 }
 
-OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
-#define ADD(to, k) _mm_storeu_ps(to, _mm_add_ps(_mm512_extractf32x4_ps(_mm512_castsi512_ps(x), k), _mm_loadu_ps(to)))
+OP void NAME(add_quarters)(int16_t *a, int16_t *b, int16_t *c, int16_t *d, lanes x, int16_t least) {
+#define ADD(to, k) _mm_storeu_si128((void *)to, _mm_max_epi16(_mm_set1_epi16(least), \
+    _mm_adds_epi16(_mm512_extracti32x4_epi32(x, k), _mm_loadu_si128((void *)to))))
     ADD(a, 0), ADD(b, 1), ADD(c, 2), ADD(d, 3);
 #undef ADD
 }
@@ -37,9 +39,9 @@ OP lanes NAME(running_sums)(lanes a) {
     return (lanes){a.low, NAME(real_add)(a, (lanes){a.low, low_total}).high};
 }
 
-OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
-#define ADD(to, half, k) \
-    _mm_storeu_ps(to, _mm_add_ps(_mm256_extractf128_ps(_mm256_castsi256_ps(x.half), k), _mm_loadu_ps(to)))
+OP void NAME(add_quarters)(int16_t *a, int16_t *b, int16_t *c, int16_t *d, lanes x, int16_t least) {
+#define ADD(to, half, k) _mm_storeu_si128((void *)to, _mm_max_epi16(_mm_set1_epi16(least), \
+    _mm_adds_epi16(_mm256_extracti128_si256(x.half, k), _mm_loadu_si128((void *)to))))
     ADD(a, low, 0), ADD(b, low, 1), ADD(c, high, 0), ADD(d, high, 1);
 #undef ADD
 }
@@ -60,8 +62,8 @@ OP lanes NAME(running_sums)(lanes a) {
     return (lanes){{(int32x4_t)first, (int32x4_t)second, (int32x4_t)(third + lower_half), (int32x4_t)(fourth + lower_half)}};
 }
 
-OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
-#define ADD(to, k) vst1q_f32(to, (float32x4_t)x.quarter[k] + vld1q_f32(to))
+OP void NAME(add_quarters)(int16_t *a, int16_t *b, int16_t *c, int16_t *d, lanes x, int16_t least) {
+#define ADD(to, k) vst1q_s16(to, vmaxq_s16(vdupq_n_s16(least), vqaddq_s16((int16x8_t)x.quarter[k], vld1q_s16(to))))
     ADD(a, 0), ADD(b, 1), ADD(c, 2), ADD(d, 3);
 #undef ADD
 }
@@ -78,11 +80,13 @@ OP lanes NAME(running_sums)(lanes a) {
     return a;
 }
 
-OP void NAME(add_quarters)(float *a, float *b, float *c, float *d, lanes x) {
-    for (int i = 0; i < 4; i++) a[i] += x.real[i];
-    for (int i = 0; i < 4; i++) b[i] += x.real[4 + i];
-    for (int i = 0; i < 4; i++) c[i] += x.real[8 + i];
-    for (int i = 0; i < 4; i++) d[i] += x.real[12 + i];
+OP void NAME(add_quarters)(int16_t *a, int16_t *b, int16_t *c, int16_t *d, lanes x, int16_t least) {
+    int16_t *quarters[4] = {a, b, c, d};
+    for (int k = 0; k < 4; k++)
+        for (int i = 0; i < 8; i++) {
+            const int32_t sum = quarters[k][i] + x.half[8 * k + i];
+            quarters[k][i] = sum < least ? least : sum > INT16_MAX ? INT16_MAX : sum;
+        }
 }
 
 #endif

@@ -1,202 +1,190 @@
-"""External-sampling Monte Carlo CFR (Lanctot et al. 2009), for any number of seats.
+"""The tasks of external-sampling Monte Carlo CFR, which solving/sampled/external_cfr.py describes.
 
-One seat (the traverser) tries all of its actions, while the cards and the other seats' actions are drawn at random.
-The traverser's regrets and the others' average strategies change at each decision that is visited. flat_tree.pxd
-describes the betting tree and the tables.
-
-Every random number follows from a seed and the deal's number, so no result depends on how deals are cut into blocks.
-Two details differ between two seats and more. Neither can change, as stored buckets and solves depend on every bit:
-
-- With two seats, a deal draws from one stream of random numbers, and values are passed back in 64 bits.
-- With more, each traversal has a stream, which the traverser's actions share so that the luck of the others' play
-  tends to cancel. Values are passed back in 32 bits.
+A step has two phases. In the first, each task deals some iterations (external_deals.pxd), traverses them
+(external_traversal.pxd) and lists their changes. In the second, each task makes the changes of one part of the regrets
+or of the average (external_changes.pxd). Every random number follows from the seed and an iteration's number.
 """
 cimport cython
 from compiler cimport prefetch
-from flat_tree cimport MAX_ACTIONS, Node, draw_action, is_over, normalise, payoff
-from libc.stdint cimport int64_t, uint16_t, uint64_t
-from libc.stdlib cimport free, malloc, realloc
+from dealer cimport Dealer, bucket_of, unpack_dealer
+from external_changes cimport (
+    MOST_PARTS,
+    Change,
+    List,
+    Shape,
+    SortedChanges,
+    Tables,
+    change_average,
+    change_regrets,
+    make_room,
+    sort_changes,
+)
+from external_deals cimport Deal, make_deal
+from external_traversal cimport Iteration, Visit, Walk, free_lists, traverse
+from flat_tree cimport FEW_ACTIONS, Node
+from libc.stdint cimport int16_t, int64_t, uint8_t, uint64_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
 from split_mix cimport stream
+from task_queue cimport Task, next_task, no_task
 
 
 cdef enum:
-    FIRST_ROOM = 1024  # changes
-    PREFETCH_AHEAD = 32  # changes
-    REGRETS = 0  # the two tables that change
+    TASK_ITERATIONS = 32
+    MOST_LISTS = 2 * MOST_PARTS
+    REGRETS = 0
     AVERAGE = 1
 
-
-# An amount to add to one weight of a table.
-ctypedef struct Change:
-    int64_t cell
-    float amount
+ITERATIONS_A_TASK = TASK_ITERATIONS
+PADDING = FEW_ACTIONS  # numbers that are read past the last regret
 
 
-ctypedef struct Changes:
-    Change *items
-    int64_t count, room
-    bint is_lost  # there was no memory for them all
+# A row of the `steps` that `work` is given.
+ctypedef struct Step:
+    int64_t first, iterations
+    int64_t tasks  # of each phase: a power of two, and at most MOST_LISTS
 
 
-cdef void lengthen(Changes *changes) noexcept nogil:
-    cdef void *longer = realloc(changes.items, 2 * changes.room * sizeof(Change))
-    if longer == NULL:
-        changes.count, changes.is_lost = 0, True
-    else:
-        changes.items, changes.room = <Change *>longer, 2 * changes.room
-
-
-cdef inline Change *room_for_a_decision(Changes *changes) noexcept nogil:
-    """The end of the list, which is made longer if the changes of one more decision might not fit."""
-    if changes.count + MAX_ACTIONS > changes.room:
-        lengthen(changes)
-    return changes.items + changes.count
-
-
-cdef inline void make_changes(Changes *changes, double weight, cython.floating *table) noexcept nogil:
-    """Add `weight` times each change to the table, in order, and empty the list."""
-    cdef const Change *items = changes.items
-    cdef int64_t i, count = changes.count
-    for i in range(count):
-        prefetch(&table[items[min(i + PREFETCH_AHEAD, count - 1)].cell])
-        table[items[i].cell] += weight * items[i].amount
-    changes.count = 0
+cdef inline int64_t parts_of(const Step *step) noexcept nogil:
+    """The parts into which each of the two tables is cut."""
+    return max(1, step.tasks // 2)
 
 
 @cython.final
-cdef class Traversal:
-    """Traverses deals against a table of regrets, and lists the changes to the regrets and to the average strategy.
+cdef class Sampler:
+    """One solve's tasks. Any number of threads may call `work` at once.
 
-    Listing the changes, and not making them, lets many threads traverse at once and still give the same result. Each
-    thread needs a Traversal of its own.
-
-    tree                            in          from flat_tree.py
-    regrets[cells], average[cells]  in and out
+    tree                       in: from flat_tree.py
+    dealer                     in: a Dealer
+    shapes[seats * rounds, 4]  in: each table's first cell and first sequence, its buckets and its sequences
+    action_counts[sequences]   in: at the first sequence of each decision
+    scales[sequences]          in and out
+    regrets[cells + PADDING]   in and out
+    average[cells]             in and out
     """
 
     cdef object arrays  # keeps alive what the pointers point into
     cdef const Node *nodes
-    cdef double *regrets
-    cdef float *average
-    cdef uint64_t seed
-    cdef Changes changes[2]
-    # The deal that is being traversed.
-    cdef const int64_t *rows
-    cdef const uint16_t *strengths
-    cdef int64_t seats, traverser
-    cdef uint64_t random
+    cdef Dealer dealer
+    cdef Tables tables
+    cdef int64_t most_actions
+    cdef uint64_t action_seed, rounding_seed
+    cdef SortedChanges listed[2][MOST_LISTS]
+    cdef bint is_out_of_memory
 
-    def __init__(self, const int64_t[::1] tree, double[::1] regrets, float[::1] average, *, uint64_t seed):
-        self.arrays, self.nodes, self.seed = (tree, regrets, average), <const Node *>&tree[0], seed
-        self.regrets, self.average = &regrets[0], &average[0]
-        for table in range(2):
-            self.changes[table] = Changes(<Change *>malloc(FIRST_ROOM * sizeof(Change)), 0, FIRST_ROOM, False)
-            if self.changes[table].items == NULL:
-                raise MemoryError
+    def __init__(self, const int64_t[::1] tree, dealer, *, const int64_t[:, ::1] shapes,
+                 const uint8_t[::1] action_counts, int64_t most_actions, float[::1] scales, int16_t[::1] regrets,
+                 float[::1] average, uint64_t action_seed, uint64_t rounding_seed):
+        self.arrays = tree, dealer, shapes, action_counts, scales, regrets, average
+        self.nodes, self.dealer, self.most_actions = <const Node *>&tree[0], unpack_dealer(dealer), most_actions
+        self.tables = Tables(<const Shape *>&shapes[0, 0], &action_counts[0], &scales[0], &regrets[0], &average[0])
+        self.action_seed, self.rounding_seed = action_seed, rounding_seed
 
     def __dealloc__(self):
-        free(self.changes[REGRETS].items)
-        free(self.changes[AVERAGE].items)
+        cdef int64_t i
+        for i in range(MOST_LISTS):
+            free(self.listed[REGRETS][i].changes.items)
+            free(self.listed[AVERAGE][i].changes.items)
 
-    cdef check_nothing_is_lost(self):
-        if self.changes[REGRETS].is_lost or self.changes[AVERAGE].is_lost:
-            raise MemoryError
+    cdef void deal(self, int64_t first, int64_t count, Deal *deals, Iteration *iterations) noexcept nogil:
+        """Seat the holes of the iterations numbered from `first`."""
+        cdef int64_t seats = self.dealer.seats, rounds = self.dealer.rounds, i, seat, hole, round_, bucket
+        cdef const Shape *shape
+        cdef Iteration *iteration
+        for i in range(first // seats, (first + count - 1) // seats + 1):
+            make_deal(&self.dealer, i, deals + i - first // seats)
+        for i in range(count):
+            iteration = iterations + i
+            iteration.deal, iteration.turn = deals + (first + i) // seats - first // seats, (first + i) % seats
+            for seat in range(seats):
+                hole = seat + iteration.turn - seats * (seat + iteration.turn >= seats)
+                iteration.strengths[seat] = iteration.deal.strengths[hole]
+                for round_ in range(rounds):
+                    shape = self.tables.shapes + seat * rounds + round_
+                    bucket = bucket_of(&self.dealer.buckets[round_], iteration.deal.classes[hole][round_])
+                    iteration.rows[seat * rounds + round_] = shape.first_cell + bucket * shape.sequences
 
-    cdef inline void prefetch_children(self, const Node *node) noexcept nogil:
-        """Start to fetch whatever the next decision will read. That pays only in the large trees of many seats."""
-        cdef const Node *child = self.nodes + node.child
-        cdef int64_t a
-        for a in range(node.actions if self.seats > 2 else 0):
-            prefetch(self.regrets + self.rows[child[a].row] + child[a].sequence)
-            prefetch(self.nodes + child[a].child)
+    cdef bint list_changes(self, const Step *step, int64_t number, Walk *walk) noexcept nogil:
+        """Run a task of the first phase. Return whether there was memory for it."""
+        cdef Deal deals[TASK_ITERATIONS]
+        cdef Iteration iterations[TASK_ITERATIONS]
+        cdef int64_t count = step.iterations // step.tasks, first = step.first + number * count
+        cdef int64_t seats = self.dealer.seats, i, seat
+        cdef Visit *visit
+        cdef uint64_t random
+        self.deal(first, count, deals, iterations)
+        walk.iterations, walk.weight = iterations, step.first + step.iterations
+        if not make_room(&walk.visits, count * seats, sizeof(Visit)):
+            return False
+        visit, walk.visits.count = <Visit *>walk.visits.items, count * seats
+        for i in range(count):
+            for seat in range(seats):
+                random = stream(self.action_seed, (first + i) * seats + seat)
+                visit[0] = Visit(random, 0, 0, i, seat, 0)
+                visit += 1
+        return (
+            traverse(walk)
+            and sort_changes(&walk.regret_changes, parts_of(step), True, &self.listed[REGRETS][number])
+            and sort_changes(&walk.average_changes, parts_of(step), False, &self.listed[AVERAGE][number])
+        )
 
-    cdef inline double value(self, const Node *node) noexcept nogil:
-        """The node's sampled value to the traverser. The other seats' actions are drawn until it has a decision."""
-        cdef double strategy[MAX_ACTIONS]
+    cdef bint make_changes(self, const Step *step, int64_t number, List *gathered) noexcept nogil:
+        """Run a task of the second phase. Return whether there was memory for it."""
+        cdef int64_t place
+        cdef bint has_memory = True
+        for place in range(2 * parts_of(step) * number // step.tasks, 2 * parts_of(step) * (number + 1) // step.tasks):
+            has_memory &= self.change_part(step, place // parts_of(step), place % parts_of(step), gathered)
+        return has_memory
+
+    cdef bint change_part(self, const Step *step, int64_t table, int64_t part, List *gathered) noexcept nogil:
+        cdef int64_t i, count = 0
+        cdef const SortedChanges *lists = self.listed[table]
+        cdef uint64_t random = stream(self.rounding_seed, (step.first * 2 + table) * MOST_PARTS + part)
         cdef Change *changes
-        cdef int64_t a, action, count
-        cdef int64_t cell
-        while not is_over(node, self.traverser):
-            if node.actor == self.traverser:
-                return self.value_of_decision(node)
-            cell = self.rows[node.row] + node.sequence
-            self.prefetch_children(node)
-            normalise(self.regrets + cell, node.actions, strategy)
-            action = draw_action(strategy, node.actions, &self.random)
-            changes, count = room_for_a_decision(&self.changes[AVERAGE]), 0
-            for a in range(node.actions):
-                # The change of an action that has at most the floor's probability is overwritten by the next.
-                changes[count] = Change(cell + a, <float>strategy[a])
-                count += strategy[a] > 1e-30
-            self.changes[AVERAGE].count += count
-            node = self.nodes + node.child + action
-        return payoff(self.nodes, node, self.traverser, self.strengths, self.seats)
+        for i in range(step.tasks):
+            prefetch(<Change *>lists[i].changes.items + lists[i].starts[part])
+            count += lists[i].starts[part + 1] - lists[i].starts[part]
+        if not make_room(gathered, count + 1, sizeof(Change)):
+            return False
+        changes = <Change *>gathered.items
+        for i in range(step.tasks):
+            count = lists[i].starts[part + 1] - lists[i].starts[part]
+            memcpy(changes, <Change *>lists[i].changes.items + lists[i].starts[part], count * sizeof(Change))
+            changes += count
+        count = changes - <Change *>gathered.items
+        if table == REGRETS:
+            change_regrets(&self.tables, <Change *>gathered.items, count, random)
+        else:
+            change_average(self.tables.average, <Change *>gathered.items, count, random)
+        return True
 
-    cdef double value_of_decision(self, const Node *node) noexcept nogil:
-        """Try each of the traverser's actions, and list by how much each does better than its strategy."""
-        cdef double strategy[MAX_ACTIONS]
-        cdef double values[MAX_ACTIONS]
-        cdef double mean = 0
-        cdef const Node *children = self.nodes + node.child
-        cdef Change *changes
-        cdef int64_t a, actions = node.actions
-        cdef int64_t cell = self.rows[node.row] + node.sequence
-        cdef uint64_t random = self.random
-        prefetch(self.regrets + cell)
-        self.prefetch_children(node)
-        for a in range(actions):
-            if self.seats > 2:
-                self.random = random
-                values[a] = <float>self.value(children + a)
-            else:
-                values[a] = self.value(children + a)
-        normalise(self.regrets + cell, actions, strategy)
-        for a in range(actions):
-            mean += strategy[a] * values[a]
-        changes = room_for_a_decision(&self.changes[REGRETS])
-        for a in range(actions):
-            changes[a] = Change(cell + a, <float>(values[a] - mean))
-        self.changes[REGRETS].count += actions
-        return mean
+    def work(self, int64_t[::1] queue, const int64_t[:, ::1] steps):
+        """Take tasks until the queue is done. After a MemoryError the tables are of no use.
 
-    cdef inline void traverse(self, int64_t number, const int64_t *rows, const uint16_t *strengths) noexcept nogil:
-        """One iteration: the deal of that number, with each seat in turn as the traverser."""
-        cdef int64_t seat
-        self.rows, self.strengths, self.random = rows, strengths, stream(self.seed, number)
-        for seat in range(self.seats):
-            if self.seats > 2:
-                self.random = stream(self.seed, number * self.seats + seat)
-            self.traverser = seat
-            self.value(self.nodes)
-
-    def list_changes(self, *, int64_t first, const int64_t[:, :, ::1] rows, const uint16_t[:, ::1] strengths):
-        """Traverse the deals numbered first, first + 1, ..., and keep their changes for `apply`.
-
-        rows[deals, seats, rounds]  in  the offset of each seat's row in each round
-        strengths[deals, seats]     in  at the showdown
+        queue            in and out  from runtime/phases.py, with two phases for each step
+        steps[steps, 3]  in          each one's first iteration, its iterations, and the tasks of each of its phases
         """
-        cdef int64_t deal
-        self.seats = rows.shape[1]
+        cdef Task task = no_task()
+        cdef List gathered = List(NULL, 0, 0)
+        cdef const Step *step
+        cdef Walk walk
+        cdef int64_t i
+        memset(&walk, 0, sizeof(walk))
+        walk.nodes, walk.tables, walk.most_actions = self.nodes, &self.tables, self.most_actions
+        walk.seats, walk.rounds = self.dealer.seats, self.dealer.rounds
+        for i in range(walk.seats * walk.rounds):
+            walk.round_of_row[i] = i % walk.rounds
         with nogil:
-            for deal in range(rows.shape[0]):
-                self.traverse(first + deal, &rows[deal, 0, 0], &strengths[deal, 0])
-        self.check_nothing_is_lost()
-
-    def apply(self, int64_t table, double weight):
-        """Make the listed changes to the regrets (table 0) or to the average (table 1), in the order of the deals."""
-        with nogil:
-            if table == REGRETS:
-                make_changes(&self.changes[REGRETS], weight, self.regrets)
-            else:
-                make_changes(&self.changes[AVERAGE], weight, self.average)
-
-    def learn(self, *, int64_t first, const int64_t[:, :, ::1] rows, const uint16_t[:, ::1] strengths):
-        """As list_changes, but make each deal's changes before the next deal, weighted by its number counted from 1."""
-        cdef int64_t deal
-        self.seats = rows.shape[1]
-        with nogil:
-            for deal in range(rows.shape[0]):
-                self.traverse(first + deal, &rows[deal, 0, 0], &strengths[deal, 0])
-                make_changes(&self.changes[REGRETS], first + deal + 1, self.regrets)
-                make_changes(&self.changes[AVERAGE], first + deal + 1, self.average)
-        self.check_nothing_is_lost()
+            while next_task(&queue[0], &task):
+                step = <const Step *>&steps[task.phase // 2, 0]
+                if self.is_out_of_memory:
+                    continue
+                if not (
+                    self.make_changes(step, task.number, &gathered) if task.phase % 2
+                    else self.list_changes(step, task.number, &walk)
+                ):
+                    self.is_out_of_memory = True
+        free(gathered.items)
+        free_lists(&walk)
+        if self.is_out_of_memory:
+            raise MemoryError

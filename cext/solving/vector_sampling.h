@@ -1,96 +1,95 @@
-/* The data of vector Monte Carlo CFR, whose loops are in vector_sampling_loops.h.
+/* The visits of vector Monte Carlo CFR, whose loops are in vector_sampling_loops.h.
  *
- * solving/sampled/vector_cfr.py explains the method, and solving/sampled/layout.py fills in the trees.
- *
- * A deal gives each seat sixteen hands, which are the lanes of a vector. A *visit* takes one deal through the betting
- * of one round, after one history. It keeps a vector of each kind (strategy, reach, value) for each *slot*. Slots 0 and
- * 1 are the two seats before they act in the round. The first seat's sequences follow, and then the second's, each
- * padded to a multiple of four.
+ * solving/sampled/vector_cfr.py explains the method, and sections.h the tree and the tables. A deal gives each seat
+ * sixteen hands, which are the lanes of a vector. A *visit* takes one deal through one section.
  */
 #ifndef ABSTRACTION_VECTOR_SAMPLING_H
 #define ABSTRACTION_VECTOR_SAMPLING_H
 
-#include <stdint.h>
-#include <string.h>
+#include <math.h>
+#include <stdlib.h>
 
+#include "sections.h"
 #include "split_mix.h"
+#include "vector_deal.h"
 
-typedef struct { float lane[16]; } Vector;
+typedef struct { float lane[LANES]; } Vector;
 
-typedef struct {
-    int32_t parent;  /* the slot of the seat's last action before this one */
-    int32_t first;   /* the slot of the first action; the others follow it */
-    int32_t actions;
-} Decision;
-
-/* A fold or a call that ends the round. */
-typedef struct {
-    int32_t slots[2]; /* of each seat's last action */
-    int32_t amount;   /* after a fold, what the first seat wins; after a call, what the better hand would win */
-} End;
-
-typedef struct {
-    int64_t round;
-    int64_t tree; /* the row at which its tree starts: its Decisions, parents first, then its folds, then its calls */
-    int64_t decisions, folds, calls;
-    int64_t children;     /* its first `children` calls lead to more betting, and the others to a showdown */
-    int64_t first_child;  /* the history that the first call leads to; the others follow it */
-    int64_t averaged;     /* the most visits of a step that add to the average */
-    int64_t sequences[2]; /* of each seat */
-    int64_t widths[2];    /* the sequences, padded */
-    int64_t regrets[2];   /* where each seat's regrets[buckets, width] start */
-    int64_t average[2];   /* where the first bucket's sequences start in the average */
-    int64_t strides[2];   /* the distance between buckets in the average */
-} History;
-
-typedef struct {
-    Vector hands[2];  /* each seat's reach as the round starts; once the visit is over, its counterfactual values */
-    int32_t deal;     /* its place in the step */
+typedef struct Visit {
+    Vector hands[2];        /* each seat's reach as it enters; once the visit has ascended, its counterfactual values */
+    struct Visit *next;     /* of the same section */
+    struct Visit *children; /* the visits that follow from it, side by side */
+    const Deal *deal;
+    Vector *frame;    /* by slot: the strategy, and once the visit has ascended, the changes of the regrets */
+    Vector *averaged; /* by slot: what it adds to the average, or NULL if this visit does not */
     /* Importance weights. What a visit finds is multiplied by them, so that skipping other visits adds no bias. */
-    float importance;              /* one over the probability that this deal came to this history */
-    float importance_from_parent;  /* one over the probability that it did so, having come to the history before */
-    int32_t padding[13];
-} Visit;
+    float importance;             /* one over the probability that this deal came to this section */
+    float importance_from_parent; /* one over the probability that it did so, having come to the parent */
+    uint32_t noise;               /* for stochastic rounding */
+    uint32_t work;                /* the slots of this visit and of all that follow from it */
+    uint8_t child, child_count;   /* which of its parent's children it visits, and how many of its own are visited */
+    uint8_t is_reached[2];        /* whether any hand of the seat gets here */
+} __attribute__((aligned(64))) Visit;
 
-/* What one step has for a history. */
 typedef struct {
-    Visit *visits; /* by rising deal, in its parent's frame */
-    int64_t count;
-    Vector *frame; /* its working space: see frame_vectors */
-} Visits;
-
-/* The tables, and the step that is being taken: some deals that go through the tree together. */
-typedef struct {
-    const History *histories;
-    const Decision *trees; /* an End has the same size */
-    const int32_t *rakes;  /* for each row of `trees` that is an End, what the house takes; NULL with no rake */
-    int64_t first_for_odd_chips;
-    Visits *visits; /* for each history */
-    float *regrets;
-    float *average;
-    int64_t rounds;
-    const uint32_t *buckets; /* [deals, rounds, 2, 16] */
-    const int32_t *places;   /* [deals, 2, 2, 16]: as deal_vectors of dealing.pyx writes them */
-    uint64_t seed;           /* of this step */
-    float weight;            /* of each hand of this step */
-    /* A deal visits a history with probability both_reach * r1 * r2 + either_reach * (r1 + r2), or as near to that as
-     * its visit of the round before allows. r1 and r2 are the seats' mean reach over their lanes. */
+    /* A deal visits a section with probability stake * (both_reach * r1 * r2 + either_reach * (r1 + r2)), or as near to
+     * that as its visit of the parent allows. r1 and r2 are the seats' mean reach over their lanes. */
     float both_reach, either_reach;
-} Step;
+    float averaged_share; /* of the deals. A section that fewer of them visit adds every visit to the average */
+    float threshold, visits_to_halve; /* see threshold_of */
+    int32_t has_rake, first_for_odd_chips;
+    int32_t keeps_losses; /* whether regrets may be negative, without limit. If not, they stop at 0 */
+} Settings;
 
-static inline int64_t slots_of(const History *history) { return 2 + history->widths[0] + history->widths[1]; }
+typedef struct { float regret, average; } Weights; /* of each hand of a step */
 
-/* A frame holds four vectors for each slot. With children, it also has each visit's strategy, and their visits. */
-static inline int64_t frame_vectors(const History *history, int64_t visits) {
-    int64_t each = history->children ? slots_of(history) + history->children * sizeof(Visit) / sizeof(Vector) : 0;
-    return 4 * slots_of(history) + visits * each;
+/* The most space that `descend` takes. */
+static inline int64_t visit_bytes(int64_t slots, int64_t children) {
+    return 2 * slots * sizeof(Vector) + children * sizeof(Visit);
+}
+
+/* The probability that a visit adds to the average. The first round has few sections, and can afford them all. */
+static inline float chance_of_averaging(const Settings *settings, const Section *section, const Visit *visit) {
+    const float chance = settings->averaged_share * visit->importance;
+    return section->shape->round && chance < 1 ? chance : 1;
+}
+
+/* An action adds to the average only what its probability has above this, over the number of actions. It fades as the
+ * rows gain visits, so that a long solve converges. */
+static inline float threshold_of(const Settings *settings, const Section *section, const Side *side) {
+    const float age = side->sharing->visits / (settings->visits_to_halve * rows_in_use(section, side));
+    return settings->threshold / (1 + age * age);
+}
+
+/* Grow the scale of each decision that needs it before a visit's changes, times `weight`, are added to its `rows`. */
+static __attribute__((noinline)) void grow_scales(const Section *section, const Side *side, const Visit *visit,
+                                                  int16_t *const *rows, float weight) {
+    for (const Decision *at = section->decisions, *end = at + section->shape->decisions; at < end; at++) {
+        const int64_t first = at->first - side->first_slot;
+        if (first < 0 || first >= side->width) continue;
+        float change = 0;
+        int32_t number = 0;
+        for (int64_t a = 0; a < at->actions; a++)
+            for (int i = 0; i < LANES; i++) {
+                const float size = fabsf(visit->frame[at->first + a].lane[i]);
+                const int32_t own = abs(rows[i][first + a]);
+                change = size > change ? size : change;
+                number = own > number ? own : number;
+            }
+        const float grown = scale_for(side->scales[first], change * weight, number);
+        if (grown != side->scales[first]) grow_scale(section, side, first, at->actions, grown, visit->noise + first);
+    }
 }
 
 typedef struct {
-    /* Find the strategy of each of a history's visits, and list the visits of its children. */
-    void (*descend)(const Step *, int64_t history);
-    /* Once its children have their values, find the values of each of a history's visits, and learn from them. */
-    void (*ascend)(const Step *, int64_t history);
+    /* Find a visit's strategy, and draw the visits of its children. With none, it ascends at once. It is given free
+     * space, and returns what is left. The regrets of `coming`, if that is not NULL, are loaded meanwhile. */
+    char *(*descend)(const Settings *, const Section *, Visit *, const Visit *coming, char *space);
+    /* Once its children have their values, find the visit's own, and the changes of its regrets. */
+    void (*ascend)(const Settings *, const Section *, Visit *);
+    /* Add what a visit has found to the regrets and the average. */
+    void (*learn)(const Settings *, const Section *, const Visit *, Weights);
+    void (*prefetch_regrets)(const Section *, const Visit *);
 } SamplingLoops;
 
 #define LOOPS_TYPE SamplingLoops

@@ -1,12 +1,35 @@
-"""Vector Monte Carlo CFR: deals of sixteen hands for each seat go through the betting tree, history by history.
+"""The tasks of vector Monte Carlo CFR, which solving/sampled/vector_cfr.py explains.
 
-solving/sampled/vector_cfr.py explains the method, and vector_sampling.h the data. A history is handled in two passes.
-`descend` lists the visits of its children, and once those have their values, `ascend` learns from them. The subtrees of
-different histories share nothing, so threads can take them in any order and still give the same bytes.
+A *step* is some deals that go through the tree together. The sections nearest the root are the *trunk*, and each
+section that hangs from it starts a *branch*. A step has four phases:
+
+  1. by deal      deal the cards, and descend through the trunk
+  2. by branch    take all the step's visits down the branch and back up, section by section, and learn from them
+  3. by deal      ascend through the trunk
+  4. by section   learn in the trunk
+
+A section learns from its visits in the order of their deals, and only after all of them have read its regrets. One with
+no children is never in the trunk, and learns from each visit before the next. Every random number follows from a deal
+and a section. So the bytes do not depend on where the trunk ends, and that can be chosen to suit the threads.
 """
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
-from split_mix cimport stream
+from compiler cimport lowest_bit, prefetch
+from dealer cimport Dealer, unpack_dealer
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
+from sections cimport (
+    MAX_CHILDREN,
+    Section,
+    Side,
+    Tables,
+    child_of,
+    open_section,
+    rows_in_use,
+    split_rows,
+    unpack_sections,
+)
+from task_queue cimport Task, next_task, no_task
+from vector_dealing cimport LANES, Deal, make_deal
 
 import numpy as np
 
@@ -23,158 +46,280 @@ cdef extern from "vector_sampling.h" nogil:
     ctypedef struct Vector:
         float lane[16]
 
-    ctypedef struct Decision:
-        pass
-
-    ctypedef struct History:
-        int64_t children, first_child
-
     ctypedef struct Visit:
         Vector hands[2]
-        int32_t deal
+        Visit *next
+        Visit *children
+        const Deal *deal
         float importance
+        uint32_t work
+        uint8_t child, child_count
 
-    ctypedef struct Visits:
-        Visit *visits
-        int64_t count
-        Vector *frame
+    ctypedef struct Settings:
+        float both_reach, either_reach, averaged_share, threshold, visits_to_halve
+        int32_t has_rake, first_for_odd_chips, keeps_losses
 
-    ctypedef struct Step:
-        const History *histories
-        const Decision *trees
-        const int32_t *rakes
-        int64_t first_for_odd_chips
-        Visits *visits
-        float *regrets
-        float *average
-        int64_t rounds
-        const uint32_t *buckets
-        const int32_t *places
-        uint64_t seed
-        float weight, both_reach, either_reach
+    ctypedef struct Weights:
+        float regret, average
 
     ctypedef struct SamplingLoops:
-        void (*descend)(const Step *, int64_t) noexcept nogil
-        void (*ascend)(const Step *, int64_t) noexcept nogil
+        char *(*descend)(const Settings *, const Section *, Visit *, const Visit *, char *) noexcept nogil
+        void (*ascend)(const Settings *, const Section *, Visit *) noexcept nogil
+        void (*learn)(const Settings *, const Section *, const Visit *, Weights) noexcept nogil
+        void (*prefetch_regrets)(const Section *, const Visit *) noexcept nogil
 
-    int64_t frame_vectors(const History *history, int64_t visits)
+    int64_t visit_bytes(int64_t slots, int64_t children)
     const SamplingLoops *loops_of_path(int path)
+    Visit *exchange "__atomic_exchange_n"(Visit **place, Visit *visit, int order)
+    int RELAXED "__ATOMIC_RELAXED"
 
 
-def frame_floats(const int64_t[:, ::1] histories, int64_t deals):
-    """Return the size of the frame that each history needs for a step of that many deals.
+cdef enum:
+    DEAL_WORDS = 4
+    MOST_DEALS = 64 * DEAL_WORDS  # of a step
+    LINE = 64  # bytes
+    PHASES = 4
 
-    histories[n, 18]  in: the rows of Histories
-    """
-    cdef int64_t n
-    return np.array([16 * frame_vectors(<const History *>&histories[n, 0], deals) for n in range(histories.shape[0])])
+MOST_STEP_DEALS = MOST_DEALS
+BYTES_A_SLOT, BYTES_A_CHILD = visit_bytes(1, 0), visit_bytes(0, 1)
+
+
+# A row of the `steps` that `work` is given.
+ctypedef struct Step:
+    int64_t first, deals
+    int64_t tasks  # of each phase that goes by deal
+    Weights weights
+
+
+# How a step is shared among threads, as solving/sampled/branches.py has it.
+ctypedef struct Division:
+    const uint8_t *is_trunk
+    const int32_t *trunk
+    const int32_t *branches
+    const int32_t *first_branches
+    char *trunk_space
+    int64_t trunk_bytes  # of one deal
+
+
+cdef inline void prefetch_bytes(const void *start, int64_t count) noexcept nogil:
+    cdef int64_t line
+    for line in range(count // LINE + 2):
+        prefetch(<const char *>start + line * LINE)
 
 
 @cython.final
 cdef class Walk:
-    """Takes steps: `begin` one, and then `traverse` the root, or do the same in parts with `descend` and `ascend`.
+    """One solve's tasks. Any number of threads may call `work` at once.
 
-    histories[n, 18]          in: the rows of Histories, with the root first
-    trees[rows, 3]            in: the rows of Decisions and Ends
-    rakes[rows]               in: what the house takes at each End, or None
-    first_for_odd_chips       in: the seat that gets the odd chip of a split pot
-    regrets[floats]           in and out
-    average[cells]            in and out
-    most_deals                in: of a step
-    both_reach, either_reach  in: how likely a deal is to visit a history, as in the struct Step
+    tables               in and out: a SectionTables
+    dealer               in: a Dealer
+    settings             in: the fields of the struct Settings, in a dict
+    visits_to_split      in: [rounds, shifts], the visits of a section after which its shared rows are split
+    work_done[sections]  in and out: the slots that have been visited in each section and below it
     """
 
-    cdef Step step
+    cdef object arrays  # keeps alive what the pointers point into
+    cdef Tables tables
+    cdef Dealer dealer
+    cdef Settings settings
     cdef const SamplingLoops *loops
-    cdef Visit *root_visits
-    cdef object arrays, deals  # keep alive what `step` points into
+    cdef const int64_t[:, ::1] visits_to_split
+    cdef int64_t[::1] work_done
+    cdef Deal *deals
+    cdef Visit *roots
+    cdef Visit **arrivals  # for each section of the trunk, and each that starts a branch: its visits, in no order
 
-    def __init__(self, *, const int64_t[:, ::1] histories, const int32_t[:, ::1] trees, const int32_t[::1] rakes,
-                 int64_t first_for_odd_chips, float[::1] regrets, float[::1] average, int64_t most_deals,
-                 float both_reach, float either_reach):
-        cdef uint64_t[::1] visits = np.zeros(histories.shape[0] * sizeof(Visits) // 8, np.uint64)
-        cdef float[::1] root_visits = aligned_empty(most_deals * sizeof(Visit) // 4, np.float32)
-        self.arrays = histories, trees, rakes, regrets, average, visits, root_visits
-        self.root_visits = <Visit *>&root_visits[0]
-        self.step.histories = <const History *>&histories[0, 0]
-        self.step.trees = <const Decision *>&trees[0, 0]
-        if rakes is not None:  # or else it stays NULL
-            self.step.rakes = &rakes[0]
-        self.step.first_for_odd_chips = first_for_odd_chips
-        self.step.visits = <Visits *>&visits[0]
-        self.step.regrets = &regrets[0]
-        self.step.average = &average[0]
-        self.step.both_reach = both_reach
-        self.step.either_reach = either_reach
+    def __init__(self, tables, dealer, *, Settings settings, const int64_t[:, ::1] visits_to_split,
+                 int64_t[::1] work_done):
+        cdef uint8_t[::1] deals = aligned_empty(MOST_DEALS * sizeof(Deal), np.uint8)
+        cdef uint8_t[::1] roots = aligned_empty(MOST_DEALS * sizeof(Visit), np.uint8)
+        cdef uint64_t[::1] arrivals = np.zeros(work_done.shape[0], np.uint64)
+        self.arrays = tables, dealer, deals, roots, arrivals
+        self.tables, self.dealer, self.settings = unpack_sections(tables), unpack_dealer(dealer), settings
+        self.visits_to_split, self.work_done = visits_to_split, work_done
+        self.deals, self.roots, self.arrivals = <Deal *>&deals[0], <Visit *>&roots[0], <Visit **>&arrivals[0]
 
-    def begin(self, *, const uint32_t[:, :, :, ::1] buckets, const int32_t[:, :, :, ::1] places, uint64_t seed,
-              int64_t first, float weight):
-        """Start a step, in which the deals numbered first, first + 1, ... visit the root.
+    cdef Visit *deal(self, int64_t number, int64_t place) noexcept nogil:
+        """Make the deal that has that place in its step, and give its visit of the root."""
+        cdef Deal *deal = self.deals + place
+        cdef Visit *root = self.roots + place
+        cdef const uint32_t *ranks
+        cdef int64_t round_, seat, lane
+        make_deal(&self.dealer, number, deal)
+        for round_ in range(self.dealer.rounds):
+            ranks = self.tables.rank_of_bucket + self.tables.rounds[round_].first_rank
+            for seat in range(2):
+                for lane in range(LANES):
+                    deal.buckets[round_][seat][lane] = ranks[deal.buckets[round_][seat][lane]]
+        root.deal, root.importance = deal, 1
+        for lane in range(LANES):
+            root.hands[0].lane[lane] = root.hands[1].lane[lane] = 1
+        return root
 
-        buckets[deals, rounds, 2, 16]  in: of each seat's hands
-        places[deals, 2, 2, 16]        in: as dealing.deal_vectors wrote them
-        weight                         in: of each hand
-        """
-        cdef int64_t deal, lane
-        cdef Visit *visit
-        self.loops = loops_of_path(chosen_path())
-        self.deals = buckets, places
-        self.step.rounds = buckets.shape[1]
-        self.step.buckets = &buckets[0, 0, 0, 0]
-        self.step.places = &places[0, 0, 0, 0]
-        self.step.seed = stream(seed, first)
-        self.step.weight = weight
-        self.step.visits[0] = Visits(self.root_visits, buckets.shape[0], NULL)
-        for deal in range(buckets.shape[0]):
-            visit = self.root_visits + deal
-            visit.deal = deal
-            visit.importance = 1
-            for lane in range(16):
-                visit.hands[0].lane[lane] = visit.hands[1].lane[lane] = 1
+    cdef char *descend_trunk(self, const Division *division, int64_t number, Visit *visit, char *space) noexcept nogil:
+        cdef Section section
+        cdef int64_t c
+        visit.next = exchange(self.arrivals + number, visit, RELAXED)
+        if division.is_trunk[number]:
+            open_section(&self.tables, number, &section)
+            space = self.loops.descend(&self.settings, &section, visit, NULL, space)
+            for c in range(visit.child_count):
+                space = self.descend_trunk(division, child_of(&section, visit.children[c].child), visit.children + c, space)
+        return space
 
-    cdef void subtree(self, int64_t number, Vector *frame) noexcept nogil:
-        cdef const History *history = self.step.histories + number
-        cdef Visits *own = self.step.visits + number
-        cdef int64_t child
-        if own.count == 0:
+    cdef void ascend_trunk(self, const Division *division, int64_t number, Visit *visit) noexcept nogil:
+        cdef Section section
+        cdef int64_t c
+        if division.is_trunk[number] and visit.child_count:
+            open_section(&self.tables, number, &section)
+            for c in range(visit.child_count):
+                self.ascend_trunk(division, child_of(&section, visit.children[c].child), visit.children + c)
+            self.loops.ascend(&self.settings, &section, visit)
+
+    cdef Visit *take_arrivals(self, int64_t number, int64_t *count) noexcept nogil:
+        """Link a section's arrivals in the order of their deals, count them, and give the first."""
+        cdef Visit *by_deal[MOST_DEALS]
+        cdef uint64_t is_present[DEAL_WORDS]
+        cdef Visit *visit = self.arrivals[number]
+        cdef Visit *first = NULL
+        cdef Visit **link = &first
+        cdef int64_t place, word
+        memset(is_present, 0, sizeof(is_present))
+        self.arrivals[number], count[0] = NULL, 0
+        while visit != NULL:
+            place = visit.deal - self.deals
+            by_deal[place] = visit
+            is_present[place // 64] |= 1ULL << place % 64
+            visit, count[0] = visit.next, count[0] + 1
+        for word in range(DEAL_WORDS):
+            while is_present[word]:
+                link[0] = by_deal[64 * word + lowest_bit(is_present[word])]
+                link = &link[0].next
+                is_present[word] &= is_present[word] - 1
+        link[0] = NULL
+        return first
+
+    cdef bint open_ahead(self, int64_t number, const Visit *first, int64_t count, Section *section) noexcept nogil:
+        """Open a section and start to load its regrets. Return whether that is all of them, or just the first visit's."""
+        cdef int64_t sizes[2]
+        cdef int64_t seat
+        open_section(&self.tables, number, section)
+        prefetch_bytes(section.sides[0].scales, section.slots * sizeof(float))
+        prefetch(&self.work_done[number])
+        for seat in range(2):
+            sizes[seat] = 2 * rows_in_use(section, section.sides + seat) * section.sides[seat].width
+        if sizes[0] + sizes[1] > count * 2 * LANES * LINE:
+            self.loops.prefetch_regrets(section, first)
+            return False
+        for seat in range(2):
+            prefetch_bytes(section.sides[seat].regrets, sizes[seat])
+        return True
+
+    cdef void learn(self, Section *section, const Visit *visit, Weights weights) noexcept nogil:
+        """Learn from one visit, and after a section's last, split any rows that have had enough."""
+        cdef Side *side
+        cdef int64_t seat
+        self.loops.learn(&self.settings, section, visit, weights)
+        self.work_done[section.number] += visit.work
+        for seat in range(2 if visit.next == NULL else 0):
+            side = section.sides + seat
+            while side.shift and side.sharing.visits >= self.visits_to_split[section.shape.round, side.shift]:
+                split_rows(section, side)
+
+    cdef void walk_branch(self, Section *section, bint is_loaded, Visit *first, Weights weights,
+                          char *space) noexcept nogil:
+        cdef Visit *visit = first
+        cdef char *space_left
+        while visit != NULL:
+            space_left = self.loops.descend(&self.settings, section, visit, NULL if is_loaded else visit.next, space)
+            if section.shape.children:
+                space = space_left
+            else:
+                self.learn(section, visit, weights)
+            visit = visit.next
+        if not section.shape.children:
             return
-        own.frame = frame
-        if history.children:
-            self.loops.descend(&self.step, number)
-            for child in range(history.first_child, history.first_child + history.children):
-                self.subtree(child, frame + frame_vectors(history, own.count))
-        self.loops.ascend(&self.step, number)
+        self.walk_children(section, first, weights, space)
+        visit = first
+        while visit != NULL:
+            if visit.child_count:
+                self.loops.ascend(&self.settings, section, visit)
+            self.learn(section, visit, weights)
+            visit = visit.next
 
-    def traverse(self, int64_t start, int64_t stop, float[::1] scratch):
-        """Learn in the whole subtrees of the histories from `start` up to `stop`, whose parents have descended.
+    cdef void walk_children(self, const Section *section, Visit *visit, Weights weights, char *space) noexcept nogil:
+        """Sort what follows from a section's visits by child. Then walk each child, while the next one's regrets load."""
+        cdef Visit *firsts[MAX_CHILDREN]
+        cdef Visit **links[MAX_CHILDREN]
+        cdef int64_t counts[MAX_CHILDREN]
+        cdef Section opened[2]
+        cdef bint is_loaded[2]
+        cdef Visit *child
+        cdef int64_t c, waiting = -1, turn = 0
+        for c in range(section.shape.children):
+            links[c], counts[c] = firsts + c, 0
+        while visit != NULL:
+            for c in range(visit.child_count):
+                child = visit.children + c
+                links[child.child][0], links[child.child] = child, &child.next
+                counts[child.child] += 1
+            visit = visit.next
+        for c in range(section.shape.children):
+            links[c][0] = NULL
+            if counts[c]:
+                is_loaded[turn] = self.open_ahead(child_of(section, c), firsts[c], counts[c], opened + turn)
+                turn = 1 - turn
+                if waiting >= 0:
+                    self.walk_branch(opened + turn, is_loaded[turn], firsts[waiting], weights, space)
+                waiting = c
+        if waiting >= 0:
+            self.walk_branch(opened + 1 - turn, is_loaded[1 - turn], firsts[waiting], weights, space)
 
-        scratch[floats]  out: room for the largest frame of each round
+    cdef void run_task(self, const Division *division, const Step *step, int64_t phase, int64_t task,
+                       char *space) noexcept nogil:
+        cdef int64_t start = step.deals * task // step.tasks, stop = step.deals * (task + 1) // step.tasks
+        cdef int64_t place, count
+        cdef Section section
+        cdef Visit *visit
+        if phase == 0:
+            space = division.trunk_space + start * division.trunk_bytes
+            for place in range(start, stop):
+                space = self.descend_trunk(division, 0, self.deal(step.first + place, place), space)
+        elif phase == 1:
+            for place in range(division.first_branches[task], division.first_branches[task + 1]):
+                if self.arrivals[division.branches[place]] != NULL:
+                    visit = self.take_arrivals(division.branches[place], &count)
+                    self.walk_branch(&section, self.open_ahead(division.branches[place], visit, count, &section), visit,
+                                     step.weights, space)
+        elif phase == 2:
+            for place in range(start, stop):
+                self.ascend_trunk(division, 0, self.roots + place)
+        else:
+            visit = self.take_arrivals(division.trunk[task], &count)
+            open_section(&self.tables, division.trunk[task], &section)
+            while visit != NULL:
+                self.learn(&section, visit, step.weights)
+                visit = visit.next
+
+    def work(self, int64_t[::1] queue, const uint8_t[::1] steps, branches, uint8_t[::1] space):
+        """Take tasks until the queue is done.
+
+        queue         in and out: from runtime/phases.py, with four phases for each step
+        steps[bytes]  in: structs Step
+        branches      in: a Branches
+        space[bytes]  out: this thread's own, with room for a step's visits on any path down the tree
         """
-        cdef int64_t number
+        cdef const uint8_t[::1] is_trunk = branches.is_trunk
+        cdef const int32_t[::1] trunk = branches.trunk, roots = branches.roots, firsts = branches.firsts
+        cdef uint8_t[::1] trunk_space = branches.trunk_space
+        cdef Division division = Division(&is_trunk[0], &trunk[0], &roots[0], &firsts[0], <char *>&trunk_space[0],
+                                          trunk_space.shape[0] // MOST_DEALS)
+        cdef Task task = no_task()
         cdef uint64_t flags
+        self.loops = loops_of_path(chosen_path())
         with nogil:
             flags = flush_denormals()
-            for number in range(start, stop):
-                self.subtree(number, <Vector *>&scratch[0])
-            restore_denormals(flags)
-
-    def descend(self, int64_t number, float[::1] frame):
-        """List the visits of the children of one history, whose parent has descended.
-
-        frame[floats]  out: it must be left alone until the history has ascended
-        """
-        cdef uint64_t flags
-        self.step.visits[number].frame = <Vector *>&frame[0]
-        with nogil:
-            flags = flush_denormals()
-            if self.step.histories[number].children:
-                self.loops.descend(&self.step, number)
-            restore_denormals(flags)
-
-    def ascend(self, int64_t number):
-        """Learn in one history that has descended, and whose children are done."""
-        cdef uint64_t flags
-        with nogil:
-            flags = flush_denormals()
-            self.loops.ascend(&self.step, number)
+            while next_task(&queue[0], &task):
+                self.run_task(&division, <const Step *>&steps[0] + task.phase // PHASES, task.phase % PHASES,
+                              task.number, <char *>&space[0])
             restore_denormals(flags)

@@ -148,17 +148,15 @@ def kuhn_solve(iterations, threads=1):
     return Strategy.of_flat(solver.average)
 
 
-# Batches are meant for large tables. Forced on this one, they change its strategy only once in 4,096 deals.
-@pytest.mark.parametrize(("least_cells", "most"), [(1 << 17, 0.006), (0, 0.05)], ids=["one at a time", "in batches"])
-def test_openspiels_nash_conv_of_three_player_kuhn_falls_towards_zero(monkeypatch, least_cells, most):
-    monkeypatch.setattr(external_cfr, "LEAST_CELLS_FOR_BATCHES", least_cells)
+def test_openspiels_nash_conv_of_three_player_kuhn_falls_towards_zero():
     theirs = pyspiel.load_game("kuhn_poker(players=3)")
     found = [pyspiel.nash_conv(theirs, kuhn_policy(kuhn_solve(iterations))) for iterations in (4096, 65_536, 1_500_000)]
-    assert found[0] > found[1] > found[2] and found[2] < most
+    assert found[0] > found[1] > found[2] and found[2] < 0.006
 
 
-def test_batches_give_the_same_bytes_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr(external_cfr, "LEAST_CELLS_FOR_BATCHES", 0)
+def test_long_steps_give_the_same_bytes_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(external_cfr, "CELLS_AN_ITERATION", 1 / 64)
+    monkeypatch.setattr(external_cfr, "LEAST_STEPS", 4)
     first, *others = (kuhn_solve(20_000, threads).flat_table().cells for threads in (1, 2, 3))
     assert all(np.array_equal(first, other) for other in others)
 

@@ -13,7 +13,7 @@ from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 @pytest.fixture(scope="module")
 def kuhn():
     game = load_game("kuhn")
-    solver = VectorCfr(game, unabstracted(game), seed=0)
+    solver = VectorCfr(game, unabstracted(game), seed=0, keeps_losses=True)
     solver.run_until(400_000, Runner())
     return solver
 

@@ -28,6 +28,7 @@ from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBucke
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.ranges import Ranges, likeliest_ranges
+from abstraction_cli.solving.sampled.timing import solving_seconds
 
 COARSE_BUCKETS = 50
 MOST_RANGES = 512  # the likeliest decisions, from whose ranges a few are chosen
@@ -62,6 +63,11 @@ def _coarse_abstraction(game: Game, tables: list[U8] | list[None]) -> CardAbstra
 def blueprint_cells(game: Game) -> int:
     """The size of the blueprint's table: its number of pairs of an information set and an action."""
     return table_cells(game, _coarse_abstraction(game, [None] * len(game.rounds)))
+
+
+def blueprint_seconds(game: Game, settings: RangeSettings) -> float:
+    """The time of the blueprint's solve on one core, by a trial."""
+    return solving_seconds(ExternalCfr, game, (COARSE_BUCKETS,) * len(game.rounds), settings.blueprint_iterations)
 
 
 def coarse_tables(job: Job[RangeSettings]) -> list[U8]:

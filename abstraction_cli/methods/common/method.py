@@ -108,6 +108,7 @@ class Needs(Cost):
     reads_betting: bool = False  # whether it depends on the game's betting rules
     buckets: int = 0  # about how many there will be, for a method that has no `buckets` setting
     remembers: bool = False  # as in MapOutline
+    trials: tuple[Callable[[], float], ...] = ()  # each times a little of some work, and gives more `seconds` for it
 
     @staticmethod
     def of(cost: Cost, **more: Any) -> "Needs":

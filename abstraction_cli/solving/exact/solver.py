@@ -27,6 +27,11 @@ class ExactSolver(Solver):
     def bytes_a_cell(*, shares_rows: bool, store: bool) -> int:
         """Its peak memory for each bucket and sequence, if hands share buckets, and if its file is to be written."""
 
+    @staticmethod
+    @abstractmethod
+    def iteration_seconds(game: Game) -> float:
+        """The rough time of one iteration on one core."""
+
     @abstractmethod
     def iterate(self, runner: Runner) -> None:
         """Run one iteration, and count it."""

@@ -6,108 +6,98 @@ number, so that the poor early iterations fade.
 
 It solves games of more than two seats. There CFR has no guarantee: its average need not come near any equilibrium, and
 an equilibrium would not be safe from losing either. It is used because its strategies play well. With two seats `solve`
-uses vector_cfr.py, and this solves the blueprint of the range methods, whose buckets depend on its every bit.
+uses vector_cfr.py, and this solves the blueprint of the range methods.
 
-Departure: a batch of deals all read the same regrets, and their changes are then added in order. That is what makes
-the result the same on any number of threads. In a small table a batch would visit each information set many times
-over and learn little, so there the deals go one at a time, on one thread.
+Departures: an all-in is valued over several runouts. And the iterations of a *step* all read the same regrets, and
+their changes are then added in order, which makes the result the same on any number of threads. Steps are short while
+the solve is young, and in a small table, where a long one would meet each information set many times over.
 """
 
 import operator
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.tree import action_counts
 from abstraction_cli.games.rules import MAX_SEATS, Game
-from abstraction_cli.kernels.arrays import I64, U16, Array
-from abstraction_cli.kernels.external_sampling import Traversal
+from abstraction_cli.kernels.arrays import F32, I16, I64, Array
+from abstraction_cli.kernels.external_sampling import ITERATIONS_A_TASK, PADDING, Sampler
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.phases import call_sizes, run_phases
 from abstraction_cli.solving.card_abstraction import CardAbstraction
-from abstraction_cli.solving.sampled.flat import Deals, FlatTable
+from abstraction_cli.solving.sampled.dealer import Dealer
+from abstraction_cli.solving.sampled.flat import table_shapes
 from abstraction_cli.solving.sampled.flat_tree import actions_visited, flat_tree
-from abstraction_cli.solving.sampled.float_regrets import FloatRegrets
-from abstraction_cli.solving.sampled.solver import BATCH, Step
+from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
 
-LEAST_CELLS_FOR_BATCHES = 1 << 17
-_BATCHES_DEALT_AT_ONCE = 16
-_DEALS_BLOCK = 1 << 13
-_DEALS_BYTES = 10**8
+_SHORTEST_STEP = 16  # iterations
+CELLS_AN_ITERATION = 32  # of a step, at the least
+LEAST_STEPS = 64  # a step is at most about this fraction of the iterations so far
 _BYTES_A_CHANGE = 16
 
 
-class ExternalCfr(FloatRegrets):
+class ExternalCfr(SampledSolver):
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
     most_seats = MAX_SEATS
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
-        self._regrets = FlatTable(game, abstraction, np.float64)
-        self._tree = flat_tree(game)
-        self._card_seed, self._action_seed = np.random.SeedSequence([seed, 0]).generate_state(2, np.uint64).tolist()
-        self._traversals: dict[int, Traversal] = {}
+        buckets, sequences = np.array(table_shapes(game, abstraction), np.int64).T
+        cells = buckets * sequences
+        self._shapes = np.stack([cells.cumsum() - cells, sequences.cumsum() - sequences, buckets, sequences], axis=1)
+        self._numbers = np.zeros(cells.sum() + PADDING, np.int16)
+        self._scales = np.zeros(sequences.sum(), np.float32)
+        counts = np.concatenate([action_counts(game, seat, each) for seat in seats_of(game) for each in game.rounds])
+        card_seed, action_seed, rounding_seed = np.random.SeedSequence([seed, 0]).generate_state(3, np.uint64).tolist()
+        self._sampler = Sampler(
+            flat_tree(game),
+            Dealer(game, abstraction, card_seed),
+            shapes=self._shapes,
+            action_counts=counts.repeat(counts),
+            most_actions=counts.max(initial=0),
+            scales=self._scales,
+            regrets=self._numbers,
+            average=self.average.cells,
+            action_seed=action_seed,
+            rounding_seed=rounding_seed,
+        )
 
     @staticmethod
     def working_memory(game: Game, abstraction: CardAbstraction) -> int:
-        """The deals, and the most changes that a batch of them can list."""
-        return _DEALS_BYTES + _BYTES_A_CHANGE * BATCH * actions_visited(game)
+        return _BYTES_A_CHANGE * BATCH * actions_visited(game)
 
-    @staticmethod
-    def iteration_seconds(game: Game) -> float:
-        seats = len(seats_of(game))
-        if seats == 2:
-            return 2e-6 + 1.5e-8 * actions_visited(game)
-        return max(2e-7 * seats * len(game.rounds) ** 2, 2e-9 * actions_visited(game))  # most seats soon fold
+    def regret_scales(self, seat: int, round_: int) -> F32:
+        _, first, _, sequences = self._shapes[seat * len(self.game.rounds) + round_]
+        return self._scales[first : first + sequences]
 
-    def regrets(self, seat: int) -> list[Array]:
-        return self._regrets.plain[seat]
+    def regret_rows(self, seat: int, round_: int, buckets: slice) -> I16:
+        first, _, count, sequences = self._shapes[seat * len(self.game.rounds) + round_]
+        return self._numbers[first : first + count * sequences].reshape(count, sequences)[buckets]
 
-    def fill_regrets(self, tables_of_seat: Callable[[int], list[Array]]) -> None:
-        self._regrets.fill(tables_of_seat)
+    def set_regret_scales(self, seat: int, round_: int, scales: F32) -> None:
+        self.regret_scales(seat, round_)[:] = scales
+
+    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
+        self.regret_rows(seat, round_, buckets)[:] = rows
 
     def _state(self) -> list[Array]:
-        return [self._regrets.cells, self.average.cells]
+        return [self._numbers, self._scales, self.average.cells]
 
-    def _traversal(self, first_deal: int) -> Traversal:
-        """The kernel for one block of each batch. It is kept, since its lists of changes are large."""
-        if first_deal not in self._traversals:
-            self._traversals[first_deal] = Traversal(
-                self._tree, self._regrets.cells, self.average.cells, seed=self._action_seed
-            )
-        return self._traversals[first_deal]
+    def _steps(self, batches: int) -> I64:
+        """[steps, 3]: the steps of the next batches, as the kernel takes them. Each length is a power of two."""
+        firsts = self.iterations + BATCH * np.arange(batches)
+        longest = np.minimum(firsts // LEAST_STEPS, len(self._numbers) // CELLS_AN_ITERATION)
+        of_batches = 2 ** (np.frexp(longest.clip(_SHORTEST_STEP, BATCH))[1].astype(np.int64) - 1)
+        lengths = of_batches.repeat(BATCH // of_batches)
+        tasks = -(-lengths // ITERATIONS_A_TASK)
+        return np.stack([self.iterations + lengths.cumsum() - lengths, lengths, tasks], axis=1)
 
-    def _learn_together(self, rows: I64, strengths: U16, runner: Runner) -> None:
-        """Threads list the changes of their deals. Then one thread applies the regrets', and another the average's."""
-
-        def list_changes(deals: slice) -> Traversal:
-            traversal = self._traversal(deals.start)
-            traversal.list_changes(first=self.iterations + deals.start, rows=rows[deals], strengths=strengths[deals])
-            return traversal
-
-        def apply(table: slice) -> None:
-            for traversal in blocks:
-                traversal.apply(table.start, self.iterations + BATCH)
-
-        blocks = list(runner.map(list_changes, BATCH, -(-BATCH // (2 * runner.threads))))
-        runner.run(apply, 2, 1)
-
-    def _run_batch(self, rows: I64, strengths: U16, runner: Runner) -> None:
-        if len(self._regrets.cells) < LEAST_CELLS_FOR_BATCHES:
-            self._traversal(0).learn(first=self.iterations, rows=rows, strengths=strengths)
-        else:
-            self._learn_together(rows, strengths, runner)
-        self.iterations += BATCH
+    def _run_batches(self, batches: int, runner: Runner) -> None:
+        steps = self._steps(batches)
+        run_phases(runner, lambda queue, _: self._sampler.work(queue, steps), steps[:, 2].repeat(2))
+        self.iterations += batches * BATCH
 
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
-        def deal(block: slice) -> tuple[I64, U16]:
-            numbers = slice(self.iterations + block.start, self.iterations + block.stop)
-            deals = Deals.draw(self.game, self._card_seed, numbers)
-            return self.average.rows(deals), deals.strengths
-
-        while self.iterations < iterations:
-            count = BATCH * min(_BATCHES_DEALT_AT_ONCE, -(-(iterations - self.iterations) // BATCH))
-            for rows, strengths in list(runner.map(deal, count, _DEALS_BLOCK)):
-                for start in range(0, len(rows), BATCH):
-                    batch = slice(start, start + BATCH)
-                    step(partial(self._run_batch, rows[batch], strengths[batch], runner))
+        for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
+            step(partial(self._run_batches, batches, runner))

@@ -109,7 +109,7 @@ def flat_tree_bytes(game: Game) -> int:
 
 @functools.lru_cache(maxsize=4)
 def actions_visited(game: Game) -> int:
-    """The most actions that one deal of external sampling can meet. The time of an iteration is fitted to it."""
+    """The most actions that one deal of external sampling can meet."""
 
     def most_in(rows: Array, traverser: int, of_next_trees: list[int]) -> int:
         """A traversal follows all of the traverser's actions, and one of any other seat's."""

@@ -85,18 +85,22 @@ def _most_at_stake(decisions: list[_Decision]) -> list[_Decision]:
 
 
 def play_of(solver: VectorCfr, probabilities: list[F64]) -> Iterator[RoundPlay]:
-    """The play of each round. `probabilities` has, for each round, that of being dealt into each bucket."""
+    """The play of each round, of a solver that `keeps_losses`. `probabilities` are those of each round's buckets."""
+    assert solver.keeps_losses
     average, total = solver.average, _total_weight(solver.average)
-    regrets = solver.regrets(0), solver.regrets(1)
     for round_, every_decision in enumerate(_decisions_by_round(average, total)):
         decisions, dealt = _most_at_stake(every_decision), probabilities[round_][:, None]
+        regrets = [
+            (solver.regret_rows(seat, round_, slice(None)), solver.regret_scales(seat, round_)) for seat in (0, 1)
+        ]
         n_actions = np.array([each.sequences.stop - each.sequences.start for each in decisions], np.int64)
         stakes = np.empty((len(dealt), len(decisions)), np.float32)
         strategy, losses = np.empty((2, len(dealt), n_actions.sum()), np.float32)
         for number, (decision, end) in enumerate(zip(decisions, np.cumsum(n_actions), strict=True)):
             columns = slice(end - n_actions[number], end)
             reaches = average.plain[decision.seat][round_][:, decision.sequences] / total
-            own_regrets = regrets[decision.seat][round_][:, decision.sequences] / total
+            numbers, scales = regrets[decision.seat]
+            own_regrets = numbers[:, decision.sequences] * (scales[decision.sequences].astype(np.float64) / total)
             below_best = own_regrets.max(axis=1, keepdims=True) - own_regrets
             stakes[:, number] = _sum(reaches, axis=1) * decision.pot_at_stake
             losses[:, columns] = below_best / (dealt * decision.pot_at_stake)

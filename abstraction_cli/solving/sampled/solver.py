@@ -68,7 +68,7 @@ class SampledSolver(Solver):
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
         """Run whole batches until at least that many iterations are done in all.
 
-        `step` is handed each batch as a function to call. A Saver's `step` keeps checkpoints between the batches.
+        `step` is handed a few batches at a time, as a function to call. A Saver's `step` keeps checkpoints between.
         """
 
     def saving(self, name: str, runner: Runner, more: Sequence[Array] = ()) -> AbstractContextManager[Saver]:
@@ -86,9 +86,10 @@ class SampledSolver(Solver):
         """Give a `step` for `run_until` that keeps checkpoints, and shows the progress towards `iterations`."""
         with runner.progress.task(label, max(0, iterations - self.iterations)) as advance:
 
-            def step(run_batch: Callable[[], None]) -> None:
-                saver.step(run_batch)
-                advance(BATCH)
+            def step(run_batches: Callable[[], None]) -> None:
+                before = self.iterations
+                saver.step(run_batches)
+                advance(self.iterations - before)
 
             yield step
 

@@ -2,194 +2,190 @@
 
 External sampling (external_cfr.py) values an action by one opposing hand and one line of the opponent's play, and
 spends most of its time averaging that noise away. Here a deal is a board and sixteen hands for each seat, which are the
-lanes of a vector. Within a round every action is followed, as in public chance sampling (Johanson et al. 2012), so a
-regret is measured against sixteen hands and all that they might do. Both seats learn in the same walk.
+lanes of a vector, as in public chance sampling (Johanson et al. 2012). An iteration is one hand for each seat.
 
-The betting is sampled only between rounds. A deal goes on to each history of the next round with a probability that
-rises with both seats' reach, and what it finds there is weighted by one over that probability. A showdown with no more
-betting serves as a baseline (Schmid et al. 2019), so the histories that it skips add little noise and no bias.
+The betting is sampled by section (sections.py). Within one, every action is followed, and both seats learn. A deal goes
+on to each later section with a probability that rises with the seats' reach and with the pot, and what it finds there
+is weighted by one over that probability. A showdown with no more betting serves as a baseline (Schmid et al. 2019), so
+the sections that it skips add little noise and no bias.
 
-Deals go through the tree in *steps* of up to 256, history by history. So a history's regrets stay in the cache, and the
-subtrees of different histories are independent tasks, which gives the same bytes on any number of threads. In the last
-round each deal sees the regrets that the one before it left. In earlier rounds a step's deals all see the same.
+Three things let a wide tree be learned from few visits:
 
-An iteration is one hand for each seat, and is weighted by its number (Brown and Sandholm 2019). The tables have the
-same scale as those of external sampling, so this solver can go on from that one's. Steeper weights for the average
-win a little more in a short solve's matches, but can leave it several times as exploitable.
+- Buckets of like strength share a row until their section has had enough visits (cext/solving/sections.h).
+- Regrets stop at zero, as in CFR+ (Tammelin 2014). Noise then keeps each seat trying the actions that are nearly as
+  good as its best, so the other learns to answer them. That is what keeps rare lines from being exploited.
+- Those trials would lose chips in a match, so the average leaves out what is below a threshold. The threshold fades as
+  a section gains visits. To calm the noise, iteration t adds to the regrets with weight 1/sqrt(t), and to the average
+  with weight t^3.
+
+Each was judged both by matches and by best responses: plain regrets with these weights win matches, and are twice as
+exploitable. Deals go through the tree in steps of up to 256, which cext/solving/vector_sampling.pyx shares among
+threads so that the bytes are the same on any number.
 """
 
-import math
 import operator
-from collections.abc import Callable, Iterable
 from functools import partial
-from queue import Empty, SimpleQueue
 
 import numpy as np
 
+from abstraction_cli.betting.pots import first_for_odd_chips
+from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels import vector_sampling
-from abstraction_cli.kernels.arrays import F32, I32, U32, Array, aligned_empty
+from abstraction_cli.kernels.arrays import F32, F64, I16, I64, U8, Array, aligned_empty
+from abstraction_cli.kernels.vector_sampling import MOST_STEP_DEALS, Walk
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.phases import call_sizes, run_phases
 from abstraction_cli.solving.card_abstraction import CardAbstraction
+from abstraction_cli.solving.sampled.branches import Branches
+from abstraction_cli.solving.sampled.dealer import Dealer
 from abstraction_cli.solving.sampled.flat import table_cells
-from abstraction_cli.solving.sampled.flat_tree import actions_visited
-from abstraction_cli.solving.sampled.float_regrets import FloatRegrets
-from abstraction_cli.solving.sampled.layout import Layout
-from abstraction_cli.solving.sampled.solver import BATCH, Step
-from abstraction_cli.solving.sampled.vector_deals import LANES, VectorDeals, iterations_a_deal
+from abstraction_cli.solving.sampled.section_tables import SectionTables
+from abstraction_cli.solving.sampled.sections import sections_of
+from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
+from abstraction_cli.solving.sampled.vector_deals import LANES, iterations_a_deal
 
-# In a smaller table, a long step would meet each information set many times over and learn little.
-LEAST_CELLS_FOR_THREADS = 1 << 17
-_STEP_DEALS, _SHORT_STEP_DEALS = 256, 16
+# A small table is soon near an equilibrium, where shared rows and a threshold would only harm it. It also takes short
+# steps, on one thread, since a long one would meet each information set many times over and learn little.
+SMALL_TABLE_CELLS = 1 << 17
 LEAST_STEPS = 128  # a young strategy changes quickly, so a step is at most about this fraction of the deals so far
-_MOST_SCRATCH_BYTES = 1 << 25  # of one thread; steps are made shorter to fit
-_MOST_SHARED_BYTES = 1 << 27
-_TASKS_A_THREAD = 3
-_BYTES_A_HISTORY = 200  # the structs History and Visits, and the size of its frame
-_DEALS_AT_ONCE, _DEALS_BLOCK = 1 << 13, 1 << 9
-# How likely a deal is to visit a history: see the struct Step of cext/solving/vector_sampling.h. The second term covers
-# the lines that one seat avoids, without which it would value them poorly. Both were tuned by matches in hold'em.
-_BOTH_REACH, _EITHER_REACH = 10.0, 3.0
+_SHORT_STEP_DEALS = 16
+_TASKS_A_THREAD = 4  # of a phase that goes by deal
+
+# Fields of the struct Settings of cext/solving/vector_sampling.h, which were tuned in hold'em. Adding to the average
+# costs as much as the rest of a visit, and a strategy changes little within a step, so few deals do it.
+SAMPLING = {"both_reach": 30, "either_reach": 1.5, "averaged_share": 1 / 256, "threshold": 0.95, "visits_to_halve": 400}
+_IN_SMALL_TABLES = {"averaged_share": 1 / 2, "threshold": 0}
+FIRST_ROWS = 8
+_STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
+_NEW_UNIT = 1 << 20
+_BYTES_A_SECTION = 16 + 16 + 32 + 17  # its Placing, its Sharings, its padding, and what the tasks keep of it
+
+# The struct Step of cext/solving/vector_sampling.pyx.
+_STEP = np.dtype([("first", "i8"), ("deals", "i8"), ("tasks", "i8"), ("regret_weight", "f4"), ("average_weight", "f4")])
 
 
-def _scratch_floats(layout: Layout, deals: int) -> int:
-    """A walk down the tree holds one frame for each round."""
-    frames = vector_sampling.frame_floats(layout.histories, deals)
-    return sum(int(frames[rows.start : rows.stop].max()) for rows in layout.rounds)
+def _longest_step(cells: int) -> int:
+    return _SHORT_STEP_DEALS if cells < SMALL_TABLE_CELLS else MOST_STEP_DEALS
 
 
-def _step_deals(layout: Layout, cells: int) -> int:
-    deals = _STEP_DEALS if cells >= LEAST_CELLS_FOR_THREADS else _SHORT_STEP_DEALS
-    while deals > 1 and 4 * _scratch_floats(layout, deals) > _MOST_SCRATCH_BYTES:
-        deals //= 2
-    return deals
+def _visits_to_split(abstraction: CardAbstraction) -> I64:
+    """[rounds, shifts]. The finer the rows already are, the less a split gains, and the more visits each must have."""
+    rows = 1 + (np.array([[each.count - 1] for each in abstraction], np.int64) >> np.arange(32))
+    return np.minimum(rows * (16 + rows // 2), 1 << 31)
 
 
-class VectorCfr(FloatRegrets):
+class VectorCfr(SampledSolver):
+    """With `keeps_losses` it is linear CFR (Brown and Sandholm 2019), with no floor and no threshold.
+
+    That learns more slowly, but its regrets say what each action would have lost, which play.py reads.
+    """
+
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
 
-    def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
+    def __init__(self, game: Game, abstraction: CardAbstraction, seed: int, *, keeps_losses: bool = False) -> None:
         super().__init__(game, abstraction, seed)
-        self._layout = layout = Layout(game, abstraction)
-        self._regrets: F32 = aligned_empty(max(1, layout.regret_count), np.float32)
-        self._regrets[:] = 0
+        rules, sections = betting_of(game), sections_of(game)
+        self.keeps_losses, self._is_small = keeps_losses, len(self.average.cells) < SMALL_TABLE_CELLS
+        self._tables = SectionTables(sections, self.average)
+        self._unit = np.zeros(1)  # the iteration that the weights are scaled to, once the solve has begun
+        self._deal_iterations, self._longest_step = iterations_a_deal(game), _longest_step(len(self.average.cells))
+        self._work_done = np.zeros(len(sections.placings), np.int64)
+        self._branches, self._divided_at = Branches(sections, self._work_done, 1), (1, 0)
+        self._spaces: dict[int, U8] = {}  # by thread
+        settings = SAMPLING | (_IN_SMALL_TABLES if self._is_small else {})
+        settings |= {"has_rake": bool(rules.rake), "first_for_odd_chips": first_for_odd_chips(rules)}
+        settings |= {"keeps_losses": True, "threshold": 0} if keeps_losses else {"keeps_losses": False}
         # External sampling draws from [seed, 0], and matches from [seed, 1].
-        self._card_seed, self._betting_seed = np.random.SeedSequence([seed, 2]).generate_state(2, np.uint64).tolist()
-        self._deal_iterations = iterations_a_deal(game)
-        self._step_deals = _step_deals(layout, len(self.average.cells))
-        self._walk = vector_sampling.Walk(
-            histories=layout.histories,
-            trees=layout.trees,
-            rakes=layout.rakes,
-            first_for_odd_chips=layout.first_for_odd_chips,
-            regrets=self._regrets,
-            average=self.average.cells,
-            most_deals=self._step_deals,
-            both_reach=_BOTH_REACH,
-            either_reach=_EITHER_REACH,
+        [card_seed] = np.random.SeedSequence([seed, 2]).generate_state(1, np.uint64).tolist()
+        self._walk = Walk(
+            self._tables,
+            Dealer(game, abstraction, card_seed),
+            settings=settings,
+            visits_to_split=_visits_to_split(abstraction),
+            work_done=self._work_done,
         )
-        self._scratch_floats = _scratch_floats(layout, self._step_deals)
-        self._idle_scratch: SimpleQueue[F32] = SimpleQueue()
-        self._frame_floats = vector_sampling.frame_floats(layout.histories, self._step_deals)
-        self._shared_frames: dict[int, F32] = {}  # by history
 
     @staticmethod
     def working_memory(game: Game, abstraction: CardAbstraction) -> int:
-        """The regrets' padding, their layout, the deals, and the frames of a few threads."""
-        layout, cells = Layout(game, abstraction), table_cells(game, abstraction)
-        tree = len(layout.histories) * _BYTES_A_HISTORY + 2 * layout.trees.nbytes
-        deals = _DEALS_AT_ONCE * 4 * 2 * LANES * (len(abstraction) + 2)
-        scratch = 4 * _scratch_floats(layout, _step_deals(layout, cells))
-        return 4 * (layout.regret_count - cells) + tree + deals + 4 * scratch
+        """The sections, the order of the buckets, and the visits of a few threads."""
+        sections = sections_of(game)
+        of_sections = sum(
+            each.nbytes for each in (sections.shapes, sections.decisions, sections.ends, sections.columns)
+        )
+        of_sections += _BYTES_A_SECTION * len(sections.placings)
+        visits = _longest_step(table_cells(game, abstraction)) * sections.path_bytes
+        return of_sections + 40 * sum(each.count for each in abstraction) + 4 * visits
 
-    @staticmethod
-    def iteration_seconds(game: Game) -> float:
-        """A fit to Leduc and the hold'ems."""
-        return 8e-7 * math.pow(actions_visited(game), 0.65) / iterations_a_deal(game)
+    def regret_scales(self, seat: int, round_: int) -> F32:
+        return self._tables.plain_scales(seat, round_)
 
-    def regrets(self, seat: int) -> list[Array]:
-        return self._layout.plain(self._regrets, seat)
+    def regret_rows(self, seat: int, round_: int, buckets: slice) -> I16:
+        return self._tables.plain_regrets(seat, round_, buckets)
 
-    def fill_regrets(self, tables_of_seat: Callable[[int], list[Array]]) -> None:
-        for seat in (0, 1):
-            self._layout.fill(self._regrets, seat, tables_of_seat(seat))
+    def set_regret_scales(self, seat: int, round_: int, scales: F32) -> None:
+        self._tables.set_plain_scales(seat, round_, scales)
 
-    def _round_of_tasks(self, threads: int) -> int:
-        """The round whose subtrees are shared among the threads: the first with enough. It changes no result."""
-        if threads == 1 or len(self.average.cells) < LEAST_CELLS_FOR_THREADS:
-            return 0
-        for round_, rows in enumerate(self._layout.rounds[:-1]):
-            if len(rows) >= _TASKS_A_THREAD * threads or 4 * self._frame_floats[: rows.stop].sum() > _MOST_SHARED_BYTES:
-                return round_
-        return len(self._layout.rounds) - 1
+    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
+        self._tables.set_plain_regrets(seat, round_, buckets, rows)
 
-    def _descend(self, history: int) -> None:
-        if history not in self._shared_frames:
-            self._shared_frames[history] = aligned_empty(self._frame_floats[history], np.float32)
-        self._walk.descend(history, self._shared_frames[history])
-
-    def _traverse(self, histories: range) -> None:
-        try:
-            scratch = self._idle_scratch.get_nowait()
-        except Empty:
-            scratch = aligned_empty(self._scratch_floats, np.float32)
-        self._walk.traverse(histories.start, histories.stop, scratch)
-        self._idle_scratch.put(scratch)
-
-    def _step(self, round_of_tasks: int, runner: Runner) -> None:
-        """Go down the rounds before the tasks' round, through the tasks' subtrees, and back up."""
-
-        def share(work: Callable[[range], None], rows: range) -> None:
-            block = max(1, len(rows) // (_TASKS_A_THREAD * runner.threads))
-            runner.run(lambda part: work(rows[part]), len(rows), block)
-
-        def each(work: Callable[[int], None], histories: Iterable[int]) -> None:
-            for history in histories:
-                work(history)
-
-        earlier = self._layout.rounds[:round_of_tasks]
-        for rows in earlier:
-            share(partial(each, self._descend), rows)
-        share(self._traverse, self._layout.rounds[round_of_tasks])
-        for rows in reversed(earlier):
-            share(partial(each, self._walk.ascend), rows)
-
-    def _run_batch(self, buckets: U32, places: I32, runner: Runner) -> None:
-        first = self.iterations // self._deal_iterations
-        step_deals = self._step_deals
-        while step_deals > max(_SHORT_STEP_DEALS, first // LEAST_STEPS):
-            step_deals //= 2
-        round_of_tasks = self._round_of_tasks(runner.threads) if step_deals == self._step_deals else 0
-        for start in range(0, len(buckets), step_deals):
-            deals = slice(start, start + step_deals)
-            last_iteration = self.iterations + deals.stop * self._deal_iterations
-            self._walk.begin(
-                buckets=buckets[deals],
-                places=places[deals],
-                seed=self._betting_seed,
-                first=first + start,
-                weight=last_iteration * self._deal_iterations / LANES,
-            )
-            if round_of_tasks:
-                self._step(round_of_tasks, runner)
-            else:
-                self._traverse(range(1))
-        self.iterations += BATCH
+    def extra_state(self) -> dict[str, Array]:
+        return {"shared_rows": self._tables.sharings, "unit": self._unit}
 
     def _state(self) -> list[Array]:
-        return [self._regrets, self.average.cells]
+        return [self._tables.regrets, self._tables.scales, self.average.cells]
+
+    def _weights(self, iterations: F64) -> tuple[F64, F64]:
+        """Those of some iterations, in the regrets and in the average.
+
+        Up to iteration `unit` they come to about as much as linear weights, so a solve with those can go on from there.
+        """
+        if self.keeps_losses:
+            return iterations, iterations
+        unit = float(self._unit[0])
+        falling = np.sqrt((unit + _STEADY_ITERATIONS) / (iterations + _STEADY_ITERATIONS))
+        return unit / 2 * falling, 2 * iterations * np.square(iterations / unit)
+
+    def _steps(self, batches: int, threads: int) -> Array:
+        """The steps of the next batches. Each length is a power of two."""
+        batch_deals = BATCH // self._deal_iterations
+        firsts = self.iterations // self._deal_iterations + batch_deals * np.arange(batches)
+        longest = (firsts // LEAST_STEPS).clip(_SHORT_STEP_DEALS, self._longest_step)
+        of_batches = 2 ** (np.frexp(longest)[1].astype(np.int64) - 1)
+        lengths = of_batches.repeat(batch_deals // of_batches)
+        steps, ends = np.empty(len(lengths), _STEP), firsts[0] + lengths.cumsum()
+        steps["first"], steps["deals"] = ends - lengths, lengths
+        steps["tasks"] = np.minimum(lengths, _TASKS_A_THREAD * threads) if threads > 1 else 1
+        weights = self._weights(ends * float(self._deal_iterations))
+        steps["regret_weight"], steps["average_weight"] = (each * self._deal_iterations / LANES for each in weights)
+        return steps
+
+    def _divide(self, threads: int) -> Branches:
+        """The branches, which are chosen again whenever the work so far has doubled."""
+        if (now := (threads, int(self._work_done[0]).bit_length())) != self._divided_at:
+            self._branches, self._divided_at = Branches(self._tables.sections, self._work_done, threads), now
+        return self._branches
+
+    def _run_batches(self, batches: int, runner: Runner) -> None:
+        threads = 1 if self._is_small else runner.threads
+        steps, branches = self._steps(batches, threads), self._divide(threads)
+        tasks = np.empty((len(steps), 4), np.int64)
+        tasks[:, 0], tasks[:, 1] = steps["tasks"], len(branches.firsts) - 1
+        tasks[:, 2], tasks[:, 3] = steps["tasks"] * (len(branches.trunk) > 0), len(branches.trunk)
+
+        def work(queue: I64, thread: int) -> None:
+            if thread not in self._spaces:
+                self._spaces[thread] = aligned_empty(self._longest_step * self._tables.sections.path_bytes, np.uint8)
+            self._walk.work(queue, steps.view(np.uint8), branches, self._spaces[thread])
+
+        run_phases(runner, work, tasks.ravel())
+        self.iterations += batches * BATCH
 
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
-        batch_deals = BATCH // self._deal_iterations
-
-        def deal(block: slice) -> tuple[U32, I32]:
-            first = self.iterations // self._deal_iterations
-            deals = VectorDeals.draw(self.game, self._card_seed, slice(first + block.start, first + block.stop))
-            return deals.buckets(self.average.abstraction), deals.places
-
-        while self.iterations < iterations:
-            count = min(_DEALS_AT_ONCE, batch_deals * -(-(iterations - self.iterations) // BATCH))
-            for buckets, places in list(runner.map(deal, count, max(_DEALS_BLOCK, batch_deals))):
-                for start in range(0, len(buckets), batch_deals):
-                    batch = slice(start, start + batch_deals)
-                    step(partial(self._run_batch, buckets[batch], places[batch], runner))
+        if not self._unit:  # a new solve, or one that an earlier release stored
+            self._unit[:] = self.iterations or _NEW_UNIT
+            self._tables.sharings[..., 1] = min(self.iterations // self._deal_iterations, np.iinfo(np.uint32).max)
+            if not (self.iterations or self._is_small):
+                self._tables.share_rows(FIRST_ROWS)
+        for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
+            step(partial(self._run_batches, batches, runner))
+        self._tables.spread_average(runner)

@@ -1,23 +1,31 @@
 """The deals of vector Monte Carlo CFR: a whole board, and sixteen holes for each seat.
 
-Any hole of one seat can meet any hole of the other. cext/solving/dealing.pyx says how they are drawn.
+Any hole of one seat can meet any hole of the other. cext/solving/vector_dealing.pxd says how they are drawn.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from abstraction_cli.games.cards import deck_cards
-from abstraction_cli.games.deck import ranking_of
-from abstraction_cli.games.merged_index import MergedIndexer
 from abstraction_cli.games.rules import Game
-from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.kernels import dealing
-from abstraction_cli.kernels.arrays import I32, U8, U32
+from abstraction_cli.kernels.arrays import U32, Array
+from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
+from abstraction_cli.solving.sampled.dealer import Dealer
 
 LANES = 16
+# The struct Deal of cext/solving/vector_deal.h.
+DEAL = np.dtype(
+    [
+        ("buckets", np.uint32, (4, 2, LANES)),
+        ("places", np.int32, (2, 2, LANES)),
+        ("holes", np.uint8, (2, LANES, 4)),
+        ("board", np.uint8, 56),
+        ("seed", np.uint64),
+    ]
+)
+_DEALS_A_BUCKET, _MOST_DEALS, _BLOCK_DEALS = 16, 1 << 17, 1 << 11  # of the sample that orders the buckets
 
 
 def iterations_a_deal(game: Game) -> int:
@@ -27,43 +35,29 @@ def iterations_a_deal(game: Game) -> int:
     """
     left = game.deck_size - game.board_size(game.last_round)
     meetings = math.comb(left // 2, game.hole_cards) * math.comb(left - left // 2, game.hole_cards)
-    return min(LANES, 2 ** (meetings.bit_length() - 1))
+    return int(min(LANES, 2 ** (meetings.bit_length() - 1)))
 
 
-@dataclass(frozen=True)
-class VectorDeals:
-    """A run of a seed's deals. A deal's cards depend only on the seed and on its number."""
+def draw_deals(dealer: Dealer, numbers: slice) -> Array:
+    """[deals] of the type DEAL."""
+    deals = np.zeros(numbers.stop - numbers.start, DEAL)
+    dealing.deal_vectors(dealer, numbers.start, deals.view(np.uint8))
+    return deals
 
-    game: Game
-    boards: U8  # [deals, cards], in deal order
-    holes: U8  # [deals, seat, lane, cards], each seat's from the weakest at the showdown
-    places: I32  # [deals, seat, 2, lane]: the opponent's last weaker lane, and its last that is no stronger, or -1
 
-    @staticmethod
-    def draw(game: Game, seed: int, numbers: slice) -> "VectorDeals":
-        count = numbers.stop - numbers.start
-        boards = np.empty((count, game.board_size(game.last_round)), np.uint8)
-        holes = np.empty((count, 2, LANES, game.hole_cards), np.uint8)
-        places = np.empty((count, 2, 2, LANES), np.int32)
-        deck = np.array(deck_cards(game), np.uint8)
-        dealing.deal_vectors(
-            ranking_of(game), deck, seed=seed, first=numbers.start, boards=boards, holes=holes, places=places
-        )
-        return VectorDeals(game, boards, holes, places)
+def buckets_by_strength(game: Game, abstraction: CardAbstraction) -> list[U32]:
+    """Each round's buckets, from the one that wins least at a showdown in a fixed sample of deals."""
+    dealer, counts = Dealer(game, abstraction, seed=0), [each.count for each in abstraction]
+    # Each bucket starts with one hand that breaks even, so that a bucket that is never dealt is in the middle.
+    won, hands = [np.zeros(count) for count in counts], [np.ones(count) for count in counts]
 
-    def buckets(self, abstraction: CardAbstraction) -> U32:
-        """[deals, round, seat, lane]: each hand's bucket."""
-        count = len(self.holes)
-        holes = self.holes.reshape(count, 2 * LANES, -1)
-        classes = np.empty((count, 2 * LANES), np.int64)
-        buckets = np.zeros((count, len(abstraction), 2, LANES), np.uint32)
-        for round_, each in enumerate(abstraction):
-            if not each.groups:
-                continue
-            indexer = table_indexer(self.game, each.groups)
-            if isinstance(indexer, MergedIndexer):
-                indexer.index_holes(self.boards, holes, classes)
-            else:
-                dealing.index_holes(indexer.tables, self.boards, holes, classes)
-            buckets[:, round_] = each.of_classes(classes.ravel()).reshape(count, 2, LANES)
-        return buckets
+    def add(numbers: slice) -> None:
+        deals = draw_deals(dealer, numbers)
+        wins_less_losses = deals["places"].sum(axis=2).ravel() + 2.0 - LANES
+        for round_ in game.rounds:
+            buckets = deals["buckets"][:, round_].ravel()
+            np.add.at(won[round_], buckets, wins_less_losses)
+            np.add.at(hands[round_], buckets, 1.0)
+
+    Runner().run(add, min(_DEALS_A_BUCKET * max(counts), _MOST_DEALS), _BLOCK_DEALS)
+    return [np.argsort(wins / dealt, kind="stable").astype(np.uint32) for wins, dealt in zip(won, hands, strict=True)]
