@@ -29,7 +29,8 @@ class Cluster:
             (hiding / "abstraction_cli.py").write_text("raise ModuleNotFoundError('No module named abstraction_cli')")
             variables["PYTHONPATH"] = str(hiding)
         command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
-        self._processes.append(subprocess.Popen(command, env=variables, cwd=self.folder, stderr=subprocess.DEVNULL))
+        with (self.folder / "log").open("a") as log:
+            self._processes.append(subprocess.Popen(command, env=variables, cwd=self.folder, stderr=log))
         return self._processes[-1]
 
     def __enter__(self):
@@ -54,6 +55,10 @@ class Cluster:
         for process in self._processes:
             process.kill()
             process.wait()
+
+    def log(self):
+        """What the scheduler and the workers have written so far."""
+        return (self.folder / "log").read_text()
 
     def add_workers(self, count, *, has_package=True):
         for _ in range(count):

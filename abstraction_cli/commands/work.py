@@ -73,7 +73,11 @@ _WORK_OPTIONS = (
 )
 _STAGE_OPTIONS = (
     features_option,
-    click.option("--scheduler", metavar="ADDRESS", help="Run the heavy passes on this Dask scheduler's workers."),
+    click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run the heavy passes, or a league's solves and matches, on this Dask scheduler's workers.",
+    ),
     seconds_option(
         "--scheduler-timeout", Work.scheduler_timeout, 0.1, "Give up after this many seconds with no Dask worker."
     ),

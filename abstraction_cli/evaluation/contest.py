@@ -221,4 +221,4 @@ class Contest:
                 f"--stored needs the solve {solve.name} in {folder}, which has {has}. "
                 f"Make it with: {solve.command(folder)}"
             )
-        return stored_solution(self.setup_of(folder), folder, solve)
+        return stored_solution(self.setup_of(folder).build(folder), solve)

@@ -4,14 +4,15 @@ Checkpoints cover one piece of work while it runs. A league is many pieces, so e
 evaluations.h5 of the build that it measured. It is used again for as long as the solves that it came from stand.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.players import Player
 from abstraction_cli.evaluation.results_file import Outcome, ResultsFile
-from abstraction_cli.games.rules import digest_of
+from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.solving.strategy import Strategy
@@ -31,6 +32,36 @@ class Measurement:
     iterations: int | None  # of every solve, or None for the stored ones as they are
     what: str  # the rest, such as "10000 deals"
 
+    @property
+    def builds(self) -> list[Path]:
+        return [player for player in self.players if isinstance(player, Path)]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A measurement, and how to make it."""
+
+    measurement: Measurement
+    work: Callable[..., Sequence[float]]  # is given a runner, and then each player's strategy
+    path: Path  # in the first player's folder; its checkpoints take this name
+
+
+def _fixed(game: Game, name: str, _: Runner) -> Solution:
+    return Solution(Strategy.fixed(game, name), Convergence())
+
+
+def _measure(
+    work: Callable[..., Sequence[float]],
+    players: Sequence[Callable[[Runner], Solution]],
+    path: Path | None,
+    key: str,
+    runner: Runner,
+) -> Outcome:
+    solutions = [solution(runner) for solution in players]
+    solves = [each.convergence for each in solutions]
+    with runner.working_on(path, digest_of([key, repr(solves)])):
+        return Outcome(list(work(runner, *(each.strategy for each in solutions))), solves)
+
 
 class Finished:
     """The outcomes that are kept in a contest's folders."""
@@ -47,12 +78,12 @@ class Finished:
 
     def _key(self, measurement: Measurement) -> str:
         """Solves of one length have the same key, whether they were asked for by that length or as they are stored."""
-        seed, builds = measurement.seed, [player for player in measurement.players if isinstance(player, Path)]
+        seed = measurement.seed
         players = [
             self._solves.abstract_game(player, seed).digest if isinstance(player, Path) else player
             for player in measurement.players
         ]
-        lengths = [self._solves.length(build, seed, measurement.iterations) for build in builds]
+        lengths = [self._solves.length(build, seed, measurement.iterations) for build in measurement.builds]
         return digest_of(
             [_OUTCOMES_VERSION, players, lengths if len(set(lengths)) > 1 else lengths[0], measurement.what]
         )
@@ -72,23 +103,36 @@ class Finished:
         )
         return kept if stands else None
 
-    def run(
-        self, measurement: Measurement, work: Callable[..., Sequence[float]], runner: Runner, *, path: Path, deals: int
-    ) -> Outcome:
-        """Call `work` with each player's strategy, and keep its numbers. Its checkpoints take the name of `path`.
-
-        A solve that has to be run measures its progress over `deals` deals.
-        """
-        seed, iterations, store = measurement.seed, measurement.iterations, self._effort.store
-        solutions = [
-            self._solves.solution(player, seed=seed, iterations=iterations, deals=deals)
-            if isinstance(player, Path)
-            else Solution(Strategy.fixed(self._contest.game, player), Convergence())
-            for player in measurement.players
-        ]
-        key, solves = self._key(measurement), [each.convergence for each in solutions]
-        with runner.working_on(path if store else None, digest_of([key, repr(solves)])):
-            outcome = Outcome(list(work(*(each.strategy for each in solutions))), solves)
-            if store:
-                self._file(path.parent).keep_outcome(key, outcome)
+    def _keep(self, piece: Piece, outcome: Outcome) -> Outcome:
+        if self._effort.store:
+            self._file(piece.path.parent).keep_outcome(self._key(piece.measurement), outcome)
         return outcome
+
+    def _job(self, piece: Piece, sources: Mapping[Player, Callable[[Runner], Solution]]) -> Callable[[Runner], Outcome]:
+        """`sources` gives the solutions of the piece's builds."""
+        game, path = self._contest.setup_of(piece.path.parent).game, piece.path if self._effort.store else None
+        players = [sources.get(each) or partial(_fixed, game, str(each)) for each in piece.measurement.players]
+        return partial(_measure, piece.work, players, path, self._key(piece.measurement))
+
+    def run(self, piece: Piece, runner: Runner, *, deals: int) -> Outcome:
+        """Do a piece in this process, and keep its outcome. `deals` measure the progress of a solve that it needs."""
+        wanted = piece.measurement
+
+        def held(folder: Path, _: Runner) -> Solution:
+            return self._solves.solution(folder, seed=wanted.seed, iterations=wanted.iterations, deals=deals)
+
+        return self._keep(piece, self._job(piece, {each: partial(held, each) for each in wanted.builds})(runner))
+
+    def run_on_workers(self, pieces: Sequence[Piece], runner: Runner, *, deals: int) -> Iterator[Outcome]:
+        """As `run`, for pieces of one length of solve: first all their solves side by side, and then the pieces."""
+        wanted = [piece.measurement for piece in pieces]
+        if wanted and (iterations := wanted[0].iterations):
+            solves = [(folder, each.seed) for each in wanted for folder in each.builds]
+            self._solves.solve_on_workers(solves, iterations=iterations, deals=deals)
+        jobs = []
+        for piece, each in zip(pieces, wanted, strict=True):
+            order = partial(self._solves.order, seed=each.seed, iterations=each.iterations, deals=deals)
+            anywhere = replace(piece, path=piece.path.absolute())  # a worker has another working directory
+            jobs.append(self._job(anywhere, {folder: order(folder).solution for folder in each.builds}))
+        for piece, outcome in zip(pieces, runner.jobs(jobs, "matches"), strict=True):
+            yield self._keep(piece, outcome)

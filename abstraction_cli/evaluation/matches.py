@@ -5,14 +5,20 @@ their spread holds the solver's luck as well as the cards'. The deals are shared
 those that measure the progress of a build's solves.
 """
 
+import itertools
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
-from abstraction_cli.evaluation.finished import Finished, Measurement
+from abstraction_cli.evaluation.finished import Finished, Measurement, Piece
 from abstraction_cli.evaluation.players import Pair
+from abstraction_cli.evaluation.results import lengths_text
 from abstraction_cli.evaluation.results_file import Outcome
 from abstraction_cli.evaluation.verdict import Verdict, judge, mean_convergence
+from abstraction_cli.games.rules import digest_of
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import play_match
@@ -38,8 +44,13 @@ class Played:
         return Estimate.over_seeds(self.by_seed)
 
 
+def _play(runner: Runner, ours: Strategy, theirs: Strategy, *, deals: int, seed: int, label: str) -> list[float]:
+    estimates = play_match(ours.flat_table(), theirs.flat_table(), deals=deals, seed=seed, runner=runner, label=label)
+    return [number for estimate in estimates for number in estimate]
+
+
 class Matches:
-    """Plays pairs with each of a contest's seeds, unless a match is already finished."""
+    """Plays pairs with each of a contest's seeds, unless a match is already finished. The runner may have Dask's workers."""
 
     def __init__(self, contest: Contest, finished: Finished, runner: Runner) -> None:
         self._contest = contest
@@ -65,19 +76,14 @@ class Matches:
     def are_finished(self, pairs: Sequence[Pair], *, iterations: int, deals: int) -> bool:
         return all(self._find(self._match(pair, seed, iterations, deals)) for pair in pairs for seed in self._seeds)
 
-    def _outcome(self, pair: Pair, match: Measurement, deals: int) -> Outcome:
-        label = f"{pair.build} against {pair.opponent}" + (f", seed {match.seed}" if len(self._seeds) > 1 else "")
-        if found := self._find(match):
-            self._runner.progress.say(f"{label}: reusing the match at {found.solves[0].iterations:,} iterations")
-            return found
-        deals = self._deals_a_seed(deals)
+    def _label(self, pair: Pair, seed: int) -> str:
+        return f"{pair.build} against {pair.opponent}" + (f", seed {seed}" if len(self._seeds) > 1 else "")
 
-        def play(ours: Strategy, theirs: Strategy) -> list[float]:
-            tables = ours.flat_table(), theirs.flat_table()
-            estimates = play_match(*tables, deals=deals, seed=match.seed, runner=self._runner, label=label)
-            return [number for estimate in estimates for number in estimate]
-
-        return self._finished.run(match, play, self._runner, path=pair.build / "match", deals=deals)
+    def _piece(self, pair: Pair, match: Measurement, deals: int) -> Piece:
+        """A build's matches may run side by side, so each has checkpoints of its own."""
+        work = partial(_play, deals=self._deals_a_seed(deals), seed=match.seed, label=self._label(pair, match.seed))
+        opponent = digest_of([os.path.realpath(pair.opponent) if isinstance(pair.opponent, Path) else pair.opponent])
+        return Piece(match, work, pair.build / f"match-{opponent[:8]}-{match.seed}")
 
     def _result(self, outcomes: Sequence[Outcome], deals: int) -> Played:
         by_seed, *alone = (
@@ -103,8 +109,19 @@ class Matches:
 
     def play(self, pairs: Sequence[Pair], *, iterations: int | None, deals: int) -> dict[Pair, Played]:
         """Each pair's result. One seed's matches are all played before the next seed's strategies are needed."""
-        outcomes: dict[Pair, list[Outcome]] = {pair: [] for pair in pairs}
-        for seed in self._seeds:
-            for pair, found in outcomes.items():
-                found.append(self._outcome(pair, self._match(pair, seed, iterations, deals), deals))
-        return {pair: self._result(found, deals) for pair, found in outcomes.items()}
+        outcomes: dict[tuple[Pair, int], Outcome] = {}
+        pieces: dict[tuple[Pair, int], Piece] = {}
+        runner, finished, own_deals = self._runner, self._finished, self._deals_a_seed(deals)
+        for seed, pair in itertools.product(self._seeds, dict.fromkeys(pairs)):
+            match = self._match(pair, seed, iterations, deals)
+            if found := self._find(match):
+                outcomes[pair, seed], length = found, lengths_text(*(solve.iterations for solve in found.solves))
+                runner.progress.say(f"{self._label(pair, seed)}: reusing the match at {length} iterations")
+            else:
+                pieces[pair, seed] = self._piece(pair, match, deals)
+        if runner.has_engine:
+            played = finished.run_on_workers(list(pieces.values()), runner, deals=own_deals)
+        else:
+            played = (finished.run(piece, runner, deals=own_deals) for piece in pieces.values())
+        outcomes.update(zip(pieces, played, strict=True))
+        return {pair: self._result([outcomes[pair, seed] for seed in self._seeds], deals) for pair in pairs}

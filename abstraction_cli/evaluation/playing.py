@@ -12,7 +12,7 @@ from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import Converging
-from abstraction_cli.evaluation.finished import Finished, Measurement
+from abstraction_cli.evaluation.finished import Finished, Measurement, Piece
 from abstraction_cli.evaluation.matches import Played
 from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, Player
 from abstraction_cli.evaluation.results import Result
@@ -42,13 +42,13 @@ def head_to_head(ours: Strategy, theirs: Strategy, runner: Runner) -> float:
 
 
 class Play:
-    """What a measure works with. `shared_runner` may have Dask's workers, which solves and matches could not use."""
+    """What a measure works with. `shared_runner` may have Dask's workers, and `runner` keeps to this process."""
 
     def __init__(self, contest: Contest, runner: Runner, shared_runner: Runner, scratch: Path | None) -> None:
         self.contest, self.setup, self.game = contest, contest.setup, contest.game
         self.is_exact, self.setup_of = contest.is_exact, contest.setup_of
         self.runner, self.shared_runner = runner, shared_runner
-        self._solves = SampledSolves(self.setup_of, runner, scratch)
+        self._solves = SampledSolves(self.setup_of, runner, shared_runner, scratch)
         self.finished = Finished(contest, self._solves, runner.progress)
         self._held: dict[Player, Solution] = {}
         self._game_values: dict[Path, float] = {}
@@ -89,7 +89,9 @@ class Play:
         if found := self.finished.find(wanted):
             runner.progress.say(f"{label}: reusing the one at {found.solves[0].iterations:,} iterations")
             return found
-        return self.finished.run(wanted, work, runner, path=path, deals=self.setup.deals)
+        return self.finished.run(
+            Piece(wanted, lambda _, strategy: work(strategy), path), runner, deals=self.setup.deals
+        )
 
     def game_value(self, folder: Path) -> float:
         """What the first seat wins when an exact solve plays itself."""
@@ -100,7 +102,7 @@ class Play:
 
     @cached_property
     def _converging(self) -> Converging:
-        return Converging(self.contest, self._solves, self.finished, self.runner)
+        return Converging(self.contest, self._solves, self.finished, self.shared_runner)
 
     @cached_property
     def matches(self) -> dict[Pair, list[Played]]:
@@ -136,12 +138,13 @@ class Play:
             self._held = dict(opponents)
 
 
-def results_of(contest: Contest, runner: Runner, shared_runner: Runner | None = None) -> Iterator[Result]:
-    """Each result, as soon as it is final."""
+def results_of(
+    contest: Contest, runner: Runner, shared_runner: Runner | None = None, scratch: Path | None = None
+) -> Iterator[Result]:
+    """Each result, as soon as it is final. With Dask's workers, `scratch` must be a temporary folder that all see."""
     may_go_on = contest.may_lengthen and contest.first_iterations < contest.most_iterations
     is_wanted_again = may_go_on or (len(contest.seeds) > 1 and contest.questions.measures_alone)
     with contextlib.ExitStack() as stack:
-        scratch = None
-        if is_wanted_again and not (contest.is_exact or contest.setup.effort.store):
+        if is_wanted_again and not (scratch or contest.is_exact or contest.setup.effort.store):
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="abstraction-")))
         yield from Play(contest, runner, shared_runner or runner, scratch).results()

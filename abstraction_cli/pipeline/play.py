@@ -12,7 +12,7 @@ from abstraction_cli.evaluation.playing import results_of
 from abstraction_cli.evaluation.results import Result
 from abstraction_cli.evaluation.results_file import ResultsFile
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.pipeline.execute import holding
+from abstraction_cli.pipeline.execute import SCHEDULER_FOLDER, holding
 from abstraction_cli.pipeline.running import run_if_stale
 from abstraction_cli.pipeline.survey import check_survey, plan_survey
 from abstraction_cli.pipeline.work import Work
@@ -47,9 +47,19 @@ def solve_folder(folder: Path, request: SolveRequest, work: Work) -> SolveResult
     return SolveResult(setup.game, setup.solve, convergence)
 
 
+def _contest(questions: Questions, work: Work) -> Contest:
+    contest = Contest(questions, work.memory)
+    if work.scheduler and contest.is_exact:
+        raise InputError(
+            f"--scheduler shares out sampled solves and their measures, and here {contest.game.name} is measured "
+            "exactly, in one process. Leave it out, or add --sampled"
+        )
+    return contest
+
+
 def cost_of_playing(questions: Questions, work: Work) -> tuple[Record, list[str]]:
     """What the measures in play would take, as JSON and as text. It makes the same checks, and writes nothing."""
-    return cost_of(Contest(questions, work.memory), work.threads, work.memory)
+    return cost_of(_contest(questions, work), work.threads, work.memory)
 
 
 def _survey(questions: Questions, work: Work) -> Generator[tuple[MapFolder, Result], None, None]:
@@ -71,13 +81,14 @@ def _play(questions: Questions, work: Work) -> Generator[tuple[MapFolder, Result
     if work.scheduler:  # whose workers' files go through the first folder
         written.append(questions.folders[0])
     with holding(written, wait=work.wait, progress=work.progress), contextlib.ExitStack() as stack:
-        contest = Contest(questions, work.memory)
+        contest = _contest(questions, work)
         for line in cost_of(contest, work.threads, work.memory)[1]:
             work.progress.say(line)
         engine = stack.enter_context(work.engine(questions.folders[0]))
         runner = stack.enter_context(work.runner())
         shared_runner = stack.enter_context(work.runner(engine=engine)) if engine else None
-        for result in results_of(contest, runner, shared_runner):
+        scratch = (questions.folders[0] / SCHEDULER_FOLDER).absolute() if engine else None
+        for result in results_of(contest, runner, shared_runner, scratch):
             yield contest.setup_of(Path(result.build)).maps(Path(result.build)), result
 
 

@@ -15,6 +15,8 @@ Which method to call:
 | runs on this process's threads | are written by the work itself | `run` |
 | may run in other processes | are wanted one by one | `share` |
 | may run in other processes | are rows of the caller's arrays | `fill` |
+
+Long jobs that have passes and checkpoints of their own, such as the solves of a league, go to `jobs`.
 """
 
 from __future__ import annotations
@@ -27,7 +29,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 
@@ -51,6 +53,14 @@ class Engine(Protocol):
 
     def results(self, work: Callable[[slice], T], blocks: Sequence[slice], label: str) -> Iterator[T]:
         """Yield work(rows) for each block, in order."""
+
+
+@runtime_checkable
+class JobEngine(Protocol):
+    """An engine whose processes can also run whole jobs."""
+
+    def jobs(self, jobs: Sequence[Callable[[Runner], T]], *, checkpoint_seconds: float) -> Iterator[T]:
+        """Yield each job's result, in order."""
 
 
 def frozen(array: Array) -> Array:
@@ -109,7 +119,9 @@ class Runner:
         memory: MemoryLimit | None = None,
         checkpoint_seconds: float = checkpoints.DEFAULT_SECONDS,
         engine: Engine | None = None,
+        stop: threading.Event | None = None,
     ) -> None:
+        """Another thread can end its passes by setting `stop`, which is also set when the runner is closed."""
         self.progress = progress or Progress()
         self.memory = memory or MemoryLimit()
         self.checkpoints = Checkpoints()  # keeps nothing, until `working_on` names a file
@@ -120,7 +132,7 @@ class Runner:
         self._engine = engine
         on_refusal = partial(_say_fewer_threads, self.progress, self.threads)
         self._pool = ThreadPool(self.threads, on_refusal) if self.threads > 1 else None
-        self._closed = threading.Event()
+        self._closed = stop or threading.Event()
         self._is_background = False
 
     def __enter__(self) -> Runner:
@@ -256,6 +268,17 @@ class Runner:
             deque(map(put, self.share(work, count, block, label, checkpointed=checkpointed)), maxlen=0)
         else:  # each thread can put its own results, which is faster
             self.run(lambda rows: put(work(rows)), count, block, label)
+
+    def jobs(self, jobs: Sequence[Callable[[Runner], T]], label: str) -> Iterator[T]:
+        """Yield job(a runner) for each job in order: side by side on the engine's workers, or else in turn on this one.
+
+        A job is pickled as the work of `share` is, and returns plain data. If its worker is lost, it is run again from
+        the top, so it must keep checkpoints, and replace whole any file that it writes.
+        """
+        if not isinstance(self._engine, JobEngine):
+            return (job(self) for job in jobs)
+        results = self._engine.jobs(jobs, checkpoint_seconds=self._checkpoint_seconds)
+        return self._with_progress(_slices(len(jobs), 1), results, label)
 
     def _with_checkpoints(self, work: Callable[[slice], T], blocks: list[slice], label: str) -> Iterator[T]:
         """Yield the results that are in checkpoints, and then compute and save the others.

@@ -87,7 +87,7 @@ def install(say_stopped: Callable[[int], object]) -> None:
     start_thread(watch)  # if the system refuses, a stop merely waits for the call into C to return
 
 
-def stop_this_thread_by(event: threading.Event) -> None:
+def stop_this_thread_by(event: threading.Event | None) -> None:
     """Signals reach only the main thread. Any other is stopped by an event, and gets CancelledError instead."""
     _this_thread.stop = event
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from abstraction_cli.betting.rules import betting_of
-from abstraction_cli.errors import InputError
+from abstraction_cli.errors import InputError, RunError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.bucket_map import BucketMap
@@ -20,6 +20,17 @@ class Build:
     game: Game
     abstraction: CardAbstraction
     digests: tuple[str, ...]  # the sha256 of each round's buckets
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process is sent the folder's path, and opens the maps for itself."""
+        return _opened_again, (self.folder.absolute(), self.game, self.digests)
+
+
+def _opened_again(folder: Path, game: Game, digests: tuple[str, ...]) -> Build:
+    build = playable(MapFolder(folder))
+    if (build.game, build.digests) != (game, digests):
+        raise RunError(f"{folder} has been built again since this command began. Run the command again")
+    return build
 
 
 @dataclass(frozen=True, kw_only=True)

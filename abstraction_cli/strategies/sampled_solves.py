@@ -6,14 +6,16 @@ passes over only what earlier commands stored. Only the strategies of one seed a
 A length of None asks for the stored solve as it is, which is never solved further.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.strategies.builds import Build
 from abstraction_cli.strategies.sampled import solve_by_sampling
 from abstraction_cli.strategies.solver_setup import SolverSetup
-from abstraction_cli.strategies.solves import AbstractGame, Convergence, Solution, Solve
+from abstraction_cli.strategies.solves import AbstractGame, Convergence, Effort, Solution, Solve
 from abstraction_cli.strategies.stored import open_solve
 from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
@@ -23,16 +25,40 @@ def solve_of(setup: SolverSetup, seed: int) -> Solve:
     return setup.solve if setup.is_exact else replace(setup.solve, seed=seed)
 
 
-def stored_solution(setup: SolverSetup, folder: Path, solve: Solve) -> Solution:
-    """A folder's stored solve. Its tables stay on disk until they are used. A missing or stale one is refused."""
-    found = open_solve(setup.build(folder), solve)
+def stored_solution(build: Build, solve: Solve) -> Solution:
+    """A build's stored solve. Its tables stay on disk until they are used. A missing or stale one is refused."""
+    found = open_solve(build, solve)
     return Solution(found.strategy, found.convergence)
 
 
-class SampledSolves:
-    """Solves builds, each by its setup. `scratch` is a folder for the solves that may not be stored and must go on."""
+@dataclass(frozen=True)
+class SolveOrder:
+    """All that a process needs to get one solve. It holds no strategy, so it is small enough to send to a worker."""
 
-    def __init__(self, setup_of: Callable[[Path], SolverSetup], runner: Runner, scratch: Path | None) -> None:
+    build: Build
+    solve: Solve
+    effort: Effort | None  # None for the stored solve as it is
+    deals: int
+
+    def solution(self, runner: Runner) -> Solution:
+        if self.effort is None:
+            return stored_solution(self.build, self.solve)
+        return solve_by_sampling(self.build, self.effort, runner, deals=self.deals, name=self.solve.solver)
+
+    def convergence(self, runner: Runner) -> Convergence:
+        return self.solution(runner).convergence
+
+
+class SampledSolves:
+    """Solves builds, each by its setup. `shared_runner` may have Dask's workers.
+
+    `scratch` is a folder for the solves that may not be stored, and that must go on or be read by another process.
+    """
+
+    def __init__(
+        self, setup_of: Callable[[Path], SolverSetup], runner: Runner, shared_runner: Runner, scratch: Path | None
+    ) -> None:
+        self._shared_runner = shared_runner
         self._setup_of = setup_of
         self._runner = runner
         self._scratch = scratch
@@ -54,28 +80,47 @@ class SampledSolves:
     def length(self, folder: Path, seed: int, iterations: int | None) -> int:
         """The iterations of the solve that `solution` would give."""
         setup = self._setup_of(folder)
-        return iterations or stored_solution(setup, folder, solve_of(setup, seed)).convergence.iterations
+        return iterations or stored_solution(setup.build(folder), solve_of(setup, seed)).convergence.iterations
 
     def still_stands(self, folder: Path, seed: int, earlier: Convergence) -> bool:
         """Whether a solve that an earlier command measured is the stored one, or one that it has gone on from."""
         stored = self.stored(folder, seed)
         return stored == earlier or stored.iterations > earlier.iterations
 
-    def _solve(self, folder: Path, seed: int, iterations: int | None, deals: int) -> Solution:
-        setup, place = self._setup_of(folder), folder.resolve()
+    def order(self, folder: Path, *, seed: int, iterations: int | None, deals: int) -> SolveOrder:
+        """How to get the solve of exactly that length. If it has to be run, `deals` measure its progress."""
+        setup = self._setup_of(folder)
+        build, solve = setup.build(folder), solve_of(setup, seed)
         if iterations is None:
-            return stored_solution(setup, folder, solve_of(setup, seed))
-        self.stored(folder, seed)
-        reuse = setup.effort.reuse or (place, seed) in self._solved
+            return SolveOrder(build, solve, None, deals)
+        is_passed = self.stored(folder, seed).iterations > iterations
+        reuse = setup.effort.reuse or (folder.resolve(), seed) in self._solved
         effort = replace(setup.effort, iterations=iterations, seed=seed, reuse=reuse, scratch=self._scratch)
-        solution = solve_by_sampling(setup.build(folder), effort, self._runner, deals=deals, name=setup.solve.solver)
-        self._solved.add((place, seed))
-        return solution
+        if self._shared_runner.has_engine:  # a worker can hand its solve over only as a file
+            is_kept = effort.store and not is_passed and os.access(folder, os.W_OK)
+            scratch = None if is_kept else self._scratch
+            effort = replace(effort, reuse=reuse and not is_passed, for_the_file=True, scratch=scratch)
+        return SolveOrder(build, solve, effort, deals)
 
     def solution(self, folder: Path, *, seed: int, iterations: int | None, deals: int) -> Solution:
-        """The solve of exactly that length. If it has to be run, its progress is measured over `deals` deals."""
+        """Carry out that order in this process, unless its solve is held already."""
         key = folder.resolve(), seed, iterations
         self._held = {other: held for other, held in self._held.items() if other[1:] == key[1:]}
         if key not in self._held:
-            self._held[key] = self._solve(folder, seed, iterations, deals)
+            self._held[key] = self.order(folder, seed=seed, iterations=iterations, deals=deals).solution(self._runner)
+            self._solved.add(key[:2])
         return self._held[key]
+
+    def solve_on_workers(self, wanted: Iterable[tuple[Path, int]], *, iterations: int, deals: int) -> None:
+        """Bring the solves of some folders and seeds to one length side by side, so that their orders find them."""
+        orders = {
+            (folder.resolve(), seed): self.order(folder, seed=seed, iterations=iterations, deals=deals)
+            for folder, seed in wanted
+            if self.stored(folder, seed).iterations != iterations
+        }
+        runner, jobs = self._shared_runner, [order.convergence for order in orders.values()]
+        if jobs:
+            runner.progress.say(f"{len(jobs)} x solve to {iterations:,} iterations, on Dask's workers")
+        for key, _ in zip(orders, runner.jobs(jobs, "solves"), strict=True):
+            self._solved.add(key)
+            runner.progress.say(f"{orders[key].build.folder}: solved with seed {key[1]}")

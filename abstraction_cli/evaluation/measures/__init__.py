@@ -33,7 +33,4 @@ def questions_of(*, solver_flags: tuple[str, ...] = (), **flags: Any) -> Questio
     for each in every:
         if each.given and each not in measures:
             raise InputError(each.if_not_asked or f"{each.given[0]} needs {each.main_flag}")
-    if "--scheduler" in solver_flags and not (asked.sampling_flags and any(m.uses_scheduler for m in asked.in_play)):
-        wanted = " or ".join(each.main_flag for each in given.in_play if each.uses_scheduler)
-        raise InputError(f"--scheduler shares out the flops of a best response, so it needs {wanted} --sampled")
     return asked

@@ -16,9 +16,12 @@ import re
 import sys
 import time
 import warnings
+from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 import distributed
+from distributed.comm import get_address_host
 
 from abstraction_cli import __version__
 from abstraction_cli.errors import InputError, RunError, shown
@@ -67,7 +70,11 @@ class Connection:
         self._timeout = timeout
         self._progress = progress
         self._client: Any = None
-        self.worker_threads = 0  # of all workers together, when last counted
+        self.host_threads: Counter[str] = Counter()  # of each machine's workers, when last counted
+
+    @property
+    def worker_threads(self) -> int:
+        return self.host_threads.total()
 
     def open(self) -> None:
         """Connect, wait for a worker, and refuse a cluster whose workers could not run our blocks."""
@@ -99,9 +106,10 @@ class Connection:
         deadline = time.monotonic() + self._timeout
         while True:
             try:
-                self.worker_threads = sum(self._client.nthreads(callback_timeout=self._timeout).values())
+                workers = self._client.nthreads(callback_timeout=self._timeout).items()
             except (OSError, RuntimeError, AttributeError):
                 raise self._lost() from None
+            self.host_threads = Counter(get_address_host(each) for each, threads in workers for _ in range(threads))
             if self.worker_threads:
                 return
             if time.monotonic() > deadline:
@@ -144,6 +152,16 @@ class Connection:
         except Exception:
             raise self._lost() from None
 
+    def ended(self, futures: Collection[Any]) -> list[Any]:
+        """Those of some tasks that have ended. If none does in a moment, the workers are counted again."""
+        deadline = time.monotonic() + 5 * POLL_SECONDS
+        while not (ended := [future for future in futures if future.done()]):
+            if time.monotonic() > deadline:
+                self.await_workers()
+                break
+            time.sleep(POLL_SECONDS / 10)
+        return ended
+
     def wait_for(self, future: Any) -> float:
         """Wait for a task to end, and return the seconds that it took on its worker."""
         while True:
@@ -163,7 +181,7 @@ class Connection:
     def _failure(self, future: Any, error: Exception) -> RunError:
         """Say whose fault a failed task is."""
         if isinstance(error, distributed.KilledWorker):
-            return RunError("one block ended several Dask workers in a row; they may be short of memory")
+            return RunError("one task ended several Dask workers in a row; they may be short of memory")
         if self._client.status != "running" or future.cancelled():
             return self._lost()
         if isinstance(error, ImportError):

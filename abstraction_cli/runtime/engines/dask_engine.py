@@ -1,8 +1,10 @@
-"""Blocks on the workers of a Dask cluster. This needs the `dask` extra.
+"""Blocks and jobs on the workers of a Dask cluster. This needs the `dask` extra.
 
 A block often takes only milliseconds, which is about what Dask spends on handling a task. So a task is several
 consecutive blocks, as many as the timing of earlier tasks suggests. That grouping changes no result, because each block
 is still computed by itself. `dask_connection` talks to the scheduler, and `shared_folder` carries the data.
+
+A job is one task, and is submitted only when a worker is free, so that none waits behind a long one.
 """
 
 import math
@@ -14,8 +16,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.data_files import read_data
 from abstraction_cli.runtime.engines.dask_connection import POLL_SECONDS, Connection
+from abstraction_cli.runtime.engines.dask_job import run_job
 from abstraction_cli.runtime.engines.shared_folder import PassWriter
 from abstraction_cli.runtime.progress import Progress
 
@@ -94,6 +98,37 @@ class DaskEngine:
         self._longest_block = max(self._longest_block, self._block_seconds[kind])
         self._tasks += 1
         self._task_seconds += seconds
+
+    def _submit_job(self, job: Callable[[Runner], T], checkpoint_seconds: float) -> tuple[Any, Path]:
+        """A job travels as a pass of one block."""
+        hosts, result_path = dict(self._connection.host_threads), self._writer.new_path()
+        work_path, _ = self._writer.write(
+            lambda rows: run_job(job, checkpoint_seconds=checkpoint_seconds, host_threads=hosts)
+        )
+        task = {"work_path": str(work_path), "result_path": str(result_path)}
+        return self._connection.submit(**task, blocks=(slice(1),), priority=0), result_path
+
+    def jobs(self, jobs: Sequence[Callable[[Runner], T]], *, checkpoint_seconds: float) -> Iterator[T]:
+        """Yield each job's result, in order."""
+        started, connection = time.monotonic(), self._connection
+        connection.await_workers()
+        waiting = deque(enumerate(jobs))
+        running: dict[Any, tuple[int, Path]] = {}
+        results: dict[int, T] = {}
+        for wanted in range(len(jobs)):
+            while wanted not in results:
+                while waiting and len(running) < connection.worker_threads:
+                    number, job = waiting.popleft()
+                    future, result_path = self._submit_job(job, checkpoint_seconds)
+                    running[future] = number, result_path
+                for future in connection.ended(running):
+                    number, result_path = running.pop(future)
+                    self._task_seconds += connection.wait_for(future)
+                    self._tasks += 1
+                    [results[number]] = self._take_results(result_path)
+                    future.release()  # or Dask would run it again if its worker were lost
+            yield results.pop(wanted)
+        self._seconds_in_passes += time.monotonic() - started
 
     def results(self, work: Callable[[slice], T], blocks: Sequence[slice], label: str) -> Iterator[T]:
         """Yield work(rows) for each block, in order."""
