@@ -118,6 +118,7 @@ def evaluate(
     With --exploitability, --asymmetric, --against or --league, solve the game on the buckets as `abstraction solve`
     does, and measure what the strategy wins or loses a hand. A small game is measured exactly. In a large one, such as
     hold'em, a match is played on sampled deals, and the solves are doubled until more solving could not overturn it.
+    The games of a match or league may differ in bet sizes. Each side then translates the other's bets.
 
     \b
     Examples:

@@ -12,6 +12,7 @@ from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, Player, unmist
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.settings import MAX_SEED
+from abstraction_cli.playing.matches import shared_table
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
 from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solvers_by_name
@@ -127,6 +128,32 @@ def _check(asked: Questions, game: Game) -> None:
         raise InputError("--max-iterations is the budget of --against or --league; with no match, give --iterations")
 
 
+def _check_games(asked: Questions, builds: Sequence[MapFolder]) -> None:
+    """Builds must be of one game, unless their games differ only in their trees and every measure can leave a tree."""
+    first = builds[0]
+    for other in builds:
+        check_comparable([other], betting_too=True)
+        if other.game == first.game:
+            continue
+        if other.game.cards_digest != first.game.cards_digest:
+            check_comparable([first, other], betting_too=True)
+        try:
+            shared_table(first.game, other.game)
+        except InputError as error:
+            raise InputError(f"{first.folder} and {other.folder} have different rules: {error}") from None
+        of_one_tree = [measure.main_flag for measure in asked.in_play if not measure.leaves_the_tree]
+        if flags := of_one_tree + _given({f"--against {EQUILIBRIUM}": asked.has_equilibrium}):
+            raise InputError(
+                f"{first.folder} and {other.folder} have different betting trees, and {flags[0]} keeps to one tree. "
+                f"Measure each build by itself, or play a match: {asked.a_match}"
+            )
+        if asked.exact_flags and not asked.stored:
+            raise InputError(
+                f"{first.folder} and {other.folder} have different betting trees, so their solves are sampled. For "
+                f"{', '.join(asked.exact_flags)}, solve each build first, and then add --stored"
+            )
+
+
 def _has_files(folder: Path, solve: Solve) -> bool:
     return all(os.path.lexists(folder / file) for file in solve.files)
 
@@ -135,13 +162,14 @@ def _has_sampled_solve(asked: Questions, folder: Path, seed: int) -> bool:
     return _has_files(folder, Solve(solver=MONTE_CARLO if asked.solver == CFR else asked.solver, seed=seed))
 
 
-def _requests(asked: Questions) -> dict[Path, SolveRequest]:
+def _requests(asked: Questions, *, is_one_game: bool) -> dict[Path, SolveRequest]:
     """How each folder is solved. With --stored, what the flags leave open is decided by the solves that are there."""
+    needs_sampling = asked.effort.seed and not asked.exact_flags if asked.stored else not is_one_game
     request = SolveRequest(
         effort=asked.effort,
         asymmetric=asked.asymmetric,
         solver=asked.solver,
-        sampled=bool(asked.sampling_flags or (asked.stored and asked.effort.seed and not asked.exact_flags)),
+        sampled=bool(asked.sampling_flags or needs_sampling),
         deals=asked.deals,
         best_response=any(measure.prefers_exact for measure in asked.in_play) and not asked.sampling_flags,
         equilibrium=asked.has_equilibrium,
@@ -160,20 +188,22 @@ def _requests(asked: Questions) -> dict[Path, SolveRequest]:
 class Contest:
     """Some questions about play, and the solves that will answer them.
 
-    Builds that are solved alike share a setup. `setup` is a sampled one if there is any, and serves for what all have
-    in common. `is_exact` says whether the measures count every deal, which they can only if all share an exact setup.
+    Builds of one game that are solved alike share a setup. `setup` is a sampled one if there is any, and serves for
+    what all have in common. `is_exact` says whether the measures count every deal, which they can only if all share an
+    exact setup.
     """
 
     def __init__(self, asked: Questions, limit: MemoryLimit) -> None:
         self.questions, self.game = asked, MapFolder(asked.folders[0]).game
         _check(asked, self.game)
-        check_comparable(list(map(MapFolder, asked.every_folder)), betting_too=True)
-        alike: dict[SolveRequest, list[Path]] = {}
-        for folder, request in _requests(asked).items():
-            alike.setdefault(request, []).append(folder)
+        builds = {folder: MapFolder(folder) for folder in asked.every_folder}
+        _check_games(asked, list(builds.values()))
+        alike: dict[tuple[Game, SolveRequest], list[Path]] = {}
+        for folder, request in _requests(asked, is_one_game=len({each.game for each in builds.values()}) == 1).items():
+            alike.setdefault((builds[folder].game, request), []).append(folder)
         advice = "".join(measure.if_too_large(asked.folders, self.game) for measure in asked.in_play)
         advice += f"Play a sampled match instead: {asked.a_match}"
-        self.setups = [SolverSetup(folders, request, limit, if_too_large=advice) for request, folders in alike.items()]
+        self.setups = [SolverSetup(folders, how, limit, if_too_large=advice) for (_, how), folders in alike.items()]
         self._setup_of = {
             folder.resolve(): setup
             for setup, folders in zip(self.setups, alike.values(), strict=True)
@@ -207,6 +237,10 @@ class Contest:
 
     def setup_of(self, folder: Path) -> SolverSetup:
         return self._setup_of[folder.resolve()]
+
+    def has_two_trees(self, pair: Pair) -> bool:
+        """A fixed strategy plays on its opponent's tree."""
+        return len({self.setup_of(folder).game.betting for folder in pair.folders}) > 1
 
     def stored_solution(self, player: Player, seed: int) -> Solution:
         """What --stored plays for a build or for the equilibrium, which may lie in any of the builds."""

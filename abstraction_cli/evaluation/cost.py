@@ -1,41 +1,47 @@
 """The rough time and the memory of a contest, before any of it runs. No credit is taken for what is stored."""
 
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
 from abstraction_cli.betting.rules import is_zero_sum_for_two
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import next_length
+from abstraction_cli.evaluation.players import Pair
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.strategies.solver_setup import SolveCost, on_threads
 
 _DEAL_SECONDS_A_ROUND = 1.15e-6  # of a duplicate match, on one core of a 2 GHz Xeon
+_SLOWER_AT_A_TABLE = 3  # for a match between two trees
 
 
-def step_seconds(contest: Contest, *, builds: int, pairs: int, iterations: int, deals: int, threads: int) -> float:
+def step_seconds(
+    contest: Contest, builds: Collection[Path], pairs: Sequence[Pair], *, iterations: int, deals: int, threads: int
+) -> float:
     """The time to add `iterations` to some builds' solves of every seed, and then to play some pairs."""
-    game, solves = contest.setup.game, builds * len(contest.seeds)
-    matches = builds + pairs  # a build plays its earlier self, to measure its progress; the seeds share the deals
-    solving = iterations * contest.setup.solver.iteration_seconds(game)
+    game, setups = contest.game, map(contest.setup_of, builds)
+    # A build plays its earlier self, to measure its progress. The seeds share the deals.
+    matches = len(builds) + sum(_SLOWER_AT_A_TABLE if contest.has_two_trees(pair) else 1 for pair in pairs)
+    solving = len(contest.seeds) * iterations * sum(each.solver.iteration_seconds(each.game) for each in setups)
     playing = deals * _DEAL_SECONDS_A_ROUND * len(game.rounds)
     playing *= max(contest.setup.seats - 1, 1 if is_zero_sum_for_two(game) else 2)
-    return round(on_threads(solves * solving + matches * playing, threads), 1)
+    return round(on_threads(solving + matches * playing, threads), 1)
 
 
 def _with_doubling(contest: Contest, threads: int) -> Record:
     """The keys of a sampled contest's cost. Those of its budget are there only if the solves may be lengthened."""
     asked = contest.questions
-    builds, pairs = len({folder.resolve() for folder in asked.every_folder}), len(asked.pairs)
+    builds, pairs = {folder.resolve() for folder in asked.every_folder}, asked.pairs
     done, length, deals = 0, contest.first_iterations, contest.deals
     steps = []
     while length:
-        steps.append(
-            step_seconds(contest, builds=builds, pairs=pairs, iterations=length - done, deals=deals, threads=threads)
-        )
+        steps.append(step_seconds(contest, builds, pairs, iterations=length - done, deals=deals, threads=threads))
         done, length = length, (contest.may_lengthen and next_length(length, contest.most_iterations)) or 0
         deals *= 1 if asked.deals else 2
     budget = {"max_iterations": contest.most_iterations, "max_seconds": round(sum(steps), 1)} if len(steps) > 1 else {}
     return {
-        "solves": builds * len(contest.seeds),
+        "solves": len(builds) * len(contest.seeds),
         "iterations": contest.first_iterations,
         "seconds": steps[0],
         **budget,
@@ -46,9 +52,12 @@ def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record,
     """What --dry-run prints, as JSON and as text. A measure that would not fit in memory is refused."""
     asked = contest.questions
     cost: Record = contest.setup.cost(threads)._asdict() | {"max_iterations": None, "max_seconds": None}
+    if len(contest.setups) > 1:  # which are all held at once
+        cost["memory"] = sum(setup.cost(threads).memory for setup in contest.setups)
+        limit.require("holding the solves of all these builds", cost["memory"])
     if asked.stored:
-        matches = 0 if contest.is_exact else len(asked.pairs)
-        seconds = step_seconds(contest, builds=0, pairs=matches, iterations=0, deals=contest.deals, threads=threads)
+        matches = [] if contest.is_exact else asked.pairs
+        seconds = step_seconds(contest, [], matches, iterations=0, deals=contest.deals, threads=threads)
         cost |= {"solves": 0, "iterations": None, "seconds": seconds}
     elif not contest.is_exact:
         cost |= _with_doubling(contest, threads)

@@ -96,6 +96,7 @@ class PlayMeasure(Measure, ABC):
     prefers_exact: ClassVar[bool] = False  # in a large game it is refused, unless sampling is asked for
     takes_all_builds: ClassVar[bool] = False  # `run` gets them together, even where it could get them one by one
     leaves_the_tree: ClassVar[bool] = False  # so it can compare builds whose games differ in bet sizes
+    uses_scheduler: ClassVar[bool] = False  # even on exact solves, its work goes to `Play.shared_runner`
 
     @property
     def seed_count(self) -> int:

@@ -49,7 +49,7 @@ def solve_folder(folder: Path, request: SolveRequest, work: Work) -> SolveResult
 
 def _contest(questions: Questions, work: Work) -> Contest:
     contest = Contest(questions, work.memory)
-    if work.scheduler and contest.is_exact:
+    if work.scheduler and contest.is_exact and not any(measure.uses_scheduler for measure in questions.in_play):
         raise InputError(
             f"--scheduler shares out sampled solves and their measures, and here {contest.game.name} is measured "
             "exactly, in one process. Leave it out, or add --sampled"

@@ -1,6 +1,6 @@
 """A finished build as the solvers see it: a game, and a card abstraction made of the folder's bucket maps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ class Build:
     game: Game
     abstraction: CardAbstraction
     digests: tuple[str, ...]  # the sha256 of each round's buckets
+    maps: MapFolder = field(compare=False)
 
     def __reduce__(self) -> tuple[object, ...]:
         """Another process is sent the folder's path, and opens the maps for itself."""
@@ -80,7 +81,8 @@ def playable(maps: MapFolder, *, read_maps: bool = True) -> Build:
         else _UnreadBuckets(each.indexer.groups, each.n_buckets, each.buckets, bucket_map=each)
         for each in rounds
     )
-    return Build(maps.folder, maps.game, abstraction, tuple(each.file.attribute("sha256", str) for each in rounds))
+    digests = tuple(each.file.attribute("sha256", str) for each in rounds)
+    return Build(maps.folder, maps.game, abstraction, digests, maps)
 
 
 def unit_of(game: Game) -> tuple[str, float]:

@@ -137,7 +137,7 @@ class League(PlayMeasure):
     results = (ExactPair, SampledPair, Standing)
     if_not_asked = "--seeds needs --league; for one solve of another seed, give --seed"
     sampling_flags = ("--seeds",)
-    takes_all_builds = True
+    takes_all_builds = leaves_the_tree = True
 
     league: bool = flag(False, "Play every pair of the builds, and rank them.")
     seeds: int | None = flag(

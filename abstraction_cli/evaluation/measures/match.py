@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -135,6 +135,13 @@ class SampledMatch(Step, _Seeded):
     alone_winnings: ChipsEstimate | None = None
     opponent_alone_winnings: ChipsEstimate | None = None
     cards_margin: Chips | None = None
+    opponent_game: str | None = None  # if its betting tree is another, and then each side's `Counts`
+    decisions: int | None = None
+    translated: int | None = None
+    by_rule: int | None = None
+    opponent_decisions: int | None = None
+    opponent_translated: int | None = None
+    opponent_by_rule: int | None = None
     steps: list[Step]
 
     @property
@@ -155,6 +162,20 @@ class SampledMatch(Step, _Seeded):
         name = f"winnings against {self.opponent}"
         yield from self.rows_in_play(name, self.milli(self.winnings))
         yield f"verdict on the {name} {self.how(self.solver)}", self.verdict or "not judged: evaluate it again"
+        if self.opponent_game:
+            ours, theirs = ("{translated} translated, {by rule} by rule".format_map(each) for each in self.off_tree())
+            yield f"decisions off the tree for the {name} {self.how(self.solver)}", f"{ours}\nopponent: {theirs}"
+
+    def off_tree(self) -> Iterator[dict[str, str]]:
+        """For each side of a match between two trees, the shares of its decisions that came after it left its own."""
+        for build, opponent, decisions, translated, by_rule in (
+            (self.build, self.opponent, self.decisions, self.translated, self.by_rule),
+            (self.opponent, self.build, self.opponent_decisions, self.opponent_translated, self.opponent_by_rule),
+        ):
+            if self.opponent_game:
+                shares = {"translated": translated or 0, "by rule": by_rule or 0}
+                players = {"build": build, "opponent": opponent}
+                yield players | {name: f"{count / (decisions or 1):.2%}" for name, count in shares.items()}
 
     def following(self, earlier: Self) -> Self:
         """It keeps the earlier match's steps that lead up to its own, if they are of its seeds."""
@@ -185,10 +206,10 @@ def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]
     steps, last, contest = list(map(Step.of, play.matches[pair])), play.matches[pair][-1], play.contest
     iterations = deals = seconds = command = None
     if needs := last.verdict.needs:
-        done, builds, threads = last.ours.iterations, len(pair.folders), play.runner.threads
+        done, threads = last.ours.iterations, play.runner.threads
         iterations, deals = min(needs.iterations * done, MAX_SAMPLES), min(needs.deals * last.deals, MAX_SAMPLES)
         more = iterations - done
-        seconds = step_seconds(contest, builds=builds, pairs=1, iterations=more, deals=deals, threads=threads)
+        seconds = step_seconds(contest, pair.folders, [pair], iterations=more, deals=deals, threads=threads)
         # Left to itself the command adds deals as it needs them, which is cheaper than playing them all at every step.
         flags = {
             "--max-iterations": iterations,
@@ -199,6 +220,7 @@ def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]
         command = command_line("evaluate", *words, *(word for given in flags.items() if given[1] for word in given))
     ours, theirs = play.setup_of(pair.build), play.setup_of(pair.folders[-1])
     is_uneven = any(len(set(lengths)) > 1 for lengths in last.lengths)
+    our_counts, their_counts = [astuple(each) for each in last.counts] or [(None, None, None)] * 2
     return SampledMatch(
         build=str(unmistakable(pair.build)),
         game=ours.game,
@@ -221,6 +243,13 @@ def sampled_match(play: Play, pair: Pair, opponent: str, words: Sequence[object]
         seats=play.setup.seats if last.alone else None,
         alone_winnings=last.alone[0] if last.alone else None,
         opponent_alone_winnings=last.alone[1] if last.alone else None,
+        opponent_game=theirs.game.name if last.counts else None,
+        decisions=our_counts[0],
+        translated=our_counts[1],
+        by_rule=our_counts[2],
+        opponent_decisions=their_counts[0],
+        opponent_translated=their_counts[1],
+        opponent_by_rule=their_counts[2],
         steps=steps,
     )
 
@@ -253,6 +282,11 @@ def sampled_tables(matches: Sequence[SampledMatch], cover: str = "") -> Iterator
         where = f"in one seat against {seats - 1} copies of the other" if seats > 2 else "against the other"
         rake = ", after the rake" if betting_of(matches[0].game).rake else ""
         yield Listing(f"What each wins {where}{rake}. The winnings above are half the difference.", alone)
+    yield Listing(
+        "The betting trees differ. These are the shares of each build's decisions that came after it translated a bet, "
+        "and that it made by its rule because its tree had no answer.",
+        [side for each in matches for side in each.off_tree()],
+    )
     yield Listing("The iterations of each seed's solve.", uneven)
     yield Listing("How the winnings moved as the solves were lengthened.", moves)
 
@@ -279,11 +313,12 @@ def what_it_would_take(matches: Sequence[SampledMatch], *, one_command: bool = F
 @dataclass(frozen=True)
 class Match(PlayMeasure):
     results = (ExactMatch, SampledMatch)
+    leaves_the_tree = True
 
     against: tuple[str, ...] = flag(
         (),
         "Play a match against another build's DIR, always-call, always-raise, or in a small game its equilibrium. "
-        "May be repeated.",
+        "The two builds' games may differ in bet sizes. May be repeated.",
         metavar="WHO",
     )
 
