@@ -4,6 +4,7 @@ import pytest
 
 from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.blocks import Runner
+from tests.playing.support import solved_builds
 from tests.support import build_config
 
 
@@ -33,3 +34,9 @@ def holdem20(tmp_path_factory):
 @pytest.fixture
 def holdem20_copy(holdem20, tmp_path):
     return shutil.copytree(holdem20, tmp_path / "copy")
+
+
+@pytest.fixture(scope="session")
+def solved_folders(tmp_path_factory):
+    """The folders of a few small builds with stored solves, by name. Tests only read them."""
+    return solved_builds(tmp_path_factory.mktemp("solved"))

@@ -1,5 +1,7 @@
 """Every parser of users' text, as a function of bytes. Each must return, or raise InputError with one line."""
 
+import functools
+from dataclasses import replace
 from types import SimpleNamespace
 
 from abstraction_cli.betting.state import State
@@ -16,6 +18,7 @@ from abstraction_cli.playing.dealer_client import Seat
 from abstraction_cli.playing.table import Table
 from abstraction_cli.playing.typed_actions import typed_action
 from abstraction_cli.runtime.units import parse_bytes
+from tests.playing.support import random_player
 
 HOLDEM = load_game("holdem")
 TABLE = Table(load_game("holdem-100bb"))
@@ -52,6 +55,24 @@ def _hands(path):
     return hands
 
 
+@functools.cache
+def _player():
+    """Its table is deeper than its tree, and has unequal stacks."""
+    solved = load_game("holdem-nolimit")
+    return random_player(solved, replace(solved, betting=replace(solved.betting, stack=(900, 500))))
+
+
+def _turn(path):
+    """A hand and its betting, which the C player reads. Its answer must be legal."""
+    hand, _, betting = path.read_bytes().decode(errors="surrogateescape").rpartition(":")
+    action = _player().act(hand, betting)
+    assert action in _player().probabilities(hand, betting) and _player().translation(betting)
+    try:
+        return _player().table.after(betting + action)
+    except InputError as error:
+        raise AssertionError(error) from None
+
+
 # By file name: the parser, and a clean file.
 PARSERS = {
     "config.toml": (lambda path: load_config(str(path)), (CONFIGS / "holdem-krwemd.toml").read_text()),
@@ -81,6 +102,7 @@ PARSERS = {
     "many.phhs": (_hands, "[1]\nvariant = 'NT'\nactions = ['d dh p1 AsKd']\n[2]\nvariant = 'PO'\nactions = []\n" * 2),
     "match.log": (_hands, "STATE:0:cc/cr4f:AsKd|8c8d/7h9hQh:-2|2:one|two\nSCORE:-2|2:one|two\n"),
     "hand.phh": (_hands, "variant = 'NT'\nactions = ['d dh p1 AsKd', 'd dh p2 ????', 'd db 7h9hQh', 'p2 sm 8c8d']\n"),
+    "turn.txt": (_turn, "AsKd-7h9hQh-2c:r5r14c/r20c/cr33"),
     "size.txt": (lambda path: parse_bytes("--memory", "".join(read_lines(path))), "1.5 GiB"),
 }
 

@@ -34,6 +34,8 @@ from abstraction_cli.runtime.units import describe_bytes
 )
 @click.option("--name", metavar="NAME", help=f"slumbot: the name of these buckets.  [default: {DEFAULT_NAME}]")
 @click.option("--game-name", metavar="NAME", help="slumbot: the GameName that it knows the game by.  [default: ours]")
+@click.option("--strategy", is_flag=True, help="c: also write a stored strategy, and a player for it.")
+@click.option("--solve", metavar="NAME", help="With --strategy: which stored solve.  [default: as for `strategy`]")
 @reading_options
 def export(
     *,
@@ -44,6 +46,8 @@ def export(
     ordered: bool,
     name: str | None,
     game_name: str | None,
+    strategy: bool,
+    solve: str | None,
     work: Work,
 ) -> None:
     """Write a build's buckets in a solver's layout.
@@ -55,6 +59,7 @@ def export(
                   class of hands, in the order of kdub0/hand-isomorphism.
       npy         The same tables as numpy arrays.
       c           Any build's tables, and a small C library that reads them.
+                  With --strategy, also a bot in C that plays the build's solve.
       poker-cfrm  One file with every round's table, for poker-cfrm.
       slumbot     Bucket files and parameter files for slumbot2019.
       poker-ai    The card_info_lut.joblib of poker_ai, for holdem-20.
@@ -63,8 +68,9 @@ def export(
     Examples:
       abstraction export out/holdem --format raw --to out/tables
       abstraction export out/holdem --format slumbot --to out/slumbot
+      abstraction export out/leduc --format c --strategy --to out/bot
     """
-    options = ExportOptions(ordered=ordered, name=name, game_name=game_name)
+    options = ExportOptions(ordered=ordered, name=name, game_name=game_name, strategy=strategy, solve=solve)
     outputs = prepare_export(folder, layout, to, round_names=round_names, options=options, notice=work.progress.say)
     if not work.dry_run:
         with work.runner() as runner:

@@ -42,9 +42,13 @@ def prepare_export(
         raise InputError("--ordered is for raw and npy")
     if layout != "slumbot" and (options.name is not None or options.game_name is not None):
         raise InputError("--name and --game-name are for slumbot")
+    if options.strategy and layout != "c":
+        raise InputError("--strategy is for --format c")
+    if options.solve is not None and not options.strategy:
+        raise InputError("--solve goes with --strategy")
     maps = MapFolder(folder)
     rounds = sorted(set(map(maps.game.round_named, round_names))) or maps.game.rounds
-    export = Export(maps.game, [maps.require(round_) for round_ in rounds], to, options)
+    export = Export(maps.game, [maps.require(round_) for round_ in rounds], to, options, maps)
     outputs = LAYOUTS[layout](export)
     for output in outputs:
         check_target(output.path)

@@ -12,6 +12,7 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.maps.bucket_map import BucketMap
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 
 
@@ -22,6 +23,8 @@ class ExportOptions:
     ordered: bool = False  # raw and npy: use the index that keeps the board's deal order
     name: str | None = None  # slumbot: the name of the bucketing
     game_name: str | None = None  # slumbot: its name for the game
+    strategy: bool = False  # c: write the player too
+    solve: str | None = None  # its solve, if not the default
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Export:
     maps: list[BucketMap]  # of the rounds to write, in order
     to: Path
     options: ExportOptions
+    folder: MapFolder  # the whole build
     notices: list[str] = field(default_factory=list)  # the writer adds what the user should know
 
 

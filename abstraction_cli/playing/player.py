@@ -19,7 +19,6 @@ from abstraction_cli.games.hand_text import hand_reader
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import playing
-from abstraction_cli.kernels.arrays import F32
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.notation.hands import parse_hand
@@ -143,10 +142,6 @@ class Player:
             for round_, each in enumerate(self.strategy.seats[0].abstraction)
         )
 
-    def strengths(self, round_: int) -> F32:
-        buckets = self.strategy.seats[0].abstraction[round_]
-        return bucket_strengths(buckets, self._map(round_) if buckets.groups else None)
-
     def _map(self, round_: int) -> BucketMap:
         assert self._maps
         return self._maps.require(round_)
@@ -155,8 +150,9 @@ class Player:
         """Make ready the round whose hands have that many cards. Give its number, and the bucket of a hand's cards."""
         round_ = round_of_count(self.game, size)
         weights = [frozen(np.ascontiguousarray(seat.weights(round_)).view()) for seat in self.strategy.seats]
-        self._core.set_strategy(round_, self.strengths(round_), weights)
         buckets = self.strategy.seats[0].abstraction[round_]
+        strengths, luck = bucket_strengths(buckets, self._map(round_) if buckets.groups else None)
+        self._core.set_strategy(round_, strengths, luck, weights)
         if buckets.table is not None:
             self._opened[size] = round_, self._map(round_).bucket_of
         else:

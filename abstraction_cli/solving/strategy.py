@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from abstraction_cli.betting.decisions import Decision, called_down, find_decision
 from abstraction_cli.betting.round_trees import RoundTree
@@ -63,7 +64,7 @@ class SeatStrategy:
 
 
 class Strategy:
-    """How every seat plays. `probabilities` and `name` are public: `abstraction_cli.load(DIR).strategy()` gives one."""
+    """How every seat plays. `probabilities`, `table` and `name` are public: `load(DIR).strategy()` gives one."""
 
     def __init__(self, game: Game, seats: Iterable[SeatStrategy], *, name: str = "") -> None:
         self.game = game
@@ -124,18 +125,38 @@ class Strategy:
             decision, hands = find_decision(self.game, betting), [parse_hand(self.game, hand)]
         return self.at(decision, np.array(hands, np.uint8))[0]
 
-    def at(self, decision: Decision, hands: U8) -> list[ActionProbabilities]:
-        """How each of hands[n, cards] is played at a decision. A hand is the hole, then the board in deal order."""
-        _check_round(self.game, decision, hands)
+    def table(self, cards: ArrayLike, betting: str = "") -> dict[str, F64]:
+        """`probabilities` for each row of an (n, cards) array: a dict from each action to an array of n numbers.
+
+        A row is the hole, then the board in deal order, and a card is 4 * rank + suit.
+        """
+        if not isinstance(betting, str):
+            raise InputError(f"betting is text such as 'crc/r', not {shown(betting)}")
+        decision, hands = find_decision(self.game, betting), np.asarray(cards)
+        size = self.game.cards_seen(decision.round)
+        if hands.ndim != 2 or hands.shape[1] != size:
+            raise InputError(
+                f"the betting {shown(betting)} is in the {self.game.round_names[decision.round]}, so expected an array "
+                f"of shape (n, {size}), not {hands.shape}"
+            )
+        return dict(zip(decision.actions, np.ascontiguousarray(self._mixes(decision, hands)[0].T), strict=True))
+
+    def _mixes(self, decision: Decision, hands: Array) -> tuple[F64, Array]:
+        """Each hand's probabilities, [n, actions], and whether the solve reached its information set."""
         seat = self.seats[decision.seat]
         buckets = seat.abstraction[decision.round].of(self.game, hands)
         weights: F64 = seat.weights(decision.round)[buckets, decision.sequences].astype(np.float64)
         reached: Array = np.asarray(weights.any(axis=1))
         weights[~reached] = 1
-        rows: list[list[float]] = (weights / weights.sum(axis=1, keepdims=True)).tolist()
+        return weights / weights.sum(axis=1, keepdims=True), reached
+
+    def at(self, decision: Decision, hands: U8) -> list[ActionProbabilities]:
+        """How each of hands[n, cards] is played at a decision. A hand is the hole, then the board in deal order."""
+        _check_round(self.game, decision, hands)
+        mixes, reached = self._mixes(decision, hands)
         return [
             ActionProbabilities(zip(decision.actions, row, strict=True), reached=was_reached)
-            for row, was_reached in zip(rows, reached.tolist(), strict=True)
+            for row, was_reached in zip(mixes.tolist(), reached.tolist(), strict=True)
         ]
 
 

@@ -1,26 +1,9 @@
 /* The library of abstraction.h.
  *
- * buckets.table is a Header, then the arrays of each round's index, and then each round's buckets. Every part starts at
- * a multiple of 8 bytes, and is little-endian, so it is used where it lies. exports/c_library.py writes it.
- *
- * On Unix the file is mapped into memory, so opening is quick, and processes share one copy. Elsewhere, or if
- * ABSTRACTION_ONLY_C99 is defined, it is read whole.
+ * buckets.table is a Header, then the arrays of each round's index, and then each round's buckets. exports/c_library.py
+ * writes it.
  */
-#if (defined(__unix__) || defined(__APPLE__)) && !defined(ABSTRACTION_ONLY_C99)
-#define MAPS_FILES
-#ifndef _POSIX_C_SOURCE
-#define _POSIX_C_SOURCE 200809L
-#endif
-#include <sys/mman.h>
-#include <sys/stat.h>
-#endif
-
-#include "abstraction.h"
-
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#include "table_file.h"
 
 #include "hand_index.h"
 #include "hand_text.h"
@@ -28,7 +11,6 @@
 
 #define FILE_NAME "/buckets.table"
 #define MAGIC "abstraction c 1\n" /* its number changes with the layout of any struct in the file */
-#define ORDER_OF_BYTES UINT64_C(0x0102030405060708)
 
 enum { MOST_ROUNDS = 4, HANDS_AT_ONCE = 128 };
 
@@ -43,10 +25,7 @@ typedef struct {
 } Round;
 
 typedef struct {
-    char magic[16];
-    uint64_t order_of_bytes;
-    uint64_t crc; /* of all that follows it, up to index_end */
-    uint64_t index_end, file_bytes;
+    FileStart start;
     HandFormat format;
     Round rounds[MOST_ROUNDS];
 } Header;
@@ -58,83 +37,12 @@ typedef struct {
 } OpenRound;
 
 struct abstraction {
-    unsigned char *bytes;
-    size_t size;
+    TableFile file;
     OpenRound by_cards[MOST_CARDS + 1];
 };
 
-#ifdef MAPS_FILES
-
-static int load(FILE *file, abstraction *build) {
-    struct stat facts;
-    if (fstat(fileno(file), &facts)) return ABSTRACTION_CANNOT_READ;
-    if ((uint64_t)facts.st_size != build->size) return ABSTRACTION_DAMAGED;
-    void *bytes = mmap(NULL, build->size, PROT_READ, MAP_SHARED, fileno(file), 0);
-    if (bytes == MAP_FAILED) return ABSTRACTION_CANNOT_READ;
-    build->bytes = (unsigned char *)bytes;
-    return 0;
-}
-
-static void unload(abstraction *build) { munmap(build->bytes, build->size); }
-
-#else
-
-static int load(FILE *file, abstraction *build) {
-    /* A damaged header could ask for any amount of memory. ftell fails where the size does not fit a long. */
-    long size = fseek(file, 0, SEEK_END) ? -1 : ftell(file);
-    if (size >= 0 && (uint64_t)size != build->size) return ABSTRACTION_DAMAGED;
-    rewind(file);
-    if (!(build->bytes = (unsigned char *)malloc(build->size))) return ABSTRACTION_CANNOT_READ;
-    if (fread(build->bytes, 1, build->size, file) == build->size && fgetc(file) == EOF && !ferror(file)) return 0;
-    return ferror(file) ? ABSTRACTION_CANNOT_READ : ABSTRACTION_DAMAGED;
-}
-
-static void unload(abstraction *build) { free(build->bytes); }
-
-#endif
-
-/* The CRC-32 of zlib, eight bytes at a step. after[k][b] is what byte b adds when k more bytes follow it. */
-static uint32_t crc_of(const unsigned char *bytes, uint64_t size) {
-    uint32_t after[8][256], crc = UINT32_MAX;
-    for (uint32_t byte = 0; byte < 256; byte++) {
-        uint32_t sum = byte;
-        for (int bit = 0; bit < 64; bit++) {
-            sum = sum >> 1 ^ (sum & 1 ? UINT32_C(0xEDB88320) : 0);
-            after[bit / 8][byte] = sum;
-        }
-    }
-    for (; size >= 8; size -= 8, bytes += 8) {
-        uint64_t word;
-        memcpy(&word, bytes, 8);
-        word ^= crc;
-        crc = 0;
-        for (int i = 0; i < 8; i++) crc ^= after[7 - i][word >> 8 * i & 255];
-    }
-    for (; size; size--) crc = crc >> 8 ^ after[0][(crc ^ *bytes++) & 255];
-    return ~crc;
-}
-
-static int read_file(FILE *file, abstraction *build) {
-    Header header;
-    size_t got = fread(&header, 1, sizeof header, file), first = offsetof(Header, index_end);
-    if (ferror(file)) return ABSTRACTION_CANNOT_READ;
-    if (memcmp(header.magic, MAGIC, got < sizeof header.magic ? got : sizeof header.magic))
-        return ABSTRACTION_WRONG_FORMAT;
-    if (got < sizeof header) return ABSTRACTION_DAMAGED;
-    if (header.order_of_bytes != ORDER_OF_BYTES) return ABSTRACTION_WRONG_FORMAT;
-    if (header.index_end < sizeof header || header.index_end > header.file_bytes) return ABSTRACTION_DAMAGED;
-    build->size = (size_t)header.file_bytes;
-    if (build->size != header.file_bytes) {
-        errno = ERANGE;
-        return ABSTRACTION_CANNOT_READ;
-    }
-    int status = load(file, build);
-    if (status) return status;
-    return crc_of(build->bytes + first, header.index_end - first) == header.crc ? 0 : ABSTRACTION_DAMAGED;
-}
-
 static void find_rounds(abstraction *build) {
-    const unsigned char *bytes = build->bytes;
+    const unsigned char *bytes = build->file.bytes;
     const Round *rounds = ((const Header *)bytes)->rounds;
     for (const Round *round = rounds; round < rounds + MOST_ROUNDS; round++) {
         if (!round->n_cards || round->n_cards > MOST_CARDS) continue;
@@ -156,15 +64,10 @@ int abstraction_open(const char *folder, abstraction **build) {
     if (!build) return ABSTRACTION_NULL;
     *build = NULL;
     if (!folder) return ABSTRACTION_NULL;
-    char *path = (char *)malloc(strlen(folder) + sizeof FILE_NAME);
     abstraction *opened = (abstraction *)calloc(1, sizeof *opened);
-    FILE *file = path && opened ? fopen(strcat(strcpy(path, folder), FILE_NAME), "rb") : NULL;
-    int status = file ? read_file(file, opened) : ABSTRACTION_CANNOT_READ, cause = errno;
-    if (file) fclose(file);
-    free(path);
+    int status = opened ? open_table_file(folder, FILE_NAME, MAGIC, sizeof(Header), &opened->file) : ABSTRACTION_CANNOT_READ;
     if (status) {
         abstraction_close(opened);
-        errno = cause;
         return status;
     }
     find_rounds(opened);
@@ -173,15 +76,21 @@ int abstraction_open(const char *folder, abstraction **build) {
 }
 
 void abstraction_close(abstraction *build) {
-    if (build && build->bytes) unload(build);
+    int cause = errno;
+    if (build) close_table_file(&build->file);
     free(build);
+    errno = cause;
+}
+
+int64_t abstraction_checksum(const abstraction *build) {
+    return build ? (int64_t)((const Header *)build->file.bytes)->start.crc : ABSTRACTION_NULL;
 }
 
 int abstraction_verify(const abstraction *build) {
     if (!build) return ABSTRACTION_NULL;
     for (const OpenRound *own = build->by_cards; own <= build->by_cards + MOST_CARDS; own++) {
         const Round *round = own->round;
-        if (round && crc_of(build->bytes + round->buckets_at, round->n_entries * round->entry_bytes) != round->buckets_crc)
+        if (round && crc_of(build->file.bytes + round->buckets_at, round->n_entries * round->entry_bytes) != round->buckets_crc)
             return ABSTRACTION_DAMAGED;
     }
     return 0;
@@ -236,7 +145,7 @@ int64_t abstraction_bucket(const abstraction *build, const uint8_t *cards, size_
 int64_t abstraction_bucket_of_text(const abstraction *build, const char *hand) {
     uint8_t cards[MOST_CARDS];
     if (!build || !hand) return ABSTRACTION_NULL;
-    int n_cards = read_hand_text(&((const Header *)build->bytes)->format, hand, strlen(hand), cards);
+    int n_cards = read_hand_text(&((const Header *)build->file.bytes)->format, hand, strlen(hand), cards);
     return n_cards ? abstraction_bucket(build, cards, (size_t)n_cards) : ABSTRACTION_BAD_TEXT;
 }
 

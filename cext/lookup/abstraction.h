@@ -46,6 +46,9 @@ int abstraction_verify(const abstraction *build);
 /* The build may be null. */
 void abstraction_close(abstraction *build);
 
+/* A checksum that tells these buckets from others, for the files that you make from them. */
+int64_t abstraction_checksum(const abstraction *build);
+
 /* The number of buckets in the round whose hands have that many cards. */
 int64_t abstraction_bucket_count(const abstraction *build, size_t n_cards);
 

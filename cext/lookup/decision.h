@@ -3,13 +3,14 @@
  * It plays its strategy at the decision that it reads the hand as (reading.h), and turns the tree's action into a legal
  * one. A fold becomes a check if that is free, and a raise becomes a call if none is allowed.
  *
- * Where the tree has no answer, one *rule* plays. It takes an opponent whose bets in this hand add up to x pots to hold
- * one of the best 1 / (1 + x) of all hands, and never fewer than the best fifth. That gives the player's chance of having
- * the best hand. It calls if the chance is worth the price, or if no bucket is stronger than its own. If the chance is 80%
- * and nobody has bet, it bets the pot.
+ * Where the tree has no answer, one *rule* plays, by pot odds. It takes an opponent whose bets in this hand add up to x pots
+ * to hold one of the best 1 / (1 + x) of all hands, or 30% of the time any hand at all. That gives the player's chance of
+ * being ahead. If that is 80% and nobody has bet, it bets the pot. It calls if its equity is worth the price, or if no
+ * bucket is stronger than its own.
  *
  * The rule plays alone if the seat has no decision in the tree, or one that the solve never reached. It also has a veto
- * where the strategy would put in chips against a bet that the tree does not show, or would call only for want of a raise.
+ * where the strategy would put in chips against a bet that the tree does not show, would call only for want of a raise,
+ * or would fold at under half of the tree's price.
  *
  * The kernels and the exported library both compile this file, so it keeps to C99.
  */
@@ -24,6 +25,7 @@ enum { FOLD_OPTION, CALL_OPTION };
 enum { ON_TREE, TRANSLATED, BY_RULE }; /* where a decision came from */
 
 #define NARROWEST_RANGE 0.2
+#define SHARE_OF_BLUFFS 0.3
 #define CHANCE_TO_BET 0.8
 
 /* A turn as far as it is the same for every bucket. */
@@ -36,7 +38,7 @@ typedef struct {
     int tree_seat;
     int64_t column;
     uint8_t option_of[MOST_TREE_ACTIONS];
-    uint32_t vetoable; /* a bit for each of the tree's actions that the rule may turn into a fold */
+    uint32_t vetoable; /* a bit for each of the tree's actions that the rule may veto: a fold by calling, others by folding */
 
     double price; /* the call's share of the pot that it could win */
     int opponents;
@@ -51,17 +53,31 @@ static inline int option_for(Options *options, Action action) {
     return option;
 }
 
-static inline void weigh_opponents(const Player *player, const Table *table, const Reading *reading, Options *options) {
+/* The call's share of the pot that it could win. */
+static inline double price_at_table(const Player *player, const Table *table) {
     int64_t total = fewer_chips(table->highest, player->rules.stacks[table->actor]), pot = total;
+    for (int seat = 0; seat < player->rules.seats; seat++)
+        if (seat != table->actor) pot += fewer_chips(table->spent[seat], total);
+    return (double)(total - table->spent[table->actor]) / (double)pot;
+}
+
+/* The same at a decision that has a fold. The tree does not know its side pots, so this may be too low but never too high. */
+static inline double price_in_tree(const Player *player, const Choice *choice) {
+    int64_t call = fewer_chips(choice->node->highest, player->solved.stacks[choice->node->actor]) - choice->children[0].spent;
+    return (double)call / (double)(choice->node->pot + call);
+}
+
+/* Later cards change which hands are best. So a range is under NARROWEST_RANGE only if the bet to be called would alone
+ * make it so. A bet of x pots has the price x / (1 + 2x). */
+static inline void weigh_opponents(const Player *player, const Table *table, const Reading *reading, Options *options) {
+    double by_price = (1 - 2 * options->price) / (1 - options->price);
+    double narrowest = by_price < NARROWEST_RANGE ? by_price : NARROWEST_RANGE;
     options->opponents = 0;
     for (int seat = 0; seat < player->rules.seats; seat++) {
-        if (seat == table->actor) continue;
-        pot += fewer_chips(table->spent[seat], total);
-        if (!has_seat(table->in_hand, seat)) continue;
+        if (seat == table->actor || !has_seat(table->in_hand, seat)) continue;
         double range = 1 / (1 + reading->pots_bet[seat]);
-        options->ranges[options->opponents++] = range > NARROWEST_RANGE ? range : NARROWEST_RANGE;
+        options->ranges[options->opponents++] = range > narrowest ? range : narrowest;
     }
-    options->price = (double)(total - table->spent[table->actor]) / (double)pot;
 }
 
 /* The table's actor must be the seat that reads. */
@@ -75,6 +91,7 @@ static inline void find_options(const Player *player, const Table *table, const 
     options->round = table->round;
     options->tree_actions = options->tree_seat = 0;
     options->column = options->vetoable = 0;
+    options->price = price_at_table(player, table);
     if (catch_up(player, table, &reading)) {
         Choice choice = choice_at(player, &reading);
         int is_bet_unseen = reading.has_unread_bet || !choice.has_fold;
@@ -86,7 +103,9 @@ static inline void find_options(const Player *player, const Table *table, const 
             Action real = is_fold && faces_bet ? FOLD_ACTION : CALL_ACTION;
             if (is_raise && may_raise) real = real_raise(player, table, &choice, action, least, largest);
             options->option_of[action] = (uint8_t)option_for(options, real);
-            if (faces_bet && !is_fold && (is_bet_unseen || (is_raise && !may_raise))) options->vetoable |= 1u << action;
+            int is_in_doubt =
+                is_fold ? 2 * options->price < price_in_tree(player, &choice) : is_bet_unseen || (is_raise && !may_raise);
+            if (faces_bet && is_in_doubt) options->vetoable |= 1u << action;
         }
     }
     options->is_translated = reading.is_translated;
@@ -96,13 +115,14 @@ static inline void find_options(const Player *player, const Table *table, const 
 }
 
 static inline int option_by_rule(const TreeRound *round, const Options *options, int64_t bucket) {
-    double strength = round->strengths[bucket], chance = 1;
+    double strength = round->strengths[bucket], ahead = 1;
     for (int opponent = 0; opponent < options->opponents; opponent++) {
-        double beaten = 1 - (1 - strength) / options->ranges[opponent];
-        chance *= beaten > 0 ? beaten : 0;
+        double of_range = 1 - (1 - strength) / options->ranges[opponent];
+        ahead *= SHARE_OF_BLUFFS * strength + (1 - SHARE_OF_BLUFFS) * (of_range > 0 ? of_range : 0);
     }
-    if (chance >= CHANCE_TO_BET) return options->bet_option;
-    return chance >= options->price || strength >= round->strongest ? CALL_OPTION : FOLD_OPTION;
+    if (ahead >= CHANCE_TO_BET) return options->bet_option;
+    double equity = round->luck / (options->opponents + 1) + (1 - round->luck) * ahead;
+    return equity >= options->price || strength >= round->strongest ? CALL_OPTION : FOLD_OPTION;
 }
 
 static inline double weight_at(const TreeRound *round, int seat, int64_t cell) {
@@ -125,6 +145,7 @@ static inline int option_probabilities(const Player *player, const Options *opti
         if (options->vetoable >> action & 1) {
             source = BY_RULE;
             if (option_by_rule(round, options, bucket) == FOLD_OPTION) option = FOLD_OPTION;
+            else if (option == FOLD_OPTION) option = CALL_OPTION;
         }
         probabilities[option] += weight;
         total += weight;

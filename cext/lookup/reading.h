@@ -50,6 +50,7 @@ typedef struct {
     const uint32_t *columns_before; /* [calls][later rounds][seats]: those under the earlier calls of its tree */
     const float *strengths;         /* [buckets]: the share of all hands that have less equity, with ties as half */
     double strongest;               /* the largest of those */
+    double luck;                    /* the share of a pot that the cards to come decide, whoever is ahead */
     const void *weights[MOST_SEATS]; /* [buckets][columns], of doubles, floats or bytes */
     int64_t columns[MOST_SEATS], weight_bytes[MOST_SEATS];
 } TreeRound;

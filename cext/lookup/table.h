@@ -88,7 +88,8 @@ static inline void open_round(const Rules *rules, Table *table) {
     table->dealers_least = table->highest + table->full_raise;
     table->waiting = table->can_bet;
     pass_turn(rules, table, rules->first_seat[table->round]);
-    if (table->actor >= 0 && !table->waiting && !chips_to_call(table)) table->actor = ROUND_CALLED; /* all others are all in */
+    /* A seat has no turn if all others are all in. But if their blinds put them so, the ACPC dealer asks for its check. */
+    if (table->round && !has_two_seats(table->can_bet)) table->actor = ROUND_CALLED;
 }
 
 static inline void start_hand(const Rules *rules, Table *table) {

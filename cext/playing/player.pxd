@@ -53,7 +53,7 @@ cdef extern from "decision.h" nogil:
         const uint32_t *call_numbers
         const uint32_t *columns_before
         const float *strengths
-        double strongest
+        double strongest, luck
         const void *weights[10]
         int64_t columns[10]
         int64_t weight_bytes[10]

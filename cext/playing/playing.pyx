@@ -77,8 +77,8 @@ cdef class Core:
             own.roots = <const int64_t *>start_of(roots)
             own.call_numbers = <const uint32_t *>start_of(call_numbers)
             own.columns_before = <const uint32_t *>start_of(columns_before)
-        for round_, (strengths, weights) in (strategies or {}).items():
-            self.set_strategy(round_, strengths, weights)
+        for round_, strategy in (strategies or {}).items():
+            self.set_strategy(round_, *strategy)
 
     def __reduce__(self):
         return Core, self.arguments
@@ -87,13 +87,13 @@ cdef class Core:
     def address(self):
         return <size_t>&self.player
 
-    def set_strategy(self, int round_, strengths, list weights):
+    def set_strategy(self, int round_, strengths, double luck, list weights):
         """strengths[buckets], and each seat's weights[buckets, columns]. Only a decision in that round needs them.
 
         The first that are given stay, as another thread may be reading them.
         """
         cdef TreeRound *own = &self.player.rounds[round_]
-        strengths, weights = self.strategies.setdefault(round_, (strengths, weights))
+        strengths, own.luck, weights = self.strategies.setdefault(round_, (strengths, luck, weights))
         own.strengths, own.strongest = <const float *>start_of(strengths), strengths.max()
         for seat, table in enumerate(weights):
             own.weights[seat] = start_of(table)

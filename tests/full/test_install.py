@@ -74,6 +74,9 @@ def digests(folder):
 def run_the_main_job(folder):
     call(folder, "abstraction", "build", "holdem-20", "--out", "out", "--quiet")
     call(folder, "abstraction", "export", "out", "--format", "c", "--to", "c", "--quiet")
+    call(folder, "abstraction", "build", "leduc", "--out", "leduc", "--quiet")
+    call(folder, "abstraction", "solve", "leduc", "--quiet")
+    call(folder, "abstraction", "export", "leduc", "--format", "c", "--strategy", "--to", "bot", "--quiet")
     call(folder, "abstraction", "build", "holdem", "--out", "holdem", "--quiet")
     call(folder, "abstraction", "verify", "holdem", "--quiet")
     shutil.rmtree(folder / "holdem")

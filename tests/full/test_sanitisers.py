@@ -27,6 +27,10 @@ KERNEL_TESTS = [
     "tests/games",
     "tests/methods",
     "tests/pipeline/test_rollout_file.py",
+    "tests/playing/test_matches.py",
+    "tests/playing/test_player.py",
+    "tests/playing/test_table.py",
+    "tests/playing/test_translation.py",
     "tests/solving",
     "tests/store/test_crc.py",
 ]

@@ -6,12 +6,14 @@ import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.betting.state import CALLED, State
-from abstraction_cli.betting.tree import sequence_counts
+from abstraction_cli.betting.tree import action_counts, sequence_counts
 from abstraction_cli.games.cards import deck_cards, format_hand
 from abstraction_cli.playing.player import Player
 from abstraction_cli.solving.card_abstraction import one_bucket
+from abstraction_cli.solving.rounding import probability_bytes
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
 from tests.betting.random_games import game_with, random_betting
+from tests.support import ROOT, build, build_config, records
 
 
 def random_player(solved, real=None, *, seed=0, dtype=np.float32):
@@ -23,6 +25,15 @@ def random_player(solved, real=None, *, seed=0, dtype=np.float32):
     ]
     seats = [SeatStrategy(one_bucket(solved), rounds.__getitem__) for rounds in tables]
     return Player(Strategy(solved, seats), None, game=real, seed=seed)
+
+
+def in_bytes(strategy):
+    """Rounded as the export rounds it."""
+    game, seats = strategy.game, []
+    for seat, own in enumerate(strategy.seats):
+        tables = [probability_bytes(own.weights(r), action_counts(game, seat, r)) for r in game.rounds]
+        seats.append(SeatStrategy(own.abstraction, tables.__getitem__))
+    return Strategy(game, seats)
 
 
 def random_game(seed, *, seats=None, deep=False, **fixed):
@@ -70,6 +81,8 @@ def hand_states(game, choose):
     state, betting = State.first(game.betting), ""
     if state.actor >= 0 and state.spent[state.actor] == game.betting.stacks[state.actor]:
         state = state.apply("c")  # some trees have a check for a seat that its blind has put all in, and no dealer does
+    elif state.actor == CALLED and state.can_bet(0):
+        state = state._replace(actor=state.can_bet(0)[0])  # the dealer asks for a check even if all others are all in
     while not state.is_over:
         yield betting, state
         step = "/" if state.actor == CALLED else choose(betting, state)
@@ -84,3 +97,29 @@ def random_hands(game, draw):
         [format_hand(game, cards[seat * holes :][:holes] + cards[::-1][: game.board_size(r)]) for r in game.rounds]
         for seat in seats_of(game)
     ]
+
+
+NO_LIMIT = """ranks = "789TJQKA"\nsuits = 2\nhole_cards = 2\nboard_cards = [0, 2, 1]\nhand_size = 3\n[betting]
+blinds = [100, 50]\nstack = 2000\nfirst_player = [2, 1, 1]\nmax_bets = [2, 2, 2]\npot_fractions = [1]\n"""
+THREE_SEATS = """ranks = "TJQKA"\nsuits = 2\nhole_cards = 1\nboard_cards = [0, 1]\n[betting]\nblinds = [1, 2, 0]\nante = 1
+stack = [30, 20, 12]\nfirst_player = [3, 1]\nmax_bets = [2, 2]\npot_limit = true\npot_fractions = [0.5]\nno_limps = true\n"""
+POT_LIMIT = "[betting]\nblinds = [2, 1]\nstack = 30\npot_limit = true\npot_fractions = [1]\nfirst_player = [2, 1, 1]\n"
+STORED = ROOT / "tests/data/version-2"  # it has a small game whose suits are merged
+SAMPLED = ["--sampled", "--iterations", 40_000, "--deals", 100]
+
+
+def solved_builds(place):
+    """By name: exact and sampled solves, in limit, no-limit and pot-limit, and with recall and merged suits."""
+    (place / "no-limit.game.toml").write_text(NO_LIMIT)
+    (place / "three.game.toml").write_text(THREE_SEATS)
+    coarse = {"method": "ehs", "buckets": 30}
+    build(place / "no-limit", "no-limit.game.toml", flop=coarse, river=coarse)
+    build(place / "three", "three.game.toml")
+    build(place / "recall", "leduc", river={"method": "potential-l2", "buckets": 5})
+    (place / "omaha.game.toml").write_text((STORED / "game.toml").read_text() + POT_LIMIT)
+    (place / "omaha.toml").write_text((STORED / "omaha.toml").read_text().replace("game.toml", "omaha.game.toml"))
+    build_config(place / "omaha.toml", place / "omaha")
+    flags = {"no-limit": SAMPLED, "three": SAMPLED, "recall": [], "omaha": ["--iterations", 4096, "--deals", 100]}
+    for name, each in flags.items():
+        records("solve", place / name, *each)
+    return {name: place / name for name in flags}

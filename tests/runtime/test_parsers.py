@@ -5,7 +5,7 @@ import pytest
 
 from tests.parsers import PARSERS, attempt
 
-FILES = [name for name in PARSERS if name != "size.txt" and not name.endswith(".lines")]
+FILES = [name for name in PARSERS if name not in ("size.txt", "turn.txt") and not name.endswith(".lines")]
 WORDS = [
     "0",
     "-1",

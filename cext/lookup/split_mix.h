@@ -1,4 +1,7 @@
-/* Random numbers by SplitMix64 (Steele, Lea and Flood 2014). The state is one word, so each deal can have its own. */
+/* Random numbers by SplitMix64 (Steele, Lea and Flood 2014). The state is one word, so each deal can have its own.
+ *
+ * The kernels and the exported library both compile this file, so it keeps to C99.
+ */
 #ifndef ABSTRACTION_SPLIT_MIX_H
 #define ABSTRACTION_SPLIT_MIX_H
 
@@ -18,9 +21,13 @@ static inline uint64_t stream(uint64_t seed, uint64_t deal) {
 }
 
 /* A number in [0, 1): 53 random bits over 2^53. */
-static inline double uniform(uint64_t *state) { return (int64_t)(next_bits(state) >> 11) * (1.0 / 9007199254740992.0); }
+static inline double uniform(uint64_t *state) {
+    return (double)(int64_t)(next_bits(state) >> 11) * (1.0 / 9007199254740992.0);
+}
 
 /* One of the numbers below `count`, which is at most 256: 56 random bits, scaled. */
-static inline int64_t below(uint64_t *state, int64_t count) { return (next_bits(state) >> 8) * (uint64_t)count >> 56; }
+static inline int64_t below(uint64_t *state, int64_t count) {
+    return (int64_t)((next_bits(state) >> 8) * (uint64_t)count >> 56);
+}
 
 #endif
