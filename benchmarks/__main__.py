@@ -17,6 +17,7 @@ from benchmarks import (
     multiway,
     omaha,
     playing,
+    peer_race,
     potential,
     recalling,
     release,
@@ -41,6 +42,7 @@ MODULES = (
     lookups,
     omaha,
     multiway,
+    peer_race,
     boards,
     arm,
 )

@@ -3,16 +3,15 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from abstraction_cli.betting.rules import is_zero_sum_for_two
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import next_length
 from abstraction_cli.evaluation.players import Pair
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
+from abstraction_cli.solving.sampled.timing import Pace
 from abstraction_cli.strategies.solver_setup import SolveCost, on_threads
 
-_DEAL_SECONDS_A_ROUND = 1.15e-6  # of a duplicate match, on one core of a 2 GHz Xeon
 _SLOWER_AT_A_TABLE = 3  # for a match between two trees
 
 
@@ -20,13 +19,15 @@ def step_seconds(
     contest: Contest, builds: Collection[Path], pairs: Sequence[Pair], *, iterations: int, deals: int, threads: int
 ) -> float:
     """The time to add `iterations` to some builds' solves of every seed, and then to play some pairs."""
-    game, setups = contest.game, map(contest.setup_of, builds)
+
+    def pace(folder: Path) -> Pace:
+        return contest.setup_of(folder).pace(contest.first_iterations)
+
     # A build plays its earlier self, to measure its progress. The seeds share the deals.
-    matches = len(builds) + sum(_SLOWER_AT_A_TABLE if contest.has_two_trees(pair) else 1 for pair in pairs)
-    solving = len(contest.seeds) * iterations * sum(each.solver.iteration_seconds(each.game) for each in setups)
-    playing = deals * _DEAL_SECONDS_A_ROUND * len(game.rounds)
-    playing *= max(contest.setup.seats - 1, 1 if is_zero_sum_for_two(game) else 2)
-    return round(on_threads(solving + matches * playing, threads), 1)
+    seconds = sum(len(contest.seeds) * iterations * pace(each).iteration + deals * pace(each).deal for each in builds)
+    for pair in pairs:
+        seconds += deals * pace(pair.build).deal * (_SLOWER_AT_A_TABLE if contest.has_two_trees(pair) else 1)
+    return round(on_threads(seconds, threads), 1)
 
 
 def _with_doubling(contest: Contest, threads: int) -> Record:

@@ -168,7 +168,8 @@ class OneDeal:
         solver._run_batches(1, Runner())
         numbers = [solver.regret_rows(*table, slice(None)) for table in self.tables]
         scales = [
-            np.broadcast_to(solver.regret_scales(*table), each.shape) for table, each in zip(self.tables, numbers, strict=True)
+            np.broadcast_to(solver.regret_scales(*table), each.shape)
+            for table, each in zip(self.tables, numbers, strict=True)
         ]
         numbers, scales = (np.concatenate([each.ravel() for each in part]) for part in (numbers, scales))
         return numbers * scales, scales, solver.average.cells.copy()

@@ -21,7 +21,7 @@ from collections.abc import Collection
 from typing import Any
 
 import distributed
-from distributed.comm import get_address_host
+from distributed.comm.addressing import get_address_host
 
 from abstraction_cli import __version__
 from abstraction_cli.errors import InputError, RunError, shown

@@ -96,8 +96,9 @@ class _Shapes:
             for number in folds + others:
                 node, child = nodes[number], children.get(number, 0)
                 amount = node.pot / 2 if node.actions else tree.amounts[number]
-                is_raked = self._rules.rake and (round_ or node.actor != FOLD)  # a fold before the flop is not
-                rake = self._rules.rake.of(int(2 * abs(amount))) if is_raked else 0
+                rake = 0
+                if self._rules.rake and (round_ or node.actor != FOLD):  # a fold before the flop is not raked
+                    rake = self._rules.rake.of(int(2 * abs(amount)))
                 self.ends.append((exits[number], amount, rake, child, math.sqrt(node.pot / self._unit_pot)))
             counts = len(folds), len(others), len(children), len(same_round)
             self.shapes.append((round_, firsts[0], len(decisions), firsts[1], *counts, widths, firsts[2], place))

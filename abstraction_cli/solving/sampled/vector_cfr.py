@@ -71,7 +71,7 @@ def _longest_step(cells: int) -> int:
 def _visits_to_split(abstraction: CardAbstraction) -> I64:
     """[rounds, shifts]. The finer the rows already are, the less a split gains, and the more visits each must have."""
     rows = 1 + (np.array([[each.count - 1] for each in abstraction], np.int64) >> np.arange(32))
-    return np.minimum(rows * (16 + rows // 2), 1 << 31)
+    return np.asarray(np.minimum(rows * (16 + rows // 2), 1 << 31))
 
 
 class VectorCfr(SampledSolver):
