@@ -42,7 +42,7 @@ def _best(work: Callable[[], object]) -> float:
     return min(seconds(work) for _ in range(3))
 
 
-def _peaks(out: Path) -> dict[str, float]:
+def machine_peaks(out: Path) -> dict[str, float]:
     """Measure what one core can do in a second, of each of four kinds of work, with the loops of peaks.c."""
     loops, words, whole = c_library("peaks", out), np.ones(1 << 26, np.uint64), ctypes.c_int64
     start, size, turns = ctypes.c_void_p(words.ctypes.data), whole(len(words)), whole(1 << 27)
@@ -75,7 +75,7 @@ def _entries(histograms: SparseHistograms, row: int) -> U16:
 
 def kernels(out: Path) -> None:
     """Each kernel's rate, as a share of the machine's peak for the kind of work that limits it."""
-    peaks, job, random = _peaks(out), holdem_job(out), np.random.default_rng(0)
+    peaks, job, random = machine_peaks(out), holdem_job(out), np.random.default_rng(0)
 
     def beside(what: str, count: float, unit: str, time: float) -> None:
         rate, peak = count / time, peaks[unit]
@@ -113,7 +113,7 @@ def kernels(out: Path) -> None:
 
 def best_response(out: Path) -> None:
     """A best response to `holdem` on a few flops, the time that all would take, and the rate of its last round."""
-    peak, runner = _peaks(out)["float operations"], Runner()
+    peak, runner = machine_peaks(out)["float operations"], Runner()
     run_command("build", "holdem", "--out", out / "holdem", "--quiet")
     solver = VectorCfr(HOLDEM, playable(MapFolder(out / "holdem")).abstraction, seed=0)
     solver.run_until(1 << 19, runner)  # far enough to reach every history

@@ -105,7 +105,7 @@ def play(
     \b
     Examples:
       abstraction play out/holdem-100bb
-      abstraction play out/holdem-100bb --dealer localhost:20000 --game holdem.nolimit.2p.game
+      abstraction play out/holdem-100bb --dealer localhost:20000 --game real.game
     """
     address = None if dealer is None else dealer_address(dealer)
     if seed is None:

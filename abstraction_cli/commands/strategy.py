@@ -166,7 +166,7 @@ def strategy(
     \b
     Examples:
       abstraction strategy out/holdem
-      abstraction strategy out/holdem --betting rc/c --board 7h9hQh --plot flop.png
+      abstraction strategy out/holdem --betting rc/ --board 7h9hQh --plot a.png
       abstraction strategy out/holdem AsKd-7h9hQh --betting crc/r
       abstraction strategy out/holdem-100bb AsKd --betting r400 --translate
       abstraction strategy out/holdem 'MATCHSTATE:0:1:r:AsKd|'

@@ -16,12 +16,19 @@ _SLOWER_AT_A_TABLE = 3  # for a match between two trees
 
 
 def step_seconds(
-    contest: Contest, builds: Collection[Path], pairs: Sequence[Pair], *, iterations: int, deals: int, threads: int
+    contest: Contest,
+    builds: Collection[Path],
+    pairs: Sequence[Pair],
+    *,
+    iterations: int,
+    deals: int,
+    threads: int,
+    timed: bool = False,
 ) -> float:
     """The time to add `iterations` to some builds' solves of every seed, and then to play some pairs."""
 
     def pace(folder: Path) -> Pace:
-        return contest.setup_of(folder).pace(contest.first_iterations)
+        return contest.setup_of(folder).pace(contest.first_iterations, timed=timed)
 
     # A build plays its earlier self, to measure its progress. The seeds share the deals.
     seconds = sum(len(contest.seeds) * iterations * pace(each).iteration + deals * pace(each).deal for each in builds)
@@ -30,14 +37,16 @@ def step_seconds(
     return round(on_threads(seconds, threads), 1)
 
 
-def _with_doubling(contest: Contest, threads: int) -> Record:
+def _with_doubling(contest: Contest, threads: int, *, timed: bool) -> Record:
     """The keys of a sampled contest's cost. Those of its budget are there only if the solves may be lengthened."""
     asked = contest.questions
     builds, pairs = {folder.resolve() for folder in asked.every_folder}, asked.pairs
     done, length, deals = 0, contest.first_iterations, contest.deals
     steps = []
     while length:
-        steps.append(step_seconds(contest, builds, pairs, iterations=length - done, deals=deals, threads=threads))
+        steps.append(
+            step_seconds(contest, builds, pairs, iterations=length - done, deals=deals, threads=threads, timed=timed)
+        )
         done, length = length, (contest.may_lengthen and next_length(length, contest.most_iterations)) or 0
         deals *= 1 if asked.deals else 2
     budget = {"max_iterations": contest.most_iterations, "max_seconds": round(sum(steps), 1)} if len(steps) > 1 else {}
@@ -49,7 +58,7 @@ def _with_doubling(contest: Contest, threads: int) -> Record:
     }
 
 
-def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record, list[str]]:
+def cost_of(contest: Contest, threads: int, limit: MemoryLimit, *, timed: bool = False) -> tuple[Record, list[str]]:
     """What --dry-run prints, as JSON and as text. A measure that would not fit in memory is refused."""
     asked = contest.questions
     cost: Record = contest.setup.cost(threads)._asdict() | {"max_iterations": None, "max_seconds": None}
@@ -58,10 +67,10 @@ def cost_of(contest: Contest, threads: int, limit: MemoryLimit) -> tuple[Record,
         limit.require("holding the solves of all these builds", cost["memory"])
     if asked.stored:
         matches = [] if contest.is_exact else asked.pairs
-        seconds = step_seconds(contest, [], matches, iterations=0, deals=contest.deals, threads=threads)
+        seconds = step_seconds(contest, [], matches, iterations=0, deals=contest.deals, threads=threads, timed=timed)
         cost |= {"solves": 0, "iterations": None, "seconds": seconds}
     elif not contest.is_exact:
-        cost |= _with_doubling(contest, threads)
+        cost |= _with_doubling(contest, threads, timed=timed)
     lines, solving = [], cost["memory"]
     for own in filter(None, (measure.cost(contest, threads) for measure in contest.questions.in_play)):
         limit.require(

@@ -78,6 +78,10 @@ class Measure:
         """What it has to say at the end of the text."""
         yield from ()
 
+    def conclusions(self, results: Sequence[Result]) -> Iterator[str]:
+        """The sentences with which it opens the report, from all the stored results of the report's builds."""
+        yield from ()
+
     def sections(self, results: Sequence[Result]) -> Iterator[Block]:
         """What it adds to the report beyond its results' `rows`, from all the stored results of the report's builds."""
         yield from ()

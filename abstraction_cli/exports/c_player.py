@@ -48,8 +48,8 @@ class _StrategyFile:
         self._layout = layout = FileLayout(_MAGIC, _NUMBER.size + len(self._fields) + MAX_ROUNDS * _ROUND.size)
         strengths = list(map(bucket_strengths, strategy.seats[0].abstraction, export.maps))
         places = [
-            list(map(layout.add_to_index, (_without_stray_bytes(nodes), *others, of_buckets)))
-            for (nodes, *others), (of_buckets, _) in zip(tree_arrays(game), strengths, strict=True)
+            list(map(layout.add_to_index, (*arrays._replace(nodes=_without_stray_bytes(arrays.nodes)), of_buckets)))
+            for arrays, (of_buckets, _) in zip(tree_arrays(game), strengths, strict=True)
         ]
         for round_, (of_buckets, luck) in enumerate(strengths):
             columns = round_betting(game, round_).sequence_counts

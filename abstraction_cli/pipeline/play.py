@@ -59,7 +59,7 @@ def _contest(questions: Questions, work: Work) -> Contest:
 
 def cost_of_playing(questions: Questions, work: Work) -> tuple[Record, list[str]]:
     """What the measures in play would take, as JSON and as text. It makes the same checks, and writes nothing."""
-    return cost_of(_contest(questions, work), work.threads, work.memory)
+    return cost_of(_contest(questions, work), work.threads, work.memory, timed=work.dry_run)
 
 
 def _survey(questions: Questions, work: Work) -> Generator[tuple[MapFolder, Result], None, None]:

@@ -44,5 +44,5 @@ def describe_size(record: Record) -> str:
     return (
         f"solver: {record['total_information_sets']:,} information sets, "
         f"{describe_bytes(record['total_solver_memory'])} at {BYTES_AN_ACTION} bytes an action\n"
-        f"        (its tables alone; a sampled `solve` takes {SOLVE_BYTES}, and its --dry-run adds the rest)"
+        f"        (tables alone; `solve` takes {SOLVE_BYTES}, and its --dry-run adds the rest)"
     )

@@ -91,9 +91,12 @@ def _config_text(config: Config, game_name: str) -> str:
         *_comment('The size of your solver, as a number of information sets or as memory, such as "8G". Rounds with '
                   "no `buckets` share it, so take those out too."),
         f"information_sets = {_toml(config.budget.written)}" if config.budget else '# information_sets = "8G"',
-        *_comment(f"What your solver takes for each action, if its size is memory. `solve` takes {SOLVE_BYTES}."),
-        f"{'# ' * (bytes_an_action == BYTES_AN_ACTION)}bytes_an_action = {bytes_an_action}",
     ]  # fmt: skip
+    if not config.budget or isinstance(config.budget.written, str):
+        lines += _comment(
+            f"What your solver takes for each action, if its size is memory. `solve` takes {SOLVE_BYTES}."
+        )
+        lines.append(f"{'# ' * (bytes_an_action == BYTES_AN_ACTION)}bytes_an_action = {bytes_an_action}")
     for round_, settings in config.rounds.items():
         lines += _round_lines(config.game, round_, settings, budgeted=round_ in config.budgeted)
     return "\n".join(lines) + "\n"

@@ -11,8 +11,8 @@ from abstraction_cli.solving.card_abstraction import RoundBuckets
 def bucket_strengths(buckets: RoundBuckets, bucket_map: BucketMap | None) -> tuple[F32, float]:
     """For each of a strategy's buckets, the share of all hands that have less equity, with ties as half.
 
-    Beside them comes the round's luck: the share of a pot that goes to any seat alike, whoever is ahead now. The weakest
-    bucket wins heads-up by luck alone, so the luck is twice its equity.
+    Beside them comes the round's luck: the share of a pot that goes to any seat alike, whoever is ahead now. The
+    weakest bucket wins heads-up by luck alone, so the luck is twice its equity.
 
     `bucket_map` is the build's for that round, which has the equities. A strategy that ignores the cards needs none.
     """

@@ -1,4 +1,4 @@
-"""The top of the report: the builds' methods and stored evaluations, with a column for each build."""
+"""The top of the report: its conclusion, and then the builds' methods and stored evaluations, side by side."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -50,6 +50,17 @@ def _methods_of(maps: MapFolder) -> dict[str, str]:
     return {"game": maps.game.name, **rounds}
 
 
+def _conclusion(builds: list[MapFolder], results: Sequence[Result]) -> Iterator[Markup]:
+    yield tag("h2", "Conclusion")
+    sentences = dict.fromkeys(sentence for measure in MEASURES for sentence in measure().conclusions(results))
+    yield from (tag("p", _figure(sentence)) for sentence in sentences)
+    if not sentences:
+        flags = ["--league"] if len(builds) > 1 else ["--against", "always-call"]
+        command = command_line("evaluate", *(maps.folder for maps in builds), *flags)
+        advice = [" Run ", tag("code", command), "."] if all(maps.game.betting for maps in builds) else []
+        yield tag("p", "No result of play is stored, and only play can say how good buckets are.", *advice)
+
+
 def side_by_side(builds: list[MapFolder]) -> Iterator[Markup]:
     head = ["", *(tag("a", maps.folder, href=f"#build{number}") for number, maps in enumerate(builds))]
 
@@ -57,11 +68,14 @@ def side_by_side(builds: list[MapFolder]) -> Iterator[Markup]:
         names = dict.fromkeys(name for column in columns for name in column)
         return table(head, ([name, *(column.get(name, "") for column in columns)] for name in names))
 
-    yield compared([_methods_of(maps) for maps in builds])
-    yield tag("h2", "Evaluations")
     names = {os.path.realpath(maps.folder): str(maps.folder) for maps in builds}
     stored = [list(_results(maps, names)) for maps in builds]
-    if results := [result for own in stored for result in own]:
+    results = [result for own in stored for result in own]
+    yield from _conclusion(builds, results)
+    yield tag("h2", "Methods")
+    yield compared([_methods_of(maps) for maps in builds])
+    yield tag("h2", "Evaluations")
+    if results:
         yield note(_HOW_TO_READ)
         yield compared([{name: _figure(text) for result in own for name, text in result.rows()} for own in stored])
         for measure in MEASURES:

@@ -28,7 +28,7 @@ from abstraction_cli.strategies.sampled_file import (
     stored_bytes_an_action,
 )
 from abstraction_cli.strategies.solves import Convergence, Effort, Solution, Solve
-from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
+from abstraction_cli.strategies.strategy_file import SAMPLED_VERSION, StrategyFile, stored_convergence
 
 DEFAULT_ITERATIONS = 10_000_000
 DEFAULT_DEALS = 10_000_000
@@ -63,11 +63,11 @@ def memory_needed(builds: list[Build], solve: Solve) -> int:
     return least_memory(builds, solve) + flat_tree_bytes(game) - least_tree_bytes(game) + working
 
 
-def pace_of(builds: list[Build], solve: Solve, iterations: int) -> Pace:
+def pace_of(builds: list[Build], solver: str, iterations: int) -> Pace:
     """The pace of solves of that length, by a trial of the largest of some builds of one game."""
     largest = max(builds, key=lambda build: table_cells(build.game, build.abstraction))
     buckets = tuple(each.count for each in largest.abstraction)
-    return timed_pace(sampled_solver(solve.solver, largest.game), largest.game, buckets, iterations)
+    return timed_pace(sampled_solver(solver, largest.game), largest.game, buckets, iterations)
 
 
 def seconds_besides_iterating(builds: list[Build]) -> float:
@@ -114,6 +114,11 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
     file = StrategyFile(solved, effort)
     asked = effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)
     wanted = file.iterations_to_reach(whole_batches(asked), runner.progress)
+    if file.is_usable(wanted) and file.stored.attribute("format_version", int) < SAMPLED_VERSION:
+        runner.progress.say(
+            f"notice: {solved.path} is from an earlier release, whose iterations are worth several times less. "
+            "Add --force before you compare it with a new solve"
+        )
     if file.is_usable(wanted) and file.iterations == wanted:
         average = stored_average(file)
         file.say_reused(runner.progress)

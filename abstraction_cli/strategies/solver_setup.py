@@ -17,7 +17,7 @@ from abstraction_cli.runtime.units import describe_bytes, describe_seconds
 from abstraction_cli.solving.card_abstraction import unabstracted
 from abstraction_cli.solving.exact.solver import ExactSolver
 from abstraction_cli.solving.sampled.flat import table_cells
-from abstraction_cli.solving.sampled.timing import Pace
+from abstraction_cli.solving.sampled.timing import Pace, rough_pace
 from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solver_for, solvers_by_name
 from abstraction_cli.strategies import exact, sampled
 from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
@@ -139,25 +139,25 @@ class SolverSetup:
             )
         return needed
 
-    def pace(self, iterations: int) -> Pace:
-        """That of sampled solves of this length. Finding it takes a second or two."""
-        return sampled.pace_of(list(self._builds.values()), self.solve, iterations)
+    def pace(self, iterations: int, *, timed: bool) -> Pace:
+        """That of sampled solves of this length. Timing it takes a second or two."""
+        solver = MONTE_CARLO if self.is_exact else self.solve.solver
+        return sampled.pace_of(list(self._builds.values()), solver, iterations) if timed else rough_pace(self.game)
 
-    def _sampled_seconds(self, iterations: int, threads: int) -> float:
-        pace, builds = self.pace(iterations), list(self._builds.values())
+    def _sampled_seconds(self, iterations: int, threads: int, *, timed: bool) -> float:
+        pace, builds = self.pace(iterations, timed=timed), list(self._builds.values())
         each = sampled.whole_batches(iterations) * pace.iteration + self.deals * pace.deal
         return on_threads(len(builds) * each, threads) + sampled.seconds_besides_iterating(builds)
 
     def cost(self, threads: int, *, timed: bool = False) -> SolveCost:
-        """A sampled solve has seconds only if it is `timed`."""
         default = exact.default_iterations(self.game) if self.is_exact else sampled.DEFAULT_ITERATIONS
         iterations = self.effort.iterations or (None if self.effort.target else default)
         runs = len(self._builds) * len(self.solve.files) + (1 if self._request.equilibrium else 0)
         seconds = None
         if iterations and issubclass(self.solver, ExactSolver):
             seconds = round(runs * iterations * self.solver.iteration_seconds(self.game) / threads**_EXACT_SCALING, 1)
-        elif iterations and timed:
-            seconds = round(self._sampled_seconds(iterations, threads), 1)
+        elif iterations:
+            seconds = round(self._sampled_seconds(iterations, threads, timed=timed), 1)
         return SolveCost(self.game.name, self.solve.solver, runs, iterations, self._memory, seconds)
 
     def maps(self, folder: Path) -> MapFolder:

@@ -129,6 +129,7 @@ cdef inline void index_holes(const RoundBuckets *buckets, const Deal *deal, int6
 cdef inline void find_buckets(const Dealer *dealer, Deal *deal) noexcept nogil:
     cdef int64_t classes[MAX_ROUNDS][2 * LANES]
     cdef uint8_t hand[MAX_CARDS_SEEN]
+    cdef uint32_t *buckets
     cdef int64_t round_, lane
     memcpy(hand + dealer.hole_cards, deal.board, dealer.board_sizes[dealer.rounds - 1])
     for round_ in reversed(range(dealer.rounds)):  # the largest table first, which is the longest to wait for
@@ -139,8 +140,9 @@ cdef inline void find_buckets(const Dealer *dealer, Deal *deal) noexcept nogil:
             memcpy(hand, deal.holes[lane // LANES][lane % LANES], dealer.hole_cards)
             classes[round_][lane] = class_of(dealer.buckets + round_, hand)
     for round_ in range(dealer.rounds):
+        buckets = <uint32_t *>deal.buckets[round_]
         for lane in range(2 * LANES):
-            deal.buckets[round_][lane // LANES][lane % LANES] = bucket_of(dealer.buckets + round_, classes[round_][lane])
+            buckets[lane] = bucket_of(dealer.buckets + round_, classes[round_][lane])
 
 
 cdef inline void make_deal(const Dealer *dealer, int64_t number, Deal *deal) noexcept nogil:

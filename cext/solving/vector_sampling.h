@@ -35,13 +35,15 @@ typedef struct {
     /* A deal visits a section with probability stake * (both_reach * r1 * r2 + either_reach * (r1 + r2)), or as near to
      * that as its visit of the parent allows. r1 and r2 are the seats' mean reach over their lanes. */
     float both_reach, either_reach;
-    float averaged_share; /* of the deals. A section that fewer of them visit adds every visit to the average */
     float threshold, visits_to_halve; /* see threshold_of */
     int32_t has_rake, first_for_odd_chips;
     int32_t keeps_losses; /* whether regrets may be negative, without limit. If not, they stop at 0 */
 } Settings;
 
-typedef struct { float regret, average; } Weights; /* of each hand of a step */
+typedef struct {
+    float regret, average; /* of each hand of a step */
+    float averaged_share;  /* of its deals. A section that fewer of them visit adds every visit to the average */
+} Weights;
 
 /* The most space that `descend` takes. */
 static inline int64_t visit_bytes(int64_t slots, int64_t children) {
@@ -49,8 +51,8 @@ static inline int64_t visit_bytes(int64_t slots, int64_t children) {
 }
 
 /* The probability that a visit adds to the average. The first round has few sections, and can afford them all. */
-static inline float chance_of_averaging(const Settings *settings, const Section *section, const Visit *visit) {
-    const float chance = settings->averaged_share * visit->importance;
+static inline float chance_of_averaging(const Weights *weights, const Section *section, const Visit *visit) {
+    const float chance = weights->averaged_share * visit->importance;
     return section->shape->round && chance < 1 ? chance : 1;
 }
 
@@ -84,11 +86,11 @@ static __attribute__((noinline)) void grow_scales(const Section *section, const 
 typedef struct {
     /* Find a visit's strategy, and draw the visits of its children. With none, it ascends at once. It is given free
      * space, and returns what is left. The regrets of `coming`, if that is not NULL, are loaded meanwhile. */
-    char *(*descend)(const Settings *, const Section *, Visit *, const Visit *coming, char *space);
+    char *(*descend)(const Settings *, const Weights *, const Section *, Visit *, const Visit *coming, char *space);
     /* Once its children have their values, find the visit's own, and the changes of its regrets. */
     void (*ascend)(const Settings *, const Section *, Visit *);
     /* Add what a visit has found to the regrets and the average. */
-    void (*learn)(const Settings *, const Section *, const Visit *, Weights);
+    void (*learn)(const Settings *, const Weights *, const Section *, const Visit *);
     void (*prefetch_regrets)(const Section *, const Visit *);
 } SamplingLoops;
 

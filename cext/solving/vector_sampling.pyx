@@ -15,7 +15,7 @@ and a section. So the bytes do not depend on where the trunk ends, and that can 
 cimport cython
 from compiler cimport lowest_bit, prefetch
 from dealer cimport Dealer, unpack_dealer
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 from sections cimport (
     MAX_CHILDREN,
@@ -56,16 +56,17 @@ cdef extern from "vector_sampling.h" nogil:
         uint8_t child, child_count
 
     ctypedef struct Settings:
-        float both_reach, either_reach, averaged_share, threshold, visits_to_halve
+        float both_reach, either_reach, threshold, visits_to_halve
         int32_t has_rake, first_for_odd_chips, keeps_losses
 
     ctypedef struct Weights:
-        float regret, average
+        pass
 
     ctypedef struct SamplingLoops:
-        char *(*descend)(const Settings *, const Section *, Visit *, const Visit *, char *) noexcept nogil
+        char *(*descend)(const Settings *, const Weights *, const Section *, Visit *, const Visit *,
+                         char *) noexcept nogil
         void (*ascend)(const Settings *, const Section *, Visit *) noexcept nogil
-        void (*learn)(const Settings *, const Section *, const Visit *, Weights) noexcept nogil
+        void (*learn)(const Settings *, const Weights *, const Section *, const Visit *) noexcept nogil
         void (*prefetch_regrets)(const Section *, const Visit *) noexcept nogil
 
     int64_t visit_bytes(int64_t slots, int64_t children)
@@ -86,8 +87,9 @@ BYTES_A_SLOT, BYTES_A_CHILD = visit_bytes(1, 0), visit_bytes(0, 1)
 
 # A row of the `steps` that `work` is given.
 ctypedef struct Step:
-    int64_t first, deals
-    int64_t tasks  # of each phase that goes by deal
+    int64_t first
+    int16_t deals
+    int16_t tasks  # of each phase that goes by deal
     Weights weights
 
 
@@ -156,15 +158,18 @@ cdef class Walk:
             root.hands[0].lane[lane] = root.hands[1].lane[lane] = 1
         return root
 
-    cdef char *descend_trunk(self, const Division *division, int64_t number, Visit *visit, char *space) noexcept nogil:
+    cdef char *descend_trunk(self, const Division *division, int64_t number, Visit *visit, const Weights *weights,
+                             char *space) noexcept nogil:
         cdef Section section
+        cdef Visit *child
         cdef int64_t c
         visit.next = exchange(self.arrivals + number, visit, RELAXED)
         if division.is_trunk[number]:
             open_section(&self.tables, number, &section)
-            space = self.loops.descend(&self.settings, &section, visit, NULL, space)
+            space = self.loops.descend(&self.settings, weights, &section, visit, NULL, space)
             for c in range(visit.child_count):
-                space = self.descend_trunk(division, child_of(&section, visit.children[c].child), visit.children + c, space)
+                child = visit.children + c
+                space = self.descend_trunk(division, child_of(&section, child.child), child, weights, space)
         return space
 
     cdef void ascend_trunk(self, const Division *division, int64_t number, Visit *visit) noexcept nogil:
@@ -200,7 +205,7 @@ cdef class Walk:
         return first
 
     cdef bint open_ahead(self, int64_t number, const Visit *first, int64_t count, Section *section) noexcept nogil:
-        """Open a section and start to load its regrets. Return whether that is all of them, or just the first visit's."""
+        """Open a section and start to load its regrets. Return whether that is all, or just the first visit's."""
         cdef int64_t sizes[2]
         cdef int64_t seat
         open_section(&self.tables, number, section)
@@ -215,23 +220,24 @@ cdef class Walk:
             prefetch_bytes(section.sides[seat].regrets, sizes[seat])
         return True
 
-    cdef void learn(self, Section *section, const Visit *visit, Weights weights) noexcept nogil:
+    cdef void learn(self, Section *section, const Visit *visit, const Weights *weights) noexcept nogil:
         """Learn from one visit, and after a section's last, split any rows that have had enough."""
         cdef Side *side
         cdef int64_t seat
-        self.loops.learn(&self.settings, section, visit, weights)
+        self.loops.learn(&self.settings, weights, section, visit)
         self.work_done[section.number] += visit.work
         for seat in range(2 if visit.next == NULL else 0):
             side = section.sides + seat
             while side.shift and side.sharing.visits >= self.visits_to_split[section.shape.round, side.shift]:
                 split_rows(section, side)
 
-    cdef void walk_branch(self, Section *section, bint is_loaded, Visit *first, Weights weights,
+    cdef void walk_branch(self, Section *section, bint is_loaded, Visit *first, const Weights *weights,
                           char *space) noexcept nogil:
         cdef Visit *visit = first
         cdef char *space_left
         while visit != NULL:
-            space_left = self.loops.descend(&self.settings, section, visit, NULL if is_loaded else visit.next, space)
+            space_left = self.loops.descend(&self.settings, weights, section, visit,
+                                            NULL if is_loaded else visit.next, space)
             if section.shape.children:
                 space = space_left
             else:
@@ -247,8 +253,9 @@ cdef class Walk:
             self.learn(section, visit, weights)
             visit = visit.next
 
-    cdef void walk_children(self, const Section *section, Visit *visit, Weights weights, char *space) noexcept nogil:
-        """Sort what follows from a section's visits by child. Then walk each child, while the next one's regrets load."""
+    cdef void walk_children(self, const Section *section, Visit *visit, const Weights *weights,
+                            char *space) noexcept nogil:
+        """Sort what follows from a section's visits by child. Walk each child while the next one's regrets load."""
         cdef Visit *firsts[MAX_CHILDREN]
         cdef Visit **links[MAX_CHILDREN]
         cdef int64_t counts[MAX_CHILDREN]
@@ -284,13 +291,13 @@ cdef class Walk:
         if phase == 0:
             space = division.trunk_space + start * division.trunk_bytes
             for place in range(start, stop):
-                space = self.descend_trunk(division, 0, self.deal(step.first + place, place), space)
+                space = self.descend_trunk(division, 0, self.deal(step.first + place, place), &step.weights, space)
         elif phase == 1:
             for place in range(division.first_branches[task], division.first_branches[task + 1]):
                 if self.arrivals[division.branches[place]] != NULL:
                     visit = self.take_arrivals(division.branches[place], &count)
                     self.walk_branch(&section, self.open_ahead(division.branches[place], visit, count, &section), visit,
-                                     step.weights, space)
+                                     &step.weights, space)
         elif phase == 2:
             for place in range(start, stop):
                 self.ascend_trunk(division, 0, self.roots + place)
@@ -298,7 +305,7 @@ cdef class Walk:
             visit = self.take_arrivals(division.trunk[task], &count)
             open_section(&self.tables, division.trunk[task], &section)
             while visit != NULL:
-                self.learn(&section, visit, step.weights)
+                self.learn(&section, visit, &step.weights)
                 visit = visit.next
 
     def work(self, int64_t[::1] queue, const uint8_t[::1] steps, branches, uint8_t[::1] space):

@@ -183,12 +183,12 @@ static TARGET void NAME(find_values)(const Settings *settings, const Section *se
     for (int seat = 0; seat < 2; seat++) NAME(store)(visit->hands + seat, NAME(load)(values + seat));
 }
 
-static TARGET char *NAME(descend)(const Settings *settings, const Section *section, Visit *visit, const Visit *coming,
-                                  char *space) {
+static TARGET char *NAME(descend)(const Settings *settings, const Weights *weights, const Section *section,
+                                  Visit *visit, const Visit *coming, char *space) {
     SLOTS(reach);
     SLOTS(sums);
     const uint64_t bits = stream(visit->deal->seed, section->number);
-    const int is_averaged = (bits >> 40) * 0x1p-24f < chance_of_averaging(settings, section, visit);
+    const int is_averaged = (bits >> 40) * 0x1p-24f < chance_of_averaging(weights, section, visit);
     visit->frame = (Vector *)space;
     visit->averaged = is_averaged ? visit->frame + section->slots : NULL;
     visit->children = (Visit *)(visit->frame + (1 + is_averaged) * section->slots);
@@ -214,16 +214,19 @@ static TARGET void NAME(ascend)(const Settings *settings, const Section *section
     for (int c = 0; c < visit->child_count; c++) visit->work += visit->children[c].work;
 }
 
-static TARGET void NAME(learn)(const Settings *settings, const Section *section, const Visit *visit, Weights weights) {
+static TARGET void NAME(learn)(const Settings *settings, const Weights *weights, const Section *section,
+                               const Visit *visit) {
     for (int seat = 0; seat < 2; seat++) {
         const Side *side = section->sides + seat;
         const float share = visit->importance / (float)(1LL << side->shift); /* a shared row holds a mean */
         if (side->width && visit->is_reached[1 - seat]) {
-            NAME(add_regrets)(settings, section, visit, seat, weights.regret * share / LANES); /* values are sums over the lanes */
+            NAME(add_regrets)(settings, section, visit, seat, weights->regret * share / LANES); /* the mean opponent */
             side->sharing->visits += side->sharing->visits < UINT32_MAX;
         }
-        if (visit->averaged && visit->is_reached[seat])
-            NAME(add_average)(section, visit, seat, weights.average * share / chance_of_averaging(settings, section, visit));
+        if (visit->averaged && visit->is_reached[seat]) {
+            const float chance = chance_of_averaging(weights, section, visit);
+            NAME(add_average)(section, visit, seat, weights->average * share / chance);
+        }
     }
 }
 

@@ -166,8 +166,8 @@ def test_the_report_says_how_to_fill_its_gaps():
         assert run("report", A, "--to", "page.html").returncode == 0
         return re.findall(r"(?:<code>|with: )(abstraction [^<]*)", Path("page.html").read_text())
 
-    evaluate, solve = map(html.unescape, commands())
-    follow(f"{evaluate} && {solve}")
+    play, evaluate, solve = map(html.unescape, commands())
+    follow(f"{evaluate} && {solve} && {play}")
     assert commands() == []
 
 

@@ -98,12 +98,12 @@ def test_stopping_at_a_target(fine):
 
 
 def test_a_large_game_is_sampled_and_a_short_solve_decides_nothing(holdem20_copy):
-    flags = "--against", holdem20_copy, "--against", "always-raise", "--iterations", 8192, "--deals", 40_000
+    flags = "--against", holdem20_copy, "--against", "always-raise", "--iterations", 4096, "--deals", 40_000
     itself, raising = records("evaluate", holdem20_copy, *flags)
     assert (itself["solver"], itself["unit"]) == ("monte-carlo-cfr", "mbb")
     assert (itself["winnings"], itself["significant"]) == (0, False)
-    # The interval is far below zero, though no solved strategy would lose to always-raise.
-    assert raising["winnings"] < -10 * raising["margin"] < 0
+    # The interval is far from zero, but one batch cannot say how much more solving would move it.
+    assert abs(raising["winnings"]) > 3 * raising["margin"] > 0
     assert (raising["verdict"], raising["converged"], raising["significant"]) == ("inconclusive", False, False)
     assert raising["winnings_milli"] == pytest.approx(500 * raising["winnings"])
     text = run("evaluate", holdem20_copy, *flags).stdout

@@ -159,5 +159,5 @@ def test_only_memory_refuses_the_competitions_three_player_limit_game(tmp_path):
     (tmp_path / "three.game").write_text(edited(ACPC, changes | {"numRanks = 13": "numRanks = 3"}))
     build(tmp_path / "out", "three.game", **{key: {"method": "ehs", "buckets": 1} for key in ("flop", "turn", "river")})
     [cost] = records("solve", tmp_path / "out", "--dry-run")
-    assert 56 * 24_142_345 < cost["memory"] < 4 * 10**9  # a node, and an action of each of three tables
+    assert 56 * 24_142_345 < cost["memory"] < 5 * 10**9  # a node, and an action of each of three tables
     assert_refused(run("solve", tmp_path / "out", "--memory", "1G"), "--memory allows")

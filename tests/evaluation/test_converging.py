@@ -16,6 +16,7 @@ from abstraction_cli.pipeline.play import cost_of_playing, evaluate_folders
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit
+from abstraction_cli.solving.sampled import vector_cfr
 from abstraction_cli.strategies import sampled
 from abstraction_cli.strategies.solves import Effort
 from tests.stopping import in_steps
@@ -38,6 +39,9 @@ max_bets = [2, 2]
 def short_solves(monkeypatch):
     monkeypatch.setattr(sampled, "DEFAULT_ITERATIONS", FIRST)
     monkeypatch.setattr(sampled, "DEFAULT_DEALS", 30_000)
+    monkeypatch.setattr(
+        vector_cfr, "FIRST_ROWS", 1 << 20
+    )  # with no rows shared, the finer build is the slower to learn
 
 
 @pytest.fixture(scope="module")

@@ -141,8 +141,9 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
 class OneDeal:
     """Steps of a single deal with a weight of 1, each from the same regrets, which are whole numbers at a tiny scale."""
 
-    def __init__(self, game, monkeypatch, *, keeps_losses=True, **settings):
-        monkeypatch.setattr(vector_cfr, "SAMPLING", vector_cfr.SAMPLING | {"averaged_share": 1} | settings)
+    def __init__(self, game, monkeypatch, *, keeps_losses=True, averaged_share=1, **settings):
+        monkeypatch.setattr(vector_cfr, "SAMPLING", vector_cfr.SAMPLING | settings)
+        self.averaged_share = averaged_share
         monkeypatch.setattr(vector_cfr, "SMALL_TABLE_CELLS", 0)
         self.game, self.abstraction = game, random_abstraction(game, history=True, seed=0)
         self.regrets = FlatTable(game, self.abstraction, np.int16)
@@ -164,7 +165,7 @@ class OneDeal:
         for seat, round_ in self.tables:
             solver.set_regret_scales(seat, round_, np.zeros(self.regrets.plain[seat][round_].shape[1], np.float32))
             solver.set_regret_rows(seat, round_, slice(None), self.regrets.plain[seat][round_])
-        solver._steps = lambda *_: np.array([(number, 1, 1, 1, 1)], vector_cfr._STEP)
+        solver._steps = lambda *_: np.array([(number, 1, 1, (1, 1), self.averaged_share)], vector_cfr._STEP)
         solver._run_batches(1, Runner())
         numbers = [solver.regret_rows(*table, slice(None)) for table in self.tables]
         scales = [

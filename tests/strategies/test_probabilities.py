@@ -100,7 +100,7 @@ def test_the_files_of_format_version_1_are_read(tmp_path, name, file):
 
 
 def test_four_rounds_with_blinds(holdem20_copy):
-    records("solve", holdem20_copy, "--iterations", 50_000, "--deals", 100)
+    records("solve", holdem20_copy, "--iterations", 400_000, "--deals", 100)
     game, strategy = load_game("holdem-20"), abstraction_cli.load(holdem20_copy).strategy()
     random = np.random.default_rng(0)
     for betting, seat in [("", 2), ("r", 1), ("rc/", 1), ("rc/cr", 1), ("rc/rc/c", 2), ("rc/rc/rc/r", 2)]:

@@ -145,3 +145,12 @@ class Lbr(PlayMeasure):
             "intervals. The player's exploitability is at least that."
         )
         yield Listing(title, [{"build": each.build, each.unit: each.milli(each.winnings)} for each in found])
+
+    def conclusions(self, results: Sequence[Result]) -> Iterator[str]:
+        """For each build, the setting that won the most."""
+        by_winnings = sorted(of_kind(results, LocalBestResponse), key=lambda each: each.winnings.mean)
+        for each in {one.build: one for one in by_winnings}.values():
+            yield (
+                f"From the player of {each.build}, {_NAME} wins {each.milli(each.winnings)} {each.unit} a hand, and a "
+                "perfect opponent would win at least that."
+            )

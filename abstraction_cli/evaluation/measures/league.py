@@ -209,6 +209,17 @@ class League(PlayMeasure):
     def closing(self, results: Sequence[Result]) -> Iterator[Block]:
         return match.what_it_would_take(of_kind(results, SampledPair), one_command=True)
 
+    def conclusions(self, results: Sequence[Result]) -> Iterator[str]:
+        """Each league's leader, and its longest match with each other build. With no leader here, every pair's."""
+        leaders = [each for each in of_kind(results, Standing) if each.rank == 1]
+        for each in leaders:
+            builds = len(each.opponents) + 1
+            yield f"{each.build} ranks first in a league of {builds}, with mean winnings of {each.shown} {each.unit}."
+        by_length = sorted(_pairs_of(results), key=lambda pair: pair.iterations)
+        for builds_of_pair, pair in {frozenset([one.build, *one.opponent_folders]): one for one in by_length}.items():
+            if not leaders or any(each.build in builds_of_pair for each in leaders):
+                yield match.conclusion_of(pair)
+
     def sections(self, results: Sequence[Result]) -> Iterator[Block]:
         """A cross-table for each kind of solve. A pair may be stored in both its builds, and the longer solves win."""
         builds = list(dict.fromkeys(each.build for each in results))

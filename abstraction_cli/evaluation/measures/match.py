@@ -310,6 +310,22 @@ def what_it_would_take(matches: Sequence[SampledMatch], *, one_command: bool = F
         yield Verbatim(f"  {each.next_command}")
 
 
+def conclusion_of(match: ExactMatch | SampledMatch) -> str:
+    """Who won, as a sentence. An exact match is clear only if its winnings exceed its solves' gaps."""
+    ours, theirs = match.build, next(iter(match.opponent_folders), match.opponent)
+    if isinstance(match, ExactMatch):
+        is_clear = abs(match.winnings) > match.gap + match.opponent_gap
+        word = ("wins" if match.winnings > 0 else "loses") if is_clear else "within the solvers' gaps"
+    else:
+        word = match.verdict or "not judged"
+    if word == "loses":
+        return f"{theirs} beats {ours} by {match.milli(-match.winnings, '.2f')} {match.unit} a hand."
+    if word == "wins":
+        return f"{ours} beats {theirs} by {match.milli(match.winnings, '.2f')} {match.unit} a hand."
+    winnings = f"{match.milli(match.winnings)} {match.unit} a hand"
+    return f"Neither {ours} nor {theirs} is shown to be better: the first wins {winnings}, which is {word}."
+
+
 @dataclass(frozen=True)
 class Match(PlayMeasure):
     results = (ExactMatch, SampledMatch)
@@ -350,6 +366,10 @@ class Match(PlayMeasure):
 
     def closing(self, results: Sequence[Result]) -> Iterator[Block]:
         return what_it_would_take(of_kind(results, SampledMatch))
+
+    def conclusions(self, results: Sequence[Result]) -> Iterator[str]:
+        matches = (each for each in results if isinstance(each, ExactMatch | SampledMatch))
+        return (conclusion_of(each) for each in matches if each.measure == _Match.measure)
 
     def sections(self, results: Sequence[Result]) -> Iterator[Block]:
         """A table for each sampled pair, a league's too, with a row for each length of solve at which it was played."""

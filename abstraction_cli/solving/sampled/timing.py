@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.betting.tree import counted_rounds
 from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import round_table_indexer
@@ -33,6 +34,12 @@ class Pace(NamedTuple):
 
     iteration: float
     deal: float  # of a duplicate match
+
+
+def rough_pace(game: Game) -> Pace:
+    """A guess from the size of the tree, for output that must be the same in every run. It can be out by three times."""
+    seats, nodes = len(seats_of(game)), sum(each.nodes for each in counted_rounds(game))
+    return Pace(4e-7 * seats * nodes**0.15, 6e-7 * len(game.rounds) * max(1, seats - 1))
 
 
 def trial_abstraction(game: Game, buckets: tuple[int, ...]) -> CardAbstraction:

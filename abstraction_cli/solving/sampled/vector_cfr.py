@@ -51,17 +51,18 @@ LEAST_STEPS = 128  # a young strategy changes quickly, so a step is at most abou
 _SHORT_STEP_DEALS = 16
 _TASKS_A_THREAD = 4  # of a phase that goes by deal
 
-# Fields of the struct Settings of cext/solving/vector_sampling.h, which were tuned in hold'em. Adding to the average
-# costs as much as the rest of a visit, and a strategy changes little within a step, so few deals do it.
-SAMPLING = {"both_reach": 30, "either_reach": 1.5, "averaged_share": 1 / 256, "threshold": 0.95, "visits_to_halve": 400}
-_IN_SMALL_TABLES = {"averaged_share": 1 / 2, "threshold": 0}
+# Fields of the struct Settings of cext/solving/vector_sampling.h, which were tuned in hold'em.
+SAMPLING = {"both_reach": 30, "either_reach": 1.5, "threshold": 0.95, "visits_to_halve": 400}
+# Adding to the average costs as much as the rest of a visit, and a strategy changes little within a step. So deal n does
+# it with probability 256 / n, down to these shares.
+_AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 256, 1 / 256, 1 / 2
 FIRST_ROWS = 8
 _STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
 _NEW_UNIT = 1 << 20
 _BYTES_A_SECTION = 16 + 16 + 32 + 17  # its Placing, its Sharings, its padding, and what the tasks keep of it
 
 # The struct Step of cext/solving/vector_sampling.pyx.
-_STEP = np.dtype([("first", "i8"), ("deals", "i8"), ("tasks", "i8"), ("regret_weight", "f4"), ("average_weight", "f4")])
+_STEP = np.dtype([("first", "i8"), ("deals", "i2"), ("tasks", "i2"), ("weights", "f4", 2), ("averaged_share", "f4")])
 
 
 def _longest_step(cells: int) -> int:
@@ -89,12 +90,16 @@ class VectorCfr(SampledSolver):
         self._tables = SectionTables(sections, self.average)
         self._unit = np.zeros(1)  # the iteration that the weights are scaled to, once the solve has begun
         self._deal_iterations, self._longest_step = iterations_a_deal(game), _longest_step(len(self.average.cells))
-        self._work_done = np.zeros(len(sections.placings), np.int64)
-        self._branches, self._divided_at = Branches(sections, self._work_done, 1), (1, 0)
+        self.work_done = np.zeros(len(sections.placings), np.int64)  # the sequences visited in and below each section
+        self._branches, self._divided_at = Branches(sections, self.work_done, 1), (1, 0)
         self._spaces: dict[int, U8] = {}  # by thread
-        settings = SAMPLING | (_IN_SMALL_TABLES if self._is_small else {})
-        settings |= {"has_rake": bool(rules.rake), "first_for_odd_chips": first_for_odd_chips(rules)}
-        settings |= {"keeps_losses": True, "threshold": 0} if keeps_losses else {"keeps_losses": False}
+        settings = SAMPLING | {
+            "has_rake": bool(rules.rake),
+            "first_for_odd_chips": first_for_odd_chips(rules),
+            "keeps_losses": keeps_losses,
+        }
+        if keeps_losses or self._is_small:
+            settings["threshold"] = 0
         # External sampling draws from [seed, 0], and matches from [seed, 1].
         [card_seed] = np.random.SeedSequence([seed, 2]).generate_state(1, np.uint64).tolist()
         self._walk = Walk(
@@ -102,7 +107,7 @@ class VectorCfr(SampledSolver):
             Dealer(game, abstraction, card_seed),
             settings=settings,
             visits_to_split=_visits_to_split(abstraction),
-            work_done=self._work_done,
+            work_done=self.work_done,
         )
 
     @staticmethod
@@ -156,13 +161,15 @@ class VectorCfr(SampledSolver):
         steps["first"], steps["deals"] = ends - lengths, lengths
         steps["tasks"] = np.minimum(lengths, _TASKS_A_THREAD * threads) if threads > 1 else 1
         weights = self._weights(ends * float(self._deal_iterations))
-        steps["regret_weight"], steps["average_weight"] = (each * self._deal_iterations / LANES for each in weights)
+        steps["weights"] = np.transpose(weights) * self._deal_iterations / LANES
+        least_share = _LEAST_AVERAGED_IF_SMALL if self._is_small else _LEAST_AVERAGED
+        steps["averaged_share"] = (_AVERAGED_DEALS / ends).clip(least_share, 1)
         return steps
 
     def _divide(self, threads: int) -> Branches:
         """The branches, which are chosen again whenever the work so far has doubled."""
-        if (now := (threads, int(self._work_done[0]).bit_length())) != self._divided_at:
-            self._branches, self._divided_at = Branches(self._tables.sections, self._work_done, threads), now
+        if (now := (threads, int(self.work_done[0]).bit_length())) != self._divided_at:
+            self._branches, self._divided_at = Branches(self._tables.sections, self.work_done, threads), now
         return self._branches
 
     def _run_batches(self, batches: int, runner: Runner) -> None:
