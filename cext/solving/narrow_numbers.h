@@ -7,7 +7,7 @@
  *     if grown != scale, set every number of the decision, in every bucket, to rescaled(number, scale / grown, ...)
  *     number = add_regret(number, change / grown, ...)
  *
- * Negative regrets stop at LEAST_NUMBER, and so an action that has become good soon comes back into play.
+ * Negative regrets stop at LEAST_NUMBER, or in CFR+ at 0, so an action that has become good soon comes back into play.
  *
  * Late in a solve one change is smaller than a number's last digit. So rounding is stochastic: up with the probability
  * of the fraction, which is right on average. `noise` is random bits that follow from the seed, and never the thread.

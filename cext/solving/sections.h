@@ -52,7 +52,7 @@ typedef struct {
 typedef struct {
     int32_t round;
     int32_t first_decision, decisions; /* parents come first */
-    /* The Ends are the folds, and then the others. Those start with the children, and the children with `same_round`. */
+    /* The Ends are the folds, then the others. Those start with the children, and the children with `same_round`. */
     int32_t first_end, folds, others, children, same_round;
     int32_t widths[2];    /* each seat's sequences */
     int32_t first_column; /* in Tables.columns */

@@ -1,4 +1,4 @@
-/* Between a section's rows and a visit's vectors, over the operations of lanes.h. It is part of vector_sampling_loops.h.
+/* The part of vector_sampling_loops.h that goes between a section's rows and a visit's vectors.
  *
  * Regrets are stored by row and worked on by sequence, so they are transposed on the way in and on the way out:
  *
@@ -117,23 +117,25 @@ OP int NAME(has_large_number)(const Settings *settings, int16_t *const *rows, in
 }
 
 /* Hands may share a row, so their rows are added to one after another. */
-STEP void NAME(add_regrets)(const Settings *settings, const Section *section, const Visit *visit, int seat, float weight) {
+STEP void NAME(add_regrets)(const Settings *settings, const Section *section, const Visit *visit, int seat,
+                            float weight) {
     const Side *side = section->sides + seat;
     int16_t *rows[LANES];
     Vector pairs[MAX_WIDTH / 2] __attribute__((aligned(64)));
     NAME(find_rows)(section, visit, seat, rows);
     const int16_t least = settings->keeps_losses ? LEAST_NUMBER : 0;
-    int must_grow = NAME(has_large_number)(settings, rows, side->width);
-    for (; must_grow | NAME(round_changes)(side, visit, weight, pairs); must_grow = 0)
+    if (NAME(has_large_number)(settings, rows, side->width) | NAME(round_changes)(side, visit, weight, pairs)) {
         grow_scales(section, side, visit, rows, weight);
+        NAME(round_changes)(side, visit, weight, pairs);
+    }
     for (int64_t s = 0, width = side->width; s < width; s += 8) {
         Vector turned[4];
         const Vector *from = pairs + s / 2;
         NAME(store_transposed)((int32_t *)turned, LANES, NAME(load)(from), NAME(load)(from + 1), NAME(load)(from + 2),
                                NAME(load)(from + 3));
         for (int k = 0; k < 4; k++)
-            NAME(add_quarters)(rows[k] + s, rows[k + 4] + s, rows[k + 8] + s, rows[k + 12] + s, NAME(load)(turned + k),
-                               least);
+            NAME(add_quarters)(rows[k] + s, rows[k + 4] + s, rows[k + 8] + s, rows[k + 12] + s,
+                               NAME(load)(turned + k), least);
     }
 }
 

@@ -1,7 +1,7 @@
-/* CFR in one section, for sixteen hands of each seat at once: the loops of vector_sampling.h, over lanes.h's operations.
+/* CFR in one section, for sixteen hands of each seat at once: the loops of vector_sampling.h.
  *
  * Plain CFR carries one number down the tree (the reach) and one back up (the value). Here each is a vector, with a
- * lane for each hand, and the section is a list of decisions with parents first, so there is no recursion. A visit does:
+ * lane for each hand, and the section is a list of decisions with parents first, with no recursion. A visit does:
  *
  *   descend   find_strategy   copy each hand's row of regrets into its lane, and match the regrets
  *             find_reach      multiply the reach down the decisions
@@ -22,7 +22,7 @@
 #define BY_ACTIONS(n, function, ...) \
     ((n) == 3 ? function(__VA_ARGS__, 3) : (n) == 2 ? function(__VA_ARGS__, 2) : function(__VA_ARGS__, n))
 
-/* Regret matching, of whole numbers. Where none is positive, each action is given 1, so that the strategy is uniform. */
+/* Regret matching, of whole numbers. Where none is positive, each action is given 1, for a uniform strategy. */
 OP void NAME(match_decision)(const Vector *positive, Vector *strategy, const int actions) {
     const lanes one = NAME(real_repeat)(1);
     lanes total = NAME(load)(positive);
@@ -145,7 +145,8 @@ STEP void NAME(value_ends)(const Settings *given, const Section *section, const 
         for (int seat = 0; seat < 2; seat++) {
             float won = seat ? -fold.amount : fold.amount;
             if (settings.has_rake && won > 0) won -= fold.rake;
-            NAME(add_to)(values + fold.slots[seat], NAME(real_repeat)(won * sums[fold.slots[1 - seat]].lane[LANES - 1]));
+            won *= sums[fold.slots[1 - seat]].lane[LANES - 1];
+            NAME(add_to)(values + fold.slots[seat], NAME(real_repeat)(won));
         }
     }
     for (const End *at = others, *last = at + section->shape->others; at < last; at++) {
@@ -170,11 +171,13 @@ OP void NAME(value_decision)(const Decision at, Vector *frame, Vector *values, c
     lanes value = NAME(real_multiply)(NAME(load)(frame + at.first), NAME(load)(own));
     for (int a = 1; a < actions; a++)
         value = NAME(real_add)(value, NAME(real_multiply)(NAME(load)(frame + at.first + a), NAME(load)(own + a)));
-    for (int a = 0; a < actions; a++) NAME(store)(frame + at.first + a, NAME(real_subtract)(NAME(load)(own + a), value));
+    for (int a = 0; a < actions; a++)
+        NAME(store)(frame + at.first + a, NAME(real_subtract)(NAME(load)(own + a), value));
     NAME(add_to)(values + at.parent, value);
 }
 
-static TARGET void NAME(find_values)(const Settings *settings, const Section *section, Visit *visit, const Vector *sums) {
+static TARGET void NAME(find_values)(const Settings *settings, const Section *section, Visit *visit,
+                                     const Vector *sums) {
     SLOTS(values);
     Vector *frame = visit->frame;
     NAME(value_ends)(settings, section, visit, sums, values);

@@ -37,7 +37,7 @@ class Pace(NamedTuple):
 
 
 def rough_pace(game: Game) -> Pace:
-    """A guess from the size of the tree, for output that must be the same in every run. It can be out by three times."""
+    """A guess from the size of the tree, for output that must be the same in every run."""
     seats, nodes = len(seats_of(game)), sum(each.nodes for each in counted_rounds(game))
     return Pace(4e-7 * seats * nodes**0.15, 6e-7 * len(game.rounds) * max(1, seats - 1))
 
