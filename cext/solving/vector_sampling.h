@@ -35,7 +35,7 @@ typedef struct {
     /* A deal visits a section with probability stake * (both_reach * r1 * r2 + either_reach * (r1 + r2)), or as near to
      * that as its visit of the parent allows. r1 and r2 are the seats' mean reach over their lanes. */
     float both_reach, either_reach;
-    float threshold, visits_to_halve; /* see threshold_of */
+    float threshold, visits_to_fade; /* see threshold_of */
     int32_t has_rake, first_for_odd_chips;
     int32_t keeps_losses; /* whether regrets may be negative, without limit. If not, they stop at 0 */
 } Settings;
@@ -59,8 +59,8 @@ static inline float chance_of_averaging(const Weights *weights, const Section *s
 /* An action adds to the average only what its probability has above this, over the number of actions. It fades as the
  * rows gain visits, so that a long solve converges. */
 static inline float threshold_of(const Settings *settings, const Section *section, const Side *side) {
-    const float age = side->sharing->visits / (settings->visits_to_halve * rows_in_use(section, side));
-    return settings->threshold / (1 + age * age);
+    const float age = side->sharing->visits / (settings->visits_to_fade * rows_in_use(section, side));
+    return settings->threshold / sqrtf(1 + age * age);
 }
 
 /* Grow the scale of each decision that needs it before a visit's changes, times `weight`, are added to its `rows`. */

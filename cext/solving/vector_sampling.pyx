@@ -56,7 +56,7 @@ cdef extern from "vector_sampling.h" nogil:
         uint8_t child, child_count
 
     ctypedef struct Settings:
-        float both_reach, either_reach, threshold, visits_to_halve
+        float both_reach, either_reach, threshold, visits_to_fade
         int32_t has_rake, first_for_odd_chips, keeps_losses
 
     ctypedef struct Weights:

@@ -52,10 +52,10 @@ _SHORT_STEP_DEALS = 16
 _TASKS_A_THREAD = 4  # of a phase that goes by deal
 
 # Fields of the struct Settings of cext/solving/vector_sampling.h, which were tuned in hold'em.
-SAMPLING = {"both_reach": 30, "either_reach": 1.5, "threshold": 0.95, "visits_to_halve": 400}
+SAMPLING = {"both_reach": 30, "either_reach": 1.5, "threshold": 0.95, "visits_to_fade": 300}
 # Adding to the average costs as much as the rest of a visit, and a strategy changes little within a step. So deal n
-# does it with probability 256 / n, down to these shares.
-_AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 256, 1 / 256, 1 / 2
+# does it with probability 64 / n, down to these shares.
+_AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 64, 1 / 256, 1 / 2
 FIRST_ROWS = 8
 _STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
 _NEW_UNIT = 1 << 20
