@@ -28,8 +28,9 @@ def assert_prints_what_it_shows(text, folder):
 def test_the_readmes_commands_print_what_it_shows():
     """`make` builds into the checkout's out/, as it does for a user."""
     blocks = dict(re.findall(r"```(sh|python)\n(.*?)```", README, re.DOTALL))
+    lines = [line for line in blocks["sh"].splitlines() if not line.startswith("make test")]  # which is CI's first step
     variables = {key: value for key, value in os.environ.items() if not key.startswith(("MAKE", "MFLAGS"))}
-    subprocess.run(["bash", "-ec", blocks["sh"]], cwd=ROOT, env=variables, check=True)
+    subprocess.run(["bash", "-ec", "\n".join(lines)], cwd=ROOT, env=variables, check=True)
     assert_prints_what_it_shows(README, ROOT)
     python = subprocess.run(
         [sys.executable, "-c", blocks["python"]], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True

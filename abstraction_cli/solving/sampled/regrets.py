@@ -2,7 +2,7 @@
 
 Each sequence has a scale, which is a power of two and is the same for all the actions of a decision. It is 0 if the
 decision has had no change yet. Only positive regrets decide the strategy, so a scale is as fine as those allow, and a
-very negative regret stops at the lowest number.
+very negative regret stops at the lowest number, or in CFR+ at 0.
 """
 
 import numpy as np

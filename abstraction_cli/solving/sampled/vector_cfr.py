@@ -190,7 +190,6 @@ class VectorCfr(SampledSolver):
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
         if not self._unit:  # a new solve, or one that an earlier release stored
             self._unit[:] = self.iterations or _NEW_UNIT
-            self._tables.sharings[..., 1] = min(self.iterations // self._deal_iterations, np.iinfo(np.uint32).max)
             if not (self.iterations or self._is_small):
                 self._tables.share_rows(FIRST_ROWS)
         for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
