@@ -50,10 +50,10 @@ static inline int64_t visit_bytes(int64_t slots, int64_t children) {
     return 2 * slots * sizeof(Vector) + children * sizeof(Visit);
 }
 
-/* The probability that a visit adds to the average. The first round has few sections, and can afford them all. */
+/* The probability that a visit adds to the average. The first round has few sections, and can afford more. */
 static inline float chance_of_averaging(const Weights *weights, const Section *section, const Visit *visit) {
-    const float chance = weights->averaged_share * visit->importance;
-    return section->shape->round && chance < 1 ? chance : 1;
+    const float chance = weights->averaged_share * visit->importance * (section->shape->round ? 1 : 16);
+    return chance < 1 ? chance : 1;
 }
 
 /* An action adds to the average only what its probability has above this, over the number of actions. It fades as the

@@ -51,6 +51,7 @@ cdef extern from "vector_sampling.h" nogil:
         Visit *next
         Visit *children
         const Deal *deal
+        Vector *frame
         float importance
         uint32_t work
         uint8_t child, child_count
@@ -166,6 +167,7 @@ cdef class Walk:
         visit.next = exchange(self.arrivals + number, visit, RELAXED)
         if division.is_trunk[number]:
             open_section(&self.tables, number, &section)
+            self.loops.prefetch_regrets(&section, visit)
             space = self.loops.descend(&self.settings, weights, &section, visit, NULL, space)
             for c in range(visit.child_count):
                 child = visit.children + c
@@ -303,8 +305,11 @@ cdef class Walk:
                 self.ascend_trunk(division, 0, self.roots + place)
         else:
             visit = self.take_arrivals(division.trunk[task], &count)
-            open_section(&self.tables, division.trunk[task], &section)
+            if visit != NULL:
+                self.open_ahead(division.trunk[task], visit, count, &section)
             while visit != NULL:
+                if visit.next != NULL:  # another thread may have written it
+                    prefetch_bytes(visit.next.frame, section.slots * sizeof(Vector))
                 self.learn(&section, visit, &step.weights)
                 visit = visit.next
 
