@@ -28,7 +28,7 @@ from abstraction_cli.solving.sampled.vector_deals import LANES, buckets_by_stren
 from abstraction_cli.solving.strategy import Strategy
 from tests.plain_play import as_tables, random_abstraction
 from tests.solving.test_traversal import GAMES as SMALL_GAMES
-from tests.support import ROOT, make_game, records
+from tests.support import ROOT, make_game, records, run
 
 LEDUC, HOLDEM = load_game("leduc"), load_game("holdem")
 GAMES = SMALL_GAMES | {
@@ -36,6 +36,7 @@ GAMES = SMALL_GAMES | {
     "all in from the blinds": make_game("QKA", 2, 1, [0, 1], hand_size=2, betting={"blinds": [2, 1], "stack": 2, "pot_fractions": [1], "first_player": [2, 1]}),
     "no-limit, three rounds": make_game("JQKA", 3, 1, [0, 1, 1], hand_size=3, betting={"ante": 1, "stack": 10, "pot_fractions": [1]}),
     "many sizes": make_game("JQKA", 3, 1, [0, 1], hand_size=2, betting={"ante": 2, "stack": 30, "pot_fractions": [0.25, 0.5, 1, 2]}),
+    "the most actions": make_game("JQKA", 2, 1, [0], hand_size=1, betting={"ante": 10, "stack": 9000, "pot_fractions": [size / 4 for size in range(1, 30)], "max_bets": [2]}),
     "raked": make_game("JQKA", 3, 1, [0, 1, 1], hand_size=3, betting={"blinds": [2, 1], "stack": 20, "pot_fractions": [1], "first_player": [1, 2, 2], "rake": {"share": 0.25, "cap": 7}}),
 }  # fmt: skip
 
@@ -326,7 +327,9 @@ def test_it_goes_on_from_a_solve_by_external_sampling(tmp_path):
 
     stored = tables()
     assert all(np.array_equal(table, stored[name]) for name, table in solve(BATCH)[1].items())
+    assert "from an earlier release" in run("solve", folder, "--sampled", "--iterations", BATCH).stderr
     began, continued = solve(2 * BATCH)
+    assert "from an earlier release" not in run("solve", folder, "--sampled", "--iterations", 2 * BATCH).stderr
     assert began == BATCH
     assert all(continued[name].shape == table.shape for name, table in stored.items())
     # The weights of the first batch count as if they had risen with the cube, so two batches have sixteen times those.
