@@ -50,9 +50,12 @@ static inline int64_t visit_bytes(int64_t slots, int64_t children) {
     return 2 * slots * sizeof(Vector) + children * sizeof(Visit);
 }
 
-/* The probability that a visit adds to the average. The first round has few sections, and can afford more. */
+/* The probability that a visit adds to the average. It rises with the rows that there are to cover. The first round has
+ * few sections, and can afford more. */
 static inline float chance_of_averaging(const Weights *weights, const Section *section, const Visit *visit) {
-    const float chance = weights->averaged_share * visit->importance * (section->shape->round ? 1 : 16);
+    const int64_t rows = rows_in_use(section, section->sides + (section->sides[1].shift < section->sides[0].shift));
+    const float times = (rows < 256 ? 1 : rows / 256.0f) * (section->shape->round ? 1 : 16);
+    const float chance = weights->averaged_share * times * visit->importance;
     return chance < 1 ? chance : 1;
 }
 

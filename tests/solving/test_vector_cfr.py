@@ -268,6 +268,20 @@ def test_buckets_share_a_strategy_only_in_sections_with_few_visits(monkeypatch, 
     assert (old_rows[is_shared] > vector_cfr.FIRST_ROWS).mean() > 0.5
 
 
+def test_a_solve_that_keeps_its_losses_shares_no_rows(monkeypatch, runner):
+    # regret-merge would otherwise find that buckets of like strength play alike, and gain nothing in hold'em.
+    monkeypatch.setattr(vector_cfr, "SMALL_TABLE_CELLS", 0)
+    game = GAMES["many sizes"]
+    plain, keeping = (VectorCfr(game, unabstracted(game), 0, keeps_losses=each) for each in (False, True))
+    for solver in plain, keeping:
+        solver.run_until(BATCH, runner)
+    most_rows = [
+        max(len(np.unique(column)) for column in each.regret_rows(0, 1, slice(None)).T) for each in (plain, keeping)
+    ]
+    assert most_rows[0] < most_rows[1]
+    assert not keeping.extra_state()["shared_rows"][..., 0].any()
+
+
 def test_the_threshold_fades_and_shared_rows_split_so_that_a_long_solve_converges(monkeypatch, runner):
     monkeypatch.setattr(vector_cfr, "SMALL_TABLE_CELLS", 0)
     early, late = (exploitability(Strategy.of_flat(solved(LEDUC, n, runner).average), runner) for n in (BATCH, 1 << 21))

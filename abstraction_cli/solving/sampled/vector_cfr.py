@@ -54,7 +54,7 @@ _TASKS_A_THREAD = 4  # of a phase that goes by deal
 # Fields of the struct Settings of cext/solving/vector_sampling.h, which were tuned in hold'em.
 SAMPLING = {"both_reach": 30, "either_reach": 1.5, "threshold": 0.95, "visits_to_fade": 300}
 # Adding to the average costs as much as the rest of a visit, and a strategy changes little within a step. So deal n
-# does it with probability 64 / n, down to these shares.
+# does it with probability 64 / n, down to these shares. A solve whose play is to be read does it twice as often.
 _AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 64, 1 / 256, 1 / 2
 FIRST_ROWS = 8
 _STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
@@ -76,9 +76,9 @@ def _visits_to_split(abstraction: CardAbstraction) -> I64:
 
 
 class VectorCfr(SampledSolver):
-    """With `keeps_losses` it is linear CFR (Brown and Sandholm 2019), with no floor and no threshold.
+    """With `keeps_losses` it is linear CFR (Brown and Sandholm 2019), with no floor, threshold or shared rows.
 
-    That learns more slowly, but its regrets say what each action would have lost, which play.py reads.
+    That learns more slowly, but its regrets say what each action would have lost each bucket, which play.py reads.
     """
 
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
@@ -162,7 +162,7 @@ class VectorCfr(SampledSolver):
         steps["tasks"] = np.minimum(lengths, _TASKS_A_THREAD * threads) if threads > 1 else 1
         weights = self._weights(ends * float(self._deal_iterations))
         steps["weights"] = np.transpose(weights) * self._deal_iterations / LANES
-        least_share = _LEAST_AVERAGED_IF_SMALL if self._is_small else _LEAST_AVERAGED
+        least_share = _LEAST_AVERAGED_IF_SMALL if self._is_small else _LEAST_AVERAGED * (1 + self.keeps_losses)
         steps["averaged_share"] = (_AVERAGED_DEALS / ends).clip(least_share, 1)
         return steps
 
@@ -190,7 +190,7 @@ class VectorCfr(SampledSolver):
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
         if not self._unit:  # a new solve, or one that an earlier release stored
             self._unit[:] = self.iterations or _NEW_UNIT
-            if not (self.iterations or self._is_small):
+            if not (self.iterations or self._is_small or self.keeps_losses):
                 self._tables.share_rows(FIRST_ROWS)
         for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
             step(partial(self._run_batches, batches, runner))
