@@ -3,6 +3,8 @@
 The parts are ingredients, exploitability, longer, larger and no_limit. Figures are in mbb a hand, with 95% intervals.
 DIR may be that of experiments.holdem, whose builds and solves are then reused.
 
+The figures here are from the solvers of version 0.3.
+
 It takes 45 minutes. Each side is solved once, and they play 6 million duplicate deals, or 10 million in no-limit.
 Against `holdem` after 20 million iterations, the budget alone wins 6.8 +- 0.6, the range methods with it 11.0 +- 0.7,
 and `regret-merge` 15.6 +- 0.7. On 24 flops, that last is 32 +- 16 less exploitable than `holdem`.
