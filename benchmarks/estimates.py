@@ -9,13 +9,12 @@ from pathlib import Path
 
 from abstraction_cli.games.game_file import load_game
 from benchmarks.measure import COMMAND, report, run_command
-from benchmarks.solver_memory import built
+from benchmarks.solver_memory import WIDE, built
 
-_WIDE = "wide.toml"  # holdem-nolimit, with bets of half the pot too
 # The game, the buckets of each round after the first, and the iterations.
 SOLVES = (
     ("holdem", 200, 4_000_000),
-    (_WIDE, 200, 2_000_000),
+    (WIDE, 200, 2_000_000),
     ("holdem-200bb", 200, 2_000_000),
     ("holdem-200bb", 2000, 2_000_000),
     ("holdem-6max", 200, 1_000_000),
@@ -33,9 +32,6 @@ def _compare(what: str, *arguments: object) -> None:
 
 
 def solve_estimates(out: Path) -> None:
-    out.mkdir(parents=True, exist_ok=True)
-    pot_only = Path("configs/games/holdem-nolimit.toml").read_text()
-    (out / _WIDE).write_text(pot_only.replace("pot_fractions = [1]", "pot_fractions = [0.5, 1]"))
     for game, buckets, iterations in SOLVES:
         what = f"{iterations:,} iterations of {game} at {buckets:,} buckets"
         _compare(what, "solve", built(out, game, buckets), "--iterations", iterations, "--deals", iterations // 2)

@@ -1,6 +1,7 @@
 """The peak memory of a whole `solve`, and the size of its file, for each action, beside those of release 7456ab2.
 
-`holdem-200bb` is solved at two numbers of buckets. The bytes an action are the growth from one to the other, and what
+No-limit hold'em with two bet sizes is solved at two numbers of buckets.
+The bytes an action are the growth from one to the other, and what
 is left is the fixed part: Python, the maps and the betting tree. Each solve goes through all that takes memory. It
 starts anew and is stored, goes on from that file, is stopped once it has a checkpoint, and goes on from there.
 """
@@ -21,6 +22,7 @@ from benchmarks.release import installed
 
 RELEASE = "7456ab2"
 BUCKETS = 60, 240
+WIDE = "wide.toml"  # holdem-nolimit, with bets of half the pot too
 _ITERATIONS = 1 << 16
 _FILE = "strategy-sampled-0.h5"
 
@@ -30,6 +32,8 @@ def built(out: Path, game: str, buckets: int) -> Path:
     folder, config = out.resolve() / "by-ehs", out / "by-ehs.toml"
     rounds = "".join(f'[{name}]\nmethod = "ehs"\nbuckets = {buckets}\n' for name in ("flop", "turn", "river"))
     out.mkdir(parents=True, exist_ok=True)
+    pot_only = Path("configs/games/holdem-nolimit.toml").read_text()
+    (out / WIDE).write_text(pot_only.replace("pot_fractions = [1]", "pot_fractions = [0.5, 1]"))
     config.write_text(f'game = "{game}"\n{rounds}')
     run_command("build", config, "--out", folder, "--quiet", silent=True)
     return folder
@@ -63,7 +67,7 @@ def solver_memory(out: Path) -> None:
     sides = {"ours": None, RELEASE: installed(out, RELEASE)}
     actions, found = [], {name: list[tuple[int, int]]() for name in sides}
     for buckets in BUCKETS:
-        build = playable(MapFolder(built(out, "holdem-200bb", buckets)))
+        build = playable(MapFolder(built(out, WIDE, buckets)))
         actions.append(table_cells(build.game, build.abstraction))
         for name, package in sides.items():
             found[name].append(_peak_and_file(build.folder, package))

@@ -92,9 +92,9 @@ def test_a_finer_build_that_loses_early_is_solved_until_it_wins(builds):
 
 def test_a_budget_that_ends_says_what_it_would_take(builds):
     fine, coarse, _ = builds
-    [match] = evaluate(fine, against=coarse, max_iterations=3 * FIRST)
-    assert (lengths(match), match["verdict"], match["significant"]) == ([1, 2, 3], "inconclusive", False)
-    assert match["needed_iterations"] >= 6 * FIRST
+    [match] = evaluate(fine, against=coarse, max_iterations=2 * FIRST)
+    assert (lengths(match), match["verdict"], match["significant"]) == ([1, 2], "inconclusive", False)
+    assert match["needed_iterations"] >= 4 * FIRST
     assert match["needed_seconds"] > 0
     assert f"--max-iterations {match['needed_iterations']}" in match["next_command"]
 

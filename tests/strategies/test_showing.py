@@ -1,5 +1,6 @@
 """What `strategy` prints: hands, charts without a grid, and information sets that were never reached."""
 
+import h5py
 import pytest
 
 import abstraction_cli
@@ -76,13 +77,28 @@ def test_many_bet_sizes_get_a_line_each(tmp_path):
     assert last == ["Ks", f"{found['actions']['r100']:.4f}", "raise", "to", "100", "(r100)"]
 
 
-def test_an_information_set_that_was_never_reached_says_so(holdem20_copy):
-    records("solve", holdem20_copy, "--iterations", 1, "--deals", 100)
-    hand, betting = "AsKs-QsJsTs-Th-Td", "crrrc/crrrrc/crrrrc/crrr"
-    [found] = records("strategy", holdem20_copy, hand, "--betting", betting)
-    assert (found["reached"], found["actions"]) == (False, dict.fromkeys("fcr", 1 / 3))
-    assert [hand, "never", "reached"] in lines_within_80_columns(holdem20_copy, hand, "--betting", betting)
-    strategy = abstraction_cli.load(holdem20_copy).strategy()
+def test_an_information_set_that_was_never_reached_says_so(tmp_path):
+    # One batch of deals cannot come to every line of so wide a tree.
+    cards = 'ranks = "JQK"\nsuits = 2\nhole_cards = 1\nboard_cards = [0, 1]\nhand_size = 2\n'
+    rules = "[betting]\nante = 1\nstack = 400\npot_fractions = [0.25, 0.5, 1, 2]\nmax_bets = [4, 3]\n"
+    (tmp_path / "game.toml").write_text(cards + rules)
+    build(folder := tmp_path / "out", "game.toml")
+    records("solve", folder, "--iterations", 1, "--deals", 100)
+    with h5py.File(folder / "strategy-sampled-0.h5") as file:
+        names, weights = file["seat1_river_actions"][()].tobytes().decode().split(), file["seat1_river_average"][:]
+    # A decision between a fold and a call, at which no bucket has any weight.
+    hand, betting = (
+        "Js-Qh",
+        next(
+            name[:-1]
+            for place, name in enumerate(names)
+            if name.endswith("r400f") and not weights[:, place : place + 2].any()
+        ),
+    )
+    [found] = records("strategy", folder, hand, "--betting", betting)
+    assert (found["reached"], found["actions"]) == (False, dict.fromkeys("fc", 1 / 2))
+    assert [hand, "never", "reached"] in lines_within_80_columns(folder, hand, "--betting", betting)
+    strategy = abstraction_cli.load(folder).strategy()
     assert not strategy.probabilities(hand, betting).reached
     assert "never reached" in repr(strategy.probabilities(hand, betting))
-    assert strategy.probabilities("AsKs").reached
+    assert strategy.probabilities("Ks").reached

@@ -178,6 +178,6 @@ def test_the_list_of_strategies_reads_no_table(leduc, monkeypatch):
 
 def test_a_builds_solver_size_says_how_it_differs_from_the_solves(holdem20):
     said = run("build", "holdem-20", "--out", holdem20, "--dry-run").stdout
-    assert "its tables alone; a sampled `solve` takes 7, and its --dry-run adds" in said
+    assert "tables alone; `solve` takes 7, and its --dry-run adds" in said
     [cost] = records("solve", holdem20, "--dry-run")
     assert cost["memory"] > records("info", holdem20)[0]["total_solver_memory"] * 7 / 16
