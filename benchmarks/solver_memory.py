@@ -28,8 +28,8 @@ _FILE = "strategy-sampled-0.h5"
 
 
 def built(out: Path, game: str, buckets: int) -> Path:
-    """A quick build of a game with hold'em's cards. It replaces the last, whose features it uses."""
-    folder, config = out.resolve() / "by-ehs", out / "by-ehs.toml"
+    """A quick build of a game with hold'em's cards. It replaces that game's last, whose features it uses."""
+    folder, config = out.resolve() / f"by-ehs-{Path(game).stem}", out / "by-ehs.toml"
     rounds = "".join(f'[{name}]\nmethod = "ehs"\nbuckets = {buckets}\n' for name in ("flop", "turn", "river"))
     out.mkdir(parents=True, exist_ok=True)
     pot_only = Path("configs/games/holdem-nolimit.toml").read_text()

@@ -27,6 +27,7 @@ KERNEL_TESTS = [
     "tests/games",
     "tests/methods",
     "tests/pipeline/test_rollout_file.py",
+    "tests/playing/test_local_response.py",
     "tests/playing/test_matches.py",
     "tests/playing/test_player.py",
     "tests/playing/test_table.py",
