@@ -1,14 +1,14 @@
 /* Transpose 4 x 4 blocks of lanes, in each instruction set of lanes.h.
  *
  * These operations see a vector as four *quarters* of four lanes each.
- *   load_quarters(a, b, c, d)  loads each quarter from its own address
+ *   load_quarters(a, b, c, d)  loads each quarter from its own address, at any alignment
  *   zip_low(a, b)              in each quarter, a0 b0 a1 b1
  *   zip_high(a, b)             in each quarter, a2 b2 a3 b3
  */
 
 #if PATH == PATH_AVX512
 
-OP lanes NAME(load_quarters)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
+OP lanes NAME(load_quarters)(const void *a, const void *b, const void *c, const void *d) {
     lanes out = _mm512_broadcast_i32x4(_mm_loadu_si128((const void *)a));
     out = _mm512_mask_broadcast_i32x4(out, 0x00f0, _mm_loadu_si128((const void *)b));
     out = _mm512_mask_broadcast_i32x4(out, 0x0f00, _mm_loadu_si128((const void *)c));
@@ -19,7 +19,7 @@ OP lanes NAME(zip_high)(lanes a, lanes b) { return _mm512_unpackhi_epi32(a, b); 
 
 #elif PATH == PATH_AVX2
 
-OP lanes NAME(load_quarters)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
+OP lanes NAME(load_quarters)(const void *a, const void *b, const void *c, const void *d) {
 #define TWO(low, high) _mm256_inserti128_si256( \
     _mm256_castsi128_si256(_mm_loadu_si128((const void *)low)), _mm_loadu_si128((const void *)high), 1)
     return (lanes){TWO(a, b), TWO(c, d)};
@@ -34,8 +34,8 @@ OP lanes NAME(zip_high)(lanes a, lanes b) {
 
 #elif PATH == PATH_NEON
 
-OP lanes NAME(load_quarters)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
-    return (lanes){{vld1q_s32(a), vld1q_s32(b), vld1q_s32(c), vld1q_s32(d)}};
+OP lanes NAME(load_quarters)(const void *a, const void *b, const void *c, const void *d) {
+    return (lanes){{(int32x4_t)vld1q_u8(a), (int32x4_t)vld1q_u8(b), (int32x4_t)vld1q_u8(c), (int32x4_t)vld1q_u8(d)}};
 }
 #define ZIP(op, k) op(a.quarter[k], b.quarter[k])
 #define ZIP_EACH(op) (lanes){{ZIP(op, 0), ZIP(op, 1), ZIP(op, 2), ZIP(op, 3)}}
@@ -46,8 +46,10 @@ OP lanes NAME(zip_high)(lanes a, lanes b) { return ZIP_EACH(vzip2q_s32); }
 
 #else
 
-OP lanes NAME(load_quarters)(const int32_t *a, const int32_t *b, const int32_t *c, const int32_t *d) {
-    return (lanes){{a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3], c[0], c[1], c[2], c[3], d[0], d[1], d[2], d[3]}};
+OP lanes NAME(load_quarters)(const void *a, const void *b, const void *c, const void *d) {
+    lanes out;
+    memcpy(out.whole, a, 16), memcpy(out.whole + 4, b, 16), memcpy(out.whole + 8, c, 16), memcpy(out.whole + 12, d, 16);
+    return out;
 }
 #define ZIP(at) a.whole[at], b.whole[at], a.whole[at + 1], b.whole[at + 1]
 OP lanes NAME(zip_low)(lanes a, lanes b) { return (lanes){{ZIP(0), ZIP(4), ZIP(8), ZIP(12)}}; }

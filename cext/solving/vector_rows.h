@@ -55,8 +55,7 @@ OP void NAME(prefetch_average)(const Section *section, const Visit *visit, int s
 
 /* Eight numbers, from sequence s on, of every fourth row from row k on. */
 OP lanes NAME(four_rows)(int16_t *const *rows, int k, int64_t s) {
-    return NAME(load_quarters)((int32_t *)(rows[k] + s), (int32_t *)(rows[k + 4] + s), (int32_t *)(rows[k + 8] + s),
-                               (int32_t *)(rows[k + 12] + s));
+    return NAME(load_quarters)(rows[k] + s, rows[k + 4] + s, rows[k + 8] + s, rows[k + 12] + s);
 }
 
 /* Write the positive part of one seat's regrets to its slots, and anything to the next seven. */
