@@ -115,3 +115,10 @@ def test_a_build_travels_as_its_path_and_must_not_have_changed(holdem20_copy, bu
     shutil.copy(b / "river.h5", a)
     with pytest.raises(RunError, match="built again"):
         pickle.loads(sent)
+
+
+def test_local_best_response_wins_what_it_does_on_threads(builds, cluster):
+    lbr = "evaluate", builds[0], "--lbr", "--iterations", 50, "--deals", 3000, "--no-store"
+    result = run(*lbr, "--json", "--scheduler", cluster.address)
+    assert list(map(json.loads, result.stdout.splitlines())) == records(*lbr) != []
+    assert int(re.search(r"workers ran (\d+) ", result.stderr)[1]) > 0
