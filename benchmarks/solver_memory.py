@@ -1,9 +1,8 @@
 """The peak memory of a whole `solve`, and the size of its file, for each action, beside those of release 7456ab2.
 
-No-limit hold'em with two bet sizes is solved at two numbers of buckets.
-The bytes an action are the growth from one to the other, and what
-is left is the fixed part: Python, the maps and the betting tree. Each solve goes through all that takes memory. It
-starts anew and is stored, goes on from that file, is stopped once it has a checkpoint, and goes on from there.
+No-limit hold'em with two bet sizes is solved at two numbers of buckets. The bytes an action are the growth from one to
+the other, and what is left is the fixed part: Python, the maps and the betting tree. Each solve goes through all that
+takes memory. It starts anew and is stored, goes on from that file, is stopped once it has a checkpoint, and goes on.
 """
 
 import json
@@ -19,8 +18,8 @@ from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.strategies.builds import playable
 from benchmarks.measure import COMMAND, Watched, report, run_command
 from benchmarks.release import installed
+from benchmarks.solver_race import RELEASE, TWO_SIZES, no_limit_game
 
-RELEASE = "7456ab2"
 BUCKETS = 60, 240
 WIDE = "wide.toml"  # holdem-nolimit, with bets of half the pot too
 _ITERATIONS = 1 << 16
@@ -32,8 +31,7 @@ def built(out: Path, game: str, buckets: int) -> Path:
     folder, config = out.resolve() / f"by-ehs-{Path(game).stem}", out / "by-ehs.toml"
     rounds = "".join(f'[{name}]\nmethod = "ehs"\nbuckets = {buckets}\n' for name in ("flop", "turn", "river"))
     out.mkdir(parents=True, exist_ok=True)
-    pot_only = Path("configs/games/holdem-nolimit.toml").read_text()
-    (out / WIDE).write_text(pot_only.replace("pot_fractions = [1]", "pot_fractions = [0.5, 1]"))
+    (out / WIDE).write_text(no_limit_game(TWO_SIZES))
     config.write_text(f'game = "{game}"\n{rounds}')
     run_command("build", config, "--out", folder, "--quiet", silent=True)
     return folder

@@ -43,6 +43,11 @@ RACES = (
 )
 
 
+def no_limit_game(betting: str) -> str:
+    """The game file of `holdem-nolimit`, with other stacks and bet sizes."""
+    return (CONFIGS / "games" / "holdem-nolimit.toml").read_text().replace("stack = 200\npot_fractions = [1]", betting)
+
+
 def _solve(folder: Path, iterations: int, package: Path | None = None) -> float:
     """The CPU time of `solve`, with no checkpoints and next to no match. Python looks in its working folder first."""
     flags = "--deals", 100, "--checkpoint-seconds", 3600, "--threads", 1, "--force", "--quiet"
@@ -58,8 +63,7 @@ def released_solve(race: Race, out: Path) -> tuple[Path, float]:
         folder.mkdir(parents=True)
         config = (CONFIGS / f"{race.config}.toml").read_text().replace("buckets = 200", f"buckets = {race.buckets}")
         if race.betting:
-            game = (CONFIGS / "games" / "holdem-nolimit.toml").read_text()
-            (folder / "game.toml").write_text(game.replace("stack = 200\npot_fractions = [1]", race.betting))
+            (folder / "game.toml").write_text(no_limit_game(race.betting))
             config = config.replace('game = "holdem"', 'game = "game.toml"')
         (folder / "config.toml").write_text(config)
         arguments = "build", folder / "config.toml", "--out", folder, "--quiet"

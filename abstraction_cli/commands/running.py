@@ -74,7 +74,7 @@ def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:
     memories = peaks(plan.stages, threads, overlaps(plan.stages, 1 if work.scheduler else threads, work.memory))
     if not (work.as_json or work.dry_run):
         return
-    times = [stage.wall(threads, work.memory.bytes if work.dry_run else 0) for stage in plan.stages]
+    times = [stage.wall(threads, timed=work.dry_run and stage.memory <= work.memory.bytes) for stage in plan.stages]
     if work.as_json:
         print_records(_plan_records(plan, memories, times, dry_run=work.dry_run), as_json=True)
     else:

@@ -53,9 +53,9 @@ class Stage:
         """Bytes of memory on that many threads."""
         return self.memory + threads * self.thread_memory
 
-    def wall(self, threads: int, memory: int) -> float:
-        """Seconds by the clock on that many threads. Its trials are run, unless it would not fit in that memory."""
-        seconds = self.seconds + sum(trial() for trial in self.trials if self.memory <= memory)
+    def wall(self, threads: int, *, timed: bool) -> float:
+        """Seconds by the clock on that many threads. The work that has trials is counted only if it is `timed`."""
+        seconds = self.seconds + sum(trial() for trial in self.trials if timed)
         return round(seconds * (_SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads), 1)
 
 

@@ -2,7 +2,7 @@
 #
 # A bucket is found in two calls, so that a caller can find many classes while their buckets come from memory.
 from compiler cimport prefetch
-from hand_index cimport IndexTables, index_of_cards, unpack_tables
+from hand_index cimport IndexTables, index_of_cards, set_of_cards, unpack_tables
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 from merged_index cimport MergedIndex, entry_of_cards, unpack_index
@@ -66,19 +66,13 @@ cdef inline Dealer unpack_dealer(object source) except *:
     return dealer
 
 
-cdef inline uint64_t set_of(uint8_t card) noexcept nogil:
-    return 1ULL << (16 * (card & 3) + (card >> 2))
-
-
 cdef inline uint64_t draw(uint8_t *cards, int64_t size, int64_t count, uint64_t *random) noexcept nogil:
     """Bring `count` random cards of cards[:size] to the front, by Fisher-Yates steps. Return their card set."""
-    cdef uint64_t drawn = 0
     cdef int64_t i, place
     for i in range(count):
         place = i + below(random, size - i)
         cards[i], cards[place] = cards[place], cards[i]
-        drawn |= set_of(cards[i])
-    return drawn
+    return set_of_cards(cards, count)
 
 
 cdef inline void prefetch_bucket(const RoundBuckets *buckets, int64_t class_) noexcept nogil:

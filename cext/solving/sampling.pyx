@@ -1,7 +1,8 @@
 """Random deals. A deal's cards follow from a seed and its number, so they do not depend on how deals are cut up."""
+from dealer cimport draw
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
-from split_mix cimport below, stream
+from split_mix cimport stream
 
 
 def deal(const uint8_t[::1] deck, uint64_t seed, int64_t first, uint8_t[:, ::1] cards):
@@ -11,14 +12,12 @@ def deal(const uint8_t[::1] deck, uint64_t seed, int64_t first, uint8_t[:, ::1] 
     cards[deals, count] out: `count` different cards for each deal
     """
     cdef uint8_t left[64]
-    cdef int64_t row, i, place
+    cdef int64_t row
     cdef int64_t size = deck.shape[0]
     cdef uint64_t state
     with nogil:
         for row in range(cards.shape[0]):
             state = stream(seed, first + row)
             memcpy(left, &deck[0], size)
-            for i in range(cards.shape[1]):
-                place = i + below(&state, size - i)  # a Fisher-Yates step
-                cards[row, i] = left[place]
-                left[place] = left[i]
+            draw(left, size, cards.shape[1], &state)
+            memcpy(&cards[row, 0], left, cards.shape[1])

@@ -52,7 +52,7 @@ def copy_regrets(tables, int64_t start, int64_t stop, int seat, const uint32_t[:
                         own[s] = row[side.columns[s]]
 
 
-def spread_average(tables, int64_t start, int64_t stop, int64_t first_rank, int64_t last_rank):
+def spread_average(tables, int64_t start, int64_t stop, int64_t first_rank, int64_t stop_rank):
     """Give the buckets of those ranks the average of any row that they share. No later step reads the copies."""
     cdef Tables unpacked = unpack_sections(tables)
     cdef Section section
@@ -63,7 +63,7 @@ def spread_average(tables, int64_t start, int64_t stop, int64_t first_rank, int6
             open_section(&unpacked, number, &section)
             for seat in range(2):
                 side = section.sides + seat
-                for rank in range(first_rank, last_rank + 1 if side.shift else 0):
+                for rank in range(first_rank, stop_rank if side.shift else 0):
                     if rank >> side.shift << side.shift != rank:
                         copy_average(side, side.average + section.bucket_of_rank[rank] * side.stride,
                                      average_row(&section, side, rank))

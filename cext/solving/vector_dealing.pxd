@@ -14,9 +14,8 @@ from dealer cimport (
     class_of,
     draw,
     prefetch_bucket,
-    set_of,
 )
-from hand_index cimport MAX_GROUPS, SHAPE_SHIFT, IndexTables, index_of_keys, sort_and_find, suit_mask
+from hand_index cimport MAX_GROUPS, SHAPE_SHIFT, IndexTables, index_of_keys, set_of_cards, sort_and_find, suit_mask
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from split_mix cimport stream
@@ -105,9 +104,7 @@ cdef inline void index_holes(const RoundBuckets *buckets, const Deal *deal, int6
     cdef const uint8_t *cards
     cdef int64_t group, column = 0, i, suit, rank, lane
     for group in range(1, tables.n_groups):
-        board[group] = 0
-        for i in range(column, column + tables.groups[group]):
-            board[group] |= set_of(deal.board[i])
+        board[group] = set_of_cards(deal.board + column, tables.groups[group])
         column += tables.groups[group]
     for suit in range(4):
         no_card[suit] = suit_key(tables, 0, board, suit)
@@ -119,7 +116,7 @@ cdef inline void index_holes(const RoundBuckets *buckets, const Deal *deal, int6
         hole = 0
         for i in range(tables.groups[0]):
             suit = cards[i] & 3
-            hole |= set_of(cards[i])
+            hole |= set_of_cards(cards + i, 1)
             ranks = suit_mask(hole, suit)
             keys[suit] = suit_key(tables, ranks, board, suit) if ranks & (ranks - 1) else one_card[cards[i]]
         classes[lane] = index_of_keys(sort_and_find(tables, keys), keys)

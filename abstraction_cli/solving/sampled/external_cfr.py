@@ -13,9 +13,6 @@ their changes are then added in order, which makes the result the same on any nu
 the solve is young, and in a small table, where a long one would meet each information set many times over.
 """
 
-import operator
-from functools import partial
-
 import numpy as np
 
 from abstraction_cli.betting.rules import seats_of
@@ -24,12 +21,12 @@ from abstraction_cli.games.rules import MAX_SEATS, Game
 from abstraction_cli.kernels.arrays import F32, I16, I64, Array
 from abstraction_cli.kernels.external_sampling import ITERATIONS_A_TASK, PADDING, Sampler
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.phases import call_sizes, run_phases
+from abstraction_cli.runtime.phases import run_phases
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.dealer import Dealer
 from abstraction_cli.solving.sampled.flat import table_shapes
 from abstraction_cli.solving.sampled.flat_tree import actions_visited, flat_tree
-from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
+from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, step_lengths
 
 _SHORTEST_STEP = 16  # iterations
 CELLS_AN_ITERATION = 32  # of a step, at the least
@@ -44,9 +41,8 @@ class ExternalCfr(SampledSolver):
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
         buckets, sequences = np.array(table_shapes(game, abstraction), np.int64).T
-        cells = buckets * sequences
-        self._shapes = np.stack([cells.cumsum() - cells, sequences.cumsum() - sequences, buckets, sequences], axis=1)
-        self._numbers = np.zeros(cells.sum() + PADDING, np.int16)
+        self._shapes = np.stack([self.average.starts[:-1], sequences.cumsum() - sequences, buckets, sequences], axis=1)
+        self._numbers = np.zeros(len(self.average.cells) + PADDING, np.int16)
         self._scales = np.zeros(sequences.sum(), np.float32)
         counts = np.concatenate([action_counts(game, seat, each) for seat in seats_of(game) for each in game.rounds])
         card_seed, action_seed, rounding_seed = np.random.SeedSequence([seed, 0]).generate_state(3, np.uint64).tolist()
@@ -85,11 +81,10 @@ class ExternalCfr(SampledSolver):
         return [self._numbers, self._scales, self.average.cells]
 
     def _steps(self, batches: int) -> I64:
-        """[steps, 3]: the steps of the next batches, as the kernel takes them. Each length is a power of two."""
+        """[steps, 3]: the steps of the next batches, as the kernel takes them."""
         firsts = self.iterations + BATCH * np.arange(batches)
         longest = np.minimum(firsts // LEAST_STEPS, len(self._numbers) // CELLS_AN_ITERATION)
-        of_batches = 2 ** (np.frexp(longest.clip(_SHORTEST_STEP, BATCH))[1].astype(np.int64) - 1)
-        lengths = of_batches.repeat(BATCH // of_batches)
+        lengths = step_lengths(longest.clip(_SHORTEST_STEP, BATCH), BATCH)
         tasks = -(-lengths // ITERATIONS_A_TASK)
         return np.stack([self.iterations + lengths.cumsum() - lengths, lengths, tasks], axis=1)
 
@@ -97,7 +92,3 @@ class ExternalCfr(SampledSolver):
         steps = self._steps(batches)
         run_phases(runner, lambda queue, _: self._sampler.work(queue, steps), steps[:, 2].repeat(2))
         self.iterations += batches * BATCH
-
-    def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
-        for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
-            step(partial(self._run_batches, batches, runner))

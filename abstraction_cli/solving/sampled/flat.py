@@ -59,19 +59,20 @@ class Deals:
 class FlatTable:
     """A weight for each of every seat's buckets and sequences: the regrets, or a strategy. It starts at zero.
 
-    `cells` is all of them, and `plain[seat][round]` is the same memory as a table of [buckets, sequences]. A solver's
-    average is 32-bit floats. A match also takes 64-bit ones, and the bytes of solving/rounding.py.
+    `cells` is all of them, and `plain[seat][round]` is the same memory as a table of [buckets, sequences].
+    `starts` has where each table begins in `cells`, and then their end. A solver's average is 32-bit floats. A match
+    also takes 64-bit ones, and the bytes of solving/rounding.py.
     """
 
     def __init__(self, game: Game, abstraction: CardAbstraction, dtype: DTypeLike = np.float32) -> None:
         self.game = game
         self.abstraction = abstraction
         shapes = table_shapes(game, abstraction)
-        self._starts = [0, *itertools.accumulate(buckets * sequences for buckets, sequences in shapes)]
-        self.cells: Array = np.zeros(self._starts[-1], dtype)
+        self.starts = [0, *itertools.accumulate(buckets * sequences for buckets, sequences in shapes)]
+        self.cells: Array = np.zeros(self.starts[-1], dtype)
         tables = [
             self.cells[start:end].reshape(shape)
-            for (start, end), shape in zip(itertools.pairwise(self._starts), shapes, strict=True)
+            for (start, end), shape in zip(itertools.pairwise(self.starts), shapes, strict=True)
         ]
         self.plain = [tables[start : start + len(abstraction)] for start in range(0, len(tables), len(abstraction))]
 
@@ -90,5 +91,5 @@ class FlatTable:
         for seat, round_ in itertools.product(range(len(self.plain)), self.game.rounds):
             buckets = self.abstraction[round_].of(self.game, deals.hands[seat][:, : self.game.cards_seen(round_)])
             width = self.plain[seat][round_].shape[1]
-            rows[:, seat, round_] = self._starts[seat * rounds + round_] + buckets.astype(np.int64) * width
+            rows[:, seat, round_] = self.starts[seat * rounds + round_] + buckets.astype(np.int64) * width
         return rows

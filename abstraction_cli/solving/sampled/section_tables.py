@@ -29,15 +29,15 @@ class SectionTables:
         self.rounds = rounds = np.zeros(len(sections.rounds), _ROUND)
         rounds["buckets"] = buckets = np.array([each.count for each in average.abstraction])
         strides = np.array([[table.shape[1] for table in tables] for tables in average.plain])
-        cells, sequences = buckets * strides, strides.sum(axis=0)
-        rounds["strides"], rounds["first_average"] = strides.T, (cells.cumsum().reshape(2, -1) - cells).T
+        sequences = strides.sum(axis=0)
+        rounds["strides"], rounds["first_average"] = strides.T, np.reshape(average.starts[:-1], (2, -1)).T
         for name, sizes in ("first_regret", buckets * sequences), ("first_scale", sequences), ("first_rank", buckets):
             rounds[name] = sizes.cumsum() - sizes
         orders = buckets_by_strength(average.game, average.abstraction)
         self.bucket_of_rank: U32 = np.concatenate(orders)
         self.rank_of_bucket: U32 = np.concatenate([np.argsort(order).astype(np.uint32) for order in orders])
         self.sharings: U32 = np.zeros((len(sections.placings), 2, 2), np.uint32)  # by seat: the shift, and the visits
-        self.regrets: I16 = np.zeros(cells.sum() + 2 * ROW_PADDING * len(sections.placings), np.int16)
+        self.regrets: I16 = np.zeros(len(average.cells) + 2 * ROW_PADDING * len(sections.placings), np.int16)
         self.scales: F32 = np.full(sequences.sum() + LANES, _LEAST_SCALE, np.float32)
 
     def share_rows(self, most_rows: int) -> None:
@@ -50,23 +50,23 @@ class SectionTables:
         for round_, numbers in enumerate(self.sections.rounds):
 
             def spread(ranks: slice, numbers: range = numbers) -> None:
-                section_tables.spread_average(self, numbers.start, numbers.stop, ranks.start, ranks.stop - 1)
+                section_tables.spread_average(self, numbers.start, numbers.stop, ranks.start, ranks.stop)
 
             if self.sharings[numbers.start : numbers.stop, :, 0].any():
                 sequences = int(self.rounds["strides"][round_].sum())
                 runner.run(spread, int(self.rounds["buckets"][round_]), 4 * BLOCK_CELLS // sequences)
 
     def _copy_regrets(self, seat: int, round_: int, buckets: slice, rows: I16, *, to_plain: bool) -> None:
-        numbers, ranks = self.sections.rounds[round_], self.rank_of_bucket[self.rounds["first_rank"][round_] :]
+        numbers, of_round = self.sections.rounds[round_], self.rounds[round_]
+        ranks = self.rank_of_bucket[of_round["first_rank"] :][: of_round["buckets"]]
         section_tables.copy_regrets(self, numbers.start, numbers.stop, seat, ranks[buckets], rows, to_plain=to_plain)
 
     def plain_regrets(self, seat: int, round_: int, buckets: slice) -> I16:
         rows = np.empty(self.average.plain[seat][round_][buckets].shape, np.int16)
-        self._copy_regrets(seat, round_, slice(*buckets.indices(self.rounds["buckets"][round_])), rows, to_plain=True)
+        self._copy_regrets(seat, round_, buckets, rows, to_plain=True)
         return rows
 
     def set_plain_regrets(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
-        buckets = slice(*buckets.indices(self.rounds["buckets"][round_]))
         self._copy_regrets(seat, round_, buckets, np.array(rows, order="C"), to_plain=False)
 
     def plain_scales(self, seat: int, round_: int) -> F32:

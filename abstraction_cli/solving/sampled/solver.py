@@ -4,11 +4,15 @@ import operator
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
+
+import numpy as np
 
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import F32, I16, Array
+from abstraction_cli.kernels.arrays import F32, I16, I64, Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.checkpoints import Saver
+from abstraction_cli.runtime.phases import call_sizes
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.solver import Solver
@@ -16,6 +20,12 @@ from abstraction_cli.solving.solver import Solver
 BATCH = 4096  # iterations; a solve always ends on a whole batch
 
 Step = Callable[[Callable[[], None]], object]
+
+
+def step_lengths(longest: I64, batch: int) -> I64:
+    """Cut each batch of size `batch` into equal steps, of the largest power of two within its entry of `longest`."""
+    of_batches = 2 ** (np.frexp(longest)[1].astype(np.int64) - 1)
+    return np.asarray(of_batches.repeat(batch // of_batches))
 
 
 class SampledSolver(Solver):
@@ -65,11 +75,16 @@ class SampledSolver(Solver):
         """The arrays of its regrets and its average. They are contiguous, and always the same ones."""
 
     @abstractmethod
+    def _run_batches(self, batches: int, runner: Runner) -> None:
+        """Run that many batches after iteration `iterations`, and count them."""
+
     def run_until(self, iterations: int, runner: Runner, step: Step = operator.call) -> None:
         """Run whole batches until at least that many iterations are done in all.
 
         `step` is handed a few batches at a time, as a function to call. A Saver's `step` keeps checkpoints between.
         """
+        for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
+            step(partial(self._run_batches, batches, runner))
 
     def saving(self, name: str, runner: Runner, more: Sequence[Array] = ()) -> AbstractContextManager[Saver]:
         """Load the checkpoint of this name if there is one, and give the context in which new ones are kept.

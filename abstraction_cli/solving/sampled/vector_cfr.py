@@ -24,7 +24,6 @@ threads so that the bytes are the same on any number.
 """
 
 import operator
-from functools import partial
 
 import numpy as np
 
@@ -34,14 +33,14 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, F64, I16, I64, U8, Array, aligned_empty
 from abstraction_cli.kernels.vector_sampling import MOST_STEP_DEALS, Walk
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.phases import call_sizes, run_phases
+from abstraction_cli.runtime.phases import run_phases
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.branches import Branches
 from abstraction_cli.solving.sampled.dealer import Dealer
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.section_tables import SectionTables
 from abstraction_cli.solving.sampled.sections import sections_of
-from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step
+from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, Step, step_lengths
 from abstraction_cli.solving.sampled.vector_deals import LANES, iterations_a_deal
 
 # A small table is soon near an equilibrium, where shared rows and a threshold would only harm it. It also takes short
@@ -56,9 +55,9 @@ SAMPLING = {"both_reach": 30, "either_reach": 1.5, "threshold": 0.95, "visits_to
 # Adding to the average costs as much as the rest of a visit, and a strategy changes little within a step. So deal n
 # does it with probability 64 / n, down to these shares. A solve whose play is to be read does it twice as often.
 _AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 64, 1 / 256, 1 / 2
-FIRST_ROWS = 8
+FIRST_ROWS = 8  # the most rows that a section's buckets share at the start
 _STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
-_NEW_UNIT = 1 << 20
+_NEW_UNIT = 1 << 20  # the `unit` of a new solve: see _weights
 _BYTES_A_SECTION = 16 + 16 + 32 + 17  # its Placing, its Sharings, its padding, and what the tasks keep of it
 
 # The struct Step of cext/solving/vector_sampling.pyx.
@@ -151,12 +150,11 @@ class VectorCfr(SampledSolver):
         return unit / 2 * falling, 2 * iterations * np.square(iterations / unit)
 
     def _steps(self, batches: int, threads: int) -> Array:
-        """The steps of the next batches. Each length is a power of two."""
+        """The steps of the next batches."""
         batch_deals = BATCH // self._deal_iterations
         firsts = self.iterations // self._deal_iterations + batch_deals * np.arange(batches)
         longest = (firsts // LEAST_STEPS).clip(_SHORT_STEP_DEALS, self._longest_step)
-        of_batches = 2 ** (np.frexp(longest)[1].astype(np.int64) - 1)
-        lengths = of_batches.repeat(batch_deals // of_batches)
+        lengths = step_lengths(longest, batch_deals)
         steps, ends = np.empty(len(lengths), _STEP), firsts[0] + lengths.cumsum()
         steps["first"], steps["deals"] = ends - lengths, lengths
         steps["tasks"] = np.minimum(lengths, _TASKS_A_THREAD * threads) if threads > 1 else 1
@@ -192,6 +190,5 @@ class VectorCfr(SampledSolver):
             self._unit[:] = self.iterations or _NEW_UNIT
             if not (self.iterations or self._is_small or self.keeps_losses):
                 self._tables.share_rows(FIRST_ROWS)
-        for batches in call_sizes(-(-(iterations - self.iterations) // BATCH)):
-            step(partial(self._run_batches, batches, runner))
+        super().run_until(iterations, runner, step)
         self._tables.spread_average(runner)
