@@ -14,7 +14,7 @@ from typing import NamedTuple
 from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.sizes import amount_of, sizes_at
 from abstraction_cli.betting.state import CALLED, State
-from abstraction_cli.errors import InputError
+from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import MAX_CHIPS, Betting, Game, Size
 
 _MOST_NODES = 10**18
@@ -64,7 +64,9 @@ def _keys_of(rules: Betting) -> Callable[[State], Hashable]:
 
     def situation(state: State) -> Hashable:
         # This fails if State gains a field, which must then be given its place in the key.
-        _, round_, spent, in_hand, pot, actor, waiting, raises, last_raise, callers, bet, raiser, barred = state
+        _, round_, spent, in_hand, pot, actor, waiting, raises, last_raise, callers, bet, raiser, barred, line = state
+        if line is not None:  # on the way to a decision with sizes of its own
+            return line
         to_match, is_capped = max(spent), raises >= rules.max_bets[round_]
         owed = () if actor == CALLED else tuple([to_match - spent[seat] for seat in (actor, *waiting)])
         is_past_limps = bool(round_ or raises)  # `no_limps` reads who has posted a blind
@@ -126,6 +128,13 @@ class Situations:
                 number = numbers[key] = self._add(state, children)
                 if path:
                     path[-1][-1].append(number)
+        for betting in first.rules.sizes_after:
+            named = self._states[numbers[betting]] if betting in numbers else None
+            if not named or named.actor == CALLED or named.legal_actions()[-1][0] != "r":
+                raise InputError(
+                    f"[betting.sizes_after] has {shown(betting)}, after which the tree has no decision with a raise. "
+                    "Its amounts must be those that the sizes before it come to, as `abstraction tree --betting` shows"
+                )
 
     def _add(self, state: State, children: list[int]) -> int:
         number = len(self._states)

@@ -22,6 +22,7 @@ class Turn(NamedTuple):
     least: int  # the least legal raise
     largest: int  # the largest legal raise, which is less than `all_in` only under a pot limit
     all_in: int  # what the seat has left once it has called
+    own_sizes: Sizes | None = None  # if `sizes_after` names this very decision
 
 
 @functools.cache
@@ -39,6 +40,8 @@ def _is_within(chips: int, share: float, pot: int) -> bool:
 
 def sizes_at(rules: Betting, turn: Turn) -> Sizes:
     """The list of the game file that applies to a turn."""
+    if turn.own_sizes is not None:
+        return turn.own_sizes
     if turn.is_donk and (donks := rules.donks[turn.round]) is not None:
         return donks
     if not rules.sizes:
@@ -57,7 +60,7 @@ def nearest_amount(size: Size, rules: Betting, turn: Turn) -> int:
 
 def amount_of(size: Size, rules: Betting, turn: Turn) -> int:
     """What one size raises by: to the nearest chip, then made legal, and then all-in if it would leave too little."""
-    if rules.pot_fractions and not turn.is_donk:
+    if rules.pot_fractions and not turn.is_donk and turn.own_sizes is None:
         amount = round(turn.pot * float(size))  # halves go to even
     else:
         amount = nearest_amount(size, rules, turn)

@@ -53,18 +53,28 @@ class State(NamedTuple):
     bet: int = 0  # the highest bet of this round, which may be a blind
     raiser: int = NOBODY  # who raised last in this round, or else in the one before. Kept only where `donks` need it
     barred: int = 0  # a bit for each seat that may not raise, as it has faced only short all-ins since it acted
+    betting: str | None = None  # kept only on the way to a decision of `sizes_after`, so that other states are alike
 
     @staticmethod
     def first(rules: Betting) -> "State":
         """The start of a hand, once the antes and blinds are in. A short stack posts what it has."""
         spent = tuple(min(rules.ante + blind, stack) for blind, stack in zip(rules.blinds, rules.stacks, strict=True))
-        return State(rules, 0, spent, (1 << len(spent)) - 1, sum(spent), bet=max(spent) - rules.ante)._opened()
+        bet, betting = max(spent) - rules.ante, "" if rules.sizes_after else None
+        return State(rules, 0, spent, (1 << len(spent)) - 1, sum(spent), bet=bet, betting=betting)._opened()
 
     def next_round(self) -> "State":
         """The start of the round after this one, which has been CALLED."""
         rules, round_ = self.rules, self.round + 1
         raiser = self.raiser if self.raises and rules.donks and rules.donks[round_] is not None else NOBODY
-        return State(rules, round_, self.spent, self.in_hand, self.pot, raiser=raiser)._opened()
+        return State(
+            rules, round_, self.spent, self.in_hand, self.pot, raiser=raiser, betting=self._then("/")
+        )._opened()
+
+    def _then(self, step: str) -> str | None:
+        """The `betting` of the next state."""
+        if self.betting is None or self.betting + step not in self.rules.sizes_after.on_the_way:
+            return None
+        return self.betting + step
 
     def _opened(self) -> "State":
         """Give every seat that can bet its turn. If none has a bet to call or anyone to bet against, it is CALLED."""
@@ -135,11 +145,12 @@ class State(NamedTuple):
         largest = min(pot, all_in) if rules.pot_limit else all_in
         least = min(largest, self._full_raise())
         is_donk = not self.raises and self.raiser in self.waiting
-        return Turn(self.round, self.raises, is_donk, self.bet, pot, least, largest, all_in)
+        own_sizes = None if self.betting is None else rules.sizes_after.get(self.betting)
+        return Turn(self.round, self.raises, is_donk, self.bet, pot, least, largest, all_in, own_sizes)
 
     def apply(self, action: str) -> "State":
         """The state after an action, which must be legal in poker. A raise need not be one of the game's sizes."""
-        rules, round_, spent, in_hand, pot, seat, waiting, raises, last_raise, callers, bet, raiser, barred = self
+        rules, round_, spent, in_hand, pot, seat, waiting, raises, last_raise, callers, bet, raiser, barred, _ = self
         if action == "f":
             in_hand ^= 1 << seat
         else:
@@ -156,9 +167,8 @@ class State(NamedTuple):
             pot += total - spent[seat]
             spent = (*spent[:seat], total, *spent[seat + 1 :])
         actor = FOLD if in_hand.bit_count() == 1 else waiting[0] if waiting else CALLED
-        return State(
-            rules, round_, spent, in_hand, pot, actor, waiting[1:], raises, last_raise, callers, bet, raiser, barred
-        )
+        raising = raises, last_raise, callers, bet, raiser, barred
+        return State(rules, round_, spent, in_hand, pot, actor, waiting[1:], *raising, self._then(action))
 
     def with_dead_money_pooled(self) -> "State":
         """At the end of a round, leave the chips of the seats that have folded in `pot`, and take them out of `spent`.

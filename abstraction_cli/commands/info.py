@@ -4,7 +4,7 @@ import click
 
 from abstraction_cli.boards.file import board_file_at
 from abstraction_cli.commands.options import PATH, json_option
-from abstraction_cli.commands.output import print_records, print_table
+from abstraction_cli.commands.output import print_paragraph, print_records, print_table
 from abstraction_cli.pipeline.describe import describe_folder
 from abstraction_cli.pipeline.solver_size import describe_size
 from abstraction_cli.runtime.records import Record
@@ -78,6 +78,11 @@ def info(*, folder: Path, as_json: bool) -> None:
     if maps := [_map_row(record) for record in records if record["kind"] == "map"]:
         print()
         print_table([("map", "size", "method", "buckets", "classes", "cost", ""), *maps])
+    if by_stake := [record for record in records if "levels" in record]:
+        print("\nbuckets by stake, with the number of histories that have each:")
+        for record in by_stake:
+            used = (f"{each['n_buckets']:,} ({each['histories']:,})" for each in record["levels"] if each["histories"])
+            print_paragraph(f"{record['round']}: {', '.join(used)}")
     if features := [record for record in records if record["kind"] == "features"]:
         print()
         print_table([("features", "size"), *((record["file"], describe_bytes(record["bytes"])) for record in features)])

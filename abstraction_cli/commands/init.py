@@ -19,7 +19,7 @@ def init(*, config: str, to: Path | None, game_file: bool, quiet: bool) -> None:
 
     The copy builds the same buckets as CONFIG, and explains every setting of its methods. CONFIG may also be a game,
     shipped or your own, which then gets the usual methods. `abstraction list` shows the shipped names. To change the
-    deck or the betting, start with --game-file.
+    deck or the betting, start with --game-file. With that, CONFIG may be a build, to keep the tree that it chose.
 
     \b
     Examples:

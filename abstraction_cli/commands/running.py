@@ -13,22 +13,25 @@ from abstraction_cli.pipeline.solver_size import BuildSize, describe_size
 from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.runtime.units import describe_bytes, describe_seconds
+from abstraction_cli.stakes.file import STAKES_FILE
 
 
 def _asked_maps(plan: Plan) -> dict[str, int]:
     """The round of each map that the plan was asked for, by file name."""
+    if plan.then:  # the tree and the buckets are not known yet
+        return {}
     names = {map_file(name): round_ for round_, name in enumerate(plan.game.round_names)}
     return {name: round_ for name, round_ in names.items() if name in plan.current or plan.will_write(name)}
 
 
 def _sizes_of_maps(plan: Plan) -> dict[str, Record]:
     asked = _asked_maps(plan)
-    size = BuildSize(plan.game, plan.buckets) if asked else None
+    size = BuildSize(plan.game, plan.buckets, plan.by_history) if asked else None
     return {name: size.keys_of(round_) for name, round_ in asked.items() if size}
 
 
 def _print_solver_size(plan: Plan) -> None:
-    size = BuildSize(plan.game, plan.buckets)
+    size = BuildSize(plan.game, plan.buckets, plan.by_history)
     if text := describe_size(size.keys_of(plan.game.last_round)):
         print(text)
     if size.refusal:
@@ -65,11 +68,14 @@ def _print_costs(plan: Plan, threads: int, memories: list[int], times: list[floa
     print_table(rows)
     if _asked_maps(plan):
         _print_solver_size(plan)
+    elif plan.then:
+        print(f"The maps are a guess, until {STAKES_FILE} has said how the budget is spent.")
 
 
 def carry_out(folder: Path, make_plan: Callable[[], Plan], work: Work) -> None:
     """Run a plan, or with --dry-run print it. A dry run that would not fit the machine is refused after its table."""
     plan = make_plan() if work.dry_run else run_plan(folder, make_plan, work)
+    plan.stages, plan.later_stages = plan.stages + plan.later_stages, []
     threads = threads_within(plan, work.threads, work.memory)
     memories = peaks(plan.stages, threads, overlaps(plan.stages, 1 if work.scheduler else threads, work.memory))
     if not (work.as_json or work.dry_run):

@@ -13,7 +13,8 @@ from abstraction_cli.commands.options import json_option
 from abstraction_cli.commands.output import print_paragraph, print_records, print_table
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
-from abstraction_cli.pipeline.choosing_game import named_game
+from abstraction_cli.pipeline.choosing_game import build_named, named_game
+from abstraction_cli.pipeline.solver_size import BuildSize
 from abstraction_cli.pipeline.tree_summary import bucket_counts, round_records
 from abstraction_cli.runtime.outputs import check_target, writing
 from abstraction_cli.runtime.records import Record
@@ -85,7 +86,7 @@ def _write_sequences(game: Game, to: str) -> None:
     "--buckets",
     metavar="N,...",
     help="The buckets to work out the solver's memory for: one count for each round, or one for all the rounds after "
-    "a lossless preflop.  [default: 200, or fewer in a small game]",
+    "a lossless preflop.  [default: a build's own, or else 200, or fewer in a small game]",
 )
 @click.option("--betting", metavar="TEXT", help="Show the one decision that follows this betting, such as r250c/c.")
 @click.option("--sequences", metavar="FILE", help="Write every betting sequence, one a line, depth first. - is stdout.")
@@ -94,7 +95,7 @@ def tree(*, game_name: str, buckets: str | None, betting: str | None, sequences:
     """Show the size of a game's betting tree, or one decision in it.
 
     Print each round's decisions and actions, the solver's memory, and the bet sizes that cost the most. GAME is a
-    shipped game or a game file, and needs no build. The tree is counted and not built, so it may be far too large to
+    shipped game, a game file, or a build's folder. The tree is counted and not built, so it may be far too large to
     solve.
 
     In the betting, f is a fold, c a check or call, r a bet or raise, and / ends a round. In no-limit, a raise has the
@@ -118,7 +119,8 @@ def tree(*, game_name: str, buckets: str | None, betting: str | None, sequences:
         _write_sequences(game, sequences)
     else:
         counts, situations = bucket_counts(game, buckets), Situations(game)
-        records = round_records(game, situations, counts)
+        build = None if buckets else build_named(game_name)
+        records = round_records(game, situations, counts, BuildSize.of(build) if build else None)
         if as_json:
             print_records(records, as_json=True)
             return

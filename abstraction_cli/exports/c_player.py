@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from abstraction_cli.betting.rules import betting_of, seats_of
-from abstraction_cli.betting.tree import action_counts, round_betting
 from abstraction_cli.errors import InputError
 from abstraction_cli.exports.c_sources import source_outputs
 from abstraction_cli.exports.layout import Export, Output
@@ -22,15 +21,13 @@ from abstraction_cli.playing.strengths import bucket_strengths
 from abstraction_cli.playing.table import packed_rules
 from abstraction_cli.playing.tree_arrays import tree_arrays
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.file_map import row_blocks
-from abstraction_cli.solving.rounding import probability_bytes
 from abstraction_cli.solving.strategy import Strategy
 from abstraction_cli.strategies.stored import open_strategy
 
 STRATEGY_FILE = "strategy.table"
-_MAGIC = b"abstraction p 1\n"
+_MAGIC = b"abstraction p 2\n"
 _NUMBER = struct.Struct("<Q")
-_ROUND = struct.Struct(f"<6Q2d{2 * MAX_SEATS}Q")
+_ROUND, _SEAT = struct.Struct("<6Q2d"), struct.Struct("<6Q")
 
 
 def _without_stray_bytes(nodes: Array) -> Array:
@@ -45,18 +42,20 @@ class _StrategyFile:
     def __init__(self, export: Export, strategy: Strategy, buckets_checksum: Callable[[Runner], int]) -> None:
         self._strategy, self._buckets_checksum, game = strategy, buckets_checksum, export.game
         self._fields = packed_hand_format(game) + packed_rules(betting_of(game))
-        self._layout = layout = FileLayout(_MAGIC, _NUMBER.size + len(self._fields) + MAX_ROUNDS * _ROUND.size)
+        of_rounds = MAX_ROUNDS * (_ROUND.size + MAX_SEATS * _SEAT.size)
+        self._layout = layout = FileLayout(_MAGIC, _NUMBER.size + len(self._fields) + of_rounds)
         strengths = list(map(bucket_strengths, strategy.seats[0].abstraction, export.maps))
         places = [
             list(map(layout.add_to_index, (*arrays._replace(nodes=_without_stray_bytes(arrays.nodes)), of_buckets)))
             for arrays, (of_buckets, _) in zip(tree_arrays(game), strengths, strict=True)
         ]
+        seats = [[strategy.layout(seat, round_) for seat in seats_of(game)] for round_ in game.rounds]
+        of_levels = {own: list(map(layout.add_to_index, own.arrays)) or [0] * 3 for each in seats for own in each}
         for round_, (of_buckets, luck) in enumerate(strengths):
-            columns = round_betting(game, round_).sequence_counts
-            tables = [layout.add_table(len(of_buckets) * width) for width in columns]
-            empty = [0] * (MAX_SEATS - len(columns))
-            by_seat = *tables, *empty, *columns, *empty
-            self._fields += _ROUND.pack(game.cards_seen(round_), *places[round_], of_buckets.max(), luck, *by_seat)
+            self._fields += _ROUND.pack(game.cards_seen(round_), *places[round_], of_buckets.max(), luck)
+            for own in seats[round_]:
+                self._fields += _SEAT.pack(layout.add_table(own.size), own.buckets, own.columns, *of_levels[own])
+            self._fields += bytes(_SEAT.size * (MAX_SEATS - len(seats[round_])))
         layout.add_table(_NUMBER.size)  # the checksum of the others
         self.size = layout.size
 
@@ -64,9 +63,8 @@ class _StrategyFile:
         game = self._strategy.game
         for round_ in game.rounds:
             for seat in seats_of(game):
-                weights, counts = self._strategy.seats[seat].weights(round_), action_counts(game, seat, round_)
-                for rows in row_blocks(weights):
-                    yield probability_bytes(weights[rows], counts).reshape(-1)
+                weights = self._strategy.seats[seat].weights(round_)
+                yield from self._strategy.layout(seat, round_).rounded(weights)
                 yield padding(weights.size)
 
     def pieces(self, runner: Runner) -> Iterator[bytes | Array]:

@@ -8,6 +8,7 @@ from abstraction_cli.errors import InputError, cannot_write
 from abstraction_cli.exports import flat
 from abstraction_cli.exports.c_library import c_library
 from abstraction_cli.exports.layout import Export, ExportOptions, Output
+from abstraction_cli.exports.levels import level_outputs
 from abstraction_cli.exports.poker_ai import poker_ai
 from abstraction_cli.exports.slumbot import slumbot
 from abstraction_cli.inputs.toml_tables import choice
@@ -49,7 +50,7 @@ def prepare_export(
     maps = MapFolder(folder)
     rounds = sorted(set(map(maps.game.round_named, round_names))) or maps.game.rounds
     export = Export(maps.game, [maps.require(round_) for round_ in rounds], to, options, maps)
-    outputs = LAYOUTS[layout](export)
+    outputs = [*LAYOUTS[layout](export), *level_outputs(export, layout)]
     for output in outputs:
         check_target(output.path)
     require_disk(outputs[0].path.parent, sum(output.size for output in outputs))

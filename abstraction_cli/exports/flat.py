@@ -44,9 +44,9 @@ def _table_pieces(
     yield from runner.map(entries_of, table_indexer(game, groups).size, _BLOCK_CLASSES, label)
 
 
-def _npy_header(entry: np.dtype[np.generic], entries: int) -> bytes:
+def npy_header(entry: np.dtype[np.generic], shape: tuple[int, ...]) -> bytes:
     stream = io.BytesIO()
-    np.lib.format.write_array_header_1_0(stream, {"descr": entry.str, "fortran_order": False, "shape": (entries,)})
+    np.lib.format.write_array_header_1_0(stream, {"descr": entry.str, "fortran_order": False, "shape": shape})
     return stream.getvalue()
 
 
@@ -60,7 +60,7 @@ def _one_file_a_round(export: Export, layout: str) -> Iterator[Output]:
         groups = game.groups(source.round, history=export.options.ordered)
         entries = table_indexer(game, groups).size
         entry = RAW_ENTRY if layout == "raw" else source.buckets.dtype
-        header = b"" if layout == "raw" else _npy_header(entry, entries)
+        header = b"" if layout == "raw" else npy_header(entry, (entries,))
         suffix = ".bin" if layout == "raw" else ".npy"
         yield Output(
             path=export.to / (game.round_names[source.round] + suffix),
@@ -70,7 +70,7 @@ def _one_file_a_round(export: Export, layout: str) -> Iterator[Output]:
         if isinstance(source.indexer, MergedIndexer):
             # With this, a reader needs only the usual index of the board, and need not merge boards itself.
             starts = source.indexer.starts[source.indexer.board_of_class].astype(RAW_ENTRY)
-            header = b"" if layout == "raw" else _npy_header(RAW_ENTRY, len(starts))
+            header = b"" if layout == "raw" else npy_header(RAW_ENTRY, starts.shape)
             yield small_output(
                 export.to / f"{game.round_names[source.round]}-boards{suffix}", header + starts.tobytes()
             )

@@ -8,12 +8,13 @@ import re
 from fractions import Fraction
 
 from abstraction_cli.errors import InputError, shown
-from abstraction_cli.games.rules import Size, Sizes
+from abstraction_cli.games.rules import Size, Sizes, SizesAfter
 from abstraction_cli.inputs.toml_tables import TomlTable, located, number
 
 POTS, BIG_BLINDS, MULTIPLE = "", "bb", "x"
 
 _LEAST, _MOST = 0.01, 1000
+_BETTING = re.compile(r"(?:[fc/]|r[1-9][0-9]{0,9}){0,200}")
 _WITH_A_UNIT = re.compile(r"\s*([0-9]{1,9}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*(%|bb|x)\s*", re.IGNORECASE)
 
 
@@ -88,6 +89,23 @@ def donks_by_round(values: object, round_names: tuple[str, ...], *, has_blinds: 
         with located(name):
             donks[name] = _sizes(written, has_blinds=has_blinds, faces_a_bet=False)
     return tuple(map(donks.get, round_names)) if donks else ()
+
+
+def sizes_by_betting(values: object, *, has_blinds: bool) -> SizesAfter:
+    """The table [betting.sizes_after]. betting/counting.py checks that its keys are decisions of the tree."""
+    if not isinstance(values, dict):
+        raise InputError(f'it must be a table, with lines such as "r250c/" = [0.33, 1], not {shown(values)}')
+    sizes = SizesAfter()
+    for betting, written in sorted(values.items()):
+        with located(shown(betting)):
+            if not _BETTING.fullmatch(betting):
+                raise InputError('a key is a betting string in quotes, such as "r250c/", or "" for the first decision')
+            if not isinstance(written, list) or any(isinstance(each, list) for each in written):
+                raise InputError(f"give one list of sizes, such as [0.33, 1], not {shown(written)}")
+            *earlier, in_round = betting.split("/")
+            faces_a_bet = "r" in in_round or (has_blinds and not earlier)
+            sizes[betting] = _sizes(written, has_blinds=has_blinds, faces_a_bet=faces_a_bet)
+    return sizes
 
 
 def pot_fractions_by_round(values: list[object], rounds: int) -> tuple[tuple[float, ...], ...]:

@@ -17,7 +17,7 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games import openspiel
 from abstraction_cli.games.acpc import read_definition
 from abstraction_cli.games.acpc_rules import table_of_definition
-from abstraction_cli.games.bet_sizes import donks_by_round, pot_fractions_by_round, sizes_by_round
+from abstraction_cli.games.bet_sizes import donks_by_round, pot_fractions_by_round, sizes_by_betting, sizes_by_round
 from abstraction_cli.games.ranking import CATEGORIES, RANK_PATTERNS, default_ranking
 from abstraction_cli.games.rules import (
     MAX_BETS,
@@ -233,7 +233,7 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
     if sum(key in table for key in ("bet_sizes", "pot_fractions", "sizes")) != 1:
         raise InputError("give either bet_sizes (limit) or pot_fractions (no-limit), or else a [betting.sizes] table")
     limit = "bet_sizes" in table
-    if limit and (given := [key for key in ("donks", "force_all_in", "offer_all_in") if key in table]):
+    if limit and (given := [key for key in ("donks", "sizes_after", "force_all_in", "offer_all_in") if key in table]):
         raise InputError(f"{given[0]} is for no-limit and pot-limit games, and bet_sizes makes this a limit game")
     pot_fractions = pot_fractions_by_round(table.items("pot_fractions"), rounds) if "pot_fractions" in table else ()
     names, has_blinds = ROUND_NAMES_BY_COUNT[rounds], any(blinds)
@@ -241,6 +241,8 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
         sizes = sizes_by_round(table.get("sizes"), names, has_blinds=has_blinds) if "sizes" in table else ()
     with located("donks"):
         donks = donks_by_round(table.get("donks", {}), names, has_blinds=has_blinds)
+    with located("sizes_after"):
+        sizes_after = sizes_by_betting(table.get("sizes_after", {}), has_blinds=has_blinds)
     if pot_limit := table.flag("pot_limit", default=False):
         if limit:
             raise InputError("pot_limit goes with pot_fractions and a stack, and not with bet_sizes")
@@ -267,6 +269,7 @@ def _betting(table: TomlTable, rounds: int) -> Betting:
         force_all_in=pots("force_all_in"),
         offer_all_in=pots("offer_all_in") if "offer_all_in" in table else None,
         rake=rake,
+        sizes_after=sizes_after,
     )
 
 

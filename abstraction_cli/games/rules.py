@@ -8,7 +8,7 @@ import functools
 import hashlib
 import json
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -59,6 +59,18 @@ class Rake:
         return Fraction(str(self.share)).as_integer_ratio()
 
 
+class SizesAfter(dict[str, Sizes]):
+    """The sizes of some single decisions, by the betting string before each. It is never changed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return len(self)  # rules are hashed often, and there may be thousands of entries
+
+    @functools.cached_property
+    def on_the_way(self) -> frozenset[str]:
+        """Every start of one of the betting strings, the whole included."""
+        return frozenset(betting[:end] for betting in self for end in range(len(betting) + 1))
+
+
 @dataclass(frozen=True)
 class Betting:
     """The betting rules. `blinds` has one entry for each seat, and the other tuples have one for each round."""
@@ -79,6 +91,7 @@ class Betting:
     force_all_in: float = 0  # a raise that would leave at most this many pots, once it is called, becomes all-in
     offer_all_in: float | None = None  # the largest raise is added to a list only if it is of at most this many pots
     rake: Rake | None = None
+    sizes_after: SizesAfter = field(default_factory=SizesAfter)  # in place of the other sizes, where it has some
 
     @property
     def has_unequal_stacks(self) -> bool:

@@ -91,6 +91,8 @@ def _add_other_rounds(plan: Plan, round_: int, base: MapFolder | None) -> None:
         kept = maps.require(other)
         recipe, path = kept.recipe, plan.path_of(other)
         if any(maps.maps[each].is_built_from(own) for each in maps.sources(other) for own in labelled):
+            if kept.has_levels:
+                raise InputError(f"{kept.file.path} has buckets by stake, which cannot be kept as a plain table")
             name = recipe.method + _COPIED
             recipe = given_recipe(plan.features, other, kept.groups, name=name, sha256=kept.sha256)
         if stored is None or (stored.recipe, stored.sha256) != (recipe, kept.sha256):

@@ -1,4 +1,4 @@
-from abstraction_cli.kernels.arrays import F64, I64, U8, U16
+from abstraction_cli.kernels.arrays import F64, I64, U16, U32
 
 def play_alone(
     tree: I64,
@@ -7,12 +7,10 @@ def play_alone(
     first: int,
     plays: int,
     strengths: U16,
-    own: U8,
-    own_bytes: int,
-    own_rows: I64,
-    others: U8,
-    other_bytes: int,
-    other_rows: I64,
+    own: object,
+    own_buckets: U32,
+    others: object,
+    other_buckets: U32,
     winnings: F64,
 ) -> None: ...
 def payoffs(tree: I64, *, actions: I64, strengths: U16, out: F64) -> None: ...

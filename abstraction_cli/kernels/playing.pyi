@@ -1,5 +1,6 @@
 """The real table and the player. cext/playing/playing.pyx has the details."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from abstraction_cli.kernels.arrays import F32, Array
@@ -10,7 +11,9 @@ class Core:
     def __init__(self, rules: bytes, solved: bytes, shift: int, trees: list[tuple[Array, ...]]) -> None: ...
     @property
     def address(self) -> int: ...
-    def set_strategy(self, round_: int, strengths: F32, luck: float, weights: list[Array]) -> None: ...
+    def set_strategy(
+        self, round_: int, strengths: F32, luck: float, weights: list[Array], layouts: Sequence[object]
+    ) -> None: ...
     def act(
         self, betting: bytes, round_: int, cards: bytes, hole_cards: int, bucket: int, seed: int, hand_number: int
     ) -> tuple[int, int] | None: ...

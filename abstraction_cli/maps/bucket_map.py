@@ -35,6 +35,8 @@ from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
 MAP_FORMAT = "abstraction-buckets"
 IMPORTED = "imported"  # the method of a map that was made from another tool's table
 GIVEN_TABLE = "table_sha256"  # the one parameter of a map whose buckets were given to us, and not built
+LEVELS, LEVEL_OF_HISTORY = "levels", "level_of_history"  # the datasets of buckets by stake
+LEVELS_VERSION = 3  # the format version of a file that has those, or that depends on them
 SEGMENT_BITS = 16  # a segment of /buckets has 2^16 entries
 
 
@@ -91,8 +93,8 @@ class MapData:
         return len(self.datasets["probability"])
 
 
-def _version(game: Game, round_: int) -> int:
-    return MERGED_VERSION if round_ and has_merged_suits(game) else 1
+def _version(game: Game, round_: int, *, has_levels: bool) -> int:
+    return LEVELS_VERSION if has_levels else MERGED_VERSION if round_ and has_merged_suits(game) else 1
 
 
 def _segment_count(entries: int) -> int:
@@ -114,11 +116,13 @@ def write_map(path: Path, recipe: Recipe, data: MapData) -> None:
                 segments[done >> SEGMENT_BITS] = crc32(piece.data, int(segments[done >> SEGMENT_BITS]))
                 done += len(piece)
             yield block
+        for name in (LEVELS, LEVEL_OF_HISTORY) if LEVELS in data.datasets else ():
+            sha256.update(np.asarray(data.datasets[name]).data)
 
     def attributes() -> dict[str, object]:
         return {
             "format": MAP_FORMAT,
-            "format_version": _version(game, recipe.round),
+            "format_version": _version(game, recipe.round, has_levels=LEVELS in data.datasets),
             **game_attributes(game),
             "round": game.round_names[recipe.round],
             "groups": np.array(recipe.groups),
@@ -142,7 +146,8 @@ class BucketMap:
     """A stored map. Opening it checks its description, and reads none of its data."""
 
     def __init__(self, path: Path) -> None:
-        self.file = file = StoredFile(path, MAP_FORMAT, MERGED_VERSION)
+        self.file = file = StoredFile(path, MAP_FORMAT, LEVELS_VERSION)
+        self.has_levels = LEVELS in file
         self.game = stored_game(file)
         name = file.attribute("round", str)
         if name not in self.game.round_names or path.name != map_file(name):
@@ -152,7 +157,7 @@ class BucketMap:
         may_have_history = not has_merged_suits(self.game)
         if self.groups not in {self.game.groups(self.round, history=each) for each in (False, may_have_history)}:
             raise file.damaged(f"its groups are not those of the {name}")
-        check_version(file, _version(self.game, self.round))
+        check_version(file, _version(self.game, self.round, has_levels=self.has_levels))
         self.n_buckets, self.digest = file.attribute("n_buckets", int), file.attribute("digest", str)
         parameters, inputs = file.json_attribute("parameters"), file.json_attribute("inputs")
         method, bins = file.attribute("method", str), file.attribute("bins", int)
@@ -175,7 +180,7 @@ class BucketMap:
 
     @property
     def sha256(self) -> str:
-        """That of the table, which a config can pin."""
+        """That of the table and then of any levels, which a config can pin."""
         return self.file.attribute("sha256", str)
 
     def is_built_from(self, round_: int) -> bool:

@@ -55,6 +55,10 @@ class MapFolder:
     def if_built(folder: Path) -> "MapFolder | None":
         return MapFolder(folder) if holds_maps(folder) else None
 
+    @property
+    def has_levels(self) -> bool:
+        return any(each.has_levels for each in self.maps.values())
+
     def put(self, bucket_map: BucketMap) -> None:
         """Take a map that is stored elsewhere for the folder's own, as it is about to be."""
         self.maps[bucket_map.round] = bucket_map

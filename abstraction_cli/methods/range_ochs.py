@@ -27,7 +27,7 @@ from abstraction_cli.kernels.indexing import index_holes
 from abstraction_cli.methods.common.blueprint import (
     RangeSettings,
     blueprint_cells,
-    blueprint_seconds,
+    blueprint_solve,
     chosen_ranges,
     coarse_tables,
 )
@@ -78,8 +78,8 @@ def needs(request: Request[RangeSettings]) -> Needs:
     memory = features + plain + max(labels, sample * (100 + 8 * width), 16 * cells)
     hand_seconds = (5e-8 if size == plain else 2e-7) + width * (2e-9 + 1e-10 * len(board_orders(game)) * plain / size)
     seconds = size * hand_seconds + (size + 30 * sample) * width * 7e-11 * math.sqrt(min(settings.buckets, size))
-    trials = (partial(blueprint_seconds, game, settings),)
-    return Needs(memory=int(memory), features=tuple(range(last)), seconds=seconds, trials=trials, reads_betting=True)
+    solves = (blueprint_solve(game, settings),)
+    return Needs(memory=int(memory), features=tuple(range(last)), seconds=seconds, solves=solves, reads_betting=True)
 
 
 def _sample(job: Job[RangeSettings], equities: RangeEquities, size: int) -> Sample:

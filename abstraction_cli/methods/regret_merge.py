@@ -31,7 +31,7 @@ from abstraction_cli.methods.range_ochs import groups_of, range_groups
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets, unabstracted
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.play import MOST_DECISIONS, RoundPlay, play_of
-from abstraction_cli.solving.sampled.timing import solving_seconds
+from abstraction_cli.solving.sampled.timing import ShortSolve
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, bucket_sizes
 
@@ -97,10 +97,10 @@ def _last_round_needs(request: Request[MergeSettings]) -> Needs:
     # Reading the play takes the solver's average, its regrets, and a plain copy of those.
     memory = max(river.memory + tables // 2, *(step.memory for step in steps), 2 * tables + 8 * cells + merge_memory)
     seconds = sum(step.seconds for step in steps) + merge_seconds
-    solve = partial(solving_seconds, VectorCfr, game, tuple(each.count for each in outline), settings.fine_iterations)
+    solve = ShortSolve(VectorCfr, game, tuple(each.count for each in outline), settings.fine_iterations)
     disk = sum(_stored_bytes(request, round_, outline[round_]) for round_ in game.rounds[1:-1])
     remark = f"from {outline[-1].count:,} fine ones"
-    return replace(river, memory=memory, seconds=seconds, trials=(*river.trials, solve), disk=disk, remark=remark)
+    return replace(river, memory=memory, seconds=seconds, solves=(*river.solves, solve), disk=disk, remark=remark)
 
 
 def _merges(request: Request[MergeSettings], river: MergeSettings) -> bool:

@@ -16,7 +16,7 @@ from abstraction_cli.methods.common.method import Request
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.runtime.units import describe_bytes, parse_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SolverSize, bucket_sizes, buckets_at_level, level_of
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, Prices, bucket_sizes, buckets_at_level, level_of
 
 KEY, BYTES_KEY = "information_sets", "bytes_an_action"
 _MOST = 10**18
@@ -46,8 +46,9 @@ class Budget:
     def is_memory(self) -> bool:
         return isinstance(self.written, str)
 
-    def cost_of(self, size: SolverSize) -> int:
-        return size.memory // BYTES_AN_ACTION * self.bytes_an_action if self.is_memory else size.information_sets
+    @property
+    def prices(self) -> Prices:
+        return Prices(0, self.bytes_an_action) if self.is_memory else Prices(1, 0)
 
 
 def budget_of(config: TomlTable) -> Budget | None:
@@ -71,7 +72,7 @@ def _classes(request: Request[Settings]) -> int:
     return classes if method.is_lossless else min(MAX_BUCKETS, classes)
 
 
-def _most_buckets(game: Game, rounds: dict[int, Settings], round_: int) -> int:
+def most_buckets(game: Game, rounds: dict[int, Settings], round_: int) -> int:
     """The most that the budget should give a round. More would go unused, or be refused by the round before."""
     request = _request(game, rounds, round_)
     most = min(_classes(request), request.costs.most_buckets, METHODS[request.settings.method].most_buckets(request))
@@ -99,7 +100,7 @@ class _Shares:
         self._costs = costs
         self._given = _given_counts(game, rounds)
         self._remembers = [METHODS[rounds[round_].method].remembers for round_ in game.rounds]
-        self._most = [self._given.get(round_) or _most_buckets(game, rounds, round_) for round_ in game.rounds]
+        self._most = [self._given.get(round_) or most_buckets(game, rounds, round_) for round_ in game.rounds]
         for round_ in reversed(game.rounds[1:]):  # under perfect recall, each bucket needs one in the next round
             if self._remembers[round_]:
                 self._most[round_ - 1] = min(self._most[round_ - 1], self._most[round_])
@@ -153,18 +154,30 @@ class _Shares:
         return counts
 
 
+def _shares(game: Game, rounds: dict[int, Settings], prices: Prices) -> _Shares:
+    with located(KEY):
+        return _Shares(game, rounds, list(map(prices.of, bucket_sizes(game))))
+
+
+def fewest_buckets(game: Game, rounds: dict[int, Settings]) -> list[int]:
+    return _shares(game, rounds, Prices(1, 0)).at(0)
+
+
+def too_small(budget: Budget, least: int, fewest: list[int]) -> InputError:
+    """The error for a budget below `least`, which is what the fewest buckets cost."""
+    # Plain bytes, since a rounded size might again be too small.
+    needed = f'"{least}B" ({describe_bytes(least)})' if budget.is_memory else f"{least:,}"
+    return InputError(
+        f"{KEY} = {shown(budget.written)} is too small. The least that works is {needed}, for "
+        f"{'/'.join(map(str, fewest))} buckets"
+    )
+
+
 def with_budget(game: Game, rounds: dict[int, Settings], budget: Budget) -> dict[int, Settings]:
     """The rounds' settings, with buckets for those that lack them. All the rounds together keep within the budget."""
-    with located(KEY):
-        shares = _Shares(game, rounds, [budget.cost_of(size) for size in bucket_sizes(game)])
-    fewest = shares.at(0)
-    if (least := shares.cost(fewest)) > budget.amount:
-        # Plain bytes, since a rounded size might again be too small.
-        needed = f'"{least}B" ({describe_bytes(least)})' if budget.is_memory else f"{least:,}"
-        raise InputError(
-            f"{KEY} = {shown(budget.written)} is too small. The least that works is {needed}, for "
-            f"{'/'.join(map(str, fewest))} buckets"
-        )
+    shares = _shares(game, rounds, budget.prices)
+    if (least := shares.cost(shares.at(0))) > budget.amount:
+        raise too_small(budget, least, shares.at(0))
     counts = shares.within(budget.amount)
     return {
         round_: replace(settings, buckets=counts[round_]) if is_open(settings) else settings
@@ -172,9 +185,9 @@ def with_budget(game: Game, rounds: dict[int, Settings], budget: Budget) -> dict
     }
 
 
-def budget_notices(budget: Budget, *, open_rounds: int) -> Iterator[str]:
+def budget_notices(budget: Budget, *, is_used: bool) -> Iterator[str]:
     """What the user may not have meant."""
-    if not open_rounds:
+    if not is_used:
         yield f"every round has its buckets, so {KEY} chooses none. Remove `buckets` from those that should share it"
     if isinstance(budget.written, str) and budget.written.rstrip()[-1] in "kKmM":
         yield (

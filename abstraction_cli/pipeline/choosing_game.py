@@ -10,6 +10,7 @@ from abstraction_cli.errors import InputError, shown
 from abstraction_cli.features.files import FEATURE_FILES, open_features, stored_game
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.rules import ROUND_NAMES, Game
+from abstraction_cli.inputs.shipped import GAMES, shipped_names
 from abstraction_cli.maps.bucket_map import BucketMap, map_file
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.config import game_named_by_config
@@ -48,6 +49,11 @@ def chosen_game(name: str | None, out: Path | None, work: Work) -> Game:
     return named_game(name, notice=work.progress.say, stored=readable_game_of_folder(out), flag="--game")
 
 
+def build_named(name: str) -> MapFolder | None:
+    """The build in a folder that was given for a game. A shipped game's name always means that game."""
+    return None if name.lower() in shipped_names(GAMES) else MapFolder.if_built(Path(name))
+
+
 def named_game(
     name: str,
     *,
@@ -56,7 +62,9 @@ def named_game(
     flag: str = "",
     real: bool = False,
 ) -> Game:
-    """As load_game, with a hint for the name of a config. `flag` is the option that gave the name, if one did."""
+    """As load_game, but a build stands for its game. `flag` is the option that gave the name, if one did."""
+    if build := build_named(name):
+        return build.game
     try:
         return load_game(name, notice=notice, stored=stored, real=real)
     except InputError as error:

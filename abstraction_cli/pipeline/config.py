@@ -17,11 +17,13 @@ from abstraction_cli.inputs.toml_tables import TomlTable, located, read_toml
 from abstraction_cli.maps.hints import usual_method
 from abstraction_cli.methods.common.settings import MAX_SEED, Settings
 from abstraction_cli.methods.registry import every_setting, settings_of, settings_with
-from abstraction_cli.pipeline import pins
+from abstraction_cli.pipeline import by_stake, pins
 from abstraction_cli.pipeline.budget import Budget, budget_notices, budget_of, is_open, with_budget
 from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.stakes.file import Choices
+from abstraction_cli.stakes.spending import Spending
 
-_KEYS = ("game", "seed", "bins", "opponents", "information_sets", "bytes_an_action", *ROUND_NAMES)
+_KEYS = ("game", "seed", "bins", "opponents", "information_sets", "bytes_an_action", *by_stake.KEYS, *ROUND_NAMES)
 _RULES = {each.name for each in fields(Game)} - {"name"}  # the keys of a game file are the fields of a Game
 
 
@@ -35,6 +37,16 @@ class Config:
     opponents: int = 1
     seed: int = 0  # for the rounds that have none of their own
     pins: dict[int, str] = field(default_factory=dict)  # the sha256 that some rounds' maps must have
+    # With `by_stake` or `choose_sizes`. Until `settled`, the game has its least tree, and the buckets are a guess.
+    spending: Spending | None = None
+
+    def settled(self, choices: Choices | None) -> "Config":
+        """With the tree and the buckets that follow from the survey's choices."""
+        assert self.spending
+        assert self.budget
+        rounds = {at: replace(own, buckets=0) if at in self.budgeted else own for at, own in self.rounds.items()}
+        game = choices.game if choices else self.spending.least_game
+        return replace(self, game=game, rounds=by_stake.settled_rounds(self.spending, rounds, self.budget, choices))
 
 
 def game_named_by_config(name: str) -> str:
@@ -46,7 +58,7 @@ def game_named_by_config(name: str) -> str:
 
 def _check_no_top_key_in(round_table: object) -> None:
     """A key that is added at the end of a file lands in the last round's table."""
-    for key in ("game", "bins", "opponents", "information_sets", "bytes_an_action"):
+    for key in ("game", "bins", "opponents", "information_sets", "bytes_an_action", *by_stake.KEYS):
         if isinstance(round_table, dict) and key in round_table:
             raise InputError(f"{key} is for the whole config. Move it above the first heading")
 
@@ -87,14 +99,25 @@ def _read_config(path: Path, notice: Callable[[str], None] | None, stored: Game 
         bins = table.whole("bins", 2, MAX_BINS, default=DEFAULT_BINS)
         opponents = table.whole("opponents", 1, MAX_OPPONENTS, default=1)
         check_opponents(game, opponents)
+        notices: list[str] = []
+        is_by_stake, chooses_sizes = by_stake.asked_for(table, game, bins, opponents, notices.append)
         for round_ in set(game.rounds) - set(rounds):  # without a budget, it gets what the preflop usually does
-            rounds[round_] = settings_with(usual_method(game, round_ if budget else 0), seed=seed)
+            usual = settings_with(usual_method(game, round_ if budget else 0), seed=seed)
+            rounds[round_] = by_stake.stake_settings(game, round_, seed) if is_by_stake and round_ else usual
         config = Config(game, bins, dict(sorted(rounds.items())), opponents=opponents, seed=seed, pins=pinned)
         if budget is None:
             return config
         budgeted = tuple(round_ for round_, settings in config.rounds.items() if is_open(settings))
-        config = replace(config, rounds=with_budget(game, config.rounds, budget), budget=budget, budgeted=budgeted)
-    for each in budget_notices(budget, open_rounds=len(budgeted)):
+        config = replace(config, budget=budget, budgeted=budgeted)
+        if is_by_stake or chooses_sizes:
+            surveyed = by_stake.menu_game(table, game) if chooses_sizes else game
+            spending = by_stake.spending_of(
+                surveyed, config.rounds, budget, by_stake=is_by_stake, chooses_sizes=chooses_sizes, seed=seed
+            )
+            config = replace(config, spending=spending).settled(None)
+        else:
+            config = replace(config, rounds=with_budget(game, config.rounds, budget))
+    for each in (*notices, *budget_notices(budget, is_used=bool(budgeted or config.spending))):
         (notice or Progress(quiet=False).say)(f"notice: {path}: {each}")
     return config
 
@@ -131,6 +154,8 @@ def load_config(
         raise _game_given_as_config(name) or error from None
     given: dict[str, Any] = {"seed": seed, "restarts": restarts}
     overrides = {key: value for key, value in given.items() if value is not None}
+    if config.spending and seed is not None:
+        config = replace(config, spending=replace(config.spending, seed=seed))
     return replace(
         config, rounds={round_: settings_with(**vars(own) | overrides) for round_, own in config.rounds.items()}
     )

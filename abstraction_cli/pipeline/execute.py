@@ -61,10 +61,10 @@ def threads_within(plan: Plan, threads: int, memory: MemoryLimit) -> int:
 
 def check_resources(plan: Plan, memory: MemoryLimit) -> None:
     """Refuse a plan if a stage cannot fit in memory even on one thread, or if its files cannot fit on their disks."""
-    for stage in plan.stages:
+    for stage in (*plan.stages, *plan.later_stages):
         memory.require(stage.file, stage.peak(1))
     stages_by_device: dict[int, list[Stage]] = defaultdict(list)  # shared features may be on another disk
-    for stage in plan.stages:
+    for stage in (*plan.stages, *plan.later_stages):
         stages_by_device[free_disk(stage.path.parent)[0]].append(stage)
     for stages in stages_by_device.values():
         require_disk(stages[-1].path.parent, sum(stage.disk for stage in stages))
@@ -187,7 +187,8 @@ def execute(plan: Plan, runner: Runner) -> None:
     betting = plan.game.betting
     if plan.stages and betting and len(betting.blinds) > 2 and plan.features.opponents == 1:
         say(f"notice: {plan.game.name} has {len(betting.blinds)} players, but equities are against one opponent")
-    if plan.stages and any(each.game != plan.game for each in plan.maps.maps.values()) and solve_names(plan.folder):
+    has_new_rules = any(each.game != plan.game for each in plan.maps.maps.values()) and not plan.then
+    if plan.stages and has_new_rules and solve_names(plan.folder):
         say(
             f"notice: the betting rules of {plan.folder} change, and solves of other rules will not be used. Solve "
             f"again with: {command_line('solve', plan.folder)}"

@@ -11,6 +11,7 @@ from abstraction_cli.features.files import DEFAULT_BINS, FEATURE_FILES, INDEX_FI
 from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import table_indexer
 from abstraction_cli.inputs.toml_tables import located
+from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.bucket_map import BucketMap, check_same_game, map_file
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import MapOutline, Needs, Request
@@ -37,9 +38,11 @@ class Plan:
     """Starts empty. `add_features` and `add_map` then add what is stale to `stages`, in the order that it must run.
 
     `current` has the names of the files that were asked for and are up to date. `buckets` has each round's number of
-    buckets once the plan has run, or at most, where that is known.
+    buckets once the plan has run, or at most, where that is known. In a round that goes by stake, `by_history` has each
+    history's. `rounds_to_cluster` are those whose maps will be built afresh.
 
-    `rounds_to_cluster` are those whose maps will be built afresh.
+    If the rest of the work can be planned only once these stages have run, `then` plans it, and `later_stages` are a
+    guess at it for the estimates.
 
     With `all_or_none`, the maps are written to `new_maps`, and replace the folder's only once they are all there.
     """
@@ -64,7 +67,10 @@ class Plan:
         self.stages: list[Stage] = []
         self.current: list[str] = []
         self.buckets = {round_: stored.n_buckets for round_, stored in self.maps.maps.items()}
+        self.by_history: dict[int, Ints] = {}
         self.rounds_to_cluster: set[int] = set()
+        self.then: Callable[[], Plan] | None = None
+        self.later_stages: list[Stage] = []
 
     def _chosen_bins(self, place: Place, asked: int | None) -> int:
         """Also refuses stored features of another game, and shared ones of other bins, which other builds may need."""

@@ -1,23 +1,54 @@
 """The three kinds of plan: for a whole config, for one round's map, and for features alone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import Ints
 from abstraction_cli.maps.bucket_map import map_file
 from abstraction_cli.maps.hints import usual_method
 from abstraction_cli.methods.common.method import MapOutline, Request
 from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.methods.registry import outline_of, settings_with, stored_settings
+from abstraction_cli.pipeline.by_stake import survey_digest, survey_stage
 from abstraction_cli.pipeline.config import Config
 from abstraction_cli.pipeline.plan import Place, Plan
+from abstraction_cli.stakes.file import STAKES_FILE, open_stakes, read_choices
 
 
 def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
-    """Every stale stage of a config, or of the rounds named in `only` and those that they are built from."""
+    """Every stale stage of a config, or of the rounds named in `only` and those that they are built from.
+
+    If the config has a survey of the stakes that is stale, the plan ends with that, and its `then` plans the maps.
+    """
+    if not config.spending:
+        return _plan_maps(config, place, only)
+    plan, path = Plan(place, config.game, config.bins, config.opponents), place.folder / STAKES_FILE
+
+    def plan_maps() -> Plan:
+        choices = read_choices(open_stakes(path))
+        return _plan_maps(config.settled(choices), place, only, choices.buckets)
+
+    stored = plan.stored(path, open_stakes)
+    if stored and not place.force and stored.attribute("digest", str) == survey_digest(config.spending, plan.features):
+        plan = plan_maps()
+        plan.current.insert(0, STAKES_FILE)
+        return plan
+    for round_ in (None, *reversed(config.game.rounds)):
+        plan.add_features(round_, force=place.force and not place.shared)
+    plan.stages.append(survey_stage(config.spending, plan.features, path))
+    guessed = _plan_maps(replace(config, pins={}), place, only)
+    plan.then, plan.later_stages = plan_maps, [stage for stage in guessed.stages if stage.is_map]
+    return plan
+
+
+def _plan_maps(config: Config, place: Place, only: Iterable[str], by_history: Mapping[int, Ints] = {}) -> Plan:
+    """`by_history` has each history's buckets, in the rounds that go by stake."""
     game = config.game
     plan = Plan(place, game, config.bins, config.opponents, all_or_none=bool(config.pins))
+    plan.by_history = dict(by_history)
+    force_features = place.force and not (place.shared or config.spending)  # a survey has forced them already
     requests: list[Request[Settings]] = []
     for round_ in game.rounds:
         after = config.rounds.get(round_ + 1)
@@ -27,6 +58,7 @@ def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
             following=outline_of(after.method, after.buckets) if after else None,
             earlier=tuple(map(plan.outline_of, requests)),
             last=config.rounds[game.last_round],
+            buckets_of_history=by_history.get(round_),
         )
         requests.append(request)
     # Potential-aware methods read the next round's map, and perfect-recall ones the map of the round before.
@@ -38,7 +70,7 @@ def plan_build(config: Config, place: Place, only: Iterable[str] = ()) -> Plan:
             added.add(round_)
             for source in sources[round_]:
                 add_after_its_sources(source)
-            plan.add_map(requests[round_], force_features=place.force and not place.shared, pin=config.pins.get(round_))
+            plan.add_map(requests[round_], force_features=force_features, pin=config.pins.get(round_))
 
     for round_ in sorted({game.round_named(name) for name in only} or game.rounds, reverse=True):
         add_after_its_sources(round_)

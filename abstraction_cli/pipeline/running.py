@@ -10,23 +10,29 @@ from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.work import Work
 
 
+def _run(plan: Plan, folder: Path, work: Work) -> Plan:
+    check_resources(plan, work.memory)
+    threads = threads_within(plan, work.threads, work.memory)
+    if threads < work.threads:
+        work.progress.say(f"notice: using {threads} of {work.threads} threads, as {work.memory.described} of memory")
+    engine = work.engine(folder) if plan.stages else contextlib.nullcontext()
+    with engine as entered, work.runner(threads, entered) as runner:
+        execute(plan, runner)
+    return plan
+
+
 def run_plan(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:
     """Run what `make_plan` finds to be stale once the folder is ours, and return that plan."""
-    engine = work.engine(folder)
+    work.engine(folder)  # which refuses --scheduler if Dask is not installed
     if not os.path.isdir(folder):
         # A plan that is refused must leave no empty folder behind, so it is tried once before the folder is made.
         check_resources(make_plan(), work.memory)
         make_folder(folder)
     with holding([folder], wait=work.wait, progress=work.progress):
-        plan = make_plan()
-        check_resources(plan, work.memory)
-        threads = threads_within(plan, work.threads, work.memory)
-        if threads < work.threads:
-            work.progress.say(
-                f"notice: using {threads} of {work.threads} threads, as {work.memory.described} of memory"
-            )
-        with engine if plan.stages else contextlib.nullcontext() as entered, work.runner(threads, entered) as runner:
-            execute(plan, runner)
+        plan = _run(make_plan(), folder, work)
+        if plan.then:
+            first, plan = plan, _run(plan.then(), folder, work)
+            plan.stages[:0] = first.stages
     return plan
 
 

@@ -14,10 +14,12 @@ from abstraction_cli.maps.bucket_map import BucketMap, MapData, Recipe, map_file
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.method import Job, Needs, Request
 from abstraction_cli.methods.common.numbering import numbered
-from abstraction_cli.methods.common.settings import Settings
+from abstraction_cli.methods.common.settings import KMeansSettings, Settings
 from abstraction_cli.methods.registry import METHODS, parameters_of
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.sampled.timing import ShortSolve
 from abstraction_cli.sources.choosing import costs_of, source_of
+from abstraction_cli.stakes.levels import with_levels
 
 BASE_MEMORY = 88_000_000  # Python, its libraries, and what the C library keeps of freed arrays
 _THREAD_MEMORY = 10_000_000
@@ -43,7 +45,7 @@ class Stage:
     # buckets.
     features_written: threading.Event | None = None
     is_made: Callable[[], bool] | None = None  # for features, which another build may have made since the plan
-    trials: tuple[Callable[[], float], ...] = ()  # as in Needs
+    solves: tuple[ShortSolve, ...] = ()  # as in Needs
 
     @property
     def file(self) -> str:
@@ -54,8 +56,8 @@ class Stage:
         return self.memory + threads * self.thread_memory
 
     def wall(self, threads: int, *, timed: bool) -> float:
-        """Seconds by the clock on that many threads. The work that has trials is counted only if it is `timed`."""
-        seconds = self.seconds + sum(trial() for trial in self.trials if timed)
+        """Seconds by the clock on that many threads. If `timed`, a little of each solve is run to see."""
+        seconds = self.seconds + sum(solve.seconds(timed=timed) for solve in self.solves)
         return round(seconds * (_SERIAL_SHARE + (1 - _SERIAL_SHARE) / threads), 1)
 
 
@@ -79,7 +81,9 @@ def recipe_of(request: Request[Settings], needs: Needs, features: Features, maps
     """What the request's map would be built from, with the other rounds' maps as they stand in `maps`."""
     inputs = {features.file_name(round_): features.digest(round_) for round_ in (request.round, *needs.features)}
     inputs |= {maps.maps[round_].file.path.name: maps.maps[round_].digest for round_ in needs.maps}
-    if needs.reads_betting:
+    if request.buckets_of_history is not None:
+        inputs["stakes"] = digest_of(request.buckets_of_history.tolist())
+    if needs.reads_betting or "stakes" in inputs:
         inputs["betting"] = digest_of(request.game.to_table()["betting"])
     return Recipe(
         request.game,
@@ -118,6 +122,9 @@ def map_stage(
             runner.wait_for(features_written)
             if not isinstance(found, MapData):
                 found = numbered(job, found, groups=recipe.groups, centre_kind=method.centre_kind)
+            if request.buckets_of_history is not None:
+                assert isinstance(settings, KMeansSettings)
+                found = with_levels(found, request.buckets_of_history, settings.seed, runner)
             write_map(path, recipe, found)
 
     classes = table_indexer(request.game, method.groups(request)).size
@@ -126,6 +133,8 @@ def map_stage(
     if settings.buckets:
         summary += f" into {settings.buckets:,} buckets"
         bucket_bytes += _BYTES_OF_A_CENTRE
+    if (by_history := request.buckets_of_history) is not None:
+        summary += f", and {by_history.min():,} to {by_history.max():,} by stake"
     return Stage(
         path,
         f"{summary}, {needs.remark}" if needs.remark else summary,
@@ -135,7 +144,7 @@ def map_stage(
         run=run,
         thread_memory=_THREAD_MEMORY + needs.thread_memory,
         is_map=True,
-        trials=needs.trials,
+        solves=needs.solves,
         features_written=None if needs.reads_features else features_written,
         maps_read=tuple(map_file(request.game.round_names[round_]) for round_ in needs.maps),
     )

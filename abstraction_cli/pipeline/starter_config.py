@@ -14,6 +14,7 @@ from abstraction_cli.inputs.shipped import CONFIGS, GAMES, shipped_name, shipped
 from abstraction_cli.maps.hints import usual_buckets, usual_method
 from abstraction_cli.methods.common.settings import Settings
 from abstraction_cli.methods.registry import METHODS, every_setting, settings_with
+from abstraction_cli.pipeline.choosing_game import named_game
 from abstraction_cli.pipeline.config import Config, game_named_by_config, load_config
 from abstraction_cli.runtime.outputs import check_target, writing
 from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, SOLVE_BYTES
@@ -38,6 +39,7 @@ _GAME_KEY_TEXTS = {
     "sizes": "The sizes of each round's first bet or raise, of its second, and so on. The last list repeats. A size is "
     'a share of the pot after calling (0.75 or "75%"), big blinds ("2.5bb") or a multiple of the bet ("3x").',
     "donks": "Other first bets, for a seat that acts before the last round's last raiser.",
+    "sizes_after": "The sizes of single decisions, by the betting before each. They replace the other sizes there.",
     "force_all_in": "A raise becomes all-in if it would leave at most this many pots, once it is called.",
     "offer_all_in": "All-in is added to a list of sizes only where it raises by at most this many pots.",
     "max_callers": "Once this many seats have called a bet, the others must fold or raise.",
@@ -97,6 +99,17 @@ def _config_text(config: Config, game_name: str) -> str:
             f"What your solver takes for each action, if its size is memory. `solve` takes {SOLVE_BYTES}."
         )
         lines.append(f"{'# ' * (bytes_an_action == BYTES_AN_ACTION)}bytes_an_action = {bytes_an_action}")
+    spending = config.spending
+    lines += [
+        *_comment(
+            "With a budget and two players: finer buckets where more is at stake, and coarser ones in rare lines."
+        ),
+        "by_stake = true" if spending and spending.most else "# by_stake = true",
+        *_comment("Likewise, choose each decision's bet sizes from a wide menu, in place of the game's own."),
+        "choose_sizes = true" if spending and spending.chooses_sizes else "# choose_sizes = true",
+    ]
+    if spending and spending.most:
+        return "\n".join(lines) + "\n"  # with no rounds, it suits any game
     for round_, settings in config.rounds.items():
         lines += _round_lines(config.game, round_, settings, budgeted=round_ in config.budgeted)
     return "\n".join(lines) + "\n"
@@ -127,9 +140,9 @@ def starter_game(name: str, *, notice: Callable[[str], None] | None = None) -> s
             if isinstance(value, dict):
                 yield from ["", *comment, f"[{heading}{key}]", *lines_of(value, f"{heading}{key}.")]
             else:
-                yield from [*comment, f"{key} = {_toml(value)}"]
+                yield from [*comment, f"{key if key.isidentifier() else _toml(key)} = {_toml(value)}"]
 
-    return "\n".join(lines_of(load_game(name, notice=notice).to_table())) + "\n"
+    return "\n".join(lines_of(named_game(name, notice=notice).to_table())) + "\n"
 
 
 def write_new_file(path: Path, text: str) -> None:

@@ -8,6 +8,7 @@ from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import whole_number
 from abstraction_cli.maps.hints import usual_buckets
+from abstraction_cli.pipeline.solver_size import BuildSize
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.table_sizes import size_of_a_bucket
 
@@ -32,10 +33,16 @@ def bucket_counts(game: Game, text: str | None) -> list[int]:
     return counts if len(counts) == len(game.rounds) else [lossless, *counts * len(later)]
 
 
-def round_records(game: Game, situations: Situations, buckets: list[int]) -> list[Record]:
-    """One for each round. Its `sizes` are those of its bets and raises, with the costliest first."""
+def round_records(game: Game, situations: Situations, buckets: list[int], build: BuildSize | None) -> list[Record]:
+    """One for each round, with the buckets of a build where it has them. Its `sizes` have the costliest first.
+
+    With buckets by stake, a size's cost is reckoned at the round's mean number of buckets.
+    """
     rounds = situations.by_round()
     tables = [size_of_a_bucket(size).times(count) for size, count in zip(rounds, buckets, strict=True)]
+    if build:
+        buckets = [build.buckets.get(round_, count) for round_, count in enumerate(buckets)]
+        tables = [build.rounds.get(round_, table) for round_, table in enumerate(tables)]
     action_bytes = [table.memory // max(size.actions, 1) for table, size in zip(tables, rounds, strict=True)]
     costs = situations.costs_of_sizes(action_bytes).most_common()
     return [

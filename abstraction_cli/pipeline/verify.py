@@ -32,6 +32,8 @@ from abstraction_cli.maps.rebuild import REBUILD_FILE, Rebuild
 from abstraction_cli.pipeline.rollout import DATASETS, ROLLOUT_FILE, open_rollout, rollout_digest
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.sources.choosing import features_in
+from abstraction_cli.stakes.file import STAKES_FILE, open_stakes, read_choices
+from abstraction_cli.strategies.builds import levels_of
 from abstraction_cli.strategies.strategy_file import open_strategy_file, why_stale
 
 
@@ -50,6 +52,8 @@ def _check_map(path: Path, runner: Runner) -> BucketMap:
             if not is_used.all():
                 is_used[chunk] = True
             advance(len(chunk))
+    if levels := levels_of(bucket_map):
+        sha256.update(levels.coarse.tobytes() + levels.of_history.tobytes())
     if sha256.hexdigest() != file.attribute("sha256", str):
         raise file.damaged("/buckets does not match its sha256")
     if bucket_map.recipe.digest(sha256.hexdigest()) != bucket_map.digest:
@@ -103,6 +107,10 @@ def _check_rebuild(path: Path) -> str:
     return "a rebuild is under way, or was stopped"
 
 
+def _check_stakes(path: Path) -> None:
+    read_choices(open_stakes(path))
+
+
 def _check_results(path: Path) -> None:
     read_results(path)
 
@@ -150,6 +158,7 @@ def verify_folder(folder: Path, runner: Runner) -> Iterator[dict[str, str]]:
     yield from _records(folder, FEATURE_FILES, partial(_check_features, game=game))
     river = maps.get(own_maps[-1]) if own_maps else None
     yield from _records(folder, [ROLLOUT_FILE], partial(_check_rollout, river=river))
+    yield from _records(folder, [STAKES_FILE], _check_stakes)
     yield from _records(folder, [RESULTS_FILE], _check_results)
     strategies = sorted(path.name for path in folder.glob("strategy*.h5"))
     buckets = [each.file.attribute("sha256", str) for each in maps.values()]

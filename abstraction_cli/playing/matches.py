@@ -14,18 +14,18 @@ from abstraction_cli.errors import InputError
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.rules import Betting, Game, Rake
 from abstraction_cli.kernels import table_matches
-from abstraction_cli.kernels.arrays import F64, U32, U64
+from abstraction_cli.kernels.arrays import F64, U64
 from abstraction_cli.playing.player import Counts, Player
 from abstraction_cli.playing.table import seat_shift
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import PLAYS, duplicate_match
 from abstraction_cli.solving.sampled.flat import Deals
 
 # The keys of [betting] that choose a tree. The others are the rules of the table.
 _OF_THE_TREE = (
-    "max_bets", "pot_fractions", "sizes", "donks", "force_all_in", "offer_all_in", "no_limps", "max_callers",
+    "max_bets", "pot_fractions", "sizes", "donks", "sizes_after", "force_all_in", "offer_all_in", "no_limps",
+    "max_callers",
 )  # fmt: skip
 
 
@@ -67,15 +67,6 @@ def _seen(game: Game, dealt: Deals) -> U64:
     return np.ascontiguousarray(np.transpose(sets, (2, 0, 1)))
 
 
-def _buckets(game: Game, abstraction: CardAbstraction, dealt: Deals) -> U32:
-    """[deals, seats, rounds]"""
-    buckets = np.empty((*dealt.strengths.shape, len(abstraction)), np.uint32)
-    for seat, hands in enumerate(dealt.hands):
-        for round_, of_round in enumerate(abstraction):
-            buckets[:, seat, round_] = of_round.of(game, hands[:, : game.cards_seen(round_)])
-    return buckets
-
-
 def play_players(
     ours: Player, theirs: Player, *, deals: int, seed: int, runner: Runner, label: str = ""
 ) -> PlayersMatch:
@@ -85,7 +76,7 @@ def play_players(
     cores, abstractions = (ours.core, theirs.core), (ours.abstraction, theirs.abstraction)
 
     def winnings_alone(dealt: Deals, action_seed: int) -> tuple[list[F64], list[int]]:
-        cards, buckets = _seen(game, dealt), [_buckets(game, each, dealt) for each in abstractions]
+        cards, buckets = _seen(game, dealt), [dealt.buckets(game, each) for each in abstractions]
         found, sources = [], np.zeros((2, 3), np.int64)
         for alone in range(1 if is_zero_sum_for_two(game) else 2):
             found.append(np.empty(len(cards)))

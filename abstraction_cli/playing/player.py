@@ -152,7 +152,8 @@ class Player:
         weights = [frozen(np.ascontiguousarray(seat.weights(round_)).view()) for seat in self.strategy.seats]
         buckets = self.strategy.seats[0].abstraction[round_]
         strengths, luck = bucket_strengths(buckets, self._map(round_) if buckets.groups else None)
-        self._core.set_strategy(round_, strengths, luck, weights)
+        layouts = [self.strategy.layout(seat, round_) for seat in range(len(weights))]
+        self._core.set_strategy(round_, strengths, luck, weights, layouts)
         if buckets.table is not None:
             self._opened[size] = round_, self._map(round_).bucket_of
         else:

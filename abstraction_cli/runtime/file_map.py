@@ -5,6 +5,7 @@ sending them a copy.
 """
 
 import contextlib
+import math
 import mmap
 import os
 import weakref
@@ -56,7 +57,7 @@ def give_back_pages(array: Array) -> None:
 
 def row_blocks(table: Array) -> Iterator[slice]:
     """The rows of a table, some megabytes at a time, so that a signal is soon handled and few pages stay mapped."""
-    step = max(1, BLOCK_CELLS // max(1, table.shape[1]))
+    step = max(1, BLOCK_CELLS // max(1, math.prod(table.shape[1:])))
     for start in range(0, len(table), step):
         yield slice(start, min(start + step, len(table)))
         give_back_pages(table)

@@ -4,6 +4,7 @@ Every solver sees a hand only through its bucket. The unabstracted game and a pl
 extremes, and take the same form, so that no solver has a special case for them.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,24 @@ import numpy as np
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import table_indexer
-from abstraction_cli.kernels.arrays import U8, Ints
+from abstraction_cli.kernels.arrays import I64, U8, U16, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Buckets by stake: coarser groupings of a round's buckets, and the one that is used after each history."""
+
+    coarse: U16  # [levels, buckets]: each bucket's own bucket at each level
+    of_history: U8  # [histories]: the level
+
+    @functools.cached_property
+    def counts(self) -> list[int]:
+        """Each level's number of buckets."""
+        return [highest + 1 for highest in self.coarse.max(axis=1).tolist()]
+
+    @property
+    def buckets_of_history(self) -> I64:
+        return np.array(self.counts)[self.of_history]
 
 
 @dataclass(frozen=True)
@@ -21,6 +39,7 @@ class RoundBuckets:
     groups: tuple[int, ...]  # the index's groups of cards; with none, every hand is in bucket 0
     count: int  # of buckets
     table: Ints | None = None  # with none, each class is a bucket of its own
+    levels: Levels | None = None  # with none, every history tells all the buckets apart
 
     def of(self, game: Game, hands: U8) -> Ints:
         """The bucket of each of hands[n, cards]: the hole, then the board in deal order."""

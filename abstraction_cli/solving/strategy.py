@@ -5,9 +5,10 @@ sequences (the betting up to and with one of its actions). An information set is
 are adjacent columns, and their weights, divided by their sum, are the probabilities. Weights that are all zero mean
 that the solve never reached the information set, and every action is then equally likely.
 
-Strategy files hold these plain tables. The solvers want them in other layouts: the exact solver in `Tables`, arranged
-for its vector code, and the sampling kernels in one `FlatTable`. A Strategy keeps the layout that it was made from,
-and converts only when another is asked for, because the tables can take gigabytes.
+Strategy files hold these plain tables, or smaller ones if the build has levels (layout.py). The solvers want them in
+other forms: the exact solver in `Tables`, arranged for its vector code, and the sampling kernels in one `FlatTable`. A
+Strategy keeps the form that it was made from, and converts only when another is asked for, because the tables can take
+gigabytes.
 """
 
 import functools
@@ -29,6 +30,7 @@ from abstraction_cli.kernels.arrays import F64, U8, Array
 from abstraction_cli.notation.hands import parse_hand, parse_spot
 from abstraction_cli.solving.card_abstraction import CardAbstraction, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
+from abstraction_cli.solving.layout import Layout
 from abstraction_cli.solving.sampled.flat import FlatTable
 
 FIXED_STRATEGIES = ("always-call", "always-raise")
@@ -54,7 +56,7 @@ class SeatStrategy:
     """One seat's buckets and weights."""
 
     abstraction: CardAbstraction
-    weights: Callable[[int], Array]  # gives a round's plain table, [buckets, sequences]
+    weights: Callable[[int], Array]  # gives a round's array, in its Layout
     exact_tables: Tables | None = None  # the same weights, if they are already in the exact solver's layout
 
     @staticmethod
@@ -71,10 +73,11 @@ class Strategy:
         self.seats = tuple(seats)
         self.name = name  # of the stored solve or the fixed strategy, such as "cfr" or "always-call"
         self._flat_table: FlatTable | None = None
+        self._layouts: dict[tuple[int, int], Layout] = {}
 
     @staticmethod
     def of_flat(table: FlatTable) -> "Strategy":
-        seats = (SeatStrategy(table.abstraction, rounds.__getitem__) for rounds in table.plain)
+        seats = (SeatStrategy(table.abstraction, rounds.__getitem__) for rounds in table.weights)
         strategy = Strategy(table.game, seats)
         strategy._flat_table = table
         return strategy
@@ -87,13 +90,22 @@ class Strategy:
         )
         return Strategy(game, seats, name=name)
 
+    def layout(self, seat: int, round_: int) -> Layout:
+        if (seat, round_) not in self._layouts:
+            self._layouts[seat, round_] = Layout(self.game, seat, round_, self.seats[seat].abstraction[round_])
+        return self._layouts[seat, round_]
+
+    def plain_weights(self, seat: int, round_: int) -> Array:
+        """[buckets, sequences]"""
+        return self.layout(seat, round_).plain(self.seats[seat].weights(round_))
+
     def exact_tables(self, seat: int) -> Tables:
         """A seat's weights as the exact solver's traversals read them."""
         own = self.seats[seat]
         if own.exact_tables is not None:
             return own.exact_tables
         tables = Tables(self.game, seat, used_buckets(self.game, own.abstraction))
-        return tables.fill(map(own.weights, self.game.rounds))
+        return tables.fill(self.plain_weights(seat, round_) for round_ in self.game.rounds)
 
     def flat_table(self) -> FlatTable:
         """Every seat's weights as the sampling kernels read them. The seats must use the same buckets.
@@ -145,7 +157,8 @@ class Strategy:
         """Each hand's probabilities, [n, actions], and whether the solve reached its information set."""
         seat = self.seats[decision.seat]
         buckets = seat.abstraction[decision.round].of(self.game, hands)
-        weights: F64 = seat.weights(decision.round)[buckets, decision.sequences].astype(np.float64)
+        layout = self.layout(decision.seat, decision.round)
+        weights: F64 = layout.at(seat.weights(decision.round), buckets, decision.sequences).astype(np.float64)
         reached: Array = np.asarray(weights.any(axis=1))
         weights[~reached] = 1
         return weights / weights.sum(axis=1, keepdims=True), reached

@@ -13,7 +13,9 @@ import bisect
 from typing import NamedTuple
 
 from abstraction_cli.betting.counting import RoundSize, count_rounds
+from abstraction_cli.betting.tree import round_betting
 from abstraction_cli.games.rules import Game
+from abstraction_cli.kernels.arrays import I64, Ints
 
 # The sizes that are reported, and budgets by default, are of a solver with a regret and an average as 64-bit floats.
 BYTES_AN_ACTION = 16
@@ -28,6 +30,16 @@ class SolverSize(NamedTuple):
         return SolverSize(self.information_sets * buckets, self.memory * buckets)
 
 
+class Prices(NamedTuple):
+    """What a budget pays for each. It counts either information sets or bytes, so one of the two is 0."""
+
+    information_set: int
+    action: int
+
+    def of(self, size: SolverSize) -> int:
+        return self.information_set * size.information_sets + self.action * (size.memory // BYTES_AN_ACTION)
+
+
 def size_of_a_bucket(size: RoundSize) -> SolverSize:
     return SolverSize(size.decisions, size.actions * BYTES_AN_ACTION)
 
@@ -35,6 +47,19 @@ def size_of_a_bucket(size: RoundSize) -> SolverSize:
 def bucket_sizes(game: Game) -> list[SolverSize]:
     """What one bucket of each round adds, for all the seats together."""
     return [size_of_a_bucket(each) for each in count_rounds(game)]
+
+
+def history_sizes(game: Game, round_: int) -> tuple[I64, I64]:
+    """The decisions and the actions that each of a round's histories has."""
+    betting = round_betting(game, round_)
+    decisions = betting.different.in_each_tree(betting.different.rows["actions"] > 0)
+    return decisions[betting.tree_of], betting.different.sequence_counts.sum(axis=1)[betting.tree_of]
+
+
+def size_by_history(game: Game, round_: int, buckets: Ints) -> SolverSize:
+    """That of a round whose histories have those numbers of buckets."""
+    decisions, actions = history_sizes(game, round_)
+    return SolverSize(int(decisions @ buckets), int(actions @ buckets) * BYTES_AN_ACTION)
 
 
 def level_of(buckets: int, cost: int) -> int:

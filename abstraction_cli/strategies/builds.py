@@ -5,13 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.betting.rules import betting_of
+from abstraction_cli.betting.rules import betting_of, seats_of
+from abstraction_cli.betting.tree import round_betting
 from abstraction_cli.errors import InputError, RunError
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Ints
-from abstraction_cli.maps.bucket_map import BucketMap
+from abstraction_cli.maps.bucket_map import LEVEL_OF_HISTORY, LEVELS, BucketMap
 from abstraction_cli.maps.folder import MapFolder
-from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets
+from abstraction_cli.solving.card_abstraction import CardAbstraction, Levels, RoundBuckets
+from abstraction_cli.solving.layout import MOST_COLUMNS, MOST_LEVELS
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,21 @@ def check_comparable(folders: list[MapFolder], *, betting_too: bool) -> None:
                 )
 
 
+def levels_of(bucket_map: BucketMap) -> Levels | None:
+    """A map's levels, checked so that a kernel can trust them."""
+    if not bucket_map.has_levels:
+        return None
+    file, game, count = bucket_map.file, bucket_map.game, bucket_map.n_buckets
+    betting = round_betting(game, bucket_map.round)
+    coarse = file.read(LEVELS, "u", (None, count), below=count)
+    of_history = file.read(LEVEL_OF_HISTORY, "u", betting.tree_of.shape, below=len(coarse))
+    is_small = len(coarse) <= MOST_LEVELS and max(betting.sequence_counts) < MOST_COLUMNS
+    is_typed = coarse.dtype == np.uint16 and of_history.dtype == np.uint8
+    if not (is_small and is_typed and len(seats_of(game)) == 2 and all(np.bincount(each).all() for each in coarse)):
+        raise file.damaged(f"/{LEVELS} has an empty bucket, or does not fit the game")
+    return Levels(coarse, of_history)
+
+
 def playable(maps: MapFolder, *, read_maps: bool = True) -> Build:
     """The build, if it has betting rules and a current map for every round.
 
@@ -76,9 +93,9 @@ def playable(maps: MapFolder, *, read_maps: bool = True) -> Build:
     betting_of(maps.game)
     rounds = [maps.require(round_) for round_ in maps.game.rounds]
     abstraction = tuple(
-        RoundBuckets(each.indexer.groups, each.n_buckets, each.checked_buckets)
+        RoundBuckets(each.indexer.groups, each.n_buckets, each.checked_buckets, levels_of(each))
         if read_maps
-        else _UnreadBuckets(each.indexer.groups, each.n_buckets, each.buckets, bucket_map=each)
+        else _UnreadBuckets(each.indexer.groups, each.n_buckets, each.buckets, levels_of(each), bucket_map=each)
         for each in rounds
     )
     digests = tuple(each.file.attribute("sha256", str) for each in rounds)

@@ -6,11 +6,9 @@ one byte an action, and at the end the two play a duplicate match. What the fina
 
 import numpy as np
 
-from abstraction_cli.betting.tree import action_counts, rounds_of
+from abstraction_cli.betting.tree import rounds_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.runtime.file_map import row_blocks
-from abstraction_cli.solving.rounding import probability_bytes
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable, table_cells
 from abstraction_cli.solving.sampled.flat_tree import flat_tree_bytes, least_tree_bytes
@@ -66,7 +64,9 @@ def memory_needed(builds: list[Build], solve: Solve) -> int:
 def pace_of(builds: list[Build], solver: str, iterations: int) -> Pace:
     """The pace of solves of that length, by a trial of the largest of some builds of one game."""
     largest = max(builds, key=lambda build: table_cells(build.game, build.abstraction))
-    buckets = tuple(each.count for each in largest.abstraction)
+    buckets = tuple(
+        int(each.levels.buckets_of_history.mean()) if each.levels else each.count for each in largest.abstraction
+    )
     return timed_pace(sampled_solver(solver, largest.game), largest.game, buckets, iterations)
 
 
@@ -83,14 +83,6 @@ def whole_batches(iterations: int) -> int:
     return -(-iterations // BATCH) * BATCH
 
 
-def _round_into(rounded: FlatTable, average: FlatTable) -> None:
-    for seat, tables in enumerate(average.plain):
-        for round_, table in enumerate(tables):
-            counts = action_counts(average.game, seat, round_)
-            for buckets in row_blocks(table):
-                rounded.plain[seat][round_][buckets] = probability_bytes(table[buckets], counts)
-
-
 def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> tuple[FlatTable, int]:
     """Solve to `wanted` iterations. Return an earlier average strategy, and the iteration that it is of.
 
@@ -103,7 +95,7 @@ def _iterate(solver: SampledSolver, wanted: int, runner: Runner, label: str) -> 
         with solver.stepping(wanted, runner, label, saver) as step:
             solver.run_until(earlier_iterations, runner, step=step)
             if solver.iterations == earlier_iterations:
-                _round_into(earlier, solver.average)
+                solver.average.round_into(earlier)
             solver.run_until(wanted, runner, step=step)
     return earlier, earlier_iterations
 

@@ -29,18 +29,22 @@ AVERAGE_BYTES = 4
 
 def datasets_of(solver: SampledSolver) -> dict[str, list[list[Dataset]]]:
     """What `StrategyFile.write` takes. The regrets are asked for only as they are written."""
-    average = solver.average.plain
+    average, layouts = solver.average.weights, solver.average.layouts
 
     def regrets(seat: int, round_: int) -> Stream:
-        table = average[seat][round_]
-        blocks = (solver.regret_rows(seat, round_, buckets) for buckets in row_blocks(table))
-        return Stream(len(table), np.dtype(np.int16), blocks, table.shape[1:])
+        array = average[seat][round_]
+        blocks = (
+            solver.regret_rows(seat, round_, buckets, level)
+            for level, table in enumerate(layouts[seat][round_].tables(array))
+            for buckets in row_blocks(table)
+        )
+        return Stream(len(array), np.dtype(np.int16), blocks, array.shape[1:])
 
     def scales(seat: int, round_: int) -> Stream:
         def blocks() -> Iterator[F32]:
             yield solver.regret_scales(seat, round_)
 
-        return Stream(average[seat][round_].shape[1], np.dtype(np.float32), blocks())
+        return Stream(layouts[seat][round_].columns, np.dtype(np.float32), blocks())
 
     def each_table(dataset: Callable[[int, int], Dataset]) -> list[list[Dataset]]:
         return [[dataset(seat, round_) for round_ in solver.game.rounds] for seat in range(len(average))]
@@ -72,18 +76,19 @@ def stored_average(file: StrategyFile) -> FlatTable:
 
 
 def _restore_regrets(solver: SampledSolver, file: StrategyFile, seat: int, round_: int) -> None:
-    stored, shape = file.stored, solver.average.plain[seat][round_].shape
+    stored, layout = file.stored, solver.average.layouts[seat][round_]
     regrets_name, scales_name = (dataset_name(solver.game, seat, round_, kind) for kind in ("regrets", "scales"))
     counts = action_counts(solver.game, seat, round_)
     has_floats = stored.attribute("format_version", int) < SAMPLED_VERSION
-    regrets = stored.read(regrets_name, "f" if has_floats else "i", shape)
-    scales: Array = scales_of(regrets, counts) if has_floats else stored.read(scales_name, "f", shape[1:])
+    regrets = stored.read(regrets_name, "f" if has_floats else "i", layout.shape)
+    scales: Array = scales_of(regrets, counts) if has_floats else stored.read(scales_name, "f", (layout.columns,))
     if scales.dtype != np.float32 or not (has_floats or regrets.dtype == np.int16) or not are_scales(scales, counts):
         raise stored.damaged(f"/{regrets_name} is not 16-bit numbers with a power of two for each decision")
     solver.set_regret_scales(seat, round_, scales)
-    for buckets in row_blocks(regrets):
-        rows = regrets[buckets]
-        solver.set_regret_rows(seat, round_, buckets, numbers_of(rows, scales) if has_floats else rows)
+    for level, table in enumerate(layout.tables(regrets)):
+        for buckets in row_blocks(table):
+            rows = numbers_of(table[buckets], scales) if has_floats else table[buckets]
+            solver.set_regret_rows(seat, round_, buckets, rows, level)
 
 
 def restore(solver: SampledSolver, file: StrategyFile) -> None:
@@ -92,7 +97,7 @@ def restore(solver: SampledSolver, file: StrategyFile) -> None:
     for name, array in extras_of(solver).items():
         if name in file.stored:
             array[...] = file.stored.read(name, array.dtype.kind, array.shape)
-    for seat in range(len(solver.average.plain)):
+    for seat in range(len(solver.average.weights)):
         for round_ in solver.game.rounds:
             _restore_regrets(solver, file, seat, round_)
     solver.iterations = file.iterations

@@ -82,7 +82,10 @@ class SolverSetup:
             for check in check_two_players, check_no_rake:
                 check(self.game, "the exact solver", ". Leave out its flags for a sampled solve")
         self.deals = request.deals or (sampled.DEFAULT_DEALS if self.seats == 2 else sampled.DEFAULT_MULTIWAY_DEALS)
-        may_be_exact = is_zero_sum_for_two(self.game) and not request.needs_sampling
+        by_stake = next((each.folder for each in maps.values() if each.has_levels), None)
+        if by_stake and request.needs_exact:
+            raise InputError(f"{by_stake} has buckets by stake, which the exact solver cannot use. {if_too_large}")
+        may_be_exact = is_zero_sum_for_two(self.game) and not (request.needs_sampling or by_stake)
         self.is_exact = may_be_exact and self._can_solve_exactly(if_too_large)
         if self.is_exact:
             self.solve = Solve(solver=request.solver, asymmetric=request.asymmetric)

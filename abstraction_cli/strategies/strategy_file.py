@@ -10,13 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from abstraction_cli.betting.tree import round_betting, sequence_text, sequence_text_size
+from abstraction_cli.betting.tree import sequence_text, sequence_text_size
 from abstraction_cli.errors import DamagedFile, RunError
 from abstraction_cli.features.files import game_attributes, stored_game
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import Array
+from abstraction_cli.maps.bucket_map import LEVELS_VERSION
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.progress import Progress
+from abstraction_cli.solving.layout import Layout
 from abstraction_cli.solving.solvers import solvers_by_name
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import Dataset, Stream, write_file
@@ -27,11 +29,17 @@ STRATEGY_FORMAT = "abstraction-strategy"
 EXACT_VERSION, SAMPLED_VERSION = 1, 2
 
 
+def _version(solved: AbstractGame) -> int:
+    if any(each.levels for each in solved.abstractions[0]):
+        return LEVELS_VERSION
+    return SAMPLED_VERSION if solvers_by_name()[solved.solver].is_sampled else EXACT_VERSION
+
+
 def open_strategy_file(path: Path) -> StoredFile:
     """Reads the attributes, and none of the tables."""
     solve = solve_of_file(path.name)
     remedy = f"solve again with: {solve.command(path.parent)}" if solve else "solve again"
-    return StoredFile(path, STRATEGY_FORMAT, SAMPLED_VERSION, remedy=remedy)
+    return StoredFile(path, STRATEGY_FORMAT, LEVELS_VERSION, remedy=remedy)
 
 
 def why_stale(file: StoredFile, game: Game | None, buckets: Sequence[str]) -> str:
@@ -59,8 +67,8 @@ def dataset_name(game: Game, seat: int, round_: int, kind: str) -> str:
 
 
 def read_table(file: StoredFile, solved: AbstractGame, seat: int, round_: int, *, kind: str = "average") -> Array:
-    """One table, [buckets, sequences], mapped from the file. Its checksum is checked the first time it is read."""
-    shape = solved.abstractions[seat][round_].count, round_betting(solved.game, round_).sequence_counts[seat]
+    """One array of its Layout, mapped from the file. Its checksum is checked the first time it is read."""
+    shape = Layout(solved.game, seat, round_, solved.abstractions[seat][round_]).shape
     return file.read(dataset_name(solved.game, seat, round_, kind), "f", shape)
 
 
@@ -146,7 +154,7 @@ class StrategyFile:
                 datasets[dataset_name(game, seat, round_, "actions")] = Stream(size, np.dtype(np.uint8), text)
         attributes = {
             "format": STRATEGY_FORMAT,
-            "format_version": SAMPLED_VERSION if solvers_by_name()[solved.solver].is_sampled else EXACT_VERSION,
+            "format_version": _version(solved),
             **game_attributes(game),
             "solver": solved.solver,
             "digest": solved.digest,

@@ -12,17 +12,23 @@
 #include "hand_text.h"
 
 #define FILE_NAME "/strategy.table"
-#define MAGIC "abstraction p 1\n" /* its number changes with the layout of any struct in the file */
+#define MAGIC "abstraction p 2\n" /* its number changes with the layout of any struct in the file */
 #define MOST_CHIPS 1000000000
 #define NO_BOUND (INT64_C(1) << 62)
 
-/* A TreeRound. A name that ends in _at is a place in the file, in bytes. */
+/* A seat's weights and their Layout. A name that ends in _at is a place in the file, in bytes, or 0 for none. */
+typedef struct {
+    uint64_t weights_at;
+    int64_t buckets, columns;
+    uint64_t places_at, tables_at, coarse_at;
+} StoredWeights;
+
+/* A TreeRound. */
 typedef struct {
     uint64_t n_cards;
     uint64_t nodes_at, roots_at, call_numbers_at, columns_before_at, strengths_at;
     double strongest, luck;
-    uint64_t weights_at[MOST_SEATS];
-    int64_t columns[MOST_SEATS];
+    StoredWeights seats[MOST_SEATS];
 } StoredRound;
 
 typedef struct {
@@ -56,9 +62,15 @@ static void find_rounds(abstraction_player *opened) {
         round->strongest = stored->strongest;
         round->luck = stored->luck;
         for (int seat = 0; seat < MOST_SEATS; seat++) {
-            round->weights[seat] = bytes + stored->weights_at[seat];
-            round->columns[seat] = stored->columns[seat];
+            const StoredWeights *own = &stored->seats[seat];
+            Layout *layout = &round->layouts[seat];
+            round->weights[seat] = bytes + own->weights_at;
             round->weight_bytes[seat] = 1;
+            layout->buckets = own->buckets;
+            layout->columns = own->columns;
+            layout->places = own->places_at ? (const uint32_t *)(bytes + own->places_at) : NULL;
+            layout->tables = (const LevelTable *)(bytes + own->tables_at);
+            layout->coarse = (const uint16_t *)(bytes + own->coarse_at);
         }
     }
 }

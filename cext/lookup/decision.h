@@ -134,7 +134,7 @@ static inline double weight_at(const TreeRound *round, int seat, int64_t cell) {
 /* Write the probability of each option for one bucket, and return where they came from. */
 static inline int option_probabilities(const Player *player, const Options *options, int64_t bucket, double *probabilities) {
     const TreeRound *round = &player->rounds[options->round];
-    int64_t first_cell = bucket * round->columns[options->tree_seat] + options->column;
+    int64_t first_cell = cell_of(&round->layouts[options->tree_seat], bucket, options->column);
     int source = options->is_translated ? TRANSLATED : ON_TREE;
     double total = 0;
     for (int option = 0; option < options->count; option++) probabilities[option] = 0;

@@ -25,6 +25,7 @@
 #ifndef ABSTRACTION_READING_H
 #define ABSTRACTION_READING_H
 
+#include "layout.h"
 #include "table.h"
 
 /* The ROW of betting/round_trees.py. A decision's children are a fold, a check or call, and then the raises from the
@@ -51,8 +52,9 @@ typedef struct {
     const float *strengths;         /* [buckets]: the share of all hands that have less equity, with ties as half */
     double strongest;               /* the largest of those */
     double luck;                    /* the share of a pot that the cards to come decide, whoever is ahead */
-    const void *weights[MOST_SEATS]; /* [buckets][columns], of doubles, floats or bytes */
-    int64_t columns[MOST_SEATS], weight_bytes[MOST_SEATS];
+    const void *weights[MOST_SEATS]; /* doubles, floats or bytes */
+    int64_t weight_bytes[MOST_SEATS];
+    Layout layouts[MOST_SEATS];
 } TreeRound;
 
 typedef struct {

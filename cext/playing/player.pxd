@@ -1,4 +1,5 @@
 # The player, for the kernels. table.h, reading.h and decision.h in cext/lookup/ have the code, and explain it.
+from layout cimport Layout
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 
@@ -55,7 +56,7 @@ cdef extern from "decision.h" nogil:
         const float *strengths
         double strongest, luck
         const void *weights[10]
-        int64_t columns[10]
+        Layout layouts[10]
         int64_t weight_bytes[10]
 
     ctypedef struct Player:

@@ -1,6 +1,7 @@
 """The real table and the player of cext/lookup/, for Python. Betting is ASCII text, as bytes."""
 cimport cython
 from hand_index cimport set_of_cards
+from layout cimport start_of, unpack_layout
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 from player cimport (
@@ -8,11 +9,6 @@ from player cimport (
     accepted_range, action_after, catch_up, find_options, follow_betting, is_betting_over, option_probabilities,
     raise_range, read_action, read_step, start_hand, start_reading, take_step,
 )
-
-
-cdef const void *start_of(array) except? NULL:
-    assert array.flags.c_contiguous and array.flags.aligned
-    return <const void *><size_t>array.ctypes.data
 
 
 cdef inline Text text_of(bytes betting) noexcept:
@@ -87,17 +83,17 @@ cdef class Core:
     def address(self):
         return <size_t>&self.player
 
-    def set_strategy(self, int round_, strengths, double luck, list weights):
-        """strengths[buckets], and each seat's weights[buckets, columns]. Only a decision in that round needs them.
+    def set_strategy(self, int round_, strengths, double luck, list weights, list layouts):
+        """strengths[buckets], and each seat's weights and their Layout. Only a decision in that round needs them.
 
         The first that are given stay, as another thread may be reading them.
         """
         cdef TreeRound *own = &self.player.rounds[round_]
-        strengths, own.luck, weights = self.strategies.setdefault(round_, (strengths, luck, weights))
+        strengths, own.luck, weights, layouts = self.strategies.setdefault(round_, (strengths, luck, weights, layouts))
         own.strengths, own.strongest = <const float *>start_of(strengths), strengths.max()
         for seat, table in enumerate(weights):
             own.weights[seat] = start_of(table)
-            own.columns[seat], own.weight_bytes[seat] = table.shape[1], table.itemsize
+            own.layouts[seat], own.weight_bytes[seat] = unpack_layout(layouts[seat]), table.itemsize
 
     def act(self, bytes betting, int round_, bytes cards, int hole_cards, int64_t bucket, uint64_t seed,
             uint64_t hand_number):

@@ -6,25 +6,29 @@ depends on the others.
 """
 from compiler cimport prefetch
 from flat_tree cimport MAX_ACTIONS, Node, draw_by_weight, is_over, payoff
-from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
+from layout cimport Layout, cell_of, start_of, unpack_layout
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from split_mix cimport stream
 
 
 cdef enum:
     HANDS_AT_ONCE = 192
+    MOST_TABLES = 40  # seats times rounds
 
 
 # A hand of a match that is being played. Side 1 is the lone seat, and side 0 is the others.
 ctypedef struct Hand:
-    const int64_t *rows[2]  # of each side
+    const uint32_t *buckets[2]  # of each side, by seat and round
     const Node *node
     const uint8_t *weights  # of the node's actions
     int64_t seat  # the lone one
     uint64_t random
 
 
+# One side's strategy, by seat and round.
 ctypedef struct Table:
-    const uint8_t *cells
+    const uint8_t *cells[MOST_TABLES]
+    Layout layouts[MOST_TABLES]
     int64_t cell_bytes
 
 
@@ -37,8 +41,9 @@ ctypedef struct Waiting:
 cdef inline void move_to(Hand *hand, const Node *node, const Table *tables, Waiting *waiting) noexcept nogil:
     """At an end, `weights` is the start of some row and is not used, and the hand is listed but not counted."""
     cdef int64_t side = node.actor == hand.seat
-    hand.node = node
-    hand.weights = tables[side].cells + (hand.rows[side][node.row] + node.sequence) * tables[side].cell_bytes
+    cdef const Table *table = tables + side
+    cdef int64_t cell = cell_of(table.layouts + node.row, hand.buckets[side][node.row], node.sequence)
+    hand.node, hand.weights = node, table.cells[node.row] + cell * table.cell_bytes
     prefetch(hand.weights)
     waiting.hands[side][waiting.counts[side]] = hand
     waiting.counts[side] += not is_over(node, hand.seat)
@@ -52,21 +57,29 @@ cdef inline int64_t next_action(Hand *hand, int64_t cell_bytes, double *strategy
     return draw_by_weight(<const double *>hand.weights, hand.node.actions, &hand.random, strategy)
 
 
+cdef void unpack_table(object strategy, Table *table) except *:
+    cdef const uint8_t *cells = <const uint8_t *>start_of(strategy.cells)
+    cdef int64_t number = 0
+    table.cell_bytes = strategy.cells.itemsize
+    for layouts, starts in zip(strategy.layouts, strategy.starts):
+        for layout, start in zip(layouts, starts):
+            table.cells[number], table.layouts[number] = cells + <int64_t>start * table.cell_bytes, unpack_layout(layout)
+            number += 1
+
+
 def play_alone(const int64_t[::1] tree, *, uint64_t seed, int64_t first, int64_t plays,
-               const uint16_t[:, ::1] strengths, const uint8_t[::1] own, int64_t own_bytes,
-               const int64_t[:, :, ::1] own_rows, const uint8_t[::1] others, int64_t other_bytes,
-               const int64_t[:, :, ::1] other_rows, double[::1] winnings):
+               const uint16_t[:, ::1] strengths, own, const uint32_t[:, :, ::1] own_buckets, others,
+               const uint32_t[:, :, ::1] other_buckets, double[::1] winnings):
     """Play one strategy against copies of another, `plays` times from each seat of the deals numbered from `first`.
 
     Every seating of a play uses the same random numbers, so a strategy wins nothing from copies of itself.
 
-    tree                              in   from flat_tree.py
-    strengths[deals, seats]           in   at the showdown
-    own[bytes], others[bytes]         in   the cells of the two strategies; their sizes may differ
-    own_bytes, other_bytes            in   the size of a cell: 1 for a byte, or 4 or 8 for a float
-    own_rows[deals, seats, rounds]    in   the offset in `own`, in cells, of each seat's row in each round
-    other_rows[deals, seats, rounds]  in   likewise in `others`
-    winnings[deals]                   out  the chips that the lone strategy wins in all seats * plays hands
+    tree                                 in   from flat_tree.py
+    strengths[deals, seats]              in   at the showdown
+    own, others                          in   the two strategies, as FlatTables of bytes, floats or doubles
+    own_buckets[deals, seats, rounds]    in   each hand's bucket in `own`
+    other_buckets[deals, seats, rounds]  in   likewise in `others`
+    winnings[deals]                      out  the chips that the lone strategy wins in all seats * plays hands
     """
     cdef const Node *nodes = <const Node *>&tree[0]
     cdef Table tables[2]
@@ -80,7 +93,8 @@ def play_alone(const int64_t[::1] tree, *, uint64_t seed, int64_t first, int64_t
     cdef int64_t start = 0, stop, deal, play, seat, side, i, action
     cdef uint64_t random
     cdef double won
-    tables[0], tables[1] = Table(&others[0], other_bytes), Table(&own[0], own_bytes)
+    unpack_table(others, tables)
+    unpack_table(own, tables + 1)
     later.counts[0] = later.counts[1] = 0
     with nogil:
         while start < winnings.shape[0]:
@@ -89,7 +103,7 @@ def play_alone(const int64_t[::1] tree, *, uint64_t seed, int64_t first, int64_t
                 for play in range((first + deal) * plays, (first + deal + 1) * plays):
                     random = stream(seed, play)
                     for seat in range(seats):
-                        hand.rows[0], hand.rows[1] = &other_rows[deal, 0, 0], &own_rows[deal, 0, 0]
+                        hand.buckets[0], hand.buckets[1] = &other_buckets[deal, 0, 0], &own_buckets[deal, 0, 0]
                         hand.seat, hand.random = seat, random
                         move_to(hand, nodes, tables, later)
                         hand += 1

@@ -56,32 +56,40 @@ typedef struct {
     int32_t first_end, folds, others, children, same_round;
     int32_t widths[2];    /* each seat's sequences */
     int32_t first_column; /* in Tables.columns */
-    int32_t place;        /* the sequences of the sections before it in the round's tree */
 } Shape;
 
 typedef struct {
     int32_t shape;
     int32_t first_next; /* the first section of the next round that follows its history */
-    int32_t columns[2]; /* where its history's sequences start in each seat's plain table */
 } Placing;
+
+/* Where a section's numbers lie. */
+typedef struct {
+    int64_t first_regret, first_scale;
+    int32_t levels[2];  /* of each seat, in Tables.levels */
+    int32_t columns[2]; /* where its history's sequences start in the table of each seat's level */
+} Storage;
 
 typedef struct { uint32_t shift, visits; } Sharing;
 
+/* One level of one round (solving/layout.py). A round with no levels has one, whose buckets are the round's. */
 typedef struct {
     int64_t buckets;
-    int64_t first_regret, first_scale;
-    int64_t first_average[2], strides[2]; /* of each seat's plain table */
-    int64_t first_rank;
-} Round;
+    int64_t first_average[2], strides[2]; /* of each seat's table */
+    int64_t first_rank;                   /* in Tables.ranks */
+    int64_t first_bucket;                 /* in Tables.bucket_of_rank */
+} Level;
 
 typedef struct {
     const Placing *placings; /* by section */
+    const Storage *storages; /* by section */
     const Shape *shapes;
     const Decision *decisions;
     const End *ends;
     const int32_t *columns; /* of each slot from 2 on, counted from the start of its history's */
-    const Round *rounds;
-    const uint32_t *rank_of_bucket, *bucket_of_rank;
+    const Level *levels;
+    const uint32_t *ranks;          /* for each level, and each of its round's buckets: the rank of its bucket there */
+    const uint32_t *bucket_of_rank; /* for each level */
     Sharing *sharings; /* [sections, 2] */
     int16_t *regrets;
     float *scales, *average;
@@ -89,7 +97,8 @@ typedef struct {
 
 /* One seat's part of a Section. */
 typedef struct {
-    int64_t width, first_slot;
+    int64_t width, first_slot, level, buckets;
+    const uint32_t *ranks, *bucket_of_rank;
     int16_t *regrets;
     float *scales;
     float *average; /* its history's first column, in bucket 0 */
@@ -101,37 +110,41 @@ typedef struct {
 
 /* A section, with all that belongs to it looked up. */
 typedef struct {
-    int64_t number, first_next, slots, buckets;
+    int64_t number, first_next, slots;
     const Shape *shape;
     const Decision *decisions;
     const End *folds, *others;
-    const uint32_t *bucket_of_rank;
     Side sides[2];
 } Section;
 
 static inline void open_section(const Tables *tables, int64_t number, Section *section) {
     const Placing *placing = tables->placings + number;
     const Shape *shape = section->shape = tables->shapes + placing->shape;
-    const Round *round = tables->rounds + shape->round;
-    const int64_t place = (int64_t)placing->columns[0] + placing->columns[1] + shape->place;
+    const Storage *storage = tables->storages + number;
+    int16_t *regrets = tables->regrets + storage->first_regret;
     section->number = number, section->first_next = placing->first_next;
-    section->slots = 2 + shape->widths[0] + shape->widths[1], section->buckets = round->buckets;
+    section->slots = 2 + shape->widths[0] + shape->widths[1];
     section->decisions = tables->decisions + shape->first_decision;
     section->folds = tables->ends + shape->first_end, section->others = section->folds + shape->folds;
-    section->bucket_of_rank = tables->bucket_of_rank + round->first_rank;
     for (int seat = 0; seat < 2; seat++) {
-        const int64_t before = seat * shape->widths[0], padding = (2 * number + seat) * ROW_PADDING;
+        const Level *level = tables->levels + storage->levels[seat];
+        const int64_t before = seat * shape->widths[0];
         section->sides[seat] = (Side){
             .width = shape->widths[seat],
             .first_slot = 2 + before,
-            .regrets = tables->regrets + round->first_regret + (place + before) * round->buckets + padding,
-            .scales = tables->scales + round->first_scale + place + before,
-            .average = tables->average + round->first_average[seat] + placing->columns[seat],
-            .stride = round->strides[seat],
+            .level = storage->levels[seat],
+            .buckets = level->buckets,
+            .ranks = tables->ranks + level->first_rank,
+            .bucket_of_rank = tables->bucket_of_rank + level->first_bucket,
+            .regrets = regrets,
+            .scales = tables->scales + storage->first_scale + before,
+            .average = tables->average + level->first_average[seat] + storage->columns[seat],
+            .stride = level->strides[seat],
             .columns = tables->columns + shape->first_column + before,
             .sharing = tables->sharings + 2 * number + seat,
             .shift = tables->sharings[2 * number + seat].shift & 31, /* so that no file can give one too large */
         };
+        regrets += shape->widths[seat] * level->buckets + ROW_PADDING;
     }
 }
 
@@ -139,13 +152,11 @@ static inline int64_t child_of(const Section *section, int64_t child) {
     return (child < section->shape->same_round ? section->number : section->first_next) + section->others[child].child;
 }
 
-static inline int64_t rows_in_use(const Section *section, const Side *side) {
-    return ((section->buckets - 1) >> side->shift) + 1;
-}
+static inline int64_t rows_in_use(const Side *side) { return ((side->buckets - 1) >> side->shift) + 1; }
 
 /* The row of the average that a rank uses for now. */
-static inline float *average_row(const Section *section, const Side *side, uint32_t rank) {
-    return side->average + section->bucket_of_rank[rank >> side->shift << side->shift] * side->stride;
+static inline float *average_row(const Side *side, uint32_t rank) {
+    return side->average + side->bucket_of_rank[rank >> side->shift << side->shift] * side->stride;
 }
 
 static inline void copy_average(const Side *side, float *to, const float *from) {
@@ -153,22 +164,20 @@ static inline void copy_average(const Side *side, float *to, const float *from) 
 }
 
 /* Give each half of every shared row a copy of its own. */
-static inline void split_rows(const Section *section, Side *side) {
+static inline void split_rows(Side *side) {
     side->sharing->shift = --side->shift;
-    for (int64_t row = rows_in_use(section, side) - 1; row > 0; row--) {
+    for (int64_t row = rows_in_use(side) - 1; row > 0; row--) {
         memcpy(side->regrets + row * side->width, side->regrets + row / 2 * side->width, side->width * sizeof(int16_t));
         if (row % 2)
-            copy_average(side, average_row(section, side, row << side->shift),
-                         average_row(section, side, (row - 1) << side->shift));
+            copy_average(side, average_row(side, row << side->shift), average_row(side, (row - 1) << side->shift));
     }
 }
 
 /* Give a decision a larger scale, and shrink its numbers in every row to match. `first` is its first sequence. */
-static inline void grow_scale(const Section *section, const Side *side, int64_t first, int64_t actions, float grown,
-                              uint32_t noise) {
+static inline void grow_scale(const Side *side, int64_t first, int64_t actions, float grown, uint32_t noise) {
     const float ratio = side->scales[first] / grown;
     int16_t *numbers = side->regrets + first;
-    for (int64_t row = rows_in_use(section, side); row > 0; row--, numbers += side->width)
+    for (int64_t row = rows_in_use(side); row > 0; row--, numbers += side->width)
         for (int64_t a = 0; a < actions; a++) numbers[a] = rescaled(numbers[a], ratio, (noise += 0x9E3779B9) >> 16);
     for (int64_t a = 0; a < actions; a++) side->scales[first + a] = grown;
 }

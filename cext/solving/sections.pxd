@@ -21,17 +21,21 @@ cdef extern from "sections.h" nogil:
     ctypedef struct Sharing:
         uint32_t shift, visits
 
-    ctypedef struct Round:
-        int64_t first_rank
+    ctypedef struct Storage:
+        int32_t columns[2]
+
+    ctypedef struct Level:
+        pass
 
     ctypedef struct Tables:
         const Placing *placings
+        const Storage *storages
         const Shape *shapes
         const Decision *decisions
         const End *ends
         const int32_t *columns
-        const Round *rounds
-        const uint32_t *rank_of_bucket
+        const Level *levels
+        const uint32_t *ranks
         const uint32_t *bucket_of_rank
         Sharing *sharings
         int16_t *regrets
@@ -39,7 +43,8 @@ cdef extern from "sections.h" nogil:
         float *average
 
     ctypedef struct Side:
-        int64_t width
+        int64_t width, level, buckets
+        const uint32_t *bucket_of_rank
         int16_t *regrets
         float *scales
         float *average
@@ -49,17 +54,16 @@ cdef extern from "sections.h" nogil:
         int shift
 
     ctypedef struct Section:
-        int64_t number, slots, buckets
+        int64_t number, slots
         const Shape *shape
-        const uint32_t *bucket_of_rank
         Side sides[2]
 
     void open_section(const Tables *tables, int64_t number, Section *section)
     int64_t child_of(const Section *section, int64_t child)
-    int64_t rows_in_use(const Section *section, const Side *side)
-    float *average_row(const Section *section, const Side *side, uint32_t rank)
+    int64_t rows_in_use(const Side *side)
+    float *average_row(const Side *side, uint32_t rank)
     void copy_average(const Side *side, float *to, const float *source)
-    void split_rows(const Section *section, Side *side)
+    void split_rows(Side *side)
 
 
 cdef inline void *address_of(object array) except? NULL:
@@ -72,12 +76,13 @@ cdef inline Tables unpack_sections(object tables) except *:
     sections = tables.sections
     return Tables(
         <Placing *>address_of(sections.placings),
+        <Storage *>address_of(tables.storages),
         <Shape *>address_of(sections.shapes),
         <Decision *>address_of(sections.decisions),
         <End *>address_of(sections.ends),
         <int32_t *>address_of(sections.columns),
-        <Round *>address_of(tables.rounds),
-        <uint32_t *>address_of(tables.rank_of_bucket),
+        <Level *>address_of(tables.levels),
+        <uint32_t *>address_of(tables.ranks),
         <uint32_t *>address_of(tables.bucket_of_rank),
         <Sharing *>address_of(tables.sharings),
         <int16_t *>address_of(tables.regrets),

@@ -8,7 +8,7 @@ enum { LANES = 16 };
 
 /* Each seat's holes are in order from the weakest at the showdown, and a hole's place in that order is its lane. */
 typedef struct {
-    uint32_t buckets[4][2][LANES]; /* by round and seat. A solver replaces each by its rank: see sections.h */
+    uint32_t buckets[4][2][LANES]; /* by round and seat */
     int32_t places[2][2][LANES];   /* by seat: the opponent's last weaker lane, and last no stronger one, or -1 */
     uint8_t holes[2][LANES][4];
     uint8_t board[56]; /* in deal order; it is longer than need be, so that deals are whole cache lines */

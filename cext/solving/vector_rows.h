@@ -15,16 +15,16 @@
 #include "sums.h"
 #include "transpose.h"
 
-OP const uint32_t *NAME(ranks_of)(const Section *section, const Visit *visit, int seat) {
+OP const uint32_t *NAME(buckets_of)(const Section *section, const Visit *visit, int seat) {
     return visit->deal->buckets[section->shape->round][seat];
 }
 
 OP void NAME(find_rows)(const Section *section, const Visit *visit, int seat, int16_t **rows) {
-    const uint32_t *ranks = NAME(ranks_of)(section, visit, seat);
+    const uint32_t *buckets = NAME(buckets_of)(section, visit, seat);
     const Side side = section->sides[seat];
 #pragma GCC unroll 16
     for (int i = 0; i < LANES; i++) {
-        int16_t *row = side.regrets + (ranks[i] >> side.shift) * side.width;
+        int16_t *row = side.regrets + (side.ranks[buckets[i]] >> side.shift) * side.width;
         __asm__("" : "+r"(row)); /* or the compiler makes vectors of the addresses, only to take them apart again */
         rows[i] = row;
     }
@@ -47,7 +47,7 @@ static TARGET void NAME(prefetch_regrets)(const Section *section, const Visit *v
 OP void NAME(prefetch_average)(const Section *section, const Visit *visit, int seat) {
     const Side *side = section->sides + seat;
     for (uint32_t left = side->width ? NAME(reached)(visit->hands + seat) : 0; left; left &= left - 1) {
-        const float *row = average_row(section, side, NAME(ranks_of)(section, visit, seat)[__builtin_ctz(left)]);
+        const float *row = average_row(side, side->ranks[NAME(buckets_of)(section, visit, seat)[__builtin_ctz(left)]]);
         for (int64_t s = 0; s < side->width; s += 8) __builtin_prefetch(row + side->columns[s], 0, 2);
         __builtin_prefetch(row + side->columns[side->width - 1], 0, 2);
     }
@@ -143,7 +143,7 @@ STEP void NAME(add_average)(const Section *section, const Visit *visit, int seat
     const Vector *reach = visit->averaged + side->first_slot;
     float *rows[LANES];
     uint32_t noise = visit->noise;
-    for (int i = 0; i < LANES; i++) rows[i] = average_row(section, side, NAME(ranks_of)(section, visit, seat)[i]);
+    for (int i = 0; i < LANES; i++) rows[i] = average_row(side, side->ranks[NAME(buckets_of)(section, visit, seat)[i]]);
     for (int64_t s = 0; s < side->width; s++)
         for (uint32_t left = NAME(reached)(reach + s); left; left &= left - 1) {
             float *cell = rows[__builtin_ctz(left)] + side->columns[s];

@@ -53,7 +53,8 @@ static inline int64_t visit_bytes(int64_t slots, int64_t children) {
 /* The probability that a visit adds to the average. It rises with the rows that there are to cover. The first round has
  * few sections, and can afford more. */
 static inline float chance_of_averaging(const Weights *weights, const Section *section, const Visit *visit) {
-    const int64_t rows = rows_in_use(section, section->sides + (section->sides[1].shift < section->sides[0].shift));
+    const int64_t first = rows_in_use(section->sides), second = rows_in_use(section->sides + 1);
+    const int64_t rows = first > second ? first : second;
     const float times = (rows < 256 ? 1 : rows / 256.0f) * (section->shape->round ? 1 : 16);
     const float chance = weights->averaged_share * times * visit->importance;
     return chance < 1 ? chance : 1;
@@ -61,8 +62,8 @@ static inline float chance_of_averaging(const Weights *weights, const Section *s
 
 /* An action adds to the average only what its probability has above this, over the number of actions. It fades as the
  * rows gain visits, so that a long solve converges. */
-static inline float threshold_of(const Settings *settings, const Section *section, const Side *side) {
-    const float age = side->sharing->visits / (settings->visits_to_fade * rows_in_use(section, side));
+static inline float threshold_of(const Settings *settings, const Side *side) {
+    const float age = side->sharing->visits / (settings->visits_to_fade * rows_in_use(side));
     return settings->threshold / sqrtf(1 + age * age);
 }
 
@@ -82,7 +83,7 @@ static __attribute__((noinline)) void grow_scales(const Section *section, const 
                 number = own > number ? own : number;
             }
         const float grown = scale_for(side->scales[first], change * weight, number);
-        if (grown != side->scales[first]) grow_scale(section, side, first, at->actions, grown, visit->noise + first);
+        if (grown != side->scales[first]) grow_scale(side, first, at->actions, grown, visit->noise + first);
     }
 }
 

@@ -117,7 +117,7 @@ cdef class Walk:
     tables               in and out: a SectionTables
     dealer               in: a Dealer
     settings             in: the fields of the struct Settings, in a dict
-    visits_to_split      in: [rounds, shifts], the visits of a section after which its shared rows are split
+    visits_to_split      in: [levels, shifts], the visits of a section after which its shared rows are split
     work_done[sections]  in and out: the slots that have been visited in each section and below it
     """
 
@@ -146,14 +146,8 @@ cdef class Walk:
         """Make the deal that has that place in its step, and give its visit of the root."""
         cdef Deal *deal = self.deals + place
         cdef Visit *root = self.roots + place
-        cdef const uint32_t *ranks
-        cdef int64_t round_, seat, lane
+        cdef int64_t lane
         make_deal(&self.dealer, number, deal)
-        for round_ in range(self.dealer.rounds):
-            ranks = self.tables.rank_of_bucket + self.tables.rounds[round_].first_rank
-            for seat in range(2):
-                for lane in range(LANES):
-                    deal.buckets[round_][seat][lane] = ranks[deal.buckets[round_][seat][lane]]
         root.deal, root.importance = deal, 1
         for lane in range(LANES):
             root.hands[0].lane[lane] = root.hands[1].lane[lane] = 1
@@ -214,7 +208,7 @@ cdef class Walk:
         prefetch_bytes(section.sides[0].scales, section.slots * sizeof(float))
         prefetch(&self.work_done[number])
         for seat in range(2):
-            sizes[seat] = 2 * rows_in_use(section, section.sides + seat) * section.sides[seat].width
+            sizes[seat] = 2 * rows_in_use(section.sides + seat) * section.sides[seat].width
         if sizes[0] + sizes[1] > count * 2 * LANES * LINE:
             self.loops.prefetch_regrets(section, first)
             return False
@@ -230,8 +224,8 @@ cdef class Walk:
         self.work_done[section.number] += visit.work
         for seat in range(2 if visit.next == NULL else 0):
             side = section.sides + seat
-            while side.shift and side.sharing.visits >= self.visits_to_split[section.shape.round, side.shift]:
-                split_rows(section, side)
+            while side.shift and side.sharing.visits >= self.visits_to_split[side.level, side.shift]:
+                split_rows(side)
 
     cdef void walk_branch(self, Section *section, bint is_loaded, Visit *first, const Weights *weights,
                           char *space) noexcept nogil:

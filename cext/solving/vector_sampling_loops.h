@@ -66,7 +66,7 @@ STEP void NAME(keep_for_average)(const Settings *settings, const Section *sectio
     float thresholds[2];
     for (int seat = 0; seat < 2; seat++) {
         NAME(prefetch_average)(section, visit, seat);
-        thresholds[seat] = threshold_of(settings, section, section->sides + seat);
+        thresholds[seat] = threshold_of(settings, section->sides + seat);
     }
     for (const Decision *at = section->decisions, *end = at + section->shape->decisions; at < end; at++) {
         const lanes threshold = NAME(real_repeat)(thresholds[at->first >= section->sides[1].first_slot] / at->actions);

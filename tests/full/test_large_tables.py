@@ -28,12 +28,12 @@ def test_the_last_bucket_is_solved_and_played(kind, monkeypatch, runner):
     monkeypatch.setattr(section_tables.SectionTables, "spread_average", lambda *_: None)
     solver = kind(GAME, abstraction, 0)
     solver.run_until(BATCH, runner)
-    last_row = solver.average.plain[1][3][-1]
+    last_row = solver.average.weights[1][3][-1]
     assert len(solver.average.cells) - len(last_row) > 1 << 32
     assert last_row.any()
     assert solver.regret_rows(1, 3, slice(BUCKETS - 1, BUCKETS))[0, -len(last_row) // 20 :].any()
     # The same strategy in a table of one bucket plays every hand alike.
-    small = FlatTable(GAME, one_bucket(GAME)).fill(lambda seat: [each[-1:] for each in solver.average.plain[seat]])
+    small = FlatTable(GAME, one_bucket(GAME)).fill(lambda seat: [each[-1:] for each in solver.average.weights[seat]])
     assert play_duplicate(solver.average, small, deals=2000, seed=0, runner=runner) == (0, 0)
-    small.plain[1][3][:] = 0
+    small.weights[1][3][:] = 0
     assert play_duplicate(solver.average, small, deals=2000, seed=0, runner=runner) != (0, 0)

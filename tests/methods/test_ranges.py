@@ -81,7 +81,7 @@ def test_a_range_is_the_chance_of_the_betting_and_its_stake_that_times_the_pot()
     game = load_game("kuhn")
     strategy = FlatTable(game, (RoundBuckets(game.groups(0), 3),))
     strategy.cells[:] = 1
-    strategy.plain[0][0][:, :2] = [[1, 1], [1, 0], [0, 1]]  # check and bet: half of jacks bet, and every king
+    strategy.weights[0][0][:, :2] = [[1, 1], [1, 0], [0, 1]]  # check and bet: half of jacks bet, and every king
     ranges = likeliest_ranges(strategy, 10, 0)
     found = dict(zip(ranges.betting_strings, ranges.factors[0].T.tolist(), strict=True))
     assert found["r"] == pytest.approx([0.5, 0, 1], abs=2e-3)

@@ -63,7 +63,7 @@ def test_a_match_reads_cells_past_the_first_2_to_the_32(runner):
     small.cells[:] = np.random.default_rng(0).integers(256, size=len(small.cells))
     at_the_end = RoundBuckets(last.groups, buckets, np.arange(buckets - last.count, buckets, dtype=np.uint32))
     large = FlatTable(LEDUC, (first, at_the_end), np.uint8)
-    for own, given in zip(chain(*large.plain), chain(*small.plain), strict=True):
+    for own, given in zip(chain(*large.weights), chain(*small.weights), strict=True):
         own[-len(given) :] = given
     assert large.rows(Deals.draw(LEDUC, 0, slice(0, 1)))[0, :, 1].min() > 2**32
     assert play_duplicate(large, small, deals=1000, seed=0, runner=runner) == (0, 0)

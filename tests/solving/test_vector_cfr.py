@@ -120,7 +120,7 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
             return winnings(round_ + 1, following, following.tree.nodes[0], reach)
         seat, rows = node.actor, buckets[round_, node.actor]
         columns = history.first_sequences[seat] + node.first_sequence + np.arange(node.n_actions)
-        positive = np.maximum(regrets.plain[seat][round_][rows][:, columns], 1e-100)
+        positive = np.maximum(regrets.weights[seat][round_][rows][:, columns], 1e-100)
         strategy = (positive / positive.sum(axis=1, keepdims=True)).T
         values = []  # for each action, [seat, actor's lane, opposing lane]
         for child, probability in zip(history.tree.children(node), strategy, strict=True):
@@ -130,9 +130,9 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
             values.append(found.swapaxes(1, 2) if seat else found)
         value = np.einsum("ai,asij->sij", strategy, values)
         gains = (values - value)[:, seat]
-        np.add.at(changes.plain[seat][round_], (rows, columns[:, None]), gains @ reach[1 - seat] / LANES)
+        np.add.at(changes.weights[seat][round_], (rows, columns[:, None]), gains @ reach[1 - seat] / LANES)
         kept = np.maximum(strategy - threshold / node.n_actions, 0)
-        np.add.at(average.plain[seat][round_], (rows, columns[:, None]), kept / kept.sum(axis=0) * reach[seat])
+        np.add.at(average.weights[seat][round_], (rows, columns[:, None]), kept / kept.sum(axis=0) * reach[seat])
         return value.swapaxes(1, 2) if seat else value
 
     winnings(0, by_betting[""], by_betting[""].tree.nodes[0], np.ones((2, LANES)))
@@ -164,8 +164,8 @@ class OneDeal:
         solver = self.solver
         solver.average.cells[:] = solver.extra_state()["shared_rows"][:] = 0
         for seat, round_ in self.tables:
-            solver.set_regret_scales(seat, round_, np.zeros(self.regrets.plain[seat][round_].shape[1], np.float32))
-            solver.set_regret_rows(seat, round_, slice(None), self.regrets.plain[seat][round_])
+            solver.set_regret_scales(seat, round_, np.zeros(self.regrets.weights[seat][round_].shape[1], np.float32))
+            solver.set_regret_rows(seat, round_, slice(None), self.regrets.weights[seat][round_])
         solver._steps = lambda *_: np.array([(number, 1, 1, (1, 1), self.averaged_share)], vector_cfr._STEP)
         solver._run_batches(1, Runner())
         numbers = [solver.regret_rows(*table, slice(None)) for table in self.tables]
@@ -234,7 +234,7 @@ def test_it_finds_the_known_value(name, value, limit, runner):
     game = load_game(name)
     average = solved(game, 400_000, runner).average
     assert exploitability(Strategy.of_flat(average), runner) < limit
-    tables = [as_tables(game, seat, average.abstraction, average.plain[seat]) for seat in (0, 1)]
+    tables = [as_tables(game, seat, average.abstraction, average.weights[seat]) for seat in (0, 1)]
     assert value_against(*tables, runner) == pytest.approx(value, abs=limit / 5)
 
 
@@ -256,7 +256,7 @@ def test_its_exploitability_falls_beside_that_of_external_sampling(name, runner)
 
 def test_buckets_share_a_strategy_only_in_sections_with_few_visits(monkeypatch, runner):
     monkeypatch.setattr(vector_cfr, "SMALL_TABLE_CELLS", 0)
-    young, old = (solved(GAMES["many sizes"], count, runner).average.plain[0][1] for count in (BATCH, 100 * BATCH))
+    young, old = (solved(GAMES["many sizes"], count, runner).average.weights[0][1] for count in (BATCH, 100 * BATCH))
     young_rows, old_rows = (np.array([len(np.unique(column)) for column in table.T]) for table in (young, old))
     is_shared = (young_rows > 1) & (young_rows <= vector_cfr.FIRST_ROWS)
     assert len(young) > 2 * vector_cfr.FIRST_ROWS

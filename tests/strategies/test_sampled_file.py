@@ -73,7 +73,7 @@ def test_a_stored_solve_goes_on_from_its_regrets_and_its_average(tmp_path, runne
     restore(solver, StrategyFile(SOLVE.abstract_games(stored)[0], Effort()))
     after = solve(stored, STORED_ITERATIONS + BATCH, runner)
     for seat, round_ in itertools.product(range(seats), stored.game.rounds):
-        name, average = dataset_name(stored.game, seat, round_, ""), solver.average.plain[seat][round_]
+        name, average = dataset_name(stored.game, seat, round_, ""), solver.average.weights[seat][round_]
         regrets, scales = before[f"{name}regrets"] * before.get(f"{name}scales", 1), solver.regret_scales(seat, round_)
         numbers = solver.regret_rows(seat, round_, slice(0, len(average)))
         assert numbers.max() > 2**12

@@ -28,7 +28,7 @@ from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBucke
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.ranges import Ranges, likeliest_ranges
-from abstraction_cli.solving.sampled.timing import solving_seconds
+from abstraction_cli.solving.sampled.timing import ShortSolve
 
 COARSE_BUCKETS = 50
 MOST_RANGES = 512  # the likeliest decisions, from whose ranges a few are chosen
@@ -56,18 +56,17 @@ class ChosenRanges:
     weights: F64  # [ranges]: the share of the stakes (probability times pot) that each one's cluster has
 
 
-def _coarse_abstraction(game: Game, tables: list[U8] | list[None]) -> CardAbstraction:
+def coarse_abstraction(game: Game, tables: list[U8] | list[None]) -> CardAbstraction:
     return tuple(RoundBuckets(game.groups(round_), COARSE_BUCKETS, table) for round_, table in enumerate(tables))
 
 
 def blueprint_cells(game: Game) -> int:
     """The size of the blueprint's table: its number of pairs of an information set and an action."""
-    return table_cells(game, _coarse_abstraction(game, [None] * len(game.rounds)))
+    return table_cells(game, coarse_abstraction(game, [None] * len(game.rounds)))
 
 
-def blueprint_seconds(game: Game, settings: RangeSettings) -> float:
-    """The time of the blueprint's solve on one core, by a trial."""
-    return solving_seconds(ExternalCfr, game, (COARSE_BUCKETS,) * len(game.rounds), settings.blueprint_iterations)
+def blueprint_solve(game: Game, settings: RangeSettings) -> ShortSolve:
+    return ShortSolve(ExternalCfr, game, (COARSE_BUCKETS,) * len(game.rounds), settings.blueprint_iterations)
 
 
 def coarse_tables(job: Job[RangeSettings]) -> list[U8]:
@@ -88,7 +87,7 @@ def coarse_tables(job: Job[RangeSettings]) -> list[U8]:
 def _solved_ranges(job: Job[RangeSettings], tables: list[U8]) -> Ranges:
     """Solve the blueprint, and return the ranges of its likeliest decisions in the last round."""
     game, settings, runner = job.request.game, job.request.settings, job.runner
-    solver = ExternalCfr(game, _coarse_abstraction(game, tables), settings.seed)
+    solver = ExternalCfr(game, coarse_abstraction(game, tables), settings.seed)
     label = f"{job.request.round_name}: blueprint"
     solver.run_through_checkpoints(settings.blueprint_iterations, runner, label)
     return likeliest_ranges(solver.average, MOST_RANGES, settings.seed)

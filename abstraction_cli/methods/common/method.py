@@ -32,6 +32,7 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.next_round import NextRoundBuckets, next_round_buckets
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.solving.sampled.timing import ShortSolve
 from abstraction_cli.sources.choosing import costs_of
 from abstraction_cli.sources.costs import Cost, Costs
 from abstraction_cli.sources.points import BucketStatistics
@@ -80,6 +81,7 @@ class Request(Generic[S]):
     following: MapOutline | None = None  # the next round's map
     earlier: tuple[MapOutline, ...] = ()  # the maps of all the rounds before, from the first
     last: Settings | None = None  # the settings of the last round
+    buckets_of_history: Ints | None = None  # if the pipeline is to add levels to the map, which no method need know
     opponents: int = 1  # that equities are against; it is 1 for a method that `reads_tables`
 
     @property
@@ -108,7 +110,7 @@ class Needs(Cost):
     reads_betting: bool = False  # whether it depends on the game's betting rules
     buckets: int = 0  # about how many there will be, for a method that has no `buckets` setting
     remembers: bool = False  # as in MapOutline
-    trials: tuple[Callable[[], float], ...] = ()  # each times a little of some work, and gives more `seconds` for it
+    solves: tuple[ShortSolve, ...] = ()  # those that it runs, whose time is not in `seconds`
 
     @staticmethod
     def of(cost: Cost, **more: Any) -> "Needs":

@@ -43,7 +43,7 @@ class Responder:
         self._last_strategies: list[tuple[ReachedHistories, Array]] = []  # the opponent's, for each seat
         self._last_rounds: dict[int, list[LastRound]] = {}  # by their number of lanes
         for seat in SEATS:
-            weights_of = strategy.seats[1 - seat].weights
+            weights_of = partial(strategy.plain_weights, 1 - seat)
             reached = {0: histories(game)[0][0]}
             for round_, of_round in enumerate(self.early_rounds):
                 of_round.append(EarlyRound(game, round_, reached, seat=seat, weights=weights_of(round_)))

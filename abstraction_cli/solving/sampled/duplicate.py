@@ -14,7 +14,7 @@ import numpy as np
 from abstraction_cli.betting.rules import is_zero_sum_for_two, seats_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import matches
-from abstraction_cli.kernels.arrays import F64, I64
+from abstraction_cli.kernels.arrays import F64, U32
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.flat import Deals, FlatTable
@@ -24,7 +24,7 @@ PLAYS = 6  # of a deal from each seat: a play costs far less than a deal, and ev
 _BLOCK_DEALS = 1 << 15
 
 
-def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple[I64, I64], seed: int) -> F64:
+def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, buckets: tuple[U32, U32], seed: int) -> F64:
     """[deals]: what one strategy wins from copies of the other, in all the hands of each deal."""
     winnings = np.empty(len(dealt.strengths))
     matches.play_alone(
@@ -33,12 +33,10 @@ def _winnings_alone(one: FlatTable, others: FlatTable, dealt: Deals, rows: tuple
         first=dealt.first,
         plays=PLAYS,
         strengths=dealt.strengths,
-        own=one.cells.view(np.uint8),
-        own_bytes=one.cells.itemsize,
-        own_rows=rows[0],
-        others=others.cells.view(np.uint8),
-        other_bytes=others.cells.itemsize,
-        other_rows=rows[1],
+        own=one,
+        own_buckets=buckets[0],
+        others=others,
+        other_buckets=buckets[1],
         winnings=winnings,
     )
     return winnings
@@ -92,11 +90,11 @@ def play_match(
     flat_tree(game)  # made once here, and not by every thread
 
     def winnings_alone(dealt: Deals, action_seed: int) -> tuple[list[F64], list[int]]:
-        our_rows = ours.rows(dealt)
-        their_rows = our_rows if theirs.abstraction is ours.abstraction else theirs.rows(dealt)
-        found = [_winnings_alone(ours, theirs, dealt, (our_rows, their_rows), action_seed)]
+        own = dealt.buckets(game, ours.abstraction)
+        other = own if theirs.abstraction is ours.abstraction else dealt.buckets(game, theirs.abstraction)
+        found = [_winnings_alone(ours, theirs, dealt, (own, other), action_seed)]
         if not is_zero_sum_for_two(game):
-            found.append(_winnings_alone(theirs, ours, dealt, (their_rows, our_rows), action_seed))
+            found.append(_winnings_alone(theirs, ours, dealt, (other, own), action_seed))
         return found, []
 
     return duplicate_match(game, winnings_alone, deals=deals, seed=seed, runner=runner, label=label)[0]

@@ -24,7 +24,6 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.phases import run_phases
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.dealer import Dealer
-from abstraction_cli.solving.sampled.flat import table_shapes
 from abstraction_cli.solving.sampled.flat_tree import actions_visited, flat_tree
 from abstraction_cli.solving.sampled.solver import BATCH, SampledSolver, step_lengths
 
@@ -39,9 +38,12 @@ class ExternalCfr(SampledSolver):
     most_seats = MAX_SEATS
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
+        assert not any(each.levels for each in abstraction)
         super().__init__(game, abstraction, seed)
-        buckets, sequences = np.array(table_shapes(game, abstraction), np.int64).T
-        self._shapes = np.stack([self.average.starts[:-1], sequences.cumsum() - sequences, buckets, sequences], axis=1)
+        buckets, sequences = np.array([each.shape for rounds in self.average.layouts for each in rounds], np.int64).T
+        self._shapes = np.stack(
+            [self.average.starts.ravel(), sequences.cumsum() - sequences, buckets, sequences], axis=1
+        )
         self._numbers = np.zeros(len(self.average.cells) + PADDING, np.int16)
         self._scales = np.zeros(sequences.sum(), np.float32)
         counts = np.concatenate([action_counts(game, seat, each) for seat in seats_of(game) for each in game.rounds])
@@ -67,14 +69,14 @@ class ExternalCfr(SampledSolver):
         _, first, _, sequences = self._shapes[seat * len(self.game.rounds) + round_]
         return self._scales[first : first + sequences]
 
-    def regret_rows(self, seat: int, round_: int, buckets: slice) -> I16:
+    def regret_rows(self, seat: int, round_: int, buckets: slice, level: int = 0) -> I16:
         first, _, count, sequences = self._shapes[seat * len(self.game.rounds) + round_]
         return self._numbers[first : first + count * sequences].reshape(count, sequences)[buckets]
 
     def set_regret_scales(self, seat: int, round_: int, scales: F32) -> None:
         self.regret_scales(seat, round_)[:] = scales
 
-    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
+    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16, level: int = 0) -> None:
         self.regret_rows(seat, round_, buckets)[:] = rows
 
     def _state(self) -> list[Array]:

@@ -1,7 +1,6 @@
 """Random deals and strategies, as the flat arrays that the sampling kernels read.
 
-All of a strategy's tables lie end to end in a single array of weights. Python looks up each dealt hand's buckets, and
-hands the kernels only the offsets of their rows.
+All of a strategy's tables lie end to end in a single array of weights. Python looks up each dealt hand's buckets.
 """
 
 import itertools
@@ -12,28 +11,25 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.betting.tree import counted_rounds, sequence_counts
+from abstraction_cli.betting.tree import counted_rounds
 from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import sampling
-from abstraction_cli.kernels.arrays import I64, U8, U16, Array
+from abstraction_cli.kernels.arrays import I64, U8, U16, U32, Array
 from abstraction_cli.runtime.file_map import row_blocks
 from abstraction_cli.solving.card_abstraction import CardAbstraction
-
-
-def table_shapes(game: Game, abstraction: CardAbstraction) -> list[tuple[int, int]]:
-    """The (buckets, sequences) of the first seat's table in each round, and then of each other seat's."""
-    return [
-        (each.count, width)
-        for seat in seats_of(game)
-        for each, width in zip(abstraction, sequence_counts(game, seat), strict=True)
-    ]
+from abstraction_cli.solving.layout import Layout
 
 
 def table_cells(game: Game, abstraction: CardAbstraction) -> int:
-    """The number of weights in a FlatTable. It builds no tree."""
-    return sum(each.count * size.actions for each, size in zip(abstraction, counted_rounds(game), strict=True))
+    """The number of weights in a FlatTable. It builds the tree only for levels."""
+    return sum(
+        sum(Layout(game, seat, round_, each).size for seat in seats_of(game))
+        if each.levels
+        else each.count * size.actions
+        for round_, (each, size) in enumerate(zip(abstraction, counted_rounds(game), strict=True))
+    )
 
 
 @dataclass(frozen=True)
@@ -55,41 +51,47 @@ class Deals:
         strengths = np.stack([ranking_of(game).strengths_on(card_sets(hole), boards) for hole in holes], axis=1)
         return Deals(numbers.start, tuple(np.hstack([hole, board]) for hole in holes), strengths)
 
+    def buckets(self, game: Game, abstraction: CardAbstraction) -> U32:
+        """[deals, seats, rounds]"""
+        buckets = np.empty((*self.strengths.shape, len(abstraction)), np.uint32)
+        for seat, hands in enumerate(self.hands):
+            for round_, of_round in enumerate(abstraction):
+                buckets[:, seat, round_] = of_round.of(game, hands[:, : game.cards_seen(round_)])
+        return buckets
+
 
 class FlatTable:
     """A weight for each of every seat's buckets and sequences: the regrets, or a strategy. It starts at zero.
 
-    `cells` is all of them, and `plain[seat][round]` is the same memory as a table of [buckets, sequences].
-    `starts` has where each table begins in `cells`, and then their end. A solver's average is 32-bit floats. A match
-    also takes 64-bit ones, and the bytes of solving/rounding.py.
+    `cells` is all of them, and `weights[seat][round]` is the same memory as an array of `layouts[seat][round]`.
+    `starts[seat, round]` is where that begins in `cells`. A solver's average is 32-bit floats. A match also takes
+    64-bit ones, and the bytes of solving/rounding.py.
     """
 
     def __init__(self, game: Game, abstraction: CardAbstraction, dtype: DTypeLike = np.float32) -> None:
         self.game = game
         self.abstraction = abstraction
-        shapes = table_shapes(game, abstraction)
-        self.starts = [0, *itertools.accumulate(buckets * sequences for buckets, sequences in shapes)]
-        self.cells: Array = np.zeros(self.starts[-1], dtype)
-        tables = [
-            self.cells[start:end].reshape(shape)
-            for (start, end), shape in zip(itertools.pairwise(self.starts), shapes, strict=True)
+        self.layouts = [[Layout(game, seat, *each) for each in enumerate(abstraction)] for seat in seats_of(game)]
+        sizes = np.array([[layout.size for layout in rounds] for rounds in self.layouts], np.int64)
+        self.starts: I64 = sizes.cumsum().reshape(sizes.shape) - sizes
+        self.cells: Array = np.zeros(sizes.sum(), dtype)
+        self.weights = [
+            [self.cells[start:][: layout.size].reshape(layout.shape) for start, layout in zip(*of_seat, strict=True)]
+            for of_seat in zip(self.starts, self.layouts, strict=True)
         ]
-        self.plain = [tables[start : start + len(abstraction)] for start in range(0, len(tables), len(abstraction))]
 
-    def fill(self, tables_of_seat: Callable[[int], Iterable[Array]]) -> "FlatTable":
-        """Copy in each seat's tables, one for each round, and return this table."""
-        for seat, rounds in enumerate(self.plain):
-            for ours, table in zip(rounds, tables_of_seat(seat), strict=True):
-                for buckets in row_blocks(table):
-                    ours[buckets] = table[buckets]
+    def fill(self, arrays_of_seat: Callable[[int], Iterable[Array]]) -> "FlatTable":
+        """Copy in each seat's arrays, one for each round, and return this table."""
+        for seat, rounds in enumerate(self.weights):
+            for ours, given in zip(rounds, arrays_of_seat(seat), strict=True):
+                for rows in row_blocks(given):
+                    ours[rows] = given[rows]
         return self
 
-    def rows(self, deals: Deals) -> I64:
-        """[deals, seat, round]: the offset in `cells` of the row of each dealt hand's bucket."""
-        rounds = len(self.abstraction)
-        rows = np.empty((*deals.strengths.shape, rounds), np.int64)
-        for seat, round_ in itertools.product(range(len(self.plain)), self.game.rounds):
-            buckets = self.abstraction[round_].of(self.game, deals.hands[seat][:, : self.game.cards_seen(round_)])
-            width = self.plain[seat][round_].shape[1]
-            rows[:, seat, round_] = self.starts[seat * rounds + round_] + buckets.astype(np.int64) * width
-        return rows
+    def round_into(self, rounded: "FlatTable") -> None:
+        """Fill a table of bytes with this strategy."""
+        start = 0
+        for layouts, rounds in zip(self.layouts, self.weights, strict=True):
+            for block in itertools.chain.from_iterable(map(Layout.rounded, layouts, rounds)):
+                rounded.cells[start : start + len(block)] = block
+                start += len(block)

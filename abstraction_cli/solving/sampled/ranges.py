@@ -74,7 +74,7 @@ def _likeliest_first(strategy: FlatTable, seed: int) -> Iterator[_Visit]:
     def push_children(visit: _Visit) -> None:
         node, seat, round_ = visit.node, visit.node.actor, visit.round
         first = visit.history.first_sequences[seat] + node.first_sequence
-        actions = _action_probabilities(strategy.plain[seat][round_][:, first : first + node.n_actions])
+        actions = _action_probabilities(strategy.weights[seat][round_][:, first : first + node.n_actions])
         for child, by_bucket in zip(visit.history.tree.children(node), actions, strict=True):
             if child.actor == FOLD:
                 continue

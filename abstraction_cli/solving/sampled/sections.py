@@ -29,9 +29,9 @@ from abstraction_cli.kernels.vector_sampling import BYTES_A_CHILD, BYTES_A_SLOT
 MOST_SEQUENCES = 24  # of a seat in a section, unless its first decision and the answers to that have more
 
 _COUNTS = "round", "first_decision", "decisions", "first_end", "folds", "others", "children", "same_round"
-_SHAPE = np.dtype([*((name, "i4") for name in _COUNTS), ("widths", "i4", 2), ("first_column", "i4"), ("place", "i4")])
+_SHAPE = np.dtype([*((name, "i4") for name in _COUNTS), ("widths", "i4", 2), ("first_column", "i4")])
 _END = np.dtype([("slots", "i4", 2), ("amount", "f4"), ("rake", "i4"), ("child", "i4"), ("stake", "f4")])
-_PLACING = np.dtype([("shape", "i4"), ("first_next", "i4"), ("columns", "i4", 2)])
+_PLACING = np.dtype([("shape", "i4"), ("first_next", "i4")])
 
 
 class _Node(NamedTuple):
@@ -81,7 +81,7 @@ class _Shapes:
         nodes = list(map(_Node._make, tree.rows[list(_Node._fields)].tolist()))
         if round_ and len(nodes) == 1:  # nobody can act
             return 0, 0
-        cut, place, following, next_firsts = list(_cut(nodes)), 0, 0, {}
+        cut, following, next_firsts = list(_cut(nodes)), 0, {}
         for number, node in enumerate(nodes):
             if node.actor == CALLED and next_sections and next_sections[node.child]:
                 next_firsts[number], following = following, following + next_sections[node.child]
@@ -101,8 +101,7 @@ class _Shapes:
                     rake = self._rules.rake.of(int(2 * abs(amount)))
                 self.ends.append((exits[number], amount, rake, child, math.sqrt(node.pot / self._unit_pot)))
             counts = len(folds), len(others), len(children), len(same_round)
-            self.shapes.append((round_, firsts[0], len(decisions), firsts[1], *counts, widths, firsts[2], place))
-            place += sum(widths)
+            self.shapes.append((round_, firsts[0], len(decisions), firsts[1], *counts, widths, firsts[2]))
         return len(cut), following
 
     def _add_decisions(
@@ -123,7 +122,7 @@ class _Shapes:
         return list(map(len, columns)), last_slots
 
 
-def _before(counts: Array) -> I64:
+def sums_before(counts: Array) -> I64:
     return np.asarray(counts.cumsum(axis=0) - counts, np.int64)
 
 
@@ -131,6 +130,7 @@ class Sections:
     """The arrays of the struct Tables that depend only on the betting.
 
     rounds       each round's numbers of sections
+    of_history   for each round, how many sections each history has
     visit_bytes  [shapes]: the most space that a visit takes
     path_bytes   the most that one deal's visits take, on any one path down the tree
     """
@@ -144,15 +144,15 @@ class Sections:
         self.shapes, self.ends = np.array(found.shapes, _SHAPE), np.array(found.ends, _END)
         self.decisions: I32 = np.array(found.decisions, np.int32)
         self.columns: I32 = np.array(found.columns, np.int32)
-        self.rounds, placings = list[range](), list[Array]()
+        self.rounds, self.of_history, placings = list[range](), list[I64](), list[Array]()
         for betting, (first_shape, of_tree) in zip(rounds_of(game), of_trees, strict=True):
             own, following = of_tree[betting.tree_of].T
             start = self.rounds[-1].stop if self.rounds else 0
             self.rounds.append(range(start, start + int(own.sum())))
             placings.append(placing := np.empty(own.sum(), _PLACING))
-            placing["shape"] = runs(first_shape + _before(of_tree[:, 0])[betting.tree_of], own)
-            placing["first_next"] = (self.rounds[-1].stop + _before(following)).repeat(own)
-            placing["columns"] = _before(betting.different.sequence_counts[betting.tree_of]).repeat(own, axis=0)
+            placing["shape"] = runs(first_shape + sums_before(of_tree[:, 0])[betting.tree_of], own)
+            placing["first_next"] = (self.rounds[-1].stop + sums_before(following)).repeat(own)
+            self.of_history.append(own)
         self.placings = np.concatenate(placings)
         slots = 2 + self.shapes["widths"].sum(axis=1, dtype=np.int64)
         self.visit_bytes: I64 = BYTES_A_SLOT * slots + BYTES_A_CHILD * self.shapes["children"]

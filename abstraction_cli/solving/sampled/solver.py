@@ -52,15 +52,15 @@ class SampledSolver(Solver):
         """[sequences]: the scale of each."""
 
     @abstractmethod
-    def regret_rows(self, seat: int, round_: int, buckets: slice) -> I16:
-        """[buckets, sequences]: the numbers of some buckets. The next call must leave the array as it is."""
+    def regret_rows(self, seat: int, round_: int, buckets: slice, level: int = 0) -> I16:
+        """Some rows of numbers of a level's table. The next call must leave the array as it is."""
 
     @abstractmethod
     def set_regret_scales(self, seat: int, round_: int, scales: F32) -> None:
         """Take what `regret_scales` gave. It is called before that table's `set_regret_rows`."""
 
     @abstractmethod
-    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
+    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16, level: int = 0) -> None:
         """Take what `regret_rows` gave."""
 
     def extra_state(self) -> dict[str, Array]:

@@ -77,6 +77,14 @@ def timed_pace(solver: type[SampledSolver], game: Game, buckets: tuple[int, ...]
     return Pace(iteration, (time.process_time() - started) / _DEALS)
 
 
-def solving_seconds(solver: type[SampledSolver], game: Game, buckets: tuple[int, ...], iterations: int) -> float:
-    """The time of a solve's iterations on one core."""
-    return iterations * timed_pace(solver, game, buckets, iterations).iteration
+class ShortSolve(NamedTuple):
+    """A solve that is part of a build."""
+
+    solver: type[SampledSolver]
+    game: Game
+    buckets: tuple[int, ...]
+    iterations: int
+
+    def seconds(self, *, timed: bool) -> float:
+        """On one core, by a trial or else by a guess."""
+        return self.iterations * (timed_pace(*self) if timed else rough_pace(self.game)).iteration

@@ -58,7 +58,7 @@ _AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 64, 1 / 256, 1 / 2
 FIRST_ROWS = 8  # the most rows that a section's buckets share at the start
 _STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
 _NEW_UNIT = 1 << 20  # the `unit` of a new solve: see _weights
-_BYTES_A_SECTION = 16 + 16 + 32 + 17  # its Placing, its Sharings, its padding, and what the tasks keep of it
+_BYTES_A_SECTION = 8 + 32 + 16 + 32 + 17  # its Placing, its Sharings, its padding, and what the tasks keep of it
 
 # The struct Step of cext/solving/vector_sampling.pyx.
 _STEP = np.dtype([("first", "i8"), ("deals", "i2"), ("tasks", "i2"), ("weights", "f4", 2), ("averaged_share", "f4")])
@@ -68,9 +68,9 @@ def _longest_step(cells: int) -> int:
     return _SHORT_STEP_DEALS if cells < SMALL_TABLE_CELLS else MOST_STEP_DEALS
 
 
-def _visits_to_split(abstraction: CardAbstraction) -> I64:
-    """[rounds, shifts]. The finer the rows already are, the less a split gains, and the more visits each must have."""
-    rows = 1 + (np.array([[each.count - 1] for each in abstraction], np.int64) >> np.arange(32))
+def _visits_to_split(buckets: I64) -> I64:
+    """[levels, shifts]. The finer the rows already are, the less a split gains, and the more visits each must have."""
+    rows = 1 + (buckets[:, None] - 1 >> np.arange(32))
     return np.asarray(np.minimum(rows * (16 + rows // 2), 1 << 31))
 
 
@@ -105,7 +105,7 @@ class VectorCfr(SampledSolver):
             self._tables,
             Dealer(game, abstraction, card_seed),
             settings=settings,
-            visits_to_split=_visits_to_split(abstraction),
+            visits_to_split=_visits_to_split(self._tables.levels["buckets"]),
             work_done=self.work_done,
         )
 
@@ -123,14 +123,14 @@ class VectorCfr(SampledSolver):
     def regret_scales(self, seat: int, round_: int) -> F32:
         return self._tables.plain_scales(seat, round_)
 
-    def regret_rows(self, seat: int, round_: int, buckets: slice) -> I16:
-        return self._tables.plain_regrets(seat, round_, buckets)
+    def regret_rows(self, seat: int, round_: int, buckets: slice, level: int = 0) -> I16:
+        return self._tables.plain_regrets(seat, round_, level, buckets)
 
     def set_regret_scales(self, seat: int, round_: int, scales: F32) -> None:
         self._tables.set_plain_scales(seat, round_, scales)
 
-    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16) -> None:
-        self._tables.set_plain_regrets(seat, round_, buckets, rows)
+    def set_regret_rows(self, seat: int, round_: int, buckets: slice, rows: I16, level: int = 0) -> None:
+        self._tables.set_plain_regrets(seat, round_, level, buckets, rows)
 
     def extra_state(self) -> dict[str, Array]:
         return {"shared_rows": self._tables.sharings, "unit": self._unit}

@@ -9,7 +9,7 @@ import numpy as np
 
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import dealing
-from abstraction_cli.kernels.arrays import U32, Array
+from abstraction_cli.kernels.arrays import F64, Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.dealer import Dealer
@@ -45,8 +45,8 @@ def draw_deals(dealer: Dealer, numbers: slice) -> Array:
     return deals
 
 
-def buckets_by_strength(game: Game, abstraction: CardAbstraction) -> list[U32]:
-    """Each round's buckets, from the one that wins least at a showdown in a fixed sample of deals."""
+def showdown_records(game: Game, abstraction: CardAbstraction) -> list[tuple[F64, F64]]:
+    """For each round's buckets, in a fixed sample of deals: their wins less losses at a showdown, and their hands."""
     dealer, counts = Dealer(game, abstraction, seed=0), [each.count for each in abstraction]
     # Each bucket starts with one hand that breaks even, so that a bucket that is never dealt is in the middle.
     won, hands = [np.zeros(count) for count in counts], [np.ones(count) for count in counts]
@@ -60,4 +60,4 @@ def buckets_by_strength(game: Game, abstraction: CardAbstraction) -> list[U32]:
             np.add.at(hands[round_], buckets, 1.0)
 
     Runner().run(add, min(_DEALS_A_BUCKET * max(counts), _MOST_DEALS), _BLOCK_DEALS)
-    return [np.argsort(wins / dealt, kind="stable").astype(np.uint32) for wins, dealt in zip(won, hands, strict=True)]
+    return list(zip(won, hands, strict=True))
