@@ -17,8 +17,7 @@ from abstraction_cli.betting.state import CALLED, FOLD, State
 from abstraction_cli.games.cards import card_sets, deck_cards, format_hand
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
-from abstraction_cli.interface.builds import Abstraction
-from abstraction_cli.playing.player import Counts
+from abstraction_cli.playing.player import Counts, Player
 from abstraction_cli.solving.estimate import Estimate
 
 BATCH = 2000  # deals
@@ -105,9 +104,9 @@ def our_winnings(game: Game, hand: Hand, rng: np.random.Generator) -> float:
     return min(hand.state.spent) * float(np.sign(ours - theirs).mean())
 
 
-def play(build: Abstraction, game: Game, bundle: Bundle, *, deals: int) -> Match:
+def play(player: Player, bundle: Bundle, *, deals: int) -> Match:
     rng, counts, winnings, answered = np.random.default_rng(0), Counter[str](), [], []
-    first, player, numbers = State.first(game.betting), build.player(), itertools.count()
+    game, first, numbers = player.game, State.first(player.game.betting), itertools.count()
     for start in range(0, deals, BATCH):
         dealt = rng.permuted(np.tile(deck_cards(game), (min(BATCH, deals - start), 1)), axis=1)[:, :9].tolist()
         hands = playing = [Hand(next(numbers), cards, seat, first) for cards in dealt for seat in (0, 1)]

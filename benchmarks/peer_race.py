@@ -23,12 +23,14 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.builds import playable
 from benchmarks import peer_match
-from benchmarks.measure import Usage, report, run_command
+from benchmarks.measure import report
+from benchmarks.training import build_seconds, solve, trained
 
+OURS = "holdem-100bb-tuned"
 SECONDS = 1200
+TARGET = 15  # chips a hand
 DEALS = 500_000
 CONFIGS = Path(__file__).parents[1] / "configs"
-FIRST_ITERATIONS = 1 << 18
 RATE_ITERATIONS = 1 << 22
 
 # In donksolver's heads-up game the small blind opens every round.
@@ -56,36 +58,15 @@ def _peers_training(out: Path, seconds: int) -> tuple[Path, dict[str, float]]:
     return folder, json.loads((folder / "training.json").read_text())
 
 
-def _build(folder: Path, betting: str = "") -> Usage:
-    """Build the config `holdem-100bb` from nothing, with donksolver's order of play or with other betting."""
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+def _config(folder: Path, name: str, betting: str = "") -> Path:
+    """A shipped config of `holdem-100bb`, with donksolver's order of play or with other betting."""
+    folder.mkdir(parents=True, exist_ok=True)
     game = (CONFIGS / "games" / "holdem-100bb.toml").read_text().replace("first_player = [2, 1, 1, 1]", ORDER_OF_PLAY)
     assert ORDER_OF_PLAY in game
     (folder / "game.toml").write_text(game.partition("[betting]")[0] + betting if betting else game)
-    config = (CONFIGS / "holdem-100bb.toml").read_text().replace('game = "holdem-100bb"', 'game = "game.toml"')
+    config = (CONFIGS / f"{name}.toml").read_text().replace('game = "holdem-100bb"', 'game = "game.toml"')
     (folder / "config.toml").write_text(config)
-    return run_command("build", folder / "config.toml", "--out", folder, "--threads", 1, "--quiet", silent=True)
-
-
-def _solve(folder: Path, iterations: int) -> Usage:
-    """Like donksolver's training, it has no checkpoints, and next to no match to measure its progress."""
-    flags = "--deals", 100, "--checkpoint-seconds", 3600, "--threads", 1, "--quiet"
-    return run_command("solve", folder, "--iterations", iterations, *flags, silent=True)
-
-
-def _our_training(out: Path, seconds: int) -> tuple[Path, dict[str, float]]:
-    """`solve` counts iterations, so it is run again and again, each time for most of the CPU time that is left."""
-    folder = out / f"ours-{seconds}"
-    if not (folder / "training.json").exists():
-        bucket_seconds, solve_seconds, iterations, more = _build(folder).cpu, 0.0, 0, FIRST_ITERATIONS
-        while more >= max(FIRST_ITERATIONS, iterations // 50):
-            iterations += more
-            solve_seconds += (last := _solve(folder, iterations).cpu)
-            more = min(8 * iterations, int(0.9 * (seconds - bucket_seconds - solve_seconds) * more / last))
-        spent = {"bucket_seconds": bucket_seconds, "solve_seconds": solve_seconds, "iterations": iterations}
-        (folder / "training.json").write_text(json.dumps(spent))
-    return folder, json.loads((folder / "training.json").read_text())
+    return folder / "config.toml"
 
 
 def donksolver_rates(out: Path, seconds: int = SECONDS) -> None:
@@ -95,8 +76,9 @@ def donksolver_rates(out: Path, seconds: int = SECONDS) -> None:
     ours deals several holes to each seat on one board. Only the match says which gains more from a second.
     """
     _, theirs = _peers_training(out, seconds)
-    _build(folder := out / "donksolvers-tree", PEERS_BETTING)
-    usage, build = _solve(folder, RATE_ITERATIONS), playable(MapFolder(folder))
+    shutil.rmtree(folder := out / "donksolvers-tree", ignore_errors=True)
+    build_seconds(_config(folder, "holdem-100bb", PEERS_BETTING), folder)
+    usage, build = solve(folder, RATE_ITERATIONS), playable(MapFolder(folder))
     rounds = counted_rounds(build.game)
     actions = sum(each.count * size.actions for each, size in zip(build.abstraction, rounds, strict=True))
     stored = sum(path.stat().st_size for path in folder.glob("strategy*.h5"))
@@ -120,10 +102,12 @@ def _mbb(chips: Estimate) -> str:
     return f"{10 * chips.mean:+.1f} ± {10 * chips.margin:.1f} mbb"
 
 
-def donksolver_match(out: Path, seconds: int = SECONDS, *, our_seconds: int | None = None, deals: int = DEALS) -> None:
-    """`holdem-100bb` against the preset `hu`. Each side has its own bet sizes, and translates the other's."""
-    peers_folder, theirs = _peers_training(out, seconds)
-    folder, ours = _our_training(out, our_seconds or seconds)
+def donksolver_match(
+    out: Path, seconds: int = SECONDS, *, config: str = OURS, seed: int = 0, deals: int = DEALS
+) -> None:
+    """A config against the preset `hu`. Each side has its own bet sizes, and translates the other's."""
+    (peers_folder, theirs), folder = _peers_training(out, seconds), out / f"{config}-{seconds}"
+    ours = trained(_config(folder, config), folder, seconds, seed)
     for name, spent in ("ours", ours), ("donksolver", theirs):
         report(
             f"training of {name}",
@@ -131,12 +115,12 @@ def donksolver_match(out: Path, seconds: int = SECONDS, *, our_seconds: int | No
             f"{spent['iterations']:,} iterations",
         )
     started, bundle = time.process_time(), Bundle(str(peers_folder / "bundle.json"))
-    match = peer_match.play(abstraction_cli.load(folder), MapFolder(folder).game, bundle, deals=deals)
+    match = peer_match.play(abstraction_cli.load(folder).player(solve=f"sampled-{seed}"), bundle, deals=deals)
     report(
-        f"`holdem-100bb` against donksolver's `hu`, over {deals:,} duplicate deals",
+        f"`{config}` against donksolver's `hu`, over {deals:,} duplicate deals",
         f"{_mbb(match.winnings)}, in {time.process_time() - started:.0f} core-seconds",
-        "wins",
-        met=match.winnings.mean > match.winnings.margin,
+        f"{10 * TARGET:+} mbb",
+        met=match.winnings.mean >= TARGET,
     )
     report("the same, if each hand in which donksolver had no answer is a draw", _mbb(match.answered_winnings))
     counts = match.theirs
@@ -159,6 +143,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="The match alone, at other lengths.")
     parser.add_argument("out", type=Path)
     parser.add_argument("--seconds", type=int, default=SECONDS, help="of each side's training")
-    parser.add_argument("--our-seconds", type=int, help="of ours, if it is to differ")
+    parser.add_argument("--config", default=OURS, help="ours")
+    parser.add_argument("--seed", type=int, default=0, help="of our solve")
     parser.add_argument("--deals", type=int, default=DEALS, help="of the match, each played from both seats")
     donksolver_match(**vars(parser.parse_args()))

@@ -77,6 +77,14 @@ def _turn(path):
 PARSERS = {
     "config.toml": (lambda path: load_config(str(path)), (CONFIGS / "holdem-krwemd.toml").read_text()),
     "game.toml": (_game, (GAMES / "holdem-nolimit.toml").read_text()),
+    "chosen.toml": (
+        _game,
+        (GAMES / "holdem-100bb.toml").read_text() + '[betting.sizes_after]\n"" = [0.5, "3bb"]\n"r200c/c" = []\n',
+    ),
+    "by-stake.toml": (
+        lambda path: load_config(str(path), notice=lambda text: None),
+        'game = "holdem-nolimit"\ninformation_sets = "9MB"\nby_stake = true\nchoose_sizes = true\n',
+    ),
     "rules.game": (_game, ACPC),
     "string.txt": (
         _game,

@@ -6,6 +6,7 @@ here are in the plain layout: for each round, weights [buckets, sequences].
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from abstraction_cli.betting.state import CALLED, FOLD
 from abstraction_cli.betting.tree import histories, sequence_counts, sequence_names
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.indexer import indexer_of
-from abstraction_cli.solving.card_abstraction import RoundBuckets, one_bucket
+from abstraction_cli.solving.card_abstraction import Levels, RoundBuckets, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES, SeatStrategy, Strategy
 from tests import plain
@@ -26,6 +27,14 @@ def random_abstraction(game, *, history, seed):
         table = np.random.default_rng(seed).integers(4, size=indexer_of(game, groups).size)
         rounds.append(RoundBuckets(groups, 4, table))
     return tuple(rounds)
+
+
+def with_random_levels(game, abstraction, seed=0):
+    """Each round after the first gets levels of its four buckets, of three and of one, and each history any of them."""
+    random, coarse = np.random.default_rng(seed), np.array([[0, 1, 2, 3], [2, 0, 1, 0], [0, 0, 0, 0]], np.uint16)
+    of_rounds = [random.integers(3, size=len(each), dtype=np.uint8) for each in histories(game)]
+    later = (replace(abstraction[at], levels=Levels(coarse, of_rounds[at])) for at in game.rounds[1:])
+    return (abstraction[0], *later)
 
 
 def random_weights(game, seat, abstraction, seed):

@@ -52,6 +52,10 @@ def build_config(config, folder, threads=2, only=(), force=False):
     plan = plan_build(load_config(str(config)), Place(folder, force=force), only)
     with Runner(threads) as runner:
         execute(plan, runner)
+        if plan.then:
+            first, plan = plan, plan.then()
+            execute(plan, runner)
+            plan.stages[:0] = first.stages
     return plan
 
 

@@ -10,12 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from abstraction_cli.betting.rules import betting_of
-from abstraction_cli.betting.tree import counted_rounds
 from abstraction_cli.errors import InputError
 from abstraction_cli.features.files import Features
-from abstraction_cli.games.bet_sizes import sizes_by_round
 from abstraction_cli.games.rules import Game
-from abstraction_cli.inputs.toml_tables import TomlTable, located
+from abstraction_cli.inputs.toml_tables import TomlTable
 from abstraction_cli.methods.common.blueprint import COARSE_BUCKETS, RangeSettings, coarse_tables
 from abstraction_cli.methods.common.method import Job, Request
 from abstraction_cli.methods.common.settings import Settings
@@ -27,12 +25,12 @@ from abstraction_cli.solving.table_sizes import SOLVE_BYTES
 from abstraction_cli.sources.choosing import source_of
 from abstraction_cli.stakes.file import Choices, write_choices
 from abstraction_cli.stakes.levels import MOST_BUCKETS, finest_buckets
-from abstraction_cli.stakes.sizes import usual_menu, with_sizes
 from abstraction_cli.stakes.spending import MOST_ACTIONS, Spending
-from abstraction_cli.stakes.survey import survey_solve
+from abstraction_cli.stakes.survey import survey_solve, tree_actions
 
-BY_STAKE, CHOOSE_SIZES, MENU = KEYS = "by_stake", "choose_sizes", "menu"
+BY_STAKE, CHOOSE_SIZES = KEYS = "by_stake", "choose_sizes"
 _LAST_METHOD, _EARLIER_METHOD = "range-ochs", "range-means"
+_SURVEY_BLUEPRINTS = 4  # a survey is at most this many times as long as the solve of the range methods
 _BYTES_AN_ACTION_OF_THE_TREE = 1500  # as Python's objects
 
 
@@ -57,8 +55,6 @@ def asked_for(
 ) -> tuple[bool, bool]:
     """Whether buckets go by stake, and whether sizes are chosen. A game that allows neither gets a notice."""
     by_stake, chooses = (table.flag(key, default=False) for key in (BY_STAKE, CHOOSE_SIZES))
-    if MENU in table and not chooses:
-        raise InputError(f"[{MENU}] has the sizes to choose from, so it needs {CHOOSE_SIZES} = true")
     if not (by_stake or chooses):
         return False, False
     if "information_sets" not in table:
@@ -70,16 +66,11 @@ def asked_for(
             f"{BY_STAKE} and {CHOOSE_SIZES} do nothing, as {cause}. The rounds share the budget, on the game's own tree"
         )
         return False, False
-    return by_stake, chooses and not betting_of(game).bet_sizes
-
-
-def menu_game(table: TomlTable, game: Game) -> Game:
-    if MENU not in table:
-        return with_sizes(game, usual_menu(game))
-    with located(f"[{MENU}]"):
-        return with_sizes(
-            game, sizes_by_round(table.get(MENU), game.round_names, has_blinds=any(betting_of(game).blinds))
+    if chooses and betting_of(game).sizes_after:
+        raise InputError(
+            f"{game.name} has [betting.sizes_after], so its sizes are chosen already. Take out {CHOOSE_SIZES}"
         )
+    return by_stake, chooses and not betting_of(game).bet_sizes
 
 
 def stake_settings(game: Game, round_: int, seed: int) -> Settings:
@@ -92,11 +83,10 @@ def stake_settings(game: Game, round_: int, seed: int) -> Settings:
 def spending_of(
     game: Game, rounds: dict[int, Settings], budget: Budget, *, by_stake: bool, chooses_sizes: bool, seed: int
 ) -> Spending:
-    """`game` has the whole menu, if sizes are to be chosen."""
-    if (actions := sum(each.actions for each in counted_rounds(game))) > MOST_ACTIONS:
+    if (actions := tree_actions(game)) > MOST_ACTIONS:
         raise InputError(
-            f"the {'menu gives a tree that' if chooses_sizes else 'tree'} has {actions:,} actions, and {BY_STAKE} and "
-            f"{CHOOSE_SIZES} can survey {MOST_ACTIONS:,}: give fewer bet sizes, or lower max_bets"
+            f"the betting tree has {actions:,} actions, and the limit of {BY_STAKE} and {CHOOSE_SIZES} is "
+            f"{MOST_ACTIONS:,}: give fewer bet sizes, or lower max_bets"
         )
     most = {}
     for round_ in game.rounds[1:] if by_stake else ():
@@ -108,7 +98,7 @@ def spending_of(
         most[round_] = min(rounds[round_].buckets or MOST_BUCKETS, MOST_BUCKETS, most_buckets(game, rounds, round_))
     if by_stake and is_open(rounds[0]):
         raise InputError(f"with {BY_STAKE}, [{game.round_names[0]}] needs its own number of buckets")
-    fewest = fewest_buckets(game, rounds)
+    fewest, last = fewest_buckets(game, rounds), rounds[game.last_round]
     flat = {round_: fewest[round_] for round_ in game.rounds if round_ not in most}
     spending = Spending(
         game=game,
@@ -118,6 +108,8 @@ def spending_of(
         flat=flat,
         most=most,
         seed=seed,
+        iterations=_SURVEY_BLUEPRINTS
+        * (last if isinstance(last, RangeSettings) else RangeSettings).blueprint_iterations,
     )
     if (least := spending.least_cost(spending.least_game)) > budget.amount:
         raise too_small(budget, least, spending.fewest_buckets())
@@ -144,7 +136,7 @@ def survey_digest(spending: Spending, features: Features) -> str:
 
 
 def survey_stage(spending: Spending, features: Features, path: Path) -> Stage:
-    game, digest = spending.game, survey_digest(spending, features)
+    game, digest = spending.surveyed_game, survey_digest(spending, features)
     request = _survey_request(spending.least_game, spending.seed, features.bins)
 
     def run(runner: Runner) -> None:
@@ -152,7 +144,7 @@ def survey_stage(spending: Spending, features: Features, path: Path) -> Stage:
             tables = coarse_tables(Job(request, source_of(features, game.last_round, runner), runner))
             write_choices(path, spending.choices(tables, runner), digest)
 
-    actions, of_blueprint = sum(each.actions for each in counted_rounds(game)), needs_of(request)
+    actions, of_blueprint = tree_actions(game), needs_of(request)
     found = ["bet sizes"] * spending.chooses_sizes + ["each history's buckets"] * bool(spending.most)
     return Stage(
         path,
@@ -163,5 +155,5 @@ def survey_stage(spending: Spending, features: Features, path: Path) -> Stage:
         disk=10 * actions,
         seconds=of_blueprint.seconds / 4 + 5e-5 * actions,
         run=run,
-        solves=(survey_solve(game),) * len(found),
+        solves=(survey_solve(game, spending.iterations),) * len(found),
     )

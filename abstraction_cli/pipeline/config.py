@@ -110,9 +110,8 @@ def _read_config(path: Path, notice: Callable[[str], None] | None, stored: Game 
         budgeted = tuple(round_ for round_, settings in config.rounds.items() if is_open(settings))
         config = replace(config, budget=budget, budgeted=budgeted)
         if is_by_stake or chooses_sizes:
-            surveyed = by_stake.menu_game(table, game) if chooses_sizes else game
             spending = by_stake.spending_of(
-                surveyed, config.rounds, budget, by_stake=is_by_stake, chooses_sizes=chooses_sizes, seed=seed
+                game, config.rounds, budget, by_stake=is_by_stake, chooses_sizes=chooses_sizes, seed=seed
             )
             config = replace(config, spending=spending).settled(None)
         else:

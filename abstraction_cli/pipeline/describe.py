@@ -11,6 +11,7 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.pipeline.choosing_game import game_of_folder
 from abstraction_cli.pipeline.solver_size import BuildSize
 from abstraction_cli.runtime.records import Record
+from abstraction_cli.solving.table_sizes import history_sizes
 from abstraction_cli.strategies.builds import levels_of
 from abstraction_cli.strategies.stored import list_strategies
 
@@ -18,7 +19,8 @@ from abstraction_cli.strategies.stored import list_strategies
 def _level_keys(bucket_map: BucketMap) -> Record:
     if not (levels := levels_of(bucket_map)):
         return {}
-    histories = np.bincount(levels.of_history, minlength=len(levels.counts)).tolist()
+    decisions, _ = history_sizes(bucket_map.game, bucket_map.round)
+    histories = np.bincount(levels.of_history[decisions > 0], minlength=len(levels.counts)).tolist()
     return {
         "levels": [{"n_buckets": count, "histories": own} for count, own in zip(levels.counts, histories, strict=True)]
     }

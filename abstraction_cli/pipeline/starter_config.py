@@ -105,7 +105,7 @@ def _config_text(config: Config, game_name: str) -> str:
             "With a budget and two players: finer buckets where more is at stake, and coarser ones in rare lines."
         ),
         "by_stake = true" if spending and spending.most else "# by_stake = true",
-        *_comment("Likewise, choose each decision's bet sizes from a wide menu, in place of the game's own."),
+        *_comment("Likewise, choose each decision's bet sizes from the game's own and a few more."),
         "choose_sizes = true" if spending and spending.chooses_sizes else "# choose_sizes = true",
     ]
     if spending and spending.most:

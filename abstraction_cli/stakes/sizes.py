@@ -1,57 +1,60 @@
 """Choose a tree from a wide menu of bet sizes.
 
-The middle size of each of the menu's lists is kept at every decision, and so is all-in. That is the *least tree*. Any
-other size brings a subtree with it, which takes memory, and gains in proportion to the stake that goes into it in a
-solve of the whole menu. So sizes are added one decision at a time, those with the most stake for their memory first,
-until the tree is as large as is wanted.
+The *menu* is the game's own sizes, with a smaller and a larger one added. Every other one of the game's own is kept at
+every decision, and so is all-in. That is the *least tree*. Any other size brings a subtree with it, which takes memory,
+and gains in proportion to the stake that goes into it in a solve of the whole menu. So sizes are added one decision at
+a time, those with the most stake for their memory first, until the tree is as large as is wanted.
 
 A size that the solve hardly ever bets still lets the player read an opponent's bet of about that size. So every size
 counts as being bet some of the time.
 """
 
 import heapq
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from abstraction_cli.betting.rules import betting_of
-from abstraction_cli.betting.sizes import amount_of, sizes_at
+from abstraction_cli.betting.sizes import amount_of, offered_raises, sizes_at
 from abstraction_cli.betting.state import CALLED
 from abstraction_cli.games.bet_sizes import parts_of
-from abstraction_cli.games.rules import Game, Size, Sizes, SizesAfter
+from abstraction_cli.games.rules import Betting, Game, Size, Sizes, SizesAfter
 from abstraction_cli.solving.sampled.reach import Reached, RoundReach
 from abstraction_cli.solving.table_sizes import Prices
 from abstraction_cli.stakes.survey import stake_of
 
-Menu = tuple[tuple[Sizes, ...], ...]  # as Betting.sizes
-
-# Before the flop, these are an open to 2 or 3 big blinds, and then raises to about 3 or 5 times that.
-_FIRST_ROUND = (0.5, 1.0), (1.0, 2.0), (0.65,), ()
-_RAISES = (0.4, 1.0), (0.5,), ()
-_SECOND_ROUND, _MIDDLE_ROUND, _LAST_ROUND = (0.25, 0.5, 1.0), (0.25, 0.6, 1.25), (0.2, 0.45, 0.9, 2.0, 4.0)
+SMALLEST_BET, LARGEST_BET = 0.15, 3  # of those that are added, in pots
+_MOST_TO_WIDEN = 3  # sizes in a list
 LEAST_SHARE = 0.1  # of a decision's reach, that each size counts as having besides its own
 
 
-def usual_menu(game: Game) -> Menu:
-    first_bets = *(_SECOND_ROUND, _MIDDLE_ROUND)[: game.last_round - 1], _LAST_ROUND
-    return (_FIRST_ROUND, *((sizes, *_RAISES) for sizes in first_bets))
-
-
-def with_sizes(game: Game, menu: Menu) -> Game:
-    """The game with the menu in place of all its own sizes."""
-    rules = replace(betting_of(game), sizes=menu, pot_fractions=(), donks=(), sizes_after=SizesAfter())
-    return replace(game, betting=rules)
-
-
-def _middle(sizes: Sizes) -> Sizes:
-    return sizes[len(sizes) // 2 :][:1]
-
-
-def least_tree(wide: Game) -> Game:
-    """Of a game that has a whole menu."""
-    menu = [list(map(_middle, lists)) for lists in betting_of(wide).sizes]
-    for lists in menu:
-        while len(lists) > 1 and lists[-1] == lists[-2]:  # as a game file is read
+def _changed(game: Game, change: Callable[[int, int, Sizes], Iterable[Size]]) -> Game:
+    """The game with `change(round, raises so far, sizes)` for each of its lists, in the form of a game file."""
+    rules, rounds = betting_of(game), []
+    for round_, own in enumerate(rules.sizes or [(each,) for each in rules.pot_fractions]):
+        padded = enumerate((*own, own[-1], own[-1]))  # the last list repeats
+        lists = [tuple(sorted(set(change(round_, raises, sizes)), key=parts_of)) for raises, sizes in padded]
+        while len(lists) > 1 and lists[-1] == lists[-2]:
             lists.pop()
-    return with_sizes(wide, tuple(map(tuple, menu)))
+        rounds.append(tuple(lists))
+    return replace(game, betting=replace(rules, sizes=tuple(rounds), pot_fractions=()))
+
+
+def with_menu(game: Game, *, widens: bool = True) -> Game:
+    """After the first round, a bet may also be half the smallest or twice the largest, and a first raise twice too."""
+
+    def widened(round_: int, raises: int, sizes: Sizes) -> Iterable[Size]:
+        shares = [size for size in sizes if not isinstance(size, str)]
+        if not (widens and round_ and raises < 2 and shares and len(sizes) <= _MOST_TO_WIDEN):
+            return sizes
+        added = [2 * max(shares), *[min(shares) / 2] * (not raises)]
+        return *sizes, *(size for size in added if SMALLEST_BET <= size <= LARGEST_BET)
+
+    return _changed(game, widened)
+
+
+def least_tree(game: Game) -> Game:
+    """Every other size of each list, from the largest."""
+    return _changed(game, lambda round_, raises, sizes: sizes[::-2])
 
 
 @dataclass
@@ -64,7 +67,7 @@ class _Decision:
     cost: int = 0  # of its part of the least tree
 
 
-def _decisions(survey: list[RoundReach], prices: Prices) -> dict[str, _Decision]:
+def _decisions(survey: list[RoundReach], least: Betting, prices: Prices) -> dict[str, _Decision]:
     """By the betting before each."""
     found: dict[str, _Decision] = {}
     for reached in (each for of_round in reversed(survey) for each in reversed(of_round.decisions)):
@@ -75,20 +78,18 @@ def _decisions(survey: list[RoundReach], prices: Prices) -> dict[str, _Decision]
                 decision.following[action] = after
         if (actions := state.legal_actions())[-1][0] == "r":
             turn = state.turn()
-            sizes = sizes_at(state.rules, turn)
-            amounts = {amount_of(size, state.rules, turn): size for size in sizes}
-            kept = {turn.largest, *(amount_of(size, state.rules, turn) for size in _middle(sizes))}
-            to_match = max(state.spent)
-            decision.sizes = {actions.index(f"r{to_match + by}"): amounts[by] for by in amounts.keys() - kept}
+            amounts = {amount_of(size, state.rules, turn): size for size in sizes_at(state.rules, turn)}
+            for amount in sorted(amounts.keys() - set(offered_raises(least, turn))):
+                decision.sizes[actions.index(f"r{max(state.spent) + amount}")] = amounts[amount]
         later = (found[after].cost for action, after in decision.following.items() if action not in decision.sizes)
         decision.cost = prices.information_set + prices.action * (len(children) - len(decision.sizes)) + sum(later)
         found[history.betting_string + reached.node.betting_string] = decision
     return found
 
 
-def chosen_tree(wide: Game, survey: list[RoundReach], prices: Prices, most: int) -> Game:
-    """The game with sizes of its menu, such that one bucket in every round costs at most `most`, if it can."""
-    decisions, added = _decisions(survey, prices), dict[str, list[Size]]()
+def chosen_tree(least: Game, survey: list[RoundReach], prices: Prices, most: int) -> Game:
+    """The least tree with more sizes of the surveyed menu, until one bucket in every round would cost over `most`."""
+    decisions, added = _decisions(survey, betting_of(least), prices), dict[str, list[Size]]()
     offers: list[tuple[float, str, int, int]] = []  # a heap of sizes: minus stake over cost, betting, action, cost
 
     def open_least_tree(first: str | None) -> None:
@@ -116,7 +117,6 @@ def chosen_tree(wide: Game, survey: list[RoundReach], prices: Prices, most: int)
     for betting in sorted(added):
         state = decisions[betting].reached.node.state
         sizes_after[betting] = tuple(
-            sorted({*added[betting], *_middle(sizes_at(state.rules, state.turn()))}, key=parts_of)
+            sorted({*added[betting], *sizes_at(betting_of(least), state.turn())}, key=parts_of)
         )
-    least = least_tree(wide)
     return replace(least, betting=replace(betting_of(least), sizes_after=sizes_after))

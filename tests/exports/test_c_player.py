@@ -82,7 +82,7 @@ def random_turns(game, draw, count):
 @pytest.mark.parametrize(
     ("name", "stakes"),
     [
-        *((name, {}) for name in ("no-limit", "three", "recall", "omaha")),
+        *((name, {}) for name in ("no-limit", "three", "recall", "omaha", "by-stake")),
         ("no-limit", {"ante": 3, "blinds": (20, 10), "stack": (5000, 700)}),
         ("three", {"ante": 5, "blinds": (0, 0, 0), "stack": (3, 900, 400)}),
         ("recall", {"ante": 10, "bet_sizes": (15, 50)}),

@@ -1,6 +1,7 @@
 """Players with made-up strategies, and random hands at real tables."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,11 +29,11 @@ def random_player(solved, real=None, *, seed=0, dtype=np.float32):
 
 
 def in_bytes(strategy):
-    """Rounded as the export rounds it."""
+    """Rounded as the export rounds it, and in plain tables."""
     game, seats = strategy.game, []
     for seat, own in enumerate(strategy.seats):
-        tables = [probability_bytes(own.weights(r), action_counts(game, seat, r)) for r in game.rounds]
-        seats.append(SeatStrategy(own.abstraction, tables.__getitem__))
+        tables = [probability_bytes(strategy.plain_weights(seat, r), action_counts(game, seat, r)) for r in game.rounds]
+        seats.append(SeatStrategy(tuple(replace(each, levels=None) for each in own.abstraction), tables.__getitem__))
     return Strategy(game, seats)
 
 
@@ -105,21 +106,25 @@ THREE_SEATS = """ranks = "TJQKA"\nsuits = 2\nhole_cards = 1\nboard_cards = [0, 1
 stack = [30, 20, 12]\nfirst_player = [3, 1]\nmax_bets = [2, 2]\npot_limit = true\npot_fractions = [0.5]\nno_limps = true\n"""
 POT_LIMIT = "[betting]\nblinds = [2, 1]\nstack = 30\npot_limit = true\npot_fractions = [1]\nfirst_player = [2, 1, 1]\n"
 STORED = ROOT / "tests/data/version-2"  # it has a small game whose suits are merged
+BY_STAKE = "information_sets = 12_000\nby_stake = true\nchoose_sizes = true\n"
+QUICK_RIVER = {"method": "range-ochs", "blueprint_iterations": 30_000, "ranges": 8, "restarts": 1, "passes": 4}
 SAMPLED = ["--sampled", "--iterations", 40_000, "--deals", 100]
 
 
 def solved_builds(place):
-    """By name: exact and sampled solves, in limit, no-limit and pot-limit, and with recall and merged suits."""
+    """By name: exact and sampled solves, in limit, no-limit and pot-limit, and with recall, merged suits and levels."""
     (place / "no-limit.game.toml").write_text(NO_LIMIT)
     (place / "three.game.toml").write_text(THREE_SEATS)
     coarse = {"method": "ehs", "buckets": 30}
     build(place / "no-limit", "no-limit.game.toml", flop=coarse, river=coarse)
+    build(place / "by-stake", "no-limit.game.toml", BY_STAKE, river=QUICK_RIVER)
     build(place / "three", "three.game.toml")
     build(place / "recall", "leduc", river={"method": "potential-l2", "buckets": 5})
     (place / "omaha.game.toml").write_text((STORED / "game.toml").read_text() + POT_LIMIT)
     (place / "omaha.toml").write_text((STORED / "omaha.toml").read_text().replace("game.toml", "omaha.game.toml"))
     build_config(place / "omaha.toml", place / "omaha")
     flags = {"no-limit": SAMPLED, "three": SAMPLED, "recall": [], "omaha": ["--iterations", 4096, "--deals", 100]}
+    flags["by-stake"] = SAMPLED
     for name, each in flags.items():
         records("solve", place / name, *each)
     return {name: place / name for name in flags}

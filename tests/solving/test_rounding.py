@@ -10,7 +10,7 @@ from abstraction_cli.games.game_file import load_game
 from abstraction_cli.solving.card_abstraction import RoundBuckets, unabstracted
 from abstraction_cli.solving.rounding import probability_bytes
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
-from abstraction_cli.solving.sampled.flat import Deals, FlatTable
+from abstraction_cli.solving.sampled.flat import FlatTable
 
 LEDUC = load_game("leduc")
 
@@ -65,5 +65,5 @@ def test_a_match_reads_cells_past_the_first_2_to_the_32(runner):
     large = FlatTable(LEDUC, (first, at_the_end), np.uint8)
     for own, given in zip(chain(*large.weights), chain(*small.weights), strict=True):
         own[-len(given) :] = given
-    assert large.rows(Deals.draw(LEDUC, 0, slice(0, 1)))[0, :, 1].min() > 2**32
+    assert large.starts[1, 1] + (buckets - last.count) * large.layouts[1][1].columns > 2**32
     assert play_duplicate(large, small, deals=1000, seed=0, runner=runner) == (0, 0)

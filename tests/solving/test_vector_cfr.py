@@ -18,15 +18,16 @@ from abstraction_cli.kernels import cpu
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import RoundBuckets, one_bucket, unabstracted
 from abstraction_cli.solving.exact.traversal import value_against
+from abstraction_cli.solving.layout import Layout
 from abstraction_cli.solving.sampled import sections, vector_cfr
 from abstraction_cli.solving.sampled.dealer import Dealer
 from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.solver import BATCH
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
-from abstraction_cli.solving.sampled.vector_deals import LANES, buckets_by_strength, draw_deals
+from abstraction_cli.solving.sampled.vector_deals import LANES, draw_deals
 from abstraction_cli.solving.strategy import Strategy
-from tests.plain_play import as_tables, random_abstraction
+from tests.plain_play import as_tables, random_abstraction, with_random_levels
 from tests.solving.test_traversal import GAMES as SMALL_GAMES
 from tests.support import ROOT, make_game, records, run
 
@@ -71,6 +72,11 @@ def test_deals_have_the_buckets_and_showdowns_of_their_cards(game):
     assert np.array_equal(deals["places"][:, :, 1], (opposing <= own).sum(axis=3) - 1)
 
 
+def buckets_by_strength(game, abstraction):
+    tables = VectorCfr(game, abstraction, 0)._tables
+    return np.split(tables.bucket_of_rank, tables.levels["first_bucket"][1:])
+
+
 def test_buckets_are_put_in_order_of_strength_whatever_their_numbers():
     first, second = unabstracted(LEDUC)
     jack_queen_king = np.array([2, 0, 1], np.uint8)
@@ -109,6 +115,9 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
     changes, average = FlatTable(game, abstraction), FlatTable(game, abstraction)
     [buckets], [strengths] = deal["buckets"], strengths_of(game, deal)
     by_betting = {history.betting_string: history for of_round in histories(game) for history in of_round}
+    numbered = FlatTable(game, abstraction, np.int64)
+    numbered.cells[:] = np.arange(len(numbered.cells))
+    cell_of = [list(map(Layout.plain, *of_seat)) for of_seat in zip(numbered.layouts, numbered.weights, strict=True)]
 
     def winnings(round_, history, node, reach):
         """[seat, first seat's lane, second seat's lane]: what each seat wins from the node on."""
@@ -120,7 +129,8 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
             return winnings(round_ + 1, following, following.tree.nodes[0], reach)
         seat, rows = node.actor, buckets[round_, node.actor]
         columns = history.first_sequences[seat] + node.first_sequence + np.arange(node.n_actions)
-        positive = np.maximum(regrets.weights[seat][round_][rows][:, columns], 1e-100)
+        cells = cell_of[seat][round_][rows, columns[:, None]]
+        positive = np.maximum(regrets.cells[cells.T], 1e-100)
         strategy = (positive / positive.sum(axis=1, keepdims=True)).T
         values = []  # for each action, [seat, actor's lane, opposing lane]
         for child, probability in zip(history.tree.children(node), strategy, strict=True):
@@ -130,9 +140,9 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
             values.append(found.swapaxes(1, 2) if seat else found)
         value = np.einsum("ai,asij->sij", strategy, values)
         gains = (values - value)[:, seat]
-        np.add.at(changes.weights[seat][round_], (rows, columns[:, None]), gains @ reach[1 - seat] / LANES)
+        np.add.at(changes.cells, cells, gains @ reach[1 - seat] / LANES)
         kept = np.maximum(strategy - threshold / node.n_actions, 0)
-        np.add.at(average.weights[seat][round_], (rows, columns[:, None]), kept / kept.sum(axis=0) * reach[seat])
+        np.add.at(average.cells, cells, kept / kept.sum(axis=0) * reach[seat])
         return value.swapaxes(1, 2) if seat else value
 
     winnings(0, by_betting[""], by_betting[""].tree.nodes[0], np.ones((2, LANES)))
@@ -142,11 +152,13 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
 class OneDeal:
     """Steps of a single deal with a weight of 1, each from the same regrets, which are whole numbers at a tiny scale."""
 
-    def __init__(self, game, monkeypatch, *, keeps_losses=True, averaged_share=1, **settings):
+    def __init__(self, game, monkeypatch, *, keeps_losses=True, averaged_share=1, has_levels=False, **settings):
         monkeypatch.setattr(vector_cfr, "SAMPLING", vector_cfr.SAMPLING | settings)
         self.averaged_share = averaged_share
         monkeypatch.setattr(vector_cfr, "SMALL_TABLE_CELLS", 0)
         self.game, self.abstraction = game, random_abstraction(game, history=True, seed=0)
+        if has_levels:
+            self.abstraction = with_random_levels(game, self.abstraction)
         self.regrets = FlatTable(game, self.abstraction, np.int16)
         self.regrets.cells[:] = np.random.default_rng(0).integers(-3, 6, len(self.regrets.cells))
         self.solver = VectorCfr(game, self.abstraction, 0, keeps_losses=keeps_losses)
@@ -164,15 +176,18 @@ class OneDeal:
         solver = self.solver
         solver.average.cells[:] = solver.extra_state()["shared_rows"][:] = 0
         for seat, round_ in self.tables:
-            solver.set_regret_scales(seat, round_, np.zeros(self.regrets.weights[seat][round_].shape[1], np.float32))
-            solver.set_regret_rows(seat, round_, slice(None), self.regrets.weights[seat][round_])
+            layout = self.regrets.layouts[seat][round_]
+            solver.set_regret_scales(seat, round_, np.zeros(layout.columns, np.float32))
+            for level, table in enumerate(layout.tables(self.regrets.weights[seat][round_])):
+                solver.set_regret_rows(seat, round_, slice(None), table, level)
         solver._steps = lambda *_: np.array([(number, 1, 1, (1, 1), self.averaged_share)], vector_cfr._STEP)
         solver._run_batches(1, Runner())
-        numbers = [solver.regret_rows(*table, slice(None)) for table in self.tables]
-        scales = [
-            np.broadcast_to(solver.regret_scales(*table), each.shape)
-            for table, each in zip(self.tables, numbers, strict=True)
-        ]
+        numbers, scales = [], []
+        for seat, round_ in self.tables:
+            layout = self.regrets.layouts[seat][round_]
+            for level, shape in enumerate(layout.shapes):
+                numbers.append(solver.regret_rows(seat, round_, slice(None), level))
+                scales.append(np.broadcast_to(solver.regret_scales(seat, round_)[layout.columns_of(level)], shape))
         numbers, scales = (np.concatenate([each.ravel() for each in part]) for part in (numbers, scales))
         return numbers * scales, scales, solver.average.cells.copy()
 
@@ -192,6 +207,15 @@ def test_a_deal_that_goes_everywhere_makes_the_changes_of_plain_cfr(name, sectio
     assert np.abs(expected_changes / scales).max() > 500
     # Each of the lanes that share a bucket is rounded by less than one unit, either way.
     assert (np.abs(changes - expected_changes) <= 12 * scales + 1e-4).all()
+    assert average == pytest.approx(expected_average, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["no-limit, three rounds", "many sizes", "four rounds, blinds"])
+def test_buckets_that_a_level_groups_share_their_changes(name, section_size, vector_path, monkeypatch):
+    one = OneDeal(GAMES[name], monkeypatch, has_levels=True, either_reach=1e30)
+    (changes, scales, average), (expected_changes, expected_average) = one.found(0), one.expected(0)
+    assert np.abs(expected_changes / scales).max() > 500
+    assert (np.abs(changes - expected_changes) <= 16 * scales + 1e-4).all()
     assert average == pytest.approx(expected_average, abs=1e-4)
 
 
