@@ -4,7 +4,7 @@
 # make test | test-readme | test-full | lint | fuzz | bench | wheel
 # make docs                             write docs/commands.md from the commands' help
 # make experiment-NAME                  holdem, tuned, merging, no-limit, numeral211, krwemd, gilpin, centres,
-#                                       ranges, few-buckets, omaha, multiway, boards or learn
+#                                       by-stake, ranges, few-buckets, omaha, multiway, boards or learn
 
 CONFIG ?= holdem
 # make's own functions split a path at its spaces, so the shell takes the folder's name from the config's.
@@ -20,7 +20,7 @@ BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OU
 
 .PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench wheel docs clean
 .PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
-.PHONY: experiment-omaha experiment-multiway experiment-boards
+.PHONY: experiment-omaha experiment-multiway experiment-boards experiment-by-stake
 .PHONY: experiment-holdem experiment-tuned experiment-merging experiment-ranges experiment-few-buckets experiment-learn
 # Each stage already uses every core.
 .NOTPARALLEL:
@@ -98,6 +98,9 @@ experiment-holdem: install experiment-no-limit
 
 experiment-tuned: install
 	$(BIN)/python -m experiments.tuned out/experiments/holdem
+
+experiment-by-stake: install
+	$(BIN)/python -m experiments.by_stake out/experiments/by-stake
 
 experiment-merging: install
 	$(BIN)/python -m experiments.merging out/experiments/merging

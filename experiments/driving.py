@@ -28,7 +28,7 @@ def core_seconds_so_far() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def write_config(folder: Path, game: str, seed: int, rounds: dict[str, Record], **more: int) -> Path:
+def write_config(folder: Path, game: str, seed: int, rounds: dict[str, Record], **more: object) -> Path:
     """Write a config beside the folder, with each round's settings, and any `more` keys at its top."""
     lines = [f"{key} = {json.dumps(value)}" for key, value in {"game": game, "seed": seed, **more}.items()]
     for name, settings in rounds.items():

@@ -16,7 +16,7 @@ from abstraction_cli.methods.common.method import Request
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, Settings
 from abstraction_cli.methods.registry import METHODS
 from abstraction_cli.runtime.units import describe_bytes, parse_bytes
-from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, Prices, bucket_sizes, buckets_at_level, level_of
+from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, Prices, bucket_sizes, buckets_at_scale, scale_of
 
 KEY, BYTES_KEY = "information_sets", "bytes_an_action"
 _MOST = 10**18
@@ -105,7 +105,7 @@ class _Shares:
             if self._remembers[round_]:
                 self._most[round_ - 1] = min(self._most[round_ - 1], self._most[round_])
 
-    def _counts(self, level: int, children: int) -> list[int]:
+    def _counts(self, scale: int, children: int) -> list[int]:
         """Each open round with perfect recall gets `children` / _ONE buckets for each bucket of the round before."""
         counts: list[int] = []
         for round_, (cost, most) in enumerate(zip(self._costs, self._most, strict=True)):
@@ -115,32 +115,32 @@ class _Shares:
                 parents = counts[-1] if counts else 1
                 counts.append(max(parents, min(most, parents * children // _ONE)))
             else:
-                counts.append(buckets_at_level(level, cost, most=most))
+                counts.append(buckets_at_scale(scale, cost, most=most))
         return counts
 
-    def at(self, level: int) -> list[int]:
-        """Every round's buckets at one level.
+    def at(self, scale: int) -> list[int]:
+        """Every round's buckets at one scale.
 
-        A round that forgets has the level K^3 * cost^2, which is K * (what it spends)^2. Under perfect recall, a
+        A round that forgets has the scale K^3 * cost^2, which is K * (what it spends)^2. Under perfect recall, a
         round's loss depends on its children for each parent, and more of those enlarge the later rounds too. So those
-        rounds all have one number of children, and their level is that number * (what they spend together)^2.
+        rounds all have one number of children, and their scale is that number * (what they spend together)^2.
         """
         rounds = [round_ for round_, remembers in enumerate(self._remembers) if remembers and round_ not in self._given]
 
-        def level_with(children: int) -> int:
-            counts = self._counts(level, children)
+        def scale_with(children: int) -> int:
+            counts = self._counts(scale, children)
             return children * sum(counts[round_] * max(self._costs[round_], 1) for round_ in rounds) ** 2 // _ONE
 
         choices = range(_ONE, _ONE * max(self._most) + 1)
-        affordable = bisect.bisect_right(choices, level, key=level_with) if rounds else 0
-        return self._counts(level, choices[max(affordable - 1, 0)])
+        affordable = bisect.bisect_right(choices, scale, key=scale_with) if rounds else 0
+        return self._counts(scale, choices[max(affordable - 1, 0)])
 
     def cost(self, counts: list[int]) -> int:
         return sum(count * cost for count, cost in zip(counts, self._costs, strict=True))
 
     def within(self, amount: int) -> list[int]:
-        """The counts at the highest level that the amount pays for. What is left over goes to the cheaper rounds."""
-        low, high = 0, level_of(max(self._most), sum(self._costs) + len(self._costs))
+        """The counts at the highest scale that the amount pays for. What is left over goes to the cheaper rounds."""
+        low, high = 0, scale_of(max(self._most), sum(self._costs) + len(self._costs))
         while low < high:
             middle = (low + high + 1) // 2
             low, high = (middle, high) if self.cost(self.at(middle)) <= amount else (low, middle - 1)

@@ -95,7 +95,11 @@ def spending_of(
                 f"{BY_STAKE} groups buckets by their equities against ranges, which {rounds[round_].method} does not "
                 f"find. Leave out [{game.round_names[round_]}], or give it {stake_settings(game, round_, 0).method}"
             )
-        most[round_] = min(rounds[round_].buckets or MOST_BUCKETS, MOST_BUCKETS, most_buckets(game, rounds, round_))
+        if rounds[round_].buckets > MOST_BUCKETS:
+            raise InputError(
+                f"with {BY_STAKE}, the {game.round_names[round_]} may have {MOST_BUCKETS:,} buckets at most"
+            )
+        most[round_] = min(rounds[round_].buckets or MOST_BUCKETS, most_buckets(game, rounds, round_))
     if by_stake and is_open(rounds[0]):
         raise InputError(f"with {BY_STAKE}, [{game.round_names[0]}] needs its own number of buckets")
     fewest, last = fewest_buckets(game, rounds), rounds[game.last_round]

@@ -6,7 +6,7 @@ in limit hold'em 70 on the flop, 630 on the turn and 5,670 on the river.
 What a round loses in play by having only K buckets is taken to fall as 1/sqrt(K), and to be the same in every round
 with as many. docs/results.md says how rough that is. The sum of those losses is least, for a given size, when one
 more information set gains as much in any round, which is when K^3 * cost^2 is the same in all of them. That common
-value is called the *level* here. It is worked out in whole numbers, so that every machine chooses the same buckets.
+value is called the *scale* here. It is worked out in whole numbers, so that every machine chooses the same buckets.
 """
 
 import bisect
@@ -62,11 +62,11 @@ def size_by_history(game: Game, round_: int, buckets: Ints) -> SolverSize:
     return SolverSize(int(decisions @ buckets), int(actions @ buckets) * BYTES_AN_ACTION)
 
 
-def level_of(buckets: int, cost: int) -> int:
-    """The level at which a round has that many buckets, if each has that cost."""
+def scale_of(buckets: int, cost: int) -> int:
+    """The scale at which a round has that many buckets, if each has that cost."""
     return buckets**3 * max(cost, 1) ** 2
 
 
-def buckets_at_level(level: int, cost: int, *, most: int) -> int:
-    """The inverse of `level_of`, rounded down, and kept from 1 to `most`."""
-    return max(1, bisect.bisect_right(range(1, most + 1), level, key=lambda buckets: level_of(buckets, cost)))
+def buckets_at_scale(scale: int, cost: int, *, most: int) -> int:
+    """The inverse of `scale_of`, rounded down, and kept from 1 to `most`."""
+    return max(1, bisect.bisect_right(range(1, most + 1), scale, key=lambda buckets: scale_of(buckets, cost)))

@@ -173,6 +173,7 @@ def test_a_budget_that_is_too_small_is_refused_with_the_least_that_works(game, t
         ("by_stake = true", {}, "by_stake spends a budget"),
         ('by_stake = "yes"', {}, "must be true or false"),
         (BY_STAKE, {"river": {"method": "ochs"}}, "give it range-ochs"),
+        (BY_STAKE, {"river": {"method": "range-ochs", "buckets": 65_537}}, "65,536 buckets at most"),
         (BY_STAKE, {"preflop": {"method": "emd"}}, "needs its own number of buckets"),
         (BY_STAKE, {"river": {"method": "range-ochs", "by_stake": True}}, "is for the whole config"),
     ],

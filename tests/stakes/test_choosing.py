@@ -49,9 +49,7 @@ def survey_in_which(liked):
     """Both seats take every action equally often, but for the sequence `liked`."""
     table = FlatTable(WIDE, one_bucket(WIDE))
     for seat, round_ in np.ndindex(2, 3):
-        table.weights[seat][round_][0] = [
-            1000 if name == liked else 1 for name in sequence_names(WIDE, seat, round_)
-        ]
+        table.weights[seat][round_][0] = [1000 if name == liked else 1 for name in sequence_names(WIDE, seat, round_)]
     return list(reach_by_round(table))
 
 

@@ -16,7 +16,7 @@ from abstraction_cli.kernels.arrays import F64, Array, Ints
 from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.methods.common.settings import MAX_BUCKETS, KMeansSettings, whole
 from abstraction_cli.solving.sampled.play import RoundPlay
-from abstraction_cli.solving.table_sizes import bucket_sizes, buckets_at_level, level_of
+from abstraction_cli.solving.table_sizes import bucket_sizes, buckets_at_scale, scale_of
 
 # By default the last round's fine buckets have this many information sets, which the default solve is long enough for.
 _LAST_ROUND_SETS = 8_000_000
@@ -52,9 +52,9 @@ def fine_counts(game: Game, river: FineSettings) -> dict[int, int]:
     last = river.fine_buckets or max(usual, _LEAST_TIMES_FINER * river.buckets)
     if not river.fine_buckets and last * costs[-1] > _MOST_LAST_ROUND_SETS:
         return {}
-    level = level_of(last, costs[-1])
+    scale = scale_of(last, costs[-1])
     earlier = {
-        round_: buckets_at_level(level, costs[round_], most=_MOST_EARLIER_BUCKETS) for round_ in game.rounds[1:-1]
+        round_: buckets_at_scale(scale, costs[round_], most=_MOST_EARLIER_BUCKETS) for round_ in game.rounds[1:-1]
     }
     return earlier | {game.last_round: last}
 
