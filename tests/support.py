@@ -22,6 +22,7 @@ from abstraction_cli.pipeline.config import load_config
 from abstraction_cli.pipeline.execute import execute
 from abstraction_cli.pipeline.plan import Place
 from abstraction_cli.pipeline.planning import plan_build
+from abstraction_cli.pipeline.running import run_both_parts
 from abstraction_cli.runtime.blocks import Runner
 from tests.forked import run_forked
 
@@ -51,12 +52,7 @@ def config_text(game, top="", **rounds):
 def build_config(config, folder, threads=2, only=(), force=False):
     plan = plan_build(load_config(str(config)), Place(folder, force=force), only)
     with Runner(threads) as runner:
-        execute(plan, runner)
-        if plan.then:
-            first, plan = plan, plan.then()
-            execute(plan, runner)
-            plan.stages[:0] = first.stages
-    return plan
+        return run_both_parts(plan, lambda part: execute(part, runner))
 
 
 def build(folder, game, top="", threads=2, **rounds):

@@ -142,7 +142,11 @@ class TomlTable:
         for written, value in values.items():
             key = choice("key", written, keys)
             if key in self.values:
-                raise InputError(f"the key '{key}' is given twice")
+                # To TOML, [Betting] and [betting.sizes] are two tables.
+                earlier = self.values[key]
+                if not (isinstance(earlier, dict) and isinstance(value, dict) and earlier.keys().isdisjoint(value)):
+                    raise InputError(f"the key '{key}' is given twice")
+                value = earlier | value
             self.values[key] = value
 
     def __contains__(self, key: str) -> bool:

@@ -10,7 +10,7 @@ from abstraction_cli.pipeline.plan import Plan
 from abstraction_cli.pipeline.work import Work
 
 
-def _run(plan: Plan, folder: Path, work: Work) -> Plan:
+def _run(plan: Plan, folder: Path, work: Work) -> None:
     check_resources(plan, work.memory)
     threads = threads_within(plan, work.threads, work.memory)
     if threads < work.threads:
@@ -18,7 +18,16 @@ def _run(plan: Plan, folder: Path, work: Work) -> Plan:
     engine = work.engine(folder) if plan.stages else contextlib.nullcontext()
     with engine as entered, work.runner(threads, entered) as runner:
         execute(plan, runner)
-    return plan
+
+
+def run_both_parts(plan: Plan, run: Callable[[Plan], None]) -> Plan:
+    """Run a plan, and then any that had to wait for it. Return the last, with the stages of both."""
+    run(plan)
+    if not plan.then:
+        return plan
+    run(rest := plan.then())
+    rest.stages[:0] = plan.stages
+    return rest
 
 
 def run_plan(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:
@@ -29,11 +38,7 @@ def run_plan(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:
         check_resources(make_plan(), work.memory)
         make_folder(folder)
     with holding([folder], wait=work.wait, progress=work.progress):
-        plan = _run(make_plan(), folder, work)
-        if plan.then:
-            first, plan = plan, _run(plan.then(), folder, work)
-            plan.stages[:0] = first.stages
-    return plan
+        return run_both_parts(make_plan(), lambda plan: _run(plan, folder, work))
 
 
 def run_if_stale(folder: Path, make_plan: Callable[[], Plan], work: Work) -> Plan:

@@ -100,16 +100,17 @@ def _config_text(config: Config, game_name: str) -> str:
         )
         lines.append(f"{'# ' * (bytes_an_action == BYTES_AN_ACTION)}bytes_an_action = {bytes_an_action}")
     spending = config.spending
-    lines += [
-        *_comment(
-            "With a budget and two players: finer buckets where more is at stake, and coarser ones in rare lines."
-        ),
-        "by_stake = true" if spending and spending.most else "# by_stake = true",
-        *_comment("Likewise, choose each decision's bet sizes from the game's own and a few more."),
-        "choose_sizes = true" if spending and spending.chooses_sizes else "# choose_sizes = true",
-    ]
-    if spending and spending.most:
-        return "\n".join(lines) + "\n"  # with no rounds, it suits any game
+    if not spending:
+        lines += _comment("To spend a budget where the money goes, start from `abstraction init holdem-100bb-tuned`.")
+    else:
+        lines += [
+            *_comment("Finer buckets where more is at stake, and coarser ones in rare lines."),
+            f"by_stake = {_toml(bool(spending.most))}",
+            *_comment("Choose each decision's bet sizes from the game's own and a few more."),
+            f"choose_sizes = {_toml(spending.chooses_sizes)}",
+        ]
+        if spending.most:
+            return "\n".join(lines) + "\n"  # with no rounds, it suits any game
     for round_, settings in config.rounds.items():
         lines += _round_lines(config.game, round_, settings, budgeted=round_ in config.budgeted)
     return "\n".join(lines) + "\n"

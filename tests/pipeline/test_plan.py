@@ -26,7 +26,8 @@ def changed(round_name, **settings):
 
 @pytest.mark.parametrize("name", shipped_names(CONFIGS))
 def test_every_shipped_config_plans(name, tmp_path):
-    assert "preflop.h5" in written(plan_build(load_config(name), Place(tmp_path / "out")))
+    plan = plan_build(load_config(name), Place(tmp_path / "out"))
+    assert "preflop.h5" in [stage.file for stage in plan.stages + plan.later_stages]
     assert not (tmp_path / "out").exists()
 
 
