@@ -48,11 +48,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml setup.py $(wildcard cext/*/*) | $(BIN)/python
-	@echo "Installing and compiling the kernels, which takes a few minutes"
+	@echo "Installing, and then compiling the kernels, which takes a minute or two"
 	@# Version 0.1 installed the same command under another distribution's name.
 	@if ls -d $(VENV)/lib/*/site-packages/abstraction-0.1.0.dist-info >/dev/null 2>&1; then \
 		$(BIN)/python -m pip uninstall --quiet --yes abstraction; fi
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
 # The dependencies and an extra's packages, without compiling the kernels again.

@@ -7,6 +7,9 @@ With ABSTRACTION_STABLE_ABI=1 the kernels use only Python's stable ABI, so that 
 version. It is for wheels alone: in a checkout, Python would prefer any older kernel that was compiled without it.
 """
 
+import contextlib
+import itertools
+import multiprocessing
 import os
 import re
 import shlex
@@ -14,6 +17,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 # A file includes or cimports another by its name alone, so names must be unique across the folders.
 SOURCES = {path.name: path for path in sorted(Path("cext").glob("*/*"))}
@@ -60,12 +64,28 @@ extensions = [
 # of the compile time. cythonize writes this module's C file.
 SHARED = "abstraction_cli.kernels._shared"
 Path("build/cython").mkdir(parents=True, exist_ok=True)
-extensions.append(Extension(SHARED, ["build/cython/_shared.c"], extra_compile_args=["-O2", "-g0"], **ABI))
+extensions.append(Extension(SHARED, ["build/cython/_shared.c"], extra_compile_args=["-O1", "-g0"], **ABI))
 
+STARTED = itertools.count(1)
+
+
+class BuildWithProgress(build_ext):
+    """pip hides what a build prints, so this writes to the terminal itself, if there is one."""
+
+    def build_extension(self, ext: Extension) -> None:
+        with contextlib.suppress(OSError), open("/dev/tty", "w") as terminal:
+            number = next(STARTED)
+            terminal.write(f"\rCompiling kernel {number} of {len(extensions)}" + "\n" * (number == len(extensions)))
+        super().build_extension(ext)
+
+
+CORES = min(8, os.cpu_count() or 1)
 setup(
+    cmdclass={"build_ext": BuildWithProgress},
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython",
+        nthreads=CORES if multiprocessing.get_start_method() == "fork" else 0,  # a new process would run this file
         shared_utility_qualified_name=SHARED,
         include_path=FOLDERS,
         # Kernels index and divide as C does, with no checks. Their callers pass only valid sizes and numbers.
@@ -75,10 +95,12 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "initializedcheck": False,
+            "auto_pickle": False,  # this and the next leave out code that nothing uses
+            "binding": False,
         },
     ),
     options={
-        "build_ext": {"parallel": min(4, os.cpu_count() or 1)},
+        "build_ext": {"parallel": CORES},
         "bdist_wheel": {"py_limited_api": "cp311"} if IS_STABLE_ABI else {},
     },
 )

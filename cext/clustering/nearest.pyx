@@ -14,12 +14,14 @@ from search cimport (
     Found,
     SearchLoops,
     Tiles,
-    chosen_loops,
+    loops_of_path,
     sketch_row,
     unpack_tiles,
 )
 
 import numpy as np
+
+from abstraction_cli.kernels.cpu import chosen_path
 
 NARROW_WIDTH = 2 * NARROW_PAIRS
 BOXED_WIDTH = 2 * BOXED_PAIRS
@@ -29,6 +31,15 @@ SKETCH_WIDTH = SKETCH_WORDS + 1
 cdef enum:
     RUN = 2048  # the most rows among which equal ones are looked for
     SLOT_BITS = 12  # of the hash table that finds them
+
+
+cdef const SearchLoops *chosen_loops() except NULL:
+    return loops_of_path(chosen_path())
+
+
+def address_of_loops():
+    """For seeding.pyx, which would take seconds to compile a copy of its own."""
+    return <size_t>chosen_loops()
 
 
 def sketch(const int16_t[:, ::1] rows, int32_t[:, ::1] sketches):

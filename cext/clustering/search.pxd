@@ -44,11 +44,6 @@ cdef extern from "search.h" nogil:
     const SearchLoops *loops_of_path(int path)
 
 
-cdef inline const SearchLoops *chosen_loops() except NULL:
-    from abstraction_cli.kernels.cpu import chosen_path
-    return loops_of_path(chosen_path())
-
-
 cdef inline Tiles unpack_tiles(object tiled) except *:
     """Pointers into a clustering.tiles.Tiled object, which must outlive them."""
     cdef const int16_t[:, ::1] rows = tiled.rows

@@ -10,9 +10,11 @@ sixteen tiles to a section. Each row, tile and section keeps two numbers:
 cimport cython
 from compiler cimport lowest_bit
 from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t
-from search cimport SearchLoops, Tiles, chosen_loops, gap_bound, gap_exceeds, unpack_tiles
+from search cimport SearchLoops, Tiles, gap_bound, gap_exceeds, unpack_tiles
 
 import numpy as np
+
+from abstraction_cli.kernels.nearest import address_of_loops
 
 
 cdef enum:
@@ -52,7 +54,7 @@ cdef class Seeding:
     def __init__(self, tiled, weights):
         self.tiled = tiled  # keeps alive the arrays that `tiles` points into
         self.tiles = unpack_tiles(tiled)
-        self.loops = chosen_loops()
+        self.loops = <const SearchLoops *><size_t>address_of_loops()
         sections = (self.tiles.count + FAN - 1) // FAN
         placed = np.zeros(sections * FAN * FAN)
         placed[:tiled.size] = weights[tiled.ids[:tiled.size]]
