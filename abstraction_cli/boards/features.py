@@ -59,17 +59,14 @@ class BoardFeatures:
         """The equity of each hand of a round, in the order of its table."""
         if hands.round == self.final.round:
             return self.final_equities[hands.is_hand]
-        sums = np.zeros(hands.shape)
-        for finals in hands.boards_leading_to(self.final).T:
-            sums += np.maximum(self.final_equities[finals], 0)
-        means: F64 = sums[hands.is_hand] / hands.game.final_boards(hands.round)
-        return means
+        return self.histograms(hands, 1)[1]
 
-    def histograms(self, hands: BoardHands, bins: int) -> U16:
-        """[hands, bins]: each hand's final boards, counted by its equity on them."""
-        counts = np.zeros((*hands.shape, bins), np.uint16)
-        tally.count_in_bins(self.final_equities, hands.boards_leading_to(self.final), counts)
-        return counts.reshape(-1, bins).take(np.flatnonzero(hands.is_hand), axis=0)
+    def histograms(self, hands: BoardHands, bins: int) -> tuple[U16, F64]:
+        """[hands, bins]: each hand's final boards, counted by its equity on them. Also each hand's equity."""
+        sums, counts = np.zeros(hands.shape), np.zeros((*hands.shape, bins), np.uint16)
+        tally.sum_and_count(self.final_equities, hands.boards_leading_to(self.final), sums, counts)
+        cells = np.flatnonzero(hands.is_hand)
+        return counts.reshape(-1, bins).take(cells, axis=0), sums.take(cells) / hands.game.final_boards(hands.round)
 
     def against_groups(self, group_of_hole: Ints) -> Iterator[tuple[I16, I16]]:
         """Each final hand's equities against the part of the range in each group, and against all of it.

@@ -48,7 +48,11 @@ class BoardHands:
 
     @cached_property
     def is_hand(self) -> Array:
-        is_hand: Array = self.boards[:, None] & self.holes == 0
+        cards = np.arange(4 * len(self.game.ranks), dtype=np.uint8)[:, None]
+        lacks_card = card_sets(cards)[:, None] & self.holes == 0
+        is_hand: Array = np.tile(self.board_set & self.holes == 0, (len(self.boards), 1))
+        for dealt in self.new_cards.T:
+            is_hand &= lacks_card[dealt]
         return is_hand
 
     def in_round(self, round_: int) -> "BoardHands":

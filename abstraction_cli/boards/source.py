@@ -5,6 +5,7 @@ their equity on the given board, since their preflop histograms would take a pas
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -64,8 +65,8 @@ class BoardSource(FeatureSource):
         return replace(points, rows=points.rows[:, 0].astype(np.int64)), _EQUITY_STEPS
 
     def histograms(self) -> tuple[Points[I16], int]:
-        counts = self._features.histograms(self.hands, self.bins)
-        points, _ = self._point_for_each_hand(counts, self._features.equities(self.hands)).with_rows(counts)
+        counts, equities = self._features.histograms(self.hands, self.bins)
+        points, _ = self._point_for_each_hand(counts, equities).with_rows(counts)
         return cumulative_points(points, self.game.final_boards(self.round), self._runner)
 
     def opponent_holes(self) -> OpponentHoles:
@@ -78,15 +79,15 @@ class BoardSource(FeatureSource):
 
     def against_groups(self, groups: Ints) -> tuple[Points[I16], int]:
         """There are over a million hands in hold'em, so no array of floats holds them."""
-        table, holes = DistinctRows(), self._features.ranked.holes
-        blocks = [(table.add(rows), own) for rows, own in self._features.against_groups(groups.astype(np.int64))]
-        point_of_hand, overall = map(np.concatenate, zip(*blocks, strict=True))
-        sums, one = np.zeros((len(table.rows), 2), np.int64), squared_scale(table.rows.shape[1])
-        tally.add_values(point_of_hand, self._weights.take(holes.ravel()), overall.astype(np.uint32), sums)
-        of_cell = np.zeros(self.hands.is_hand.size, np.uint32)
-        cells = holes + np.arange(0, of_cell.size, len(self.hands.holes), dtype=np.uint32)[:, None]
-        put_rows(of_cell, cells.ravel(), point_of_hand)
-        return Points(table.rows, sums[:, 0].copy(), lambda labels: take_rows(labels, of_cell), sums[:, 1] / one), one
+        holes, of_cell = self._features.ranked.holes, np.zeros(self.hands.shape, np.uint32)
+        table, sums, done = DistinctRows(coming=holes.size), np.zeros((holes.size, 2), np.int64), 0
+        for rows, overall in self._features.against_groups(groups.astype(np.int64)):
+            boards, points = slice(done, done := done + len(rows) // holes.shape[1]), table.add(rows)
+            tally.add_values(points, take_rows(self._weights, holes[boards].ravel()), overall.astype(np.uint32), sums)
+            cells = holes[boards] + np.arange(0, of_cell[boards].size, of_cell.shape[1], dtype=np.uint32)[:, None]
+            put_rows(of_cell[boards].ravel(), cells.ravel(), points)
+        (weights, equities), one = sums[: len(table.rows)].T, squared_scale(table.rows.shape[1])
+        return Points(table.rows, weights.copy(), partial(take_rows, places=of_cell.ravel()), equities / one), one
 
     def over_next_round(self, buckets: Ints, bin_of_bucket: U16) -> Points[SparseHistograms]:
         hands, following = self.hands, self.hands.in_round(self.round + 1)

@@ -5,6 +5,7 @@ The checks of single values also serve for flags, so that a flag and a config ke
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 import textwrap
@@ -120,14 +121,15 @@ def flag(name: str, value: object) -> bool:
     return value
 
 
+@functools.lru_cache(maxsize=1024)
+def _plain(name: str) -> str:
+    return " ".join(name.lower().replace("-", " ").replace("_", " ").split())
+
+
 def choice(kind: str, value: object, names: Collection[str]) -> str:
     """The one of `names` that the value spells. Letter case is free, and spaces, hyphens and underscores are alike."""
-
-    def plain(name: str) -> str:
-        return " ".join(name.lower().replace("-", " ").replace("_", " ").split())
-
     for name in names:
-        if isinstance(value, str) and plain(value) == plain(name):
+        if isinstance(value, str) and _plain(value) == _plain(name):
             return name
     raise unknown(kind, value, names)
 

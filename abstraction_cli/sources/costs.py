@@ -196,8 +196,9 @@ class MergedCosts(Costs):
     def _with_labels(self, buckets: int, *, memory: float = 0, board_bytes: int = 0, seconds: float = 0) -> Cost:
         """Add what every map takes: its labels, and the scores by which they are numbered.
 
-        The later rounds' scores stay in memory through a build, so they count for the preflop too. `board_bytes` is
-        what a thread takes for each entry of the board that it works on.
+        The scores of the rounds between stay in memory through a build, so they count for the preflop too. The last
+        round's are read from their file a block at a time. `memory` is freed before this round's scores are summed.
+        `board_bytes` is what a thread takes for each entry of the board that it works on.
         """
         game, round_ = self.game, self.round
         if buckets > self.most_buckets:
@@ -206,10 +207,11 @@ class MergedCosts(Costs):
             )
         sizes = list(map(self._size, game.rounds))
         labels = sizes[round_] * narrowest(max(buckets - 1, 0)).itemsize
+        own_scores = 4 * sizes[round_] if round_ < game.last_round else 0
         summing = 1e-8 * sizes[-1] if round_ == 0 else 1.5e-8 * sum(sizes[round_:-1])
         largest_board = int(np.diff(merged_indexer(game, round_).starts).max()) if round_ else 0
         return Cost(
-            memory=int(100_000_000 + 4 * sum(sizes[round_:]) + labels + memory),
+            memory=int(250_000_000 + 4 * sum(sizes[round_ + 1 : -1]) + labels + max(memory, own_scores)),
             thread_memory=60_000_000 + board_bytes * largest_board,
             seconds=seconds + summing + 1e-8 * sizes[round_],
             features=(game.last_round,),
@@ -224,8 +226,8 @@ class MergedCosts(Costs):
     def of_strengths(self, buckets: int, power: float) -> Cost:
         sizes = list(map(self._size, self.game.rounds))
         if power == 1 or self.round in (0, self.game.last_round):
-            return self._with_labels(buckets, seconds=1e-8 * sizes[self.round])
-        return self._with_labels(buckets, memory=4 * sizes[-1], seconds=2e-8 * sum(sizes[self.round :]))
+            return self._with_labels(buckets, memory=4 * sizes[self.round], seconds=1e-8 * sizes[self.round])
+        return self._with_labels(buckets, memory=8 * sizes[-1], seconds=2e-8 * sum(sizes[self.round :]))
 
     def of_histograms(self, buckets: int) -> Cost:
         game, bins, sample = self.game, self.bins, merged_sample_size(buckets)

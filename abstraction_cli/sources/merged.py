@@ -38,6 +38,7 @@ from abstraction_cli.kernels import sampling as dealing
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import F32, I16, I64, U8, U16, U32, Array, Ints, narrowest
 from abstraction_cli.runtime.blocks import frozen
+from abstraction_cli.runtime.file_map import give_back_pages, row_blocks
 from abstraction_cli.sources import sampling
 from abstraction_cli.sources.points import (
     BucketStatistics,
@@ -149,8 +150,11 @@ class MergedSource(GameSource[MergedFeatures]):
 
     def _cumulative_histograms(self) -> CumulativeHistograms:
         bin_of = bin_of_score(self.game, self.bins).astype(narrowest(self.bins - 1))
-        last_bins = frozen(self.runner.take(bin_of, self.features.last_scores()))
-        return CumulativeHistograms(self.game, self.round, last_bins, self.bins)
+        scores = self.features.last_scores()
+        last_bins = np.empty(len(scores), bin_of.dtype)
+        for entries in row_blocks(scores):
+            self.runner.take(bin_of, scores[entries], last_bins[entries])
+        return CumulativeHistograms(self.game, self.round, frozen(last_bins), self.bins)
 
     def histograms(self) -> tuple[Vectors, int]:
         game, total = self.game, self.game.final_boards(self.round)
@@ -158,10 +162,10 @@ class MergedSource(GameSource[MergedFeatures]):
             rows = merge_equal_rows(self._preflop_histograms(), self.indexer.multiplicities())
             return cumulative_points(points_of_table(*rows, self.runner), total, self.runner)
         summed = self._cumulative_histograms()
-        scores, bin_of, step = self.features.last_scores(), bin_of_score(game, self.bins), summed.whole_mass // total
+        last_bins, bins, step = summed.last_bins, np.arange(self.bins, dtype=np.uint16), summed.whole_mass // total
 
         def describe(hands: U8) -> I16:
-            return as_rows(step * np.cumsum(histograms_of_hands(game, hands, scores, bin_of)[:, :-1], axis=1))
+            return as_rows(step * np.cumsum(histograms_of_hands(game, hands, last_bins, bins)[:, :-1], axis=1))
 
         def label_hands(centres: Centres) -> Ints:
             def label(boards: slice) -> Iterator[Ints]:
@@ -269,7 +273,9 @@ class MergedSource(GameSource[MergedFeatures]):
                 for board in range(boards.start, boards.stop):
                     yield centres.nearest_of_repeated(sums.of_vectors(board, buckets, of_buckets))
 
-            return self._label_boards(label, centres.size, BLOCK_ENTRIES // 2)
+            labels = self._label_boards(label, centres.size, BLOCK_ENTRIES // 2)
+            give_back_pages(buckets)
+            return labels
 
         draw = partial(self._draw_hands, describe, _BLOCK_CHILDREN // game.deals(round_))
         return SampledHistograms(merged_sample_size, draw, label_hands, label_sums)
@@ -294,6 +300,7 @@ class MergedSource(GameSource[MergedFeatures]):
         scores = self.features.scores(self.round, self.runner)
 
         def add(entries: slice) -> I64:
+            give_back_pages(scores)
             hands, sums = self.indexer.multiplicities(entries), np.zeros((count, 2), np.int64)
             if self.round:
                 tally.add_values(

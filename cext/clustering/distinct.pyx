@@ -34,19 +34,26 @@ cdef inline uint64_t hash_row(const uint8_t *row, int64_t width) noexcept nogil:
     return mix(mix(state, word), 0)
 
 
-def insert(const uint8_t[:, ::1] rows, uint64_t[::1] slots, uint8_t[:, ::1] known, *, int64_t count,
+cdef inline bint are_equal(const uint8_t *row, const uint8_t *other, int64_t width) noexcept nogil:
+    """With a constant width, which is that of `ochs`, memcmp is two comparisons and no call."""
+    return memcmp(row, other, 16) == 0 if width == 16 else memcmp(row, other, width) == 0
+
+
+def insert(const uint8_t[:, ::1] rows, uint64_t[::1] table, uint8_t[:, ::1] stored, *, int64_t count,
            uint32_t[::1] ids):
     """Look each row up, adding those that are new. Return the number of distinct rows known afterwards.
 
     rows   in          [n, width] bytes
-    slots  in and out  the table, all zeros at first. Its length is a power of two from 2 to 2^32, above count + n
-    known  in and out  [room, width]: its first `count` rows are those seen so far, and new ones go after them
-    ids    out         [n]: each row's place in `known`
+    table  in and out  the slots, all zeros at first. Its length is a power of two from 2 to 2^32, above count + n
+    stored in and out  [room, width]: its first `count` rows are those seen so far, and new ones go after them
+    ids    out         [n]: each row's place in `stored`
     """
     cdef int64_t width = rows.shape[1], batch, start, i, size
-    cdef uint64_t wrap = slots.shape[0] - 1, slot, entry
-    cdef int shift = 64 - lowest_bit(slots.shape[0])
+    cdef uint64_t wrap = table.shape[0] - 1, slot, entry
+    cdef int shift = 64 - lowest_bit(table.shape[0])
     cdef uint64_t hashes[BATCH]
+    cdef uint64_t *slots = &table[0]
+    cdef uint8_t *known = &stored[0, 0]
     cdef const uint8_t *row
     with nogil:
         for batch in range((rows.shape[0] + BATCH - 1) // BATCH):
@@ -57,18 +64,18 @@ def insert(const uint8_t[:, ::1] rows, uint64_t[::1] slots, uint8_t[:, ::1] know
                 prefetch(&slots[hashes[i] >> shift])
             for i in range(size):
                 entry = slots[hashes[i] >> shift]
-                prefetch(&known[<uint32_t>entry - (entry != 0), 0])
+                prefetch(known + (<uint32_t>entry - (entry != 0)) * width)
             for i in range(size):
                 row = &rows[start + i, 0]
                 slot = hashes[i] >> shift
                 while True:
                     entry = slots[slot]
                     if entry == 0:
-                        memcpy(&known[count, 0], row, width)
+                        memcpy(known + count * width, row, width)
                         count += 1
                         entry = slots[slot] = hashes[i] >> 32 << 32 | count
                         break
-                    if entry >> 32 == hashes[i] >> 32 and memcmp(&known[<uint32_t>entry - 1, 0], row, width) == 0:
+                    if entry >> 32 == hashes[i] >> 32 and are_equal(known + (<uint32_t>entry - 1) * width, row, width):
                         break
                     slot = (slot + 1) & wrap
                 ids[start + i] = <uint32_t>entry - 1

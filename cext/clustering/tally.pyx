@@ -132,18 +132,27 @@ def add_values(const label_t[::1] labels, const uint32_t[::1] weights, const uin
 
 
 def add_histograms(const uint32_t[::1] labels, const uint32_t[::1] weights, const uint32_t[::1] scores, *,
-                   const uint16_t[::1] bin_of_score, const uint32_t[::1] value_of_score, int64_t[:, ::1] sums):
+                   const uint32_t[::1] less, const uint16_t[::1] bin_of_score, const uint32_t[::1] value_of_score,
+                   int64_t[:, ::1] sums):
     """Add each row's weight to its label's histogram, and its weight times its score's value to the label's total.
 
     labels, weights, scores        in          [n]
+    less                           in          [labels]: a score for which the same is subtracted again, or None
     bin_of_score, value_of_score   in          [scores]
-    sums                           in and out  [bins + 1, labels], with the totals last
+    sums                           in and out  [labels, bins + 1], with the totals last
     """
-    cdef int64_t row, last = sums.shape[0] - 1
+    cdef int64_t row, weight, score, other, last = sums.shape[1] - 1
+    cdef bint subtracts = less is not None
+    cdef int64_t *own
     with nogil:
         for row in range(labels.shape[0]):
-            sums[bin_of_score[scores[row]], labels[row]] += weights[row]
-            sums[last, labels[row]] += <int64_t>weights[row] * value_of_score[scores[row]]
+            own, weight, score = &sums[labels[row], 0], weights[row], scores[row]
+            own[bin_of_score[score]] += weight
+            own[last] += weight * value_of_score[score]
+            if subtracts:
+                other = less[labels[row]]
+                own[bin_of_score[other]] -= weight
+                own[last] -= weight * value_of_score[other]
 
 
 def group_by_label(const int32_t[::1] labels, int64_t[::1] starts, int64_t[::1] order):
@@ -191,19 +200,27 @@ def pick_by_weight(const label_t[::1] labels, const weight_t[::1] weights, *, in
                 own[1] += 1
 
 
-def count_in_bins(const double[:, ::1] values, const int64_t[:, ::1] chosen, uint16_t[:, :, ::1] counts):
-    """For each list of rows, make a histogram of each column's values. One below 0 is left out.
+def sum_and_count(const double[:, ::1] values, const int64_t[:, ::1] chosen, double[:, ::1] sums,
+                  uint16_t[:, :, ::1] counts):
+    """For each list of rows, add up each column's values in that order, and make their histogram.
 
-    values  in          [any, columns], at most 1
+    values  in          [any, columns], at most 1. One below 0 is left out
     chosen  in          [n, k]: rows of `values`
+    sums    in and out  [n, columns]
     counts  in and out  [n, columns, bins], for equal bins from 0 to 1
     """
-    cdef int64_t n, k, column, bins = counts.shape[2]
+    cdef int64_t n, k, column, columns = values.shape[1], bins = counts.shape[2]
     cdef const double *row
+    cdef double *own_sums
+    cdef uint16_t *own_counts
+    cdef double value
     with nogil:
         for n in range(chosen.shape[0]):
+            own_sums, own_counts = &sums[n, 0], &counts[n, 0, 0]
             for k in range(chosen.shape[1]):
                 row = &values[chosen[n, k], 0]
-                for column in range(values.shape[1]):
+                for column in range(columns):
+                    value = max(row[column], 0.0)
+                    own_sums[column] += value
                     # A value on an edge belongs to the bin above, even if rounding has left it just below.
-                    counts[n, column, min(max(<int64_t>(row[column] * bins + 1e-9), 0), bins - 1)] += row[column] >= 0
+                    own_counts[column * bins + min(<int64_t>(value * bins + 1e-9), bins - 1)] += row[column] >= 0

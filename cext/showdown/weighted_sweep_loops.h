@@ -40,9 +40,7 @@ SWEEP_FUNCTIONS(eight, EightWeights)
         for (int64_t k = 1; k < (opponents); k++) power *= (w), sum = sum * (a) + power; \
     } while (0)
 
-static TARGET void NAME(one_range)(WeightedTask task, SortedBoard board, Subsets subsets, int64_t opponents,
-                                   double *shares) {
-    NAME(one_sweep)(task, board, subsets, task.subset_sums, NULL, board.live);
+OP void NAME(range_shares)(WeightedTask task, SortedBoard board, int64_t opponents, double *shares) {
     const double of_pot = 1.0 / (opponents + 1);
     for (int64_t place = 0; place < board.live; place++) {
         const double per_weight = 1.0 / (task.totals[place] + !task.totals[place]);
@@ -51,6 +49,14 @@ static TARGET void NAME(one_range)(WeightedTask task, SortedBoard board, Subsets
         SUM_OF_POWERS(sum, not_lost, beaten, opponents);
         shares[board.holes[place]] = task.totals[place] ? sum * of_pot : -1;
     }
+}
+
+/* Here and below, constants for the usual case let the compiler take out the inner loops. */
+static TARGET void NAME(one_range)(WeightedTask task, SortedBoard board, Subsets subsets, int64_t opponents,
+                                   double *shares) {
+    NAME(one_sweep)(task, board, subsets, task.subset_sums, NULL, board.live);
+    if (opponents == 1) NAME(range_shares)(task, board, 1, shares);
+    else NAME(range_shares)(task, board, opponents, shares);
 }
 
 static TARGET void NAME(eight_groups)(WeightedTask task, SortedBoard board, Subsets subsets, const uint16_t *wanted,
@@ -64,8 +70,8 @@ OP int32_t NAME(sum_of_eight)(const EightWeights *sums) {
     return ((a[0] + a[4]) + (a[2] + a[6])) + ((a[1] + a[5]) + (a[3] + a[7]));
 }
 
-static TARGET void NAME(group_shares)(WeightedTask task, int64_t rows, int64_t batches, int64_t stride, int64_t groups,
-                                      int64_t opponents, float scale, int16_t *out, int16_t *overall) {
+OP void NAME(shares_of_batches)(WeightedTask task, int64_t rows, int64_t batches, int64_t stride, int64_t groups,
+                                int64_t opponents, float scale, int16_t *restrict out, int16_t *restrict overall) {
     const float of_pot = scale / (opponents + 1);
 #define EIGHT(array) (*(const EightWeights *)((array) + batch * stride + 8 * row))
 #define AS_SHARES(weights) __builtin_convertvector(weights, EightShares)
@@ -79,7 +85,10 @@ static TARGET void NAME(group_shares)(WeightedTask task, int64_t rows, int64_t b
         const float not_lost = NAME(sum_of_eight)(&not_stronger) * per_weight;
         float sum;
         SUM_OF_POWERS(sum, not_lost, beaten, opponents);
-        const int32_t against_all = overall[row] = total ? (int32_t)(sum * of_pot + 0.5f) : -1;
+        overall[row] = (int32_t)(sum * of_pot + 0.5f) | -!total;
+    }
+    for (int64_t row = 0; row < rows; row++) {
+        const int32_t against_all = overall[row];
         for (int64_t batch = 0; batch < batches; batch++) {
             const EightWeights is_blocked = EIGHT(task.totals) == 0; /* -1 where it is true */
             const EightWeights is_group = (EightWeights){0, 1, 2, 3, 4, 5, 6, 7} < (int32_t)(groups - 8 * batch);
@@ -95,6 +104,12 @@ static TARGET void NAME(group_shares)(WeightedTask task, int64_t rows, int64_t b
     }
 #undef EIGHT
 #undef AS_SHARES
+}
+
+static TARGET void NAME(group_shares)(WeightedTask task, int64_t rows, int64_t batches, int64_t stride, int64_t groups,
+                                      int64_t opponents, float scale, int16_t *out, int16_t *overall) {
+    if (batches == 1 && opponents == 1) NAME(shares_of_batches)(task, rows, 1, stride, groups, 1, scale, out, overall);
+    else NAME(shares_of_batches)(task, rows, batches, stride, groups, opponents, scale, out, overall);
 }
 
 #undef SWEEP_FUNCTIONS

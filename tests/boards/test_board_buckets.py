@@ -62,7 +62,7 @@ def test_features_are_those_of_plain_enumeration(name, opponents, vector_path):
         [plain_share(each, weights, opponents) for each in finals], abs=1e-5
     )
 
-    found = zip(every_hand(turn).tolist(), features.equities(turn), features.histograms(turn, 7), strict=True)
+    found = zip(every_hand(turn).tolist(), features.equities(turn), features.histograms(turn, 7)[0], strict=True)
     for hand, equity, histogram in list(found)[::31]:
         shares = np.array([plain_share([*hand, card], weights, opponents) for card in plain.rest_of_deck(SMALL, hand)])
         assert equity == pytest.approx(shares.mean(), abs=1e-5)
@@ -85,7 +85,7 @@ def test_holdem_s_reference_hands_have_their_histograms():
         cards = parse_hand(HOLDEM, row["hand"])
         hands = BoardHands(HOLDEM, cards[2:5], len(cards) - 4)
         place = np.searchsorted(np.flatnonzero(hands.is_hand), hands.cells_of(np.array([cards])))[0]
-        found = BoardFeatures(hands, np.ones(1326), 1).histograms(hands, 50)[place]
+        found = BoardFeatures(hands, np.ones(1326), 1).histograms(hands, 50)[0][place]
         assert found.tolist() == list(map(int, row["histogram"].split()))
     assert len(rows) > 5
 

@@ -25,8 +25,8 @@ from abstraction_cli.store.writing import Dataset, Stream
 _BLOCK_FINAL_BOARDS = 1 << 18
 
 
-def histograms_of_hands(game: Game, hands: U8, scores: U32, bin_of: U16) -> U32:
-    """[hands, bins]: count each hand's final boards by their bins. `scores` are the last round's."""
+def histograms_of_hands(game: Game, hands: U8, scores: Ints, bin_of: U16) -> U32:
+    """[hands, bins]: count each hand's final boards by the bins of their values in a table of the last round."""
     indexer, bins = merged_indexer(game, game.last_round), int(bin_of.max()) + 1
     counts = np.empty((len(hands), bins), np.uint32)
     block = max(1, _BLOCK_FINAL_BOARDS // indexer.index_after(hands[:0]).shape[1])

@@ -23,6 +23,7 @@ from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import tally
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32
 from abstraction_cli.runtime.blocks import Runner
+from abstraction_cli.runtime.file_map import give_back_pages
 
 _NO_BOARD, _NO_SUIT, _FIRST_SUIT = 0, 0, 1
 
@@ -73,30 +74,33 @@ def preflop_sums(game: Game, scores: U32, *, bin_of_score: U16, value_of_score: 
     n_marked = len(ranks_of_marked)
 
     def work(boards: slice) -> I64:
-        """The sums of the boards with no live suit, of the others, and of the others' twins, by marked hole."""
-        indexer, sums = merged_indexer(game, game.last_round), np.zeros((3, rows, n_marked), np.int64)
+        """By marked hole: the sums of every board's twin, and the corrections."""
+        indexer, sums = merged_indexer(game, game.last_round), np.zeros((2, n_marked, rows), np.int64)
         add = functools.partial(tally.add_histograms, bin_of_score=bin_of_score, value_of_score=value_of_score)
+        of_twins = np.bincount(_twins(game), indexer.board_weights).astype(np.int64)
         for board in range(boards.start, boards.stop):
             cards, twin = int(indexer.boards[board]), int(_twins(game)[board])
             live = indexer.live_suits(cards)  # which is the first suit, if any
             marked = indexer.move_holes(cards, live, to_board=_NO_BOARD, to_suits=_FIRST_SUIT)
-            hands = indexer.holes_in_entries(board, int(indexer.board_weights[board]))
-            add(marked, hands, scores[indexer.entries_of(slice(board, board + 1))], sums=sums[live])
-            if live:
-                twin_scores = scores[indexer.entries_of(slice(twin, twin + 1))]
-                add(marked, hands, twin_scores.take(ranks_of_marked).take(marked), sums=sums[2])
+            own, twins = (scores[indexer.entries_of(slice(each, each + 1))] for each in (board, twin))
+            if board == twin:
+                add(marked, indexer.holes_in_entries(board, int(of_twins[board])), own, less=None, sums=sums[0])
+            else:
+                hands = indexer.holes_in_entries(board, int(indexer.board_weights[board]))
+                add(marked, hands, own, less=twins.take(ranks_of_marked), sums=sums[1])
+        give_back_pages(scores)
         return sums
 
     block = block_boards(game, game.last_round, 16 * BLOCK_ENTRIES)
     n_boards = len(merged_indexer(game, game.last_round).boards)
-    plain, flush, twins = functools.reduce(np.add, runner.share(work, n_boards, block, "preflop: equities"))
+    twins, flushes = functools.reduce(np.add, runner.share(work, n_boards, block, "preflop: equities"))
 
     holes_of_class = round_indexer(game, 0).multiplicities().astype(np.int64)
     ranks, marked = ranks_of_classes(game), _marked_holes(game)
     by_ranks = np.zeros((int(ranks_of_marked.max()) + 1, rows), np.int64)
-    np.add.at(by_ranks, ranks_of_marked, (plain + twins).T)
+    np.add.at(by_ranks, ranks_of_marked, twins)
     holes_of_ranks = np.bincount(ranks, holes_of_class).astype(np.int64)
     holes_of_marked = np.bincount(marked.ravel(), np.tile(holes_of_class, game.suits)).astype(np.int64)
-    corrections = ((flush - twins).T[marked] // holes_of_marked[marked, None]).sum(axis=0)
+    corrections = (flushes[marked] // holes_of_marked[marked, None]).sum(axis=0)
     sums = by_ranks[ranks] // holes_of_ranks[ranks, None] + corrections
     return PreflopSums(sums[:, :-1], sums[:, -1])

@@ -14,6 +14,7 @@ from abstraction_cli.games.merged_index import merged_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I16, U32, Ints
 from abstraction_cli.runtime.blocks import Runner, frozen
+from abstraction_cli.runtime.file_map import give_back_pages
 
 BLOCK_ENTRIES = 1 << 20
 
@@ -40,6 +41,7 @@ def summed_over_next_card(game: Game, round_: int, table: Ints, runner: Runner) 
         sums, own = ChildSums(game, round_), merged_indexer(game, round_)
         totals = np.concatenate([sums.of_numbers(board, table) for board in range(boards.start, boards.stop)])
         totals *= own.multiplicities(own.entries_of(boards)) > 0
+        give_back_pages(table)  # the last round's scores and these sums are too large to hold together
         return own.entries_of(boards), totals
 
     totals = np.empty(indexer.size, np.uint32)
@@ -55,7 +57,7 @@ class CumulativeHistograms:
     """
 
     def __init__(self, game: Game, round_: int, last_bins: Ints, bins: int) -> None:
-        self._game, self._round, self._last_bins = game, round_, last_bins
+        self._game, self._round, self.last_bins = game, round_, last_bins
         step = LARGEST_COORDINATE // orders_to_come(game, round_)
         self.whole_mass = step * orders_to_come(game, round_)
         self._row_of_bin = as_rows(step * (np.arange(bins)[:, None] <= np.arange(bins - 1)))
@@ -63,7 +65,7 @@ class CumulativeHistograms:
     def _on(self, round_: int, board: int) -> I16:
         sums = ChildSums(self._game, round_)
         if round_ + 1 == self._game.last_round:
-            return sums.of_vectors(board, self._last_bins, self._row_of_bin)
+            return sums.of_vectors(board, self.last_bins, self._row_of_bin)
         # No table holds the next round's rows, so those of the few boards that this one leads to are made afresh.
         following, boards = merged_indexer(self._game, round_ + 1), sums.next_boards(board)
         ends = np.cumsum(following.starts[boards + 1] - following.starts[boards])

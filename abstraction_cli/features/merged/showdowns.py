@@ -12,6 +12,7 @@ from abstraction_cli.games.merged_index import copies_before, letter_lists, merg
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I16, I64, U32, Ints
 from abstraction_cli.kernels.merged_showdowns import MergedShowdowns
+from abstraction_cli.runtime.file_map import give_back_pages
 
 _SUBSET_SIZES = (2, 1, 3)  # the pairs come first, since the kernel ranks them
 _GROUPS_AT_ONCE = 8
@@ -110,6 +111,7 @@ class RankGroups:
                 rows=rows,
             )
             yield places, rows[: len(places)]
+        give_back_pages(self._scores)
 
 
 @functools.lru_cache(maxsize=1)
