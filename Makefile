@@ -3,7 +3,7 @@
 # make turn                             one round, and what it is built from
 # make test | test-readme | test-full | lint | fuzz | bench | wheel
 # make docs                             write docs/commands.md from the commands' help
-# make experiment-NAME                  holdem, tuned, merging, no-limit, numeral211, krwemd, gilpin, centres,
+# make experiment-NAME                  holdem, tuned, merging, ganzfried, numeral211, krwemd, gilpin, centres,
 #                                       by-stake, ranges, few-buckets, omaha, multiway, boards or learn
 
 CONFIG ?= holdem
@@ -19,7 +19,7 @@ quote = '$(subst ','\'',$(1))'
 BUILD = $(BIN)/abstraction build $(call quote,$(CONFIG)) --out $(call quote,$(OUT)) --wait $(FLAGS)
 
 .PHONY: all preflop flop turn river install test test-readme test-full lint fuzz bench wheel docs clean
-.PHONY: experiment-numeral211 experiment-no-limit experiment-krwemd experiment-gilpin experiment-centres
+.PHONY: experiment-numeral211 experiment-ganzfried experiment-krwemd experiment-gilpin experiment-centres
 .PHONY: experiment-omaha experiment-multiway experiment-boards experiment-by-stake
 .PHONY: experiment-holdem experiment-tuned experiment-merging experiment-ranges experiment-few-buckets experiment-learn
 # Each stage already uses every core.
@@ -93,7 +93,7 @@ wheel: $(VENV)/.extra-wheel
 	ABSTRACTION_STABLE_ABI=1 $(BIN)/python -m build --outdir build/wheel
 	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir $(call quote,$(DIST)) build/wheel/*.whl
 
-experiment-holdem: install experiment-no-limit
+experiment-holdem: install
 	$(BIN)/python -m experiments.holdem out/experiments/holdem
 
 experiment-tuned: install
@@ -108,8 +108,8 @@ experiment-merging: install
 experiment-numeral211: install
 	$(BIN)/python -m experiments.numeral211 out/experiments/numeral211
 
-experiment-no-limit: install
-	$(BIN)/python -m experiments.no_limit_match out/experiments/no-limit
+experiment-ganzfried: install
+	$(BIN)/python -m experiments.ganzfried out/experiments/ganzfried
 
 experiment-krwemd: install $(VENV)/.extra-plot
 	$(BIN)/python -m experiments.krwemd out/experiments/numeral211
