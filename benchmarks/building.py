@@ -28,7 +28,6 @@ from abstraction_cli.clustering.sparse_histograms import SparseHistograms
 from abstraction_cli.clustering.tiles import Tiled, as_rows
 from abstraction_cli.clustering.vectors import VectorSpace
 from abstraction_cli.evaluation import distortion
-from abstraction_cli.features.enumeration import last_round_outcomes
 from abstraction_cli.features.files import DEFAULT_BINS, Features
 from abstraction_cli.features.ochs import OpponentGroups, published_groups
 from abstraction_cli.games.cards import card_name
@@ -47,6 +46,7 @@ from abstraction_cli.sources.indexed import IndexedSource
 from abstraction_cli.sources.points import Points
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
 from benchmarks.stages import cold_build
+from tests.whole_rounds import emd_to_centre, last_round_outcomes
 
 HOLDEM = load_game("holdem")
 FLOP, TURN, RIVER = 1, 2, 3
@@ -97,7 +97,7 @@ def tuned_build(out: Path) -> None:
 def quality(out: Path) -> None:
     """How near the hands of a bucket are to each other, so that speed is never bought with worse buckets."""
     job = holdem_job(out)
-    turn = distortion.emd_to_centre(job.features, TURN, job.maps.require(TURN).buckets)
+    turn = emd_to_centre(job.features, TURN, job.maps.require(TURN).buckets)
     report("turn, mean EMD to the centre", f"{turn:.4f} bins", "0.40", met=turn <= 0.40)
     pairs = distortion.pairs_within_buckets(job.maps.require(FLOP), 400_000, 0, job.runner)
     with Runner(usable_cores()) as runner:

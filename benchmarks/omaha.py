@@ -16,7 +16,6 @@ import numpy as np
 from phevaluator import _pheval
 
 import abstraction_cli
-from abstraction_cli.features.enumeration import last_round_outcomes
 from abstraction_cli.features.merged.showdowns import merged_outcomes
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
@@ -27,6 +26,7 @@ from abstraction_cli.runtime.blocks import Runner
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
 from benchmarks.serving import on_dask
 from benchmarks.stages import cold_build
+from tests.whole_rounds import last_round_outcomes
 
 OMAHA, HOLDEM = load_game("omaha"), load_game("holdem")
 RIVER = 3

@@ -17,8 +17,8 @@ from abstraction_cli.runtime.checkpoints import folder_of
 from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.strategies.builds import playable
 from benchmarks.measure import COMMAND, Watched, report, run_command
-from benchmarks.release import installed
-from benchmarks.solver_race import RELEASE, TWO_SIZES, no_limit_game
+from benchmarks.release import RELEASE, installed
+from benchmarks.solver_race import TWO_SIZES, no_limit_game
 
 BUCKETS = 60, 240
 WIDE = "wide.toml"  # holdem-nolimit, with bets of half the pot too
@@ -62,7 +62,7 @@ def _peak_and_file(folder: Path, package: Path | None) -> tuple[int, int]:
 
 
 def solver_memory(out: Path) -> None:
-    sides = {"ours": None, RELEASE: installed(out, RELEASE)}
+    sides = {"ours": None, RELEASE: installed(out)}
     actions, found = [], {name: list[tuple[int, int]]() for name in sides}
     for buckets in BUCKETS:
         build = playable(MapFolder(built(out, WIDE, buckets)))

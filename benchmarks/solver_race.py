@@ -14,9 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.measure import COMMAND, Watched, report
-from benchmarks.release import installed
+from benchmarks.release import RELEASE, installed
 
-RELEASE = "7456ab2"
 DEALS, FLOPS = 2_000_000, 8
 CONFIGS = Path(__file__).parents[1] / "configs"
 TWO_SIZES = "stack = 200\npot_fractions = [0.5, 1]"
@@ -57,7 +56,7 @@ def _solve(folder: Path, iterations: int, package: Path | None = None) -> float:
 
 def released_solve(race: Race, out: Path) -> tuple[Path, float]:
     """The folder that the release has built and solved, and the CPU time of the solve."""
-    folder, package = out.resolve() / "solver-race" / race.name, installed(out, RELEASE)
+    folder, package = out.resolve() / "solver-race" / race.name, installed(out)
     if not (record := folder / "cpu.json").exists():
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)

@@ -25,25 +25,6 @@ _BLOCK_PAIRS = 1 << 10
 _NEVER_REACHED = 1 << 62
 
 
-def emd_to_centre(features: Features, round_: int, buckets: Ints) -> float:
-    """The mean EMD from a hand's histogram to the mean histogram of its bucket, over every hand.
-
-    On a line, the EMD is the sum over the bins of the gaps between the two histograms' prefix sums.
-    """
-    histograms = features.histograms(round_)
-    # Classes with the same bucket and the same histogram are taken together. A key holds the two, 32 bits each.
-    keys, key_of_class = np.unique(buckets.astype(np.int64) << 32 | histograms.row_of_class, return_inverse=True)
-    key_buckets, key_rows = keys >> 32, keys & 0xFFFFFFFF
-    weights = np.bincount(key_of_class, features.multiplicities(round_))
-    prefix_sums = np.zeros(len(keys))
-    total = 0.0
-    for counts_of_bin in histograms.counts.take(key_rows, axis=0).T[:-1]:
-        prefix_sums += counts_of_bin
-        centres = np.bincount(key_buckets, prefix_sums * weights) / np.bincount(key_buckets, weights)
-        total += float((np.abs(prefix_sums - centres[key_buckets]) * weights).sum())
-    return total / float(weights.sum()) / features.game.final_boards(round_)
-
-
 def _same_bucket_classes(bucket_map: BucketMap, classes: I64, seed: int, runner: Runner) -> I64:
     """For each of some classes, the class of a uniformly random hand of the same bucket.
 

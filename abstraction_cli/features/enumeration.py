@@ -18,7 +18,6 @@ import numpy as np
 from abstraction_cli.features.board_layout import BLOCK_HANDS, BoardLayout, layout_of
 from abstraction_cli.features.child_passes import collect_distinct, map_children, next_layout, weigh_rows
 from abstraction_cli.games.deck import deck_of
-from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import I64, U8, U16, U32, U64, Array, Ints, narrowest
 from abstraction_cli.kernels.child_sums import sum_outcomes, sum_rows
@@ -114,17 +113,6 @@ def in_class_order(game: Game, by_entry: U16, runner: Runner) -> Iterator[U16]:
     """Turn those into the outcomes of every class, in consecutive blocks of [classes, 2]."""
     blocks = layout_of(game, game.last_round, merged=True).in_class_order(by_entry.view(np.uint32).ravel(), runner)
     return (block.view(np.uint16).reshape(-1, 2) for block in blocks)
-
-
-def last_round_outcomes(game: Game, runner: Runner) -> U16:
-    """Return the wins and ties of every class of the last round, as [classes, 2]."""
-    outcomes, done = np.empty((round_indexer(game, game.last_round).size, 2), np.uint16), 0
-    for block in in_class_order(game, last_round_by_entry(game, runner), runner):
-        if len(block) == len(outcomes):
-            return block
-        outcomes[done : done + len(block)] = block
-        done += len(block)
-    return outcomes
 
 
 def _collect_round(

@@ -5,12 +5,13 @@ import ot
 import pytest
 
 from abstraction_cli.evaluation import distortion
-from abstraction_cli.evaluation.distortion import emd_to_centre, pairs_within_buckets, potential_emds
+from abstraction_cli.evaluation.distortion import pairs_within_buckets, potential_emds
 from abstraction_cli.features.files import Features
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.maps.bucket_map import BucketMap
 from tests.support import build
+from tests.whole_rounds import emd_to_centre
 
 GAME = load_game("holdem-20")
 

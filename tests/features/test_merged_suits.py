@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from abstraction_cli.errors import InputError
-from abstraction_cli.features.enumeration import last_round_outcomes
 from abstraction_cli.features.merged.showdowns import merged_outcomes
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from abstraction_cli.games.merged_index import merged_indexer
 from abstraction_cli.notation.hands import parse_hand
 from tests.support import data_rows, make_game
+from tests.whole_rounds import last_round_outcomes
 
 OMAHA = load_game("omaha")
 SMALL = {

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from abstraction_cli.features import powers
-from abstraction_cli.features.enumeration import last_round_outcomes, scores_of
+from abstraction_cli.features.enumeration import scores_of
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import round_indexer
 from tests.support import make_game
+from tests.whole_rounds import last_round_outcomes
 
 # A hand here meets 816 holes. The square roots of three of its equities lie so near halfway between two units that the
 # last bit of `pow` decides how they round.

@@ -25,6 +25,7 @@ from abstraction_cli.notation.hands import parse_hand
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.sources.indexed import IndexedSource
 from tests.support import data_rows
+from tests.whole_rounds import emd_to_centre
 
 pytestmark = pytest.mark.full
 HOLDEM = load_game("holdem")
@@ -104,7 +105,7 @@ def test_mean_ochs_rows_are_johansons_preflop_figures(hand, published):
 def test_the_sizes_and_quality_of_holdem_5000(job):
     # The sizes are those of Ganzfried and Sandholm 2014. The two limits are the targets of benchmarks/building.py.
     assert [len(np.unique(job.maps.require(round_).checked_buckets)) for round_ in range(4)] == [169, 5000, 5000, 5000]
-    assert distortion.emd_to_centre(job.features, 2, job.maps.require(2).buckets) <= 0.40
+    assert emd_to_centre(job.features, 2, job.maps.require(2).buckets) <= 0.40
     pairs = distortion.pairs_within_buckets(job.maps.require(1), 200_000, 0, job.runner)
     assert distortion.potential_emds(job.features, 1, pairs, job.runner).mean() <= 0.79
 

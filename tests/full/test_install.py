@@ -4,6 +4,7 @@ The wheel is compiled by the lowest versions that pyproject.toml declares, and i
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from packaging.requirements import Requirement
 from packaging.version import Version
 
 from tests.support import ROOT, contents, records
+from tests.transcripts import is_shown_rightly, printed, steps
 
 pytestmark = [pytest.mark.full, pytest.mark.skipif(sys.platform != "linux", reason="auditwheel is for Linux")]
 
@@ -93,6 +95,27 @@ def test_the_wheel_installs_with_no_compiler_and_gives_the_same_bytes(tmp_path, 
     install(tmp_path, wheel)
     run_the_main_job(tmp_path)
     assert contents(tmp_path / "out") == contents(holdem20)
+
+
+def take_the_readmes_path(folder):
+    call(folder, "abstraction", "build", "holdem-100bb", "--out", "out/holdem-100bb", "--quiet")
+    readme, programs = (ROOT / "README.md").read_text(), str(folder / "env" / "bin")
+    for command, shown in steps(readme):
+        assert is_shown_rightly(shown, printed(f"unset PYTHONPATH; {programs}/{command}", folder)), command
+    call(folder, "python", "-c", re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1])
+    shutil.rmtree(folder / "out")
+
+
+def test_the_readmes_path_works_from_the_wheel(tmp_path, wheel):
+    install(tmp_path, wheel)
+    take_the_readmes_path(tmp_path)
+
+
+def test_the_readmes_path_works_from_a_git_url(tmp_path):
+    """This installs the last commit."""
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    subprocess.run(["env/bin/pip", "install", "--quiet", f"git+{ROOT.as_uri()}"], cwd=tmp_path, check=True)
+    take_the_readmes_path(tmp_path)
 
 
 def test_the_main_job_gives_the_same_buckets_on_the_lowest_versions(oldest, holdem20):
