@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks.measure import Usage, run_command
 
 _FIRST_ITERATIONS = 1 << 20
+_SHARE_OF_LEFT = 0.75  # of the time, that one run aims at, since the machine may slow down meanwhile
 _LONGEST_SECONDS = 600  # of one run, which is the most that a stop can lose
 
 
@@ -34,7 +35,7 @@ def trained(config: object, folder: Path, seconds: float, seed: int = 0) -> dict
     if (record := folder / f"training-{seed}.json").exists():
         spent = json.loads(record.read_text())
     while (left := seconds - spent["bucket_seconds"] - spent["solve_seconds"]) > seconds / 100:
-        by_time = int(min(0.95 * left, _LONGEST_SECONDS) * spent["rate"])
+        by_time = int(min(_SHARE_OF_LEFT * left, _LONGEST_SECONDS) * spent["rate"])
         more = min(8 * spent["iterations"], by_time) or _FIRST_ITERATIONS
         spent["iterations"] += more
         spent["solve_seconds"] += (last := solve(folder, spent["iterations"], seed).cpu)
