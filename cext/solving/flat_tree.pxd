@@ -1,7 +1,8 @@
 # The betting tree and the strategies of the kernels that follow one deal through a whole hand, at any number of seats.
 #
-# They know nothing of cards. The betting tree is an array of Nodes. A table of weights (regrets, or an average strategy)
-# is one flat array. An action's column in its seat's table for the round is the node's `sequence` + the action's number.
+# They know nothing of cards. The betting tree is an array of Nodes. A table of weights (regrets, or an average
+# strategy) is one flat array. An action's column in its seat's table for the round is the node's `sequence` + the
+# action's number.
 #
 # These kernels want only one seat's winnings from a hand. So it is over as soon as that seat folds, whatever the others
 # go on to do. solving/sampled/flat_tree.py makes the tree, and flat.py the tables.

@@ -63,7 +63,8 @@ cdef void unpack_table(object strategy, Table *table) except *:
     table.cell_bytes = strategy.cells.itemsize
     for layouts, starts in zip(strategy.layouts, strategy.starts):
         for layout, start in zip(layouts, starts):
-            table.cells[number], table.layouts[number] = cells + <int64_t>start * table.cell_bytes, unpack_layout(layout)
+            table.cells[number] = cells + <int64_t>start * table.cell_bytes
+            table.layouts[number] = unpack_layout(layout)
             number += 1
 
 
