@@ -1,10 +1,9 @@
 """Choose a tree from a wide menu of bet sizes.
 
 The *menu* is the game's own sizes, with a smaller and a larger one added. Every other one of the game's own is kept at
-every decision, and so are all-in and a larger opening raise. That is the *least tree*. Any other size brings a subtree
-with it, which takes memory, and gains in proportion to the stake that goes into it in a solve of the whole menu. So
-sizes are added one decision at a time, those with the most stake for their memory first, until the tree is as large as
-is wanted.
+every decision, and so is all-in. That is the *least tree*. Any other size brings a subtree with it, which takes memory,
+and gains in proportion to the stake that goes into it in a solve of the whole menu. So sizes are added one decision at
+a time, those with the most stake for their memory first, until the tree is as large as is wanted.
 
 A size that the solve hardly ever bets still lets the player read an opponent's bet of about that size. So every size
 counts as being bet some of the time.
@@ -16,7 +15,7 @@ from dataclasses import dataclass, field, replace
 
 from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.sizes import amount_of, offered_raises, sizes_at
-from abstraction_cli.betting.state import CALLED, State
+from abstraction_cli.betting.state import CALLED
 from abstraction_cli.games.bet_sizes import parts_of
 from abstraction_cli.games.rules import Betting, Game, Size, Sizes, SizesAfter
 from abstraction_cli.solving.sampled.reach import Reached, RoundReach
@@ -28,27 +27,12 @@ _MOST_TO_WIDEN = 3  # sizes in a list
 LEAST_SHARE = 0.1  # of a decision's reach, that each size counts as having besides its own
 
 
-def _larger_opening(rules: Betting) -> Sizes:
-    """Twice the game's largest opening raise, if that is not too large.
-
-    A solve seldom makes it, so its stake would never pay for its subtree. But opponents often open for more than the
-    tree does. With only 2.5 big blinds and all-in, the player would read a fifth of the raises to 3.5 as all-in.
-    """
-    if (state := State.first(rules)).actor < 0 or state.legal_actions()[-1][0] != "r":
-        return ()
-    turn = state.turn()
-    largest = max((amount_of(size, rules, turn) for size in sizes_at(rules, turn)), default=0)
-    return (share,) if SMALLEST_BET <= (share := round(2 * largest / turn.pot, 2)) <= LARGEST_BET else ()
-
-
 def _changed(game: Game, change: Callable[[int, int, Sizes], Iterable[Size]]) -> Game:
-    """The game with `change(round, raises so far, sizes)` for each of its lists, and with the larger opening raise."""
+    """The game with `change(round, raises so far, sizes)` for each of its lists, in the form of a game file."""
     rules, rounds = betting_of(game), []
     for round_, own in enumerate(rules.sizes or [(each,) for each in rules.pot_fractions]):
         padded = enumerate((*own, own[-1], own[-1]))  # the last list repeats
-        changed = [set(change(round_, raises, sizes)) for raises, sizes in padded]
-        changed[0].update(() if round_ else _larger_opening(rules))
-        lists = [tuple(sorted(sizes, key=parts_of)) for sizes in changed]
+        lists = [tuple(sorted(set(change(round_, raises, sizes)), key=parts_of)) for raises, sizes in padded]
         while len(lists) > 1 and lists[-1] == lists[-2]:
             lists.pop()
         rounds.append(tuple(lists))

@@ -59,23 +59,15 @@ def sequences(game):
 
 def test_a_chosen_tree_lies_between_the_least_and_the_menus_and_nearly_fills_its_room():
     survey, least, whole = survey_in_which("x"), sequences(LEAST), sequences(WIDE)
-    assert WIDE.betting.sizes == (((2, "2bb", "3bb"), ()), ((0.25, 0.5, 1), (1, 2), ()), ((0.2, 1, 2), ()))
-    assert LEAST.betting.sizes == (((2, "3bb"), ()), ((0.5,), (1,), ()), ((1,), ()))
+    assert WIDE.betting.sizes == ((("2bb", "3bb"), ()), ((0.25, 0.5, 1), (1, 2), ()), ((0.2, 1, 2), ()))
+    assert LEAST.betting.sizes == ((("3bb",), ()), ((0.5,), (1,), ()), ((1,), ()))
     assert chosen_tree(LEAST, survey, BY_ACTION, 0) == LEAST
     assert sequences(chosen_tree(LEAST, survey, BY_ACTION, len(whole))) == whole
     for room in len(least) + 50, len(whole) // 2:
         game = chosen_tree(LEAST, survey, BY_ACTION, room)
         assert least < sequences(game) < whole
-        assert 0.95 * room < sum(each.actions for each in count_rounds(game)) <= room
+        assert room - 30 < sum(each.actions for each in count_rounds(game)) <= room
         assert game_of_table(game.to_table()) == game
-
-
-@pytest.mark.parametrize(
-    ("opening", "raises"), [(["2.5bb"], ["r250", "r400"]), ([1], ["r300", "r500"]), (["5bb"], ["r500"]), ([], [])]
-)
-def test_the_least_tree_can_read_a_larger_opening_raise(opening, raises):
-    game = game_with(blinds=[100, 50], stack=5000, first_player=[2, 1, 1], sizes=SIZES | {"preflop": [opening]})
-    assert state_to_act(least_tree(game), "").legal_actions() == ["f", "c", *raises, "r5000"]
 
 
 @pytest.mark.parametrize(("liked", "other"), [("r420", "r1500"), ("r1500", "r420")])
