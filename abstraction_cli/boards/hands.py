@@ -48,6 +48,7 @@ class BoardHands:
 
     @cached_property
     def is_hand(self) -> Array:
+        """[boards, holes]. It goes card by card, which needs no array of card sets of that size."""
         cards = np.arange(4 * len(self.game.ranks), dtype=np.uint8)[:, None]
         lacks_card = card_sets(cards)[:, None] & self.holes == 0
         is_hand: Array = np.tile(self.board_set & self.holes == 0, (len(self.boards), 1))

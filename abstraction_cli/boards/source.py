@@ -82,10 +82,11 @@ class BoardSource(FeatureSource):
         holes, of_cell = self._features.ranked.holes, np.zeros(self.hands.shape, np.uint32)
         table, sums, done = DistinctRows(coming=holes.size), np.zeros((holes.size, 2), np.int64), 0
         for rows, overall in self._features.against_groups(groups.astype(np.int64)):
-            boards, points = slice(done, done := done + len(rows) // holes.shape[1]), table.add(rows)
+            boards, points = slice(done, done + len(rows) // holes.shape[1]), table.add(rows)
             tally.add_values(points, take_rows(self._weights, holes[boards].ravel()), overall.astype(np.uint32), sums)
             cells = holes[boards] + np.arange(0, of_cell[boards].size, of_cell.shape[1], dtype=np.uint32)[:, None]
             put_rows(of_cell[boards].ravel(), cells.ravel(), points)
+            done = boards.stop
         (weights, equities), one = sums[: len(table.rows)].T, squared_scale(table.rows.shape[1])
         return Points(table.rows, weights.copy(), partial(take_rows, places=of_cell.ravel()), equities / one), one
 

@@ -72,19 +72,20 @@ def preflop_sums(game: Game, scores: U32, *, bin_of_score: U16, value_of_score: 
         _NO_BOARD, _FIRST_SUIT, to_board=_NO_BOARD, to_suits=_NO_SUIT
     )
     n_marked = len(ranks_of_marked)
+    # How many boards each twin stands for, so that its scores are added just once.
+    twin_weights = np.bincount(_twins(game), merged_indexer(game, game.last_round).board_weights).astype(np.int64)
 
     def work(boards: slice) -> I64:
         """By marked hole: the sums of every board's twin, and the corrections."""
         indexer, sums = merged_indexer(game, game.last_round), np.zeros((2, n_marked, rows), np.int64)
         add = functools.partial(tally.add_histograms, bin_of_score=bin_of_score, value_of_score=value_of_score)
-        of_twins = np.bincount(_twins(game), indexer.board_weights).astype(np.int64)
         for board in range(boards.start, boards.stop):
             cards, twin = int(indexer.boards[board]), int(_twins(game)[board])
             live = indexer.live_suits(cards)  # which is the first suit, if any
             marked = indexer.move_holes(cards, live, to_board=_NO_BOARD, to_suits=_FIRST_SUIT)
             own, twins = (scores[indexer.entries_of(slice(each, each + 1))] for each in (board, twin))
             if board == twin:
-                add(marked, indexer.holes_in_entries(board, int(of_twins[board])), own, less=None, sums=sums[0])
+                add(marked, indexer.holes_in_entries(board, int(twin_weights[board])), own, less=None, sums=sums[0])
             else:
                 hands = indexer.holes_in_entries(board, int(indexer.board_weights[board]))
                 add(marked, hands, own, less=twins.take(ranks_of_marked), sums=sums[1])
