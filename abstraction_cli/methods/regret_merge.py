@@ -30,7 +30,7 @@ from abstraction_cli.methods.common.numbering import statistics_of
 from abstraction_cli.methods.range_ochs import groups_of, range_groups
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets, unabstracted
 from abstraction_cli.solving.sampled.flat import table_cells
-from abstraction_cli.solving.sampled.play import MOST_DECISIONS, RoundPlay, play_of
+from abstraction_cli.solving.sampled.play import MOST_DECISIONS, PlaySolver, RoundPlay
 from abstraction_cli.solving.sampled.timing import ShortSolve
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 from abstraction_cli.solving.table_sizes import BYTES_AN_ACTION, bucket_sizes
@@ -159,10 +159,10 @@ def _solved_play(job: Job[MergeSettings], fine: dict[int, FineRound]) -> list[Ro
         abstraction[round_] = RoundBuckets(abstraction[round_].groups, len(of_buckets), labels)
         probabilities[round_] = of_buckets
     # `solve` draws its deals from the seed itself, so it never meets the very deals that the buckets were chosen on.
-    solver = VectorCfr(game, tuple(abstraction), settings.seed + (1 << 63), keeps_losses=True)
+    solver = PlaySolver(game, tuple(abstraction), settings.seed + (1 << 63), [probabilities[at] for at in game.rounds])
     label = f"{job.request.round_name}: solving the fine buckets"
     solver.run_through_checkpoints(settings.fine_iterations, runner, label)
-    return list(play_of(solver, [probabilities[round_] for round_ in game.rounds]))
+    return solver.play()
 
 
 def _run_last_round(job: Job[MergeSettings]) -> Bucketing:

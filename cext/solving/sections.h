@@ -90,6 +90,7 @@ typedef struct {
     const Level *levels;
     const uint32_t *ranks;          /* for each level, and each of its round's buckets: the rank of its bucket there */
     const uint32_t *bucket_of_rank; /* for each level */
+    const float *bucket_weights;    /* laid out as `ranks`: what each bucket's regrets are multiplied by */
     Sharing *sharings; /* [sections, 2] */
     int16_t *regrets;
     float *scales, *average;
@@ -99,6 +100,7 @@ typedef struct {
 typedef struct {
     int64_t width, first_slot, level, buckets;
     const uint32_t *ranks, *bucket_of_rank;
+    const float *bucket_weights;
     int16_t *regrets;
     float *scales;
     float *average; /* its history's first column, in bucket 0 */
@@ -136,6 +138,7 @@ static inline void open_section(const Tables *tables, int64_t number, Section *s
             .buckets = level->buckets,
             .ranks = tables->ranks + level->first_rank,
             .bucket_of_rank = tables->bucket_of_rank + level->first_bucket,
+            .bucket_weights = tables->bucket_weights + level->first_rank,
             .regrets = regrets,
             .scales = tables->scales + storage->first_scale + before,
             .average = tables->average + level->first_average[seat] + storage->columns[seat],

@@ -37,6 +37,7 @@ cdef extern from "sections.h" nogil:
         const Level *levels
         const uint32_t *ranks
         const uint32_t *bucket_of_rank
+        const float *bucket_weights
         Sharing *sharings
         int16_t *regrets
         float *scales
@@ -84,6 +85,7 @@ cdef inline Tables unpack_sections(object tables) except *:
         <Level *>address_of(tables.levels),
         <uint32_t *>address_of(tables.ranks),
         <uint32_t *>address_of(tables.bucket_of_rank),
+        <float *>address_of(tables.bucket_weights),
         <Sharing *>address_of(tables.sharings),
         <int16_t *>address_of(tables.regrets),
         <float *>address_of(tables.scales),

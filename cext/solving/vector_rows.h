@@ -115,6 +115,15 @@ OP int NAME(has_large_number)(const Settings *settings, int16_t *const *rows, in
     return NAME(less_bits)(NAME(repeat)(LARGE_NUMBER), largest) != 0;
 }
 
+/* Multiply each hand's changes by the weight of its bucket. */
+STEP void NAME(weigh_changes)(const Section *section, const Visit *visit, int seat) {
+    const Side *side = section->sides + seat;
+    Vector weights __attribute__((aligned(64))), *changes = visit->frame + side->first_slot;
+    for (int i = 0; i < LANES; i++) weights.lane[i] = side->bucket_weights[NAME(buckets_of)(section, visit, seat)[i]];
+    for (int64_t s = 0; s < side->width; s++)
+        NAME(store)(changes + s, NAME(real_multiply)(NAME(load)(changes + s), NAME(load)(&weights)));
+}
+
 /* Hands may share a row, so their rows are added to one after another. */
 STEP void NAME(add_regrets)(const Settings *settings, const Section *section, const Visit *visit, int seat,
                             float weight) {
@@ -122,6 +131,7 @@ STEP void NAME(add_regrets)(const Settings *settings, const Section *section, co
     int16_t *rows[LANES];
     Vector pairs[MAX_WIDTH / 2] __attribute__((aligned(64)));
     NAME(find_rows)(section, visit, seat, rows);
+    if (settings->keeps_losses) NAME(weigh_changes)(section, visit, seat);
     const int16_t least = settings->keeps_losses ? LEAST_NUMBER : 0;
     if (NAME(has_large_number)(settings, rows, side->width) | NAME(round_changes)(side, visit, weight, pairs)) {
         grow_scales(section, side, visit, rows, weight);

@@ -37,7 +37,7 @@ typedef struct {
     float both_reach, either_reach;
     float threshold, visits_to_fade; /* see threshold_of */
     int32_t has_rake, first_for_odd_chips;
-    int32_t keeps_losses; /* whether regrets may be negative, without limit. If not, they stop at 0 */
+    int32_t keeps_losses; /* whether regrets have the buckets' weights, and may be negative without limit */
 } Settings;
 
 typedef struct {

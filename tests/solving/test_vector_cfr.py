@@ -149,6 +149,10 @@ def plain_changes(game, abstraction, regrets, deal, threshold=0.0):
     return changes.cells, average.cells
 
 
+class KeepingLosses(VectorCfr):
+    keeps_losses = True
+
+
 class OneDeal:
     """Steps of a single deal with a weight of 1, each from the same regrets, which are whole numbers at a tiny scale."""
 
@@ -161,7 +165,7 @@ class OneDeal:
             self.abstraction = with_random_levels(game, self.abstraction)
         self.regrets = FlatTable(game, self.abstraction, np.int16)
         self.regrets.cells[:] = np.random.default_rng(0).integers(-3, 6, len(self.regrets.cells))
-        self.solver = VectorCfr(game, self.abstraction, 0, keeps_losses=keeps_losses)
+        self.solver = (KeepingLosses if keeps_losses else VectorCfr)(game, self.abstraction, 0)
         self.dealer = Dealer(
             game, self.abstraction, int(np.random.SeedSequence([0, 2]).generate_state(1, np.uint64)[0])
         )
@@ -296,7 +300,7 @@ def test_a_solve_that_keeps_its_losses_shares_no_rows(monkeypatch, runner):
     # regret-merge would otherwise find that buckets of like strength play alike, and gain nothing in hold'em.
     monkeypatch.setattr(vector_cfr, "SMALL_TABLE_CELLS", 0)
     game = GAMES["many sizes"]
-    plain, keeping = (VectorCfr(game, unabstracted(game), 0, keeps_losses=each) for each in (False, True))
+    plain, keeping = (solver(game, unabstracted(game), 0) for solver in (VectorCfr, KeepingLosses))
     for solver in plain, keeping:
         solver.run_until(BATCH, runner)
     most_rows = [

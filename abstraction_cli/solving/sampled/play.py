@@ -5,12 +5,13 @@ there. The regrets say how much each action would have won over the solve, so an
 lies below the best one's.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, F64, I64
+from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.sampled.reach import Reached, ordered_sum, reach_by_round, total_weight
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
 
@@ -18,6 +19,7 @@ MOST_DECISIONS = 2048
 _SHARE_OF_STAKES = 0.995  # the decisions that are left out have no more than the rest, unless there are too many
 # A bucket that comes to a decision less often than this has next to no average there, and takes its best action.
 _LEAST_REACH = 1e-4
+_MOST_WEIGHT = 2  # of a rare bucket's regrets. With more, one of its changes could set the decision's scale
 
 
 @dataclass(frozen=True)
@@ -38,26 +40,42 @@ def _most_at_stake(decisions: list[Reached]) -> list[Reached]:
     return ranked[: min(MOST_DECISIONS, int(np.searchsorted(running, _SHARE_OF_STAKES * running[-1])))]
 
 
-def play_of(solver: VectorCfr, probabilities: list[F64]) -> Iterator[RoundPlay]:
-    """The play of each round, of a solver that `keeps_losses`. `probabilities` are those of each round's buckets."""
-    assert solver.keeps_losses
-    average, total = solver.average, total_weight(solver.average)
-    for round_, reach in enumerate(reach_by_round(average)):
-        decisions, dealt = _most_at_stake(reach.decisions), probabilities[round_][:, None]
-        regrets = [
-            (solver.regret_rows(seat, round_, slice(None)), solver.regret_scales(seat, round_)) for seat in (0, 1)
-        ]
+class PlaySolver(VectorCfr):
+    """A solve whose play can be read. `probabilities` are those of being dealt into each bucket of each round.
+
+    A bucket's regrets grow with how often it is dealt, and all the buckets of a decision share one scale for their 16
+    bits. The likeliest can be dealt hundreds of times as often as most, and would leave those nothing but rounding
+    noise. So each bucket's regrets are weighted by one over its probability, which changes no strategy.
+    """
+
+    keeps_losses = True
+
+    def __init__(self, game: Game, abstraction: CardAbstraction, seed: int, probabilities: list[F64]) -> None:
+        super().__init__(game, abstraction, seed)
+        self._probabilities = probabilities
+        self._bucket_weights = [np.minimum(1 / (len(each) * each), _MOST_WEIGHT, dtype="f4") for each in probabilities]
+        self._tables.bucket_weights[:] = np.concatenate(self._bucket_weights)
+
+    def play(self) -> list[RoundPlay]:
+        """That of each round."""
+        rounds = enumerate(reach_by_round(self.average))
+        return [self._round_play(round_, _most_at_stake(reach.decisions)) for round_, reach in rounds]
+
+    def _round_play(self, round_: int, decisions: list[Reached]) -> RoundPlay:
+        total, dealt = total_weight(self.average), self._probabilities[round_][:, None]
+        weighted = dealt * self._bucket_weights[round_][:, None]
+        regrets = [(self.regret_rows(seat, round_, slice(None)), self.regret_scales(seat, round_)) for seat in (0, 1)]
         n_actions = np.array([each.sequences.stop - each.sequences.start for each in decisions], np.int64)
         stakes = np.empty((len(dealt), len(decisions)), np.float32)
         strategy, losses = np.empty((2, len(dealt), n_actions.sum()), np.float32)
         for number, (decision, end) in enumerate(zip(decisions, np.cumsum(n_actions), strict=True)):
             columns = slice(end - n_actions[number], end)
-            reaches = average.weights[decision.node.actor][round_][:, decision.sequences] / total
+            reaches = self.average.weights[decision.node.actor][round_][:, decision.sequences] / total
             numbers, scales = regrets[decision.node.actor]
             own_regrets = numbers[:, decision.sequences] * (scales[decision.sequences].astype(np.float64) / total)
             below_best = own_regrets.max(axis=1, keepdims=True) - own_regrets
             stakes[:, number] = ordered_sum(reaches, axis=1) * decision.pot_at_stake
-            losses[:, columns] = below_best / (dealt * decision.pot_at_stake)
+            losses[:, columns] = below_best / (weighted * decision.pot_at_stake)
             reaches += _LEAST_REACH * dealt * (below_best == 0)
             strategy[:, columns] = reaches / ordered_sum(reaches, axis=1)[:, None]
-        yield RoundPlay(n_actions, stakes, strategy, losses)
+        return RoundPlay(n_actions, stakes, strategy, losses)

@@ -41,6 +41,7 @@ class SectionTables:
         orders, ranks = zip(*_rankings(average), strict=True)
         self.bucket_of_rank: U32 = np.concatenate(orders)
         self.ranks: U32 = np.concatenate(ranks)
+        self.bucket_weights: F32 = np.ones(len(self.ranks), np.float32)
         self.levels = levels = np.zeros(len(orders), _LEVEL)
         levels["buckets"] = list(map(len, orders))
         levels["first_bucket"] = sums_before(levels["buckets"])

@@ -75,17 +75,15 @@ def _visits_to_split(buckets: I64) -> I64:
 
 
 class VectorCfr(SampledSolver):
-    """With `keeps_losses` it is linear CFR (Brown and Sandholm 2019), with no floor, threshold or shared rows.
-
-    That learns more slowly, but its regrets say what each action would have lost each bucket, which play.py reads.
-    """
-
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
+    # If so, it is linear CFR (Brown and Sandholm 2019), with no floor, threshold or shared rows. That learns more
+    # slowly, but its regrets say what each action would have lost each bucket, which play.py reads.
+    keeps_losses = False
 
-    def __init__(self, game: Game, abstraction: CardAbstraction, seed: int, *, keeps_losses: bool = False) -> None:
+    def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
         super().__init__(game, abstraction, seed)
         rules, sections = betting_of(game), sections_of(game)
-        self.keeps_losses, self._is_small = keeps_losses, len(self.average.cells) < SMALL_TABLE_CELLS
+        self._is_small = len(self.average.cells) < SMALL_TABLE_CELLS
         self._tables = SectionTables(sections, self.average)
         self._unit = np.zeros(1)  # the iteration that the weights are scaled to, once the solve has begun
         self._deal_iterations, self._longest_step = iterations_a_deal(game), _longest_step(len(self.average.cells))
@@ -95,9 +93,9 @@ class VectorCfr(SampledSolver):
         settings = SAMPLING | {
             "has_rake": bool(rules.rake),
             "first_for_odd_chips": first_for_odd_chips(rules),
-            "keeps_losses": keeps_losses,
+            "keeps_losses": self.keeps_losses,
         }
-        if keeps_losses or self._is_small:
+        if self.keeps_losses or self._is_small:
             settings["threshold"] = 0
         # External sampling draws from [seed, 0], and matches from [seed, 1].
         [card_seed] = np.random.SeedSequence([seed, 2]).generate_state(1, np.uint64).tolist()
