@@ -83,7 +83,7 @@ PARSERS = {
     ),
     "by-stake.toml": (
         lambda path: load_config(str(path), notice=lambda text: None),
-        'game = "holdem-nolimit"\ninformation_sets = 500_000\nby_stake = true\nchoose_sizes = true\n',
+        'game = "holdem-nolimit"\ninformation_sets = "9MB"\nby_stake = true\nchoose_sizes = true\n',
     ),
     "rules.game": (_game, ACPC),
     "string.txt": (

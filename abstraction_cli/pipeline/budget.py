@@ -6,7 +6,7 @@ to its rounding would make their builds stale.
 
 import bisect
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.indexer import indexer_of
@@ -26,25 +26,22 @@ _ONE = 1 << 16  # fractions are counted in these steps
 
 @dataclass(frozen=True)
 class Budget:
-    written: int | str  # a number of information sets, or a size such as "8G"
+    written: int | str = field(compare=False)  # a number of information sets, or a size such as "8G"
     amount: int
+    is_memory: bool
     bytes_an_action: int = BYTES_AN_ACTION  # of the user's solver, if the amount is memory
 
     @staticmethod
     def of(value: object) -> "Budget":
         if not isinstance(value, str):
             count = whole_number(KEY, value, 1, _MOST)
-            return Budget(count, count)
+            return Budget(count, count, is_memory=False)
         if not any(letter.isalpha() for letter in value):
             raise InputError(
                 f'{KEY} is a count without quotes, such as 1_000_000, or a size with its unit, such as "8G", not '
                 f"{shown(value)}"
             )
-        return Budget(value, parse_bytes(KEY, value))
-
-    @property
-    def is_memory(self) -> bool:
-        return isinstance(self.written, str)
+        return Budget(value, parse_bytes(KEY, value), is_memory=True)
 
     @property
     def prices(self) -> Prices:

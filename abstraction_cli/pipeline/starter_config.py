@@ -94,7 +94,7 @@ def _config_text(config: Config, game_name: str) -> str:
                   "no `buckets` share it, so take those out too."),
         f"information_sets = {_toml(config.budget.written)}" if config.budget else '# information_sets = "8G"',
     ]  # fmt: skip
-    if not config.budget or isinstance(config.budget.written, str):
+    if not config.budget or config.budget.is_memory:
         lines += _comment(
             f"What your solver takes for each action, if its size is memory. `solve` takes {SOLVE_BYTES}."
         )
