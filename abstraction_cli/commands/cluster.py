@@ -63,7 +63,7 @@ def _command(round_name: str) -> click.Command:
     @click.command(f"cluster-{round_name}", help=description)
     @game_option
     @out_option(required=True)
-    @click.option("--method", required=True, metavar="M", help="One of the methods above.")
+    @click.option("--method", required=True, metavar="M", help="The method that makes the round's buckets.")
     @_setting_options(names, last=round_name == "river")
     @bins_option
     @opponents_option("Take equities as shares of the pot against N opponents.  [default: the folder's, or 1]")

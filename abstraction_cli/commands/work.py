@@ -48,7 +48,7 @@ seed_option = click.option(
     "--seed",
     type=click.IntRange(0, MAX_SEED),
     metavar="N",
-    help="The seed of every random choice.  [default: the config's, or 0]",
+    help="The seed of every random choice.  [default: the config's in `build`, and otherwise 0]",
 )
 quiet_option = click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
 _READING_OPTIONS = (
@@ -60,7 +60,12 @@ _READING_OPTIONS = (
 )
 _WORK_OPTIONS = (
     seed_option,
-    click.option("--force", is_flag=True, help="Write files again even if they are up to date, damaged or imported."),
+    click.option(
+        "--force",
+        is_flag=True,
+        help="Write files again even if they are up to date, damaged or imported. A solve starts again from nothing, "
+        "and replaces the stored one even if that is longer.",
+    ),
     click.option(
         "--memory",
         metavar="SIZE",

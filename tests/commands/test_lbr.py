@@ -84,3 +84,9 @@ def test_bad_flags_are_refused(folder):
 )
 def test_a_game_with_no_exploitability_is_refused(tmp_path, betting, cause):
     assert_refused(run("evaluate", built_with(tmp_path, betting), "--lbr"), "local best response", cause, "--against")
+
+
+def test_an_exact_solve_has_a_gap_and_no_progress_though_the_deals_are_sampled(folder):
+    [found] = records("evaluate", folder, *LBR, "--deals", 200)
+    assert found["gap"] > 0
+    assert "progress" not in found

@@ -126,13 +126,13 @@ class Lbr(PlayMeasure):
             asymmetric=setup.solve.asymmetric,
             seed=seed,
             iterations=solve.iterations,
-            earlier_iterations=None if play.is_exact else solve.earlier_iterations,
+            earlier_iterations=None if setup.is_exact else solve.earlier_iterations,
             bets=self._bets,
             first_round=setup.game.round_names[first_round],
             deals=deals,
             winnings=Estimate(*outcome.numbers),
-            progress=None if play.is_exact else Estimate(solve.progress, solve.progress_margin),
-            gap=solve.gap if play.is_exact else None,
+            progress=None if setup.is_exact else Estimate(solve.progress, solve.progress_margin),
+            gap=solve.gap if setup.is_exact else None,
         )
 
     def run(self, play: Play, folders: Sequence[Path]) -> Iterator[LocalBestResponse]:
