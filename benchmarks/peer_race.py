@@ -1,9 +1,10 @@
 """The race against donksolver 0.1.0, a solver of no-limit hold'em with buckets and a player of its own.
 
 Each side trains on one thread for the same CPU time, buckets included. A finished training is kept in the benchmarks'
-folder, under a name that has its seconds, and is used again. Delete `ours-SECONDS` there after a change to our solver.
+folder, under a name that has its seconds, and is used again. After a change to our solver, delete its folder there,
+which is named CONFIG-SECONDS.
 
-    python -m benchmarks.peer_race DIR [--seconds S] [--our-seconds S] [--deals N]
+    python -m benchmarks.peer_race DIR [--seconds S] [--deals N] [--config NAME] [--seed N]
 """
 
 import argparse
@@ -19,6 +20,7 @@ from donksolver.policy import ST_NO_NODE, STATUS
 
 import abstraction_cli
 from abstraction_cli.betting.tree import counted_rounds
+from abstraction_cli.inputs.shipped import CONFIGS, GAMES
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.builds import playable
@@ -30,7 +32,6 @@ OURS = "holdem-100bb-tuned"
 SECONDS = 1200
 TARGET = 15  # chips a hand
 DEALS = 500_000
-CONFIGS = Path(__file__).parents[1] / "configs"
 RATE_ITERATIONS = 1 << 22
 
 # In donksolver's heads-up game the small blind opens every round.
@@ -61,7 +62,7 @@ def _peers_training(out: Path, seconds: int) -> tuple[Path, dict[str, float]]:
 def _config(folder: Path, name: str, betting: str = "") -> Path:
     """A shipped config of `holdem-100bb`, with donksolver's order of play or with other betting."""
     folder.mkdir(parents=True, exist_ok=True)
-    game = (CONFIGS / "games" / "holdem-100bb.toml").read_text().replace("first_player = [2, 1, 1, 1]", ORDER_OF_PLAY)
+    game = (GAMES / "holdem-100bb.toml").read_text().replace("first_player = [2, 1, 1, 1]", ORDER_OF_PLAY)
     assert ORDER_OF_PLAY in game
     (folder / "game.toml").write_text(game.partition("[betting]")[0] + betting if betting else game)
     config = (CONFIGS / f"{name}.toml").read_text().replace('game = "holdem-100bb"', 'game = "game.toml"')

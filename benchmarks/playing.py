@@ -13,13 +13,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 import abstraction_cli
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.betting.state import State
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.playing.matches import play_players
 from abstraction_cli.playing.player import Player
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import usable_cores
-from abstraction_cli.strategies.builds import unit_of
 from benchmarks.measure import report, run_command
 from tests.playing.support import hand_states, in_bytes, random_action, random_hands
 
@@ -73,10 +73,10 @@ def time_decisions(folder: Path) -> None:
     report("`probabilities`, on the tree", f"{_microseconds(build.strategy().probabilities, own[:2000]):.0f} us")
 
 
-def play_rounded(folder: Path, runner: Runner, deals: int = DEALS) -> None:
+def play_rounded(folder: Path, runner: Runner) -> None:
     stored = abstraction_cli.load(folder).player()
     rounded = Player(in_bytes(stored.strategy), MapFolder(folder))
-    [lost] = play_players(stored, rounded, deals=deals, seed=0, runner=runner).winnings
+    [lost] = play_players(stored, rounded, deals=DEALS, seed=0, runner=runner).winnings
     mean, margin = (each / unit_of(stored.game)[1] for each in (lost.mean, lost.margin))
     report("lost by rounding a strategy to bytes", f"{mean:.2f} +- {margin:.2f} mbb", "1 mbb", met=mean + margin < 1)
 

@@ -13,11 +13,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import COMMAND, Watched, report
+from abstraction_cli.inputs.shipped import CONFIGS, GAMES
+from benchmarks.measure import Watched, report
 from benchmarks.release import RELEASE, installed
+from benchmarks.training import solve
+from experiments.driving import call
 
 DEALS, FLOPS = 2_000_000, 8
-CONFIGS = Path(__file__).parents[1] / "configs"
 TWO_SIZES = "stack = 200\npot_fractions = [0.5, 1]"
 THREE_SIZES = "stack = 100\npot_fractions = [0.33, 0.75, 1.5]\nmax_bets = [2, 2, 2, 2]"
 
@@ -44,14 +46,12 @@ RACES = (
 
 def no_limit_game(betting: str) -> str:
     """The game file of `holdem-nolimit`, with other stacks and bet sizes."""
-    return (CONFIGS / "games" / "holdem-nolimit.toml").read_text().replace("stack = 200\npot_fractions = [1]", betting)
+    return (GAMES / "holdem-nolimit.toml").read_text().replace("stack = 200\npot_fractions = [1]", betting)
 
 
 def _solve(folder: Path, iterations: int, package: Path | None = None) -> float:
-    """The CPU time of `solve`, with no checkpoints and next to no match. Python looks in its working folder first."""
-    flags = "--deals", 100, "--checkpoint-seconds", 3600, "--threads", 1, "--force", "--quiet"
-    arguments = "solve", folder, "--iterations", iterations, *flags
-    return Watched(arguments, cwd=package, stdout=subprocess.DEVNULL).finish().cpu
+    """The CPU time of a solve from the start."""
+    return solve(folder, iterations, "--force", package=package).cpu
 
 
 def released_solve(race: Race, out: Path) -> tuple[Path, float]:
@@ -73,8 +73,7 @@ def released_solve(race: Race, out: Path) -> tuple[Path, float]:
 
 def _evaluate(*arguments: object) -> dict[str, Any]:
     """The last result of measuring some stored solves."""
-    words = map(str, ["evaluate", *arguments, "--stored", "--no-store", "--threads", 1, "--json", "--quiet"])
-    return dict(json.loads(subprocess.check_output([*COMMAND, *words]).splitlines()[-1]))
+    return call("evaluate", *arguments, "--stored", "--no-store", "--threads", 1, "--quiet")[-1]
 
 
 def _our_folder(released: Path) -> Path:

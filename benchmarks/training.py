@@ -6,18 +6,22 @@ spent is kept beside the build, so a stopped run goes on.
 
 import json
 from pathlib import Path
+from subprocess import DEVNULL
 
-from benchmarks.measure import Usage, run_command
+from benchmarks.measure import Usage, Watched, run_command
 
 _FIRST_ITERATIONS = 1 << 20
 _SHARE_OF_LEFT = 0.75  # of the time, that one run aims at, since the machine may slow down meanwhile
 _LONGEST_SECONDS = 600  # of one run, which is the most that a stop can lose
 
 
-def solve(folder: Path, iterations: int, seed: int = 0) -> Usage:
-    """On one thread, with no checkpoints, and with next to no match to measure its progress."""
-    flags = "--deals", 100, "--checkpoint-seconds", 3600, "--threads", 1, "--quiet"
-    return run_command("solve", folder, "--iterations", iterations, "--seed", seed, *flags, silent=True)
+def solve(folder: Path, iterations: int, *more: object, package: Path | None = None) -> Usage:
+    """On one thread, with no checkpoints, and with next to no match to measure its progress.
+
+    `package` is a folder with another version of the program. Python looks in its working folder first.
+    """
+    flags = "--deals", 100, "--checkpoint-seconds", 3600, "--threads", 1, "--quiet", *more
+    return Watched(["solve", folder, "--iterations", iterations, *flags], cwd=package, stdout=DEVNULL).finish()
 
 
 def build_seconds(config: object, folder: Path) -> float:
@@ -38,7 +42,7 @@ def trained(config: object, folder: Path, seconds: float, seed: int = 0) -> dict
         by_time = int(min(_SHARE_OF_LEFT * left, _LONGEST_SECONDS) * spent["rate"])
         more = min(8 * spent["iterations"], by_time) or _FIRST_ITERATIONS
         spent["iterations"] += more
-        spent["solve_seconds"] += (last := solve(folder, spent["iterations"], seed).cpu)
+        spent["solve_seconds"] += (last := solve(folder, spent["iterations"], "--seed", seed).cpu)
         spent["rate"] = more / last
         record.write_text(json.dumps(spent))
     return spent

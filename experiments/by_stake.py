@@ -11,10 +11,10 @@ from collections.abc import Callable
 from os import link
 from pathlib import Path
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.evaluation.verdict import judge, mean_convergence
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.estimate import Estimate
-from abstraction_cli.strategies.builds import unit_of
 from abstraction_cli.strategies.solves import Convergence
 from benchmarks.training import trained
 from experiments.driving import Record, call, print_head, print_row, write_config
@@ -54,8 +54,8 @@ def progress(folder: Path, seconds: int, seed: int) -> Convergence:
     earlier, file = folder.with_name(f"{folder.name}-half-{seed}"), f"strategy-sampled-{seed}.h5"
     if not (earlier / file).exists():
         train(folder, seconds // 2, seed)
-        # Files never change in place, so the copy can share them.
-        shutil.copytree(folder, earlier, ignore=shutil.ignore_patterns(".*"), copy_function=link, dirs_exist_ok=True)
+        others = shutil.ignore_patterns(".*", "*.json")  # the rest never change in place, so the copy can share them
+        shutil.copytree(folder, earlier, ignore=others, copy_function=link, dirs_exist_ok=True)
     train(folder, seconds, seed)
     found = stored(folder, seed, "--against", earlier, "--deals", DEALS)
     return Convergence(

@@ -11,13 +11,17 @@ from dataclasses import replace
 import numpy as np
 
 from abstraction_cli.betting.state import CALLED, FOLD
-from abstraction_cli.betting.tree import histories, sequence_counts, sequence_names
+from abstraction_cli.betting.tree import histories, sequence_counts, sequence_text
 from abstraction_cli.games.cards import deck_cards
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.solving.card_abstraction import Levels, RoundBuckets, one_bucket
 from abstraction_cli.solving.exact.tables import Tables, used_buckets
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES, SeatStrategy, Strategy
 from tests import plain
+
+
+def sequence_names(game, seat, round_):
+    return [name for text in sequence_text(game, seat, round_) for name in text.decode().split()]
 
 
 def random_abstraction(game, *, history, seed):

@@ -47,7 +47,7 @@ def _least_share(rules: Betting, round_: int, raises: int) -> float:
     if rules.bet_sizes:
         return 0
     lists = [each or () for each in rules.donks[round_ + bool(raises) :]]
-    for later, of_round in enumerate(rules.sizes or [(each,) for each in rules.pot_fractions]):
+    for later, of_round in enumerate(rules.size_lists):
         if later >= round_:
             lists += of_round[min(raises, len(of_round) - 1) if later == round_ else 0 :]
     shares = [0 if isinstance(size, str) else size for sizes in lists for size in sizes]
@@ -92,7 +92,7 @@ def _keys_of(rules: Betting) -> Callable[[State], Hashable]:
 
 
 def _following(state: State) -> Iterator[State]:
-    return iter([state.next_round()]) if state.actor == CALLED else map(state.apply, state.legal_actions())
+    return (after for _, after in state.steps())
 
 
 class Situations:
@@ -130,7 +130,7 @@ class Situations:
                     path[-1][-1].append(number)
         for betting in first.rules.sizes_after:
             named = self._states[numbers[betting]] if betting in numbers else None
-            if not named or named.actor == CALLED or named.legal_actions()[-1][0] != "r":
+            if not named or not named.may_raise:
                 raise InputError(
                     f"[betting.sizes_after] has {shown(betting)}, after which the tree has no decision with a raise. "
                     "Its amounts must be those that the sizes before it come to, as `abstraction tree --betting` shows"

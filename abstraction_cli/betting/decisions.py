@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, FOLD, State
+from abstraction_cli.betting.table_talk import earlier_chips, raise_verb
 from abstraction_cli.betting.tree import History, first_sequence, histories
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import Game
 from abstraction_cli.inputs.toml_tables import located
 
-_TOKEN = re.compile(r"r[0-9]+|.", re.DOTALL)
+STEP = re.compile(r"r[0-9]+|.", re.DOTALL)  # of a betting string: an action, a /, or a character that is neither
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Decision:
 
     @property
     def place(self) -> str:
-        return _place(self.betting)
+        return place_of(self.betting)
 
     @property
     def legal_actions(self) -> str:
@@ -43,24 +44,25 @@ class Decision:
         return _listed(self.betting, self.actions)
 
 
-def _place(betting: str) -> str:
+def place_of(betting: str) -> str:
     return f"after {shown(betting)}" if betting else "at the start"
 
 
 def _listed(betting: str, actions: dict[str, str]) -> str:
     listed = ", ".join(f"{name} ({words})" for name, words in actions.items())
-    return f"the legal actions {_place(betting)} are {listed}"
+    return f"the legal actions {place_of(betting)} are {listed}"
+
+
+def in_words(state: State, action: str) -> str:
+    """Such as "call". A no-limit raise has the chips of this round, as at the table, so "r415" may be "bet 165"."""
+    if action[1:]:
+        return f"{raise_verb(state)} {int(action[1:]) - earlier_chips(state)}"
+    return {"f": "fold", "c": "call" if state.to_call else "check", "r": "raise" if state.bet else "bet"}[action]
 
 
 def actions_in_words(state: State) -> dict[str, str]:
-    """Each legal action as it is written, such as "r6", and in words, such as "raise to 6"."""
-    blind_is_the_bet = state.round == 0 and any(state.rules.blinds)
-    words = {
-        "f": "fold",
-        "c": "call" if state.to_call else "check",
-        "r": "raise" if state.to_call or blind_is_the_bet else "bet",
-    }
-    return {action: words.get(action) or f"raise to {action[1:]}" for action in state.legal_actions()}
+    """Each legal action as it is written, and in words."""
+    return {action: in_words(state, action) for action in state.legal_actions()}
 
 
 def _ending(state: State) -> str:
@@ -109,8 +111,16 @@ def _after(game: Game, state: State, betting: str, token: str) -> State:
 def state_after(game: Game, betting: str) -> State:
     """The state that a betting string leads to, found with no tree. Raises InputError if the string is illegal."""
     state = State.first(betting_of(game))
-    for token in _TOKEN.finditer(betting):
+    for token in STEP.finditer(betting):
         state = _after(game, state, betting[: token.start()], token[0])
+    return state
+
+
+def state_at_table(game: Game, betting: str) -> State:
+    """As `state_after`, for betting that is known to be legal in poker. Its raises may be of any size."""
+    state = State.first(betting_of(game))
+    for step in STEP.findall(betting):
+        state = state.next_round() if step == "/" else state.apply(step)
     return state
 
 

@@ -97,11 +97,6 @@ class RoundTree:
             for (state, betting, _, actions), (child, sequence) in zip(_breadth_first(self.start), numbers, strict=True)
         )
 
-    @functools.cached_property
-    def calls(self) -> list[Node]:
-        """The ends that lead to the next round, or to the showdown."""
-        return [node for node in self.nodes if node.actor == CALLED]
-
     def children(self, node: Node) -> tuple[Node, ...]:
         return self.nodes[node.first_child : node.first_child + node.n_actions]
 

@@ -1,4 +1,4 @@
-"""Whether a game can be played at all, and by how many."""
+"""Whether a game can be played at all, by how many, and in what unit its winnings are counted."""
 
 import re
 
@@ -28,6 +28,12 @@ def betting_of(game: Game) -> Betting:
 
 def seats_of(game: Game) -> range:
     return range(len(betting_of(game).blinds))
+
+
+def unit_of(game: Game) -> tuple[str, float]:
+    """The usual unit of winnings, and its size in chips: a thousandth of the big blind, or of the ante."""
+    betting = betting_of(game)
+    return ("mbb", max(betting.blinds) / 1000) if any(betting.blinds) else ("milli-antes", betting.ante / 1000)
 
 
 def is_zero_sum_for_two(game: Game) -> bool:

@@ -4,16 +4,9 @@ import functools
 from collections.abc import Iterator
 
 from abstraction_cli.betting.counting import Situations
-from abstraction_cli.betting.state import CALLED, State
+from abstraction_cli.betting.state import State
 
 _MOST_NODES_AT_ONCE = 1000
-
-
-def _steps(state: State) -> list[tuple[str, State]]:
-    """What may be written next in a betting string, and the state that it leads to."""
-    if state.actor == CALLED:
-        return [("/", state.next_round())]
-    return [(action, state.apply(action)) for action in state.legal_actions()]
 
 
 def sequence_lines(situations: Situations) -> Iterator[str]:
@@ -27,7 +20,7 @@ def sequence_lines(situations: Situations) -> Iterator[str]:
     def text_from(state: State) -> str:
         """Each line *starts* with a line break, which marks the place for the earlier betting."""
         text = ""
-        for step, after in _steps(state):
+        for step, after in state.steps():
             if step != "/":
                 text += f"\n{step}"
             if not after.is_over:
@@ -40,7 +33,7 @@ def sequence_lines(situations: Situations) -> Iterator[str]:
         if betting and not betting.endswith("/"):
             yield f"{betting}\n"
         if situations.nodes[number] > _MOST_NODES_AT_ONCE:
-            steps = zip(_steps(state), situations.children[number], strict=True)
+            steps = zip(state.steps(), situations.children[number], strict=True)
             pending += reversed([(betting + step, after, child) for (step, after), child in steps])
         elif not state.is_over and (text := text_from(state)):
             yield text.replace("\n", f"\n{betting}")[1:] + "\n"

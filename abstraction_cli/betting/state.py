@@ -13,7 +13,7 @@ less than a full raise does not reopen the betting: a seat that has already acte
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -131,12 +131,23 @@ class State(NamedTuple):
     def _full_raise(self) -> int:
         """The least that a seat with enough chips may raise by: the limit, or else the last raise or the big blind."""
         rules = self.rules
-        return rules.bet_sizes[self.round] if rules.bet_sizes else max(self.last_raise, max(rules.blinds) or rules.ante)
+        return rules.bet_sizes[self.round] if rules.bet_sizes else max(self.last_raise, rules.least_bet)
 
     def _barred_by_raise(self, total: int) -> int:
         """The seats that have acted, and would face less than a full raise if the actor raised to `total`."""
         acted = [seat for seat in self.can_bet(self.actor)[1:] if seat not in self.waiting or self.barred >> seat & 1]
         return sum(1 << seat for seat in acted if total - self.spent[seat] < self._full_raise())
+
+    @property
+    def may_raise(self) -> bool:
+        """Whether the game offers the actor a bet or raise."""
+        return self.actor >= 0 and self.legal_actions()[-1][0] == "r"
+
+    def steps(self) -> Iterator[tuple[str, "State"]]:
+        """What may be written next in a betting string, and the state that it leads to. The hand must not be over."""
+        if self.actor == CALLED:
+            return iter([("/", self.next_round())])
+        return ((action, self.apply(action)) for action in self.legal_actions())
 
     def turn(self) -> Turn:
         """What the sizes of the actor's raises depend on, in a no-limit or pot-limit game where it may raise."""

@@ -9,7 +9,6 @@ sequences in a round are numbered history by history and node by node, and are t
 """
 
 import functools
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -21,7 +20,7 @@ from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, State
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I64, U8, Array
+from abstraction_cli.kernels.arrays import I64, U8, Array, sums_before
 
 MAX_NODES = 10**9  # the kernels number nodes in 32 bits. A solve of this many would need 56 GB with one bucket
 _TEXT_BLOCK = 1 << 22  # bytes
@@ -29,7 +28,7 @@ _TEXT_BLOCK = 1 << 22  # bytes
 
 def runs(starts: Array, lengths: Array) -> I64:
     """The ranges of those starts and lengths, one after another."""
-    return np.asarray(np.arange(lengths.sum()) + np.repeat(starts - (lengths.cumsum() - lengths), lengths), np.int64)
+    return np.asarray(np.arange(lengths.sum()) + np.repeat(starts - sums_before(lengths), lengths), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +52,13 @@ class RoundBetting:
         """The sum, over the histories before one, of a number that each tree has."""
         return int(of_tree[self.tree_of[:history]].sum())
 
+    def by_history(self, counts: Array) -> I64:
+        """The different trees have those numbers of items, laid end to end. Give the places of each history's."""
+        return runs(sums_before(counts)[self.tree_of], counts[self.tree_of])
+
     def next_histories(self) -> Array:
         """The `tree_of` of the next round."""
-        counts = self.different.call_counts
-        calls = runs((counts.cumsum() - counts)[self.tree_of], counts[self.tree_of])
-        return np.asarray(self.different.next_trees[calls])
+        return np.asarray(self.different.next_trees[self.by_history(self.different.call_counts)])
 
 
 def why_too_large(rounds: list[RoundSize]) -> str:
@@ -118,8 +119,7 @@ def action_counts(game: Game, seat: int, round_: int) -> U8:
     of_round = round_betting(game, round_)
     trees = of_round.different
     is_own = trees.rows["actor"] == seat
-    decisions = trees.in_each_tree(is_own)
-    places = runs((decisions.cumsum() - decisions)[of_round.tree_of], decisions[of_round.tree_of])
+    places = of_round.by_history(trees.in_each_tree(is_own))
     return np.asarray(trees.rows["actions"][is_own][places])
 
 
@@ -167,7 +167,7 @@ def histories(game: Game) -> list[list[History]]:
     rounds = []
     for round_, of_round in enumerate(rounds_of(game)):
         counts = of_round.different.sequence_counts[of_round.tree_of]
-        firsts = map(tuple, (counts.cumsum(axis=0) - counts).tolist())
+        firsts = map(tuple, sums_before(counts).tolist())
         pairs = zip(_history_strings(game, round_), firsts, strict=True)
         rounds.append([History(string.decode(), tree, first) for (string, tree), first in pairs])
     return rounds
@@ -201,8 +201,3 @@ def sequence_text_size(game: Game, seat: int, round_: int) -> int:
         totals = np.repeat(of_histories, trees.sizes) + np.repeat(counts, trees.sizes) * lengths
         of_histories = np.bincount(trees.next_trees, totals[trees.rows["actor"] == CALLED])
     return int(totals[trees.rows["mover"] == seat].sum())
-
-
-def sequence_names(game: Game, seat: int, round_: int) -> list[str]:
-    """The lines of `sequence_text`."""
-    return list(itertools.chain.from_iterable(each.decode().split() for each in sequence_text(game, seat, round_)))

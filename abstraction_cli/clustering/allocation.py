@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abstraction_cli.kernels.arrays import F64, I64
+from abstraction_cli.kernels.arrays import F64, I64, sums_before
 
 _PRICE_STEPS = 64
 _FIRST_OPTIONS = 32
@@ -59,7 +59,7 @@ def allocate(errors: Sequence[F64], budget: int) -> I64:
         return sizes
     # Every (group, count) is one entry of these flat arrays.
     flat = np.concatenate(errors)
-    starts = np.cumsum(sizes) - sizes
+    starts = sums_before(sizes)
     groups = np.repeat(np.arange(len(sizes)), sizes)
     counts = np.arange(len(flat)) - starts[groups] + 1
 

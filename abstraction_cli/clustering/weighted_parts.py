@@ -19,7 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abstraction_cli.clustering.lloyd import Clustering, Schedule, group_by_label, run_passes
-from abstraction_cli.kernels.arrays import F32, F64, I32, I64, Array
+from abstraction_cli.kernels.arrays import F32, F64, I32, I64, Array, sums_before
 from abstraction_cli.kernels.products import dot_products, tiles_of
 from abstraction_cli.runtime.blocks import Runner
 
@@ -58,7 +58,7 @@ class PartsSpace:
         self.runner = runner
         self.weights = np.ones(len(points.weights), np.int64)  # a point's own weights are in its costs
         self._points = points
-        starts = np.cumsum(points.sizes) - points.sizes
+        starts = sums_before(points.sizes)
         # For each size of part: the numbers of those parts, and their coordinates as [parts, size].
         of_size = {size: np.flatnonzero(points.sizes == size) for size in np.unique(points.sizes).tolist()}
         self._by_size = [(parts, starts[parts, None] + np.arange(size)) for size, parts in of_size.items()]

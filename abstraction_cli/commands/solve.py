@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.commands.options import PATH
 from abstraction_cli.commands.output import print_records
 from abstraction_cli.commands.results import cautions
@@ -15,7 +16,6 @@ from abstraction_cli.pipeline.work import Work
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.solver import Solver
 from abstraction_cli.solving.solvers import name_of, solvers_by_name
-from abstraction_cli.strategies.builds import unit_of
 from abstraction_cli.strategies.sampled import DEFAULT_DEALS, DEFAULT_ITERATIONS, DEFAULT_MULTIWAY_DEALS
 from abstraction_cli.strategies.solver_setup import SolveRequest
 from abstraction_cli.strategies.solves import MAX_SAMPLES, Effort, SolveResult

@@ -26,14 +26,14 @@ from abstraction_cli.inputs.toml_tables import located
 from abstraction_cli.kernels.arrays import U8
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.notation.spots import Spot
-from abstraction_cli.playing.translation import Answers, Translation, Turn, lines_of
+from abstraction_cli.playing.translation import Answers, AskedTurn, Translation, lines_of
 from abstraction_cli.runtime.outputs import picture_kind, writing
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.strategy import ActionProbabilities
 from abstraction_cli.strategies.chart import chart_of
 from abstraction_cli.strategies.stored import StoredSolve, open_strategy, solve_names
 
-_Played = tuple[Turn, str, ActionProbabilities]
+_Played = tuple[AskedTurn, str, ActionProbabilities]
 
 solve_option = click.option(
     "--solve",
@@ -44,7 +44,7 @@ solve_option = click.option(
 )
 
 
-def _record(stored: StoredSolve, turn: Turn, hand: str, probabilities: ActionProbabilities) -> Record:
+def _record(stored: StoredSolve, turn: AskedTurn, hand: str, probabilities: ActionProbabilities) -> Record:
     return {
         "hand": hand,
         "betting": turn.betting,
@@ -56,7 +56,7 @@ def _record(stored: StoredSolve, turn: Turn, hand: str, probabilities: ActionPro
     }
 
 
-def _lines(answers: Answers, turn: Turn) -> Record:
+def _lines(answers: Answers, turn: AskedTurn) -> Record:
     return {"lines": lines_of(turn)} if answers.translate else {}
 
 
@@ -66,7 +66,7 @@ def _print_solve(folder: Path, stored: StoredSolve) -> None:
         print_paragraph(f"Also stored, for --solve: {', '.join(others)}.")
 
 
-def _print_turn(answers: Answers, turn: Turn) -> None:
+def _print_turn(answers: Answers, turn: AskedTurn) -> None:
     print(f"Seat {turn.seat + 1} is to act {turn.place}, in the {answers.strategy.game.round_names[turn.round]}.")
     if isinstance(turn, Translation):
         print_readings(turn.readings)
@@ -75,7 +75,14 @@ def _print_turn(answers: Answers, turn: Turn) -> None:
 
 
 def _show_chart(
-    folder: Path, stored: StoredSolve, answers: Answers, turn: Turn, *, board: str, plot: Path | None, as_json: bool
+    folder: Path,
+    stored: StoredSolve,
+    answers: Answers,
+    turn: AskedTurn,
+    *,
+    board: str,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     game, betting = stored.strategy.game, answers.nearest_decision(turn).betting
     chart = chart_of(stored.strategy, betting, board)
@@ -118,7 +125,7 @@ def _played(answers: Answers, given: Iterable[U8 | Spot], betting: str | None) -
                 yield turn, format_hand(game, hand), answers.at(turn, np.array([hand], np.uint8))[0]
 
 
-def _played_at(answers: Answers, turn: Turn, batch: U8) -> Iterator[_Played]:
+def _played_at(answers: Answers, turn: AskedTurn, batch: U8) -> Iterator[_Played]:
     found = by_round(answers.strategy.game, [batch], lambda _, cards: answers.at(turn, cards))
     return ((turn, hand, probabilities) for hand, _, probabilities in found)
 

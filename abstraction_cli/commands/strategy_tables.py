@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from abstraction_cli.commands.output import PAGE_WIDTH, print_paragraph
 from abstraction_cli.commands.strategy_grid import has_colour, print_grid, print_key
 from abstraction_cli.playing.player import Reading
-from abstraction_cli.playing.translation import Translation, Turn
+from abstraction_cli.playing.translation import AskedTurn, Translation
 from abstraction_cli.solving.strategy import ActionProbabilities
 from abstraction_cli.strategies.chart import Chart
 
@@ -23,20 +23,14 @@ def print_readings(readings: list[Reading]) -> None:
         print(f"  {sum(reading.probability for reading in rest):.4f}  {len(rest):,} more, which --json lists")
 
 
-def _raises_in_words(played: Iterable[tuple[str, ActionProbabilities]]) -> dict[str, str]:
-    """Every raise that some hand makes, from the least."""
-    raises = {action for _, probabilities in played for action in probabilities if action[0] == "r"}
-    return {each: f"raise to {each[1:]}" if each[1:] else "raise" for each in sorted(raises, key=lambda r: (len(r), r))}
-
-
-def print_hands(turn: Turn, played: Iterable[tuple[str, ActionProbabilities]], *, title: str = "hand") -> None:
+def print_hands(turn: AskedTurn, played: Iterable[tuple[str, ActionProbabilities]], *, title: str = "hand") -> None:
     """A line for each hand as it comes, or a line for each action if the actions are too many to fit side by side.
 
     Every name must be about as long as the first, as hands of one round are.
     """
     if isinstance(turn, Translation):
         played = list(played)
-        actions = turn.passive_actions | _raises_in_words(played)
+        actions = turn.actions(action for _, probabilities in played for action in probabilities)
     else:
         actions = turn.actions
     played = iter(played)

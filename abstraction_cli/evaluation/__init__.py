@@ -14,5 +14,6 @@ distances come to the exact one. In play, the question is what a strategy solved
     converging     the loop that doubles sampled solves until the verdicts hold
     matches        the matches of one step of that loop, with each solver seed
     verdict        whether more solving could overturn a match's result
+    match_results  a match's result, and `match_text` its tables and sentences
     finished       the outcomes that another command can use again
 """

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from abstraction_cli.errors import InputError, command_line
 from abstraction_cli.evaluation.measure import BucketMeasure, Measure, PlayMeasure
-from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, Player, unmistakable
+from abstraction_cli.evaluation.players import EQUILIBRIUM, Contestant, Pair, unmistakable
 from abstraction_cli.games.rules import Game
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.methods.common.settings import MAX_SEED
@@ -242,7 +242,7 @@ class Contest:
         """A fixed strategy plays on its opponent's tree."""
         return len({self.setup_of(folder).game.betting for folder in pair.folders}) > 1
 
-    def stored_solution(self, player: Player, seed: int) -> Solution:
+    def stored_solution(self, player: Contestant, seed: int) -> Solution:
         """What --stored plays for a build or for the equilibrium, which may lie in any of the builds."""
         if isinstance(player, Path):
             folder, solve = player, solve_of(self.setup_of(player), seed)

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from abstraction_cli.evaluation.contest import Contest
-from abstraction_cli.evaluation.players import Player
+from abstraction_cli.evaluation.players import Contestant
 from abstraction_cli.evaluation.results_file import Outcome, ResultsFile
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.runtime.blocks import Runner
@@ -27,7 +27,7 @@ _OUTCOMES_VERSION = "0.3.0"
 class Measurement:
     """One match or best response, as all that decides its outcome."""
 
-    players: tuple[Player, ...]  # it is kept in the folder of the first
+    players: tuple[Contestant, ...]  # it is kept in the folder of the first
     seed: int
     iterations: int | None  # of every solve, or None for the stored ones as they are
     what: str  # the rest, such as "10000 deals"
@@ -84,9 +84,13 @@ class Finished:
             for player in measurement.players
         ]
         lengths = [self._solves.length(build, seed, measurement.iterations) for build in measurement.builds]
-        return digest_of(
-            [_OUTCOMES_VERSION, players, lengths if len(set(lengths)) > 1 else lengths[0], measurement.what]
-        )
+        parts = [_OUTCOMES_VERSION, players, lengths if len(set(lengths)) > 1 else lengths[0], measurement.what]
+        # The same iterations of an earlier release's solver are another strategy. Its outcomes keep the keys it gave.
+        earlier = [
+            self._solves.is_of_earlier_release(build, seed, n)
+            for build, n in zip(measurement.builds, lengths, strict=True)
+        ]
+        return digest_of(parts if all(earlier) else [*parts, seed, earlier])
 
     def find(self, measurement: Measurement) -> Outcome | None:
         folder = measurement.players[0]
@@ -108,7 +112,9 @@ class Finished:
             self._file(piece.path.parent).keep_outcome(self._key(piece.measurement), outcome)
         return outcome
 
-    def _job(self, piece: Piece, sources: Mapping[Player, Callable[[Runner], Solution]]) -> Callable[[Runner], Outcome]:
+    def _job(
+        self, piece: Piece, sources: Mapping[Contestant, Callable[[Runner], Solution]]
+    ) -> Callable[[Runner], Outcome]:
         """`sources` gives the solutions of the piece's builds."""
         game, path = self._contest.setup_of(piece.path.parent).game, piece.path if self._effort.store else None
         players = [sources.get(each) or partial(_fixed, game, str(each)) for each in piece.measurement.players]

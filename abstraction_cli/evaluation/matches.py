@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.finished import Finished, Measurement, Piece
 from abstraction_cli.evaluation.players import Pair
@@ -28,7 +29,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import play_match
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.strategies.builds import Build, unit_of
+from abstraction_cli.strategies.builds import Build
 from abstraction_cli.strategies.solves import Convergence
 
 

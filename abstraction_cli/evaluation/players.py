@@ -8,15 +8,15 @@ from abstraction_cli.solving.strategy import FIXED_STRATEGIES
 EQUILIBRIUM = "equilibrium"
 NAMED_OPPONENTS = (EQUILIBRIUM, *FIXED_STRATEGIES)
 
-Player = Path | str  # a build's folder, or one of NAMED_OPPONENTS
+Contestant = Path | str  # a build's folder, or one of NAMED_OPPONENTS
 
 
-def player_named(name: str) -> Player:
+def player_named(name: str) -> Contestant:
     """An opponent as --against gives it."""
     return name if name in NAMED_OPPONENTS else Path(name)
 
 
-def unmistakable(player: Player) -> Player:
+def unmistakable(player: Contestant) -> Contestant:
     """A player as it must be written, so that a folder is never taken for the opponent of the same name."""
     return f"./{player}" if isinstance(player, Path) and str(player) in NAMED_OPPONENTS else player
 
@@ -25,7 +25,7 @@ class Pair(NamedTuple):
     """The two sides of a match. Its winnings are the build's."""
 
     build: Path
-    opponent: Player
+    opponent: Contestant
 
     @property
     def folders(self) -> list[Path]:

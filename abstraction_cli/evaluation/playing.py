@@ -14,7 +14,7 @@ from abstraction_cli.evaluation.contest import Contest
 from abstraction_cli.evaluation.converging import Converging
 from abstraction_cli.evaluation.finished import Finished, Measurement, Piece
 from abstraction_cli.evaluation.matches import Played
-from abstraction_cli.evaluation.players import EQUILIBRIUM, Pair, Player
+from abstraction_cli.evaluation.players import EQUILIBRIUM, Contestant, Pair
 from abstraction_cli.evaluation.results import Result
 from abstraction_cli.evaluation.results_file import Outcome
 from abstraction_cli.games.rules import digest_of
@@ -50,10 +50,10 @@ class Play:
         self.runner, self.shared_runner = runner, shared_runner
         self._solves = SampledSolves(self.setup_of, runner, shared_runner, scratch)
         self.finished = Finished(contest, self._solves, runner.progress)
-        self._held: dict[Player, Solution] = {}
+        self._held: dict[Contestant, Solution] = {}
         self._game_values: dict[Path, float] = {}
 
-    def solution(self, player: Player) -> Solution:
+    def solution(self, player: Contestant) -> Solution:
         """A player's strategy. A sampled one is of the contest's first seed, and has `iterations`."""
         setup, key = self.setup, player.resolve() if isinstance(player, Path) else player
         if isinstance(player, Path) and not self.is_exact:

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, get_args, get_type_hints
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.estimate import Estimate
-from abstraction_cli.strategies.builds import unit_of
 
 Chips = Annotated[float, "chips a hand"]
 ChipsEstimate = Annotated[Estimate, "chips a hand"]

@@ -18,6 +18,13 @@ _BETTING = re.compile(r"(?:[fc/]|r[1-9][0-9]{0,9}){0,200}")
 _WITH_A_UNIT = re.compile(r"\s*([0-9]{1,9}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})\s*(%|bb|x)\s*", re.IGNORECASE)
 
 
+def without_repeats(lists: list[Sizes]) -> tuple[Sizes, ...]:
+    """A round's lists of sizes, less those at the end that say nothing, since the last list repeats anyway."""
+    while len(lists) > 1 and lists[-1] == lists[-2]:
+        lists = lists[:-1]
+    return tuple(lists)
+
+
 def parts_of(size: Size) -> tuple[str, Fraction]:
     """A size's unit, and its number as the decimal that the user wrote. As floats, 0.29 * 50 falls short of 14.5."""
     digits = str(size).rstrip(BIG_BLINDS + MULTIPLE)
@@ -69,9 +76,7 @@ def sizes_by_round(values: object, round_names: tuple[str, ...], *, has_blinds: 
         for raises, each in enumerate(written):
             with located(f"{name}, list {raises + 1}"):
                 lists.append(_sizes(each, has_blinds=has_blinds, faces_a_bet=raises > 0 or (has_blinds and not round_)))
-        while len(lists) > 1 and lists[-1] == lists[-2]:  # the last list repeats anyway
-            lists.pop()
-        rounds.append(tuple(lists))
+        rounds.append(without_repeats(lists))
     return tuple(rounds)
 
 

@@ -10,7 +10,7 @@ import json
 import math
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.inputs.toml_tables import choice
@@ -51,12 +51,13 @@ class Rake:
 
     def of(self, pot: int) -> int:
         """The rake of so many chips: to the nearest chip, with halves rounded up, and at most the cap."""
-        numerator, denominator = self._as_written
+        numerator, denominator = self.ratio
         return min(self.cap, (2 * pot * numerator + denominator) // (2 * denominator))
 
     @functools.cached_property
-    def _as_written(self) -> tuple[int, int]:
-        return Fraction(str(self.share)).as_integer_ratio()
+    def ratio(self) -> tuple[int, int]:
+        """The share as it was written, to the eight decimals whose product with a pot fits in 64 bits."""
+        return Fraction(str(self.share)).limit_denominator(10**8).as_integer_ratio()
 
 
 class SizesAfter(dict[str, Sizes]):
@@ -92,6 +93,22 @@ class Betting:
     offer_all_in: float | None = None  # the largest raise is added to a list only if it is of at most this many pots
     rake: Rake | None = None
     sizes_after: SizesAfter = field(default_factory=SizesAfter)  # in place of the other sizes, where it has some
+
+    # The fields that choose a tree. The others are the rules of the table.
+    OF_THE_TREE: ClassVar = (
+        "max_bets", "pot_fractions", "max_callers", "no_limps", "sizes", "donks", "force_all_in", "offer_all_in",
+        "sizes_after",
+    )  # fmt: skip
+
+    @property
+    def size_lists(self) -> tuple[tuple[Sizes, ...], ...]:
+        """`sizes`, or `pot_fractions` in that form."""
+        return self.sizes or tuple((each,) for each in self.pot_fractions)
+
+    @property
+    def least_bet(self) -> int:
+        """In no-limit."""
+        return max(self.blinds) or self.ante
 
     @property
     def has_unequal_stacks(self) -> bool:

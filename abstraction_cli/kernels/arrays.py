@@ -1,4 +1,4 @@
-"""Short names for the types of numpy arrays, and two helpers for making arrays.
+"""Short names for the types of numpy arrays, and a few helpers for making arrays.
 
 U, I and F stand for unsigned, signed and floating point, and the number is the bits of an element. `Ints` is any
 integer array, and `Array` is any array at all. An array that goes to a kernel must be C-contiguous.
@@ -26,6 +26,11 @@ Array = NDArray[Any]
 def narrowest(largest: int) -> np.dtype[Any]:
     """The narrowest unsigned type that holds `largest`."""
     return np.min_scalar_type(int(largest))
+
+
+def sums_before(counts: Array) -> I64:
+    """The sum of the counts before each, along the first axis. It is where each starts, if they are laid end to end."""
+    return np.asarray(counts.cumsum(axis=0, dtype=np.int64) - counts, np.int64)
 
 
 def aligned_empty(count: int, dtype: type[np.generic]) -> Array:

@@ -34,10 +34,10 @@ _SURVEY_BLUEPRINTS = 4  # a survey is at most this many times as long as the sol
 _BYTES_AN_ACTION_OF_THE_TREE = 1500  # as Python's objects
 
 
-def _survey_request(game: Game, seed: int, bins: int, opponents: int = 1) -> Request[RangeSettings]:
+def _survey_request(game: Game, seed: int, bins: int) -> Request[RangeSettings]:
     """The survey solves on the buckets of the range methods' blueprint, and so has their needs."""
     settings = RangeSettings(_LAST_METHOD, COARSE_BUCKETS, seed=seed)
-    return Request(game, game.last_round, settings, bins, opponents=opponents)
+    return Request(game, game.last_round, settings, bins)
 
 
 def _why_no_survey(game: Game, bins: int, opponents: int) -> str:

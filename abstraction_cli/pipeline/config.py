@@ -23,7 +23,8 @@ from abstraction_cli.runtime.progress import Progress
 from abstraction_cli.stakes.file import Choices
 from abstraction_cli.stakes.spending import Spending
 
-_KEYS = ("game", "seed", "bins", "opponents", "information_sets", "bytes_an_action", *by_stake.KEYS, *ROUND_NAMES)
+_TOP_KEYS = ("game", "seed", "bins", "opponents", "information_sets", "bytes_an_action", *by_stake.KEYS)
+_KEYS = (*_TOP_KEYS, *ROUND_NAMES)
 _RULES = {each.name for each in fields(Game)} - {"name"}  # the keys of a game file are the fields of a Game
 
 
@@ -58,8 +59,8 @@ def game_named_by_config(name: str) -> str:
 
 def _check_no_top_key_in(round_table: object) -> None:
     """A key that is added at the end of a file lands in the last round's table."""
-    for key in ("game", "bins", "opponents", "information_sets", "bytes_an_action", *by_stake.KEYS):
-        if isinstance(round_table, dict) and key in round_table:
+    for key in _TOP_KEYS:
+        if key != "seed" and isinstance(round_table, dict) and key in round_table:  # a round may have its own seed
             raise InputError(f"{key} is for the whole config. Move it above the first heading")
 
 

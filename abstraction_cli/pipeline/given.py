@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from abstraction_cli.features.files import Features
-from abstraction_cli.kernels.arrays import Array, Ints, narrowest
+from abstraction_cli.kernels.arrays import Array, Ints, narrowest, sums_before
 from abstraction_cli.maps.bucket_map import GIVEN_TABLE, MapData, Recipe, write_map
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.sources.source import GameSource
@@ -56,7 +56,7 @@ def write_given(
     count = int(np.count_nonzero(used))
     if count < len(used):
         say(f"{len(used) - count:,} of the {source.name}'s bucket numbers are unused, so later ones move down")
-    new_numbers: Ints = (np.cumsum(used) - used).astype(narrowest(count - 1))
+    new_numbers: Ints = sums_before(used).astype(narrowest(count - 1))
     buckets = np.empty(len(values), new_numbers.dtype)
 
     def renumber(rows: slice) -> None:

@@ -9,8 +9,8 @@ the first hand that tells the two apart.
 import dataclasses
 import re
 
-from abstraction_cli.betting.pots import pots_of, shares_of
 from abstraction_cli.betting.rules import betting_of
+from abstraction_cli.betting.state import State
 from abstraction_cli.errors import InputError, RunError, shown
 from abstraction_cli.games.cards import format_hand
 from abstraction_cli.notation.acpc_log import MatchState, is_match_state, match_state
@@ -101,8 +101,8 @@ class Seat:
     def _winnings(self, state: MatchState, situation: Situation) -> float:
         spent, in_hand = situation.spent, situation.in_hand
         strengths = strengths_of(self._game, state.hands) if in_hand.bit_count() > 1 else [0] * self._seats
-        shares = shares_of(pots_of(spent, in_hand, sum(spent), None), strengths, self._payout_rules)
-        return shares[state.position] - spent[state.position]
+        end = State(self._payout_rules, situation.round, spent, in_hand, sum(spent))
+        return end.payoffs(strengths)[state.position]
 
 
 def play_at_dealer(seat: Seat, connection: DealerConnection, progress: Progress) -> None:

@@ -4,7 +4,6 @@ The deals, the seating and the statistics are those of solving/sampled/duplicate
 """
 
 from dataclasses import dataclass, fields, replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -22,12 +21,6 @@ from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.solving.sampled.duplicate import PLAYS, duplicate_match
 from abstraction_cli.solving.sampled.flat import Deals
 
-# The keys of [betting] that choose a tree. The others are the rules of the table.
-_OF_THE_TREE = (
-    "max_bets", "pot_fractions", "sizes", "donks", "sizes_after", "force_all_in", "offer_all_in", "no_limps",
-    "max_callers",
-)  # fmt: skip
-
 
 @dataclass(frozen=True)
 class PlayersMatch:
@@ -39,7 +32,7 @@ class PlayersMatch:
 def shared_table(first: Game, second: Game) -> Game:
     """The real game at which strategies of two games can meet. They must differ only in their trees."""
     ours, theirs = betting_of(first), betting_of(second)
-    keys = (each.name for each in fields(Betting) if each.name not in _OF_THE_TREE)
+    keys = (each.name for each in fields(Betting) if each.name not in Betting.OF_THE_TREE)
     if differing := [key for key in keys if getattr(ours, key) != getattr(theirs, key)]:
         raise InputError(
             f"{first.name} and {second.name} differ in {', '.join(differing)}. Two games can meet only if they differ "
@@ -51,10 +44,10 @@ def shared_table(first: Game, second: Game) -> Game:
 
 def _house(rules: Betting) -> dict[str, int]:
     rake = rules.rake or Rake(0, 0)
-    share = Fraction(rake.share).limit_denominator(10**8)  # so that its product with a pot fits in 64 bits
+    numerator, denominator = rake.ratio
     return {
-        "numerator": share.numerator,
-        "denominator": share.denominator,
+        "numerator": numerator,
+        "denominator": denominator,
         "cap": rake.cap,
         "pays_whole_chips": rules.pays_whole_chips,
         "first_for_odd_chips": first_for_odd_chips(rules),

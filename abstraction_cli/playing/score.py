@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.notation.written_cards import Cards
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.estimate import student_t
-from abstraction_cli.strategies.builds import unit_of
 
 _MOST_DEGREES = 10_000  # of freedom, past which t is 1.960
 

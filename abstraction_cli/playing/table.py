@@ -1,17 +1,16 @@
 """The real table: whose turn it is after some betting, and what is legal. cext/lookup/table.h has the rules."""
 
-import re
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from abstraction_cli.betting.decisions import STEP, place_of
 from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import State
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.rules import MAX_ROUNDS, MAX_SEATS, Betting, Game
 from abstraction_cli.kernels import playing
 
-_STEP = re.compile(r"r[0-9]*|.", re.DOTALL)
 _FOLD_ACTION, _CALL_ACTION = -1, 0
 
 # Why a step is illegal, in the order of table.h.
@@ -42,7 +41,7 @@ def packed_rules(rules: Betting) -> bytes:
         *padded(rules.stacks, MAX_SEATS),
         *padded((seat - 1 for seat in rules.first_player), MAX_ROUNDS),
         *padded(rules.max_bets, MAX_ROUNDS),
-        *padded(rules.bet_sizes or [max(rules.blinds) or rules.ante] * rounds, MAX_ROUNDS),
+        *padded(rules.bet_sizes or [rules.least_bet] * rounds, MAX_ROUNDS),
     ]
     return struct.pack(f"={len(numbers)}q", *numbers)
 
@@ -88,9 +87,8 @@ class Table:
             least=least,
             largest=largest,
         )
-        step = next(_STEP.finditer(betting, legal))[0]
-        place = f"after {shown(betting[:legal])}" if legal else "at the start"
-        raise InputError(f"betting {shown(betting)}: {shown(step)} {place} {cause}")
+        step = next(STEP.finditer(betting, legal))[0]
+        raise InputError(f"betting {shown(betting)}: {shown(step)} {place_of(betting[:legal])} {cause}")
 
     def turn_after(self, betting: str) -> tuple[int, int]:
         """The seat that is to act, and the round. Raises InputError if the betting is illegal, or if nobody is."""
@@ -101,12 +99,6 @@ class Table:
             name = self.game.round_names[situation.round]
             raise InputError(f"betting {shown(betting)}: the {name} has ended, so a / must come next")
         return situation.seat, situation.round
-
-    def payoffs(self, betting: str, strengths: Sequence[int]) -> list[float]:
-        """What each seat wins if no more is bet. A folded seat's strength does not matter."""
-        end = self.after(betting)
-        round_ = self.game.last_round if end.in_hand.bit_count() > 1 else end.round
-        return State(self.rules, round_, end.spent, end.in_hand, sum(end.spent)).payoffs(strengths)
 
     def written(self, action: int) -> str:
         """An Action of table.h as text."""

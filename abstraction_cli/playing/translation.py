@@ -1,9 +1,11 @@
 """What `strategy --translate` shows: how the player reads betting that is not in its tree, and what it then does."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from abstraction_cli.betting.decisions import Decision, find_decision
+from abstraction_cli.betting.decisions import Decision, find_decision, in_words, place_of, state_at_table
+from abstraction_cli.betting.state import State
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.hand_lists import format_hands
 from abstraction_cli.games.rules import Game
@@ -19,20 +21,31 @@ class Translation:
     """A turn at the real table, for which the tree has no `Decision`."""
 
     betting: str
-    round: int
-    seat: int
-    passive_actions: dict[str, str]  # the fold, if it is legal, and the check or call, each with its word
+    state: State  # of the real table
     readings: list[Reading]  # the most likely first
 
     @property
+    def round(self) -> int:
+        return self.state.round
+
+    @property
+    def seat(self) -> int:
+        return self.state.actor
+
+    @property
     def place(self) -> str:
-        return f"after {shown(self.betting)}"
+        return place_of(self.betting)
+
+    def actions(self, played: Iterable[str] = ()) -> dict[str, str]:
+        """In words: the fold if it is legal, the check or call, and from the least the raises among `played`."""
+        raises = sorted({each for each in played if each[0] == "r"}, key=lambda each: (len(each), each))
+        return {each: in_words(self.state, each) for each in (*("fc" if self.state.to_call else "c"), *raises)}
 
 
-Turn = Decision | Translation
+AskedTurn = Decision | Translation
 
 
-def lines_of(turn: Turn) -> dict[str, float]:
+def lines_of(turn: AskedTurn) -> dict[str, float]:
     """Each betting of the tree that the turn is read as, with its probability."""
     if isinstance(turn, Decision):
         return {turn.betting: 1.0}
@@ -57,7 +70,7 @@ class Answers:
     def _player(self) -> Player:
         return Player(self.strategy, self._maps)
 
-    def turn_after(self, betting: str) -> Turn:
+    def turn_after(self, betting: str) -> AskedTurn:
         try:
             return find_decision(self.strategy.game, betting)
         except InputError as error:
@@ -65,22 +78,20 @@ class Answers:
                 raise InputError(f"{error}. Add --translate to see how the bot reads and answers it") from None
             if not self.translate:
                 raise
-        table = self._player.table
-        seat, round_ = table.turn_after(betting)
-        passive = {"f": "fold", "c": "call"} if table.after(betting).to_call else {"c": "check"}
-        return Translation(betting, round_, seat, passive, self._player.readings(betting))
+        self._player.table.turn_after(betting)  # which refuses what is illegal in poker
+        return Translation(betting, state_at_table(self.strategy.game, betting), self._player.readings(betting))
 
-    def at(self, turn: Turn, hands: U8) -> list[ActionProbabilities]:
+    def at(self, turn: AskedTurn, hands: U8) -> list[ActionProbabilities]:
         """As `Strategy.at`. After a translation the raises are in real chips, and only those that the hand makes."""
         if isinstance(turn, Decision):
             return self.strategy.at(turn, hands)
-        never = dict.fromkeys(turn.passive_actions, 0.0)
+        never = dict.fromkeys(turn.actions(), 0.0)
         return [
             ActionProbabilities((never | self._player.probabilities(hand, turn.betting)).items(), reached=True)
             for hand in format_hands(self.strategy.game, hands)
         ]
 
-    def nearest_decision(self, turn: Turn) -> Decision:
+    def nearest_decision(self, turn: AskedTurn) -> Decision:
         """The most likely of the tree's decisions that the turn is read as."""
         if isinstance(turn, Decision):
             return turn

@@ -39,6 +39,8 @@ def _total_of(size: str, state: State, raises: tuple[int, int]) -> int | None:
     if size in ("", "min", "minraise", "min raise", "min-raise", "max"):
         return largest if size == "max" else least
     if size in _ALL_IN:
+        if not state.rules.stack:
+            raise InputError("This game has no all-in, since its stacks have no limit.")
         return state.rules.stacks[state.actor]
     if _CHIPS.fullmatch(size):
         return earlier_chips(state) + int(size.replace(",", ""))

@@ -18,7 +18,7 @@ import numpy as np
 
 from abstraction_cli.betting.tree import action_counts, round_betting
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import U8, Array, Ints
+from abstraction_cli.kernels.arrays import U8, Array, Ints, sums_before
 from abstraction_cli.runtime.file_map import row_blocks
 from abstraction_cli.solving.card_abstraction import RoundBuckets
 from abstraction_cli.solving.rounding import probability_bytes
@@ -51,7 +51,7 @@ class Layout:
             for level, columns in enumerate(own):
                 places[columns] = np.arange(len(columns)) << _LEVEL_BITS | level
             rows, widths = np.array(self.shapes, np.int64).T
-            self.arrays = places, np.stack([(rows * widths).cumsum() - rows * widths, widths], axis=1), levels.coarse
+            self.arrays = places, np.stack([sums_before(rows * widths), widths], axis=1), levels.coarse
         self.starts = [0, *itertools.accumulate(rows * columns for rows, columns in self.shapes)]
         self.size = self.starts[-1]
         self.shape: tuple[int, ...] = (self.size,) if levels else self.shapes[0]
@@ -88,7 +88,7 @@ class Layout:
     def rounded(self, weights: Array) -> Iterator[U8]:
         """A strategy's weights in a byte each, as flat blocks in the order of the array."""
         counts = action_counts(*self._of)
-        first_columns = counts.cumsum(dtype=np.int64) - counts
+        first_columns = sums_before(counts)
         for level, table in enumerate(self.tables(weights)):
             own = counts[self.arrays[0][first_columns] % MOST_LEVELS == level] if self.arrays else counts
             for rows in row_blocks(table):

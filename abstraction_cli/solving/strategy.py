@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from abstraction_cli.betting.decisions import Decision, called_down, find_decision
 from abstraction_cli.betting.round_trees import RoundTree
 from abstraction_cli.betting.rules import seats_of
-from abstraction_cli.betting.tree import rounds_of, runs
+from abstraction_cli.betting.tree import rounds_of
 from abstraction_cli.errors import InputError, shown
 from abstraction_cli.games.cards import format_hand, round_of_count
 from abstraction_cli.games.rules import Game
@@ -209,5 +209,5 @@ def _fixed_weights(game: Game, seat: int, name: str) -> list[Array]:
     for of_round in rounds_of(game):
         trees, counts = of_round.different.trees, of_round.different.sequence_counts[:, seat]
         weights = np.fromiter((weight for tree in trees for weight in in_tree(tree)), np.float64)
-        tables.append(weights[None, runs((counts.cumsum() - counts)[of_round.tree_of], counts[of_round.tree_of])])
+        tables.append(weights[None, of_round.by_history(counts)])
     return tables

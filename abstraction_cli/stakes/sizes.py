@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, replace
 from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.sizes import amount_of, offered_raises, sizes_at
 from abstraction_cli.betting.state import CALLED
-from abstraction_cli.games.bet_sizes import parts_of
+from abstraction_cli.games.bet_sizes import parts_of, without_repeats
 from abstraction_cli.games.rules import Betting, Game, Size, Sizes, SizesAfter
 from abstraction_cli.solving.sampled.reach import Reached, RoundReach
 from abstraction_cli.solving.table_sizes import Prices
@@ -30,12 +30,10 @@ LEAST_SHARE = 0.1  # of a decision's reach, that each size counts as having besi
 def _changed(game: Game, change: Callable[[int, int, Sizes], Iterable[Size]]) -> Game:
     """The game with `change(round, raises so far, sizes)` for each of its lists, in the form of a game file."""
     rules, rounds = betting_of(game), []
-    for round_, own in enumerate(rules.sizes or [(each,) for each in rules.pot_fractions]):
+    for round_, own in enumerate(rules.size_lists):
         padded = enumerate((*own, own[-1], own[-1]))  # the last list repeats
         lists = [tuple(sorted(set(change(round_, raises, sizes)), key=parts_of)) for raises, sizes in padded]
-        while len(lists) > 1 and lists[-1] == lists[-2]:
-            lists.pop()
-        rounds.append(tuple(lists))
+        rounds.append(without_repeats(lists))
     return replace(game, betting=replace(rules, sizes=tuple(rounds), pot_fractions=()))
 
 
@@ -76,8 +74,8 @@ def _decisions(survey: list[RoundReach], least: Betting, prices: Prices) -> dict
         for action, child in enumerate(children):
             if (after := history.betting_string + child.betting_string + "/" * (child.actor == CALLED)) in found:
                 decision.following[action] = after
-        if (actions := state.legal_actions())[-1][0] == "r":
-            turn = state.turn()
+        if state.may_raise:
+            actions, turn = state.legal_actions(), state.turn()
             amounts = {amount_of(size, state.rules, turn): size for size in sizes_at(state.rules, turn)}
             for amount in sorted(amounts.keys() - set(offered_raises(least, turn))):
                 decision.sizes[actions.index(f"r{max(state.spent) + amount}")] = amounts[amount]

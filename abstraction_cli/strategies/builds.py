@@ -100,9 +100,3 @@ def playable(maps: MapFolder, *, read_maps: bool = True) -> Build:
     )
     digests = tuple(each.file.attribute("sha256", str) for each in rounds)
     return Build(maps.folder, maps.game, abstraction, digests, maps)
-
-
-def unit_of(game: Game) -> tuple[str, float]:
-    """The usual unit of winnings, and its size in chips: a thousandth of the big blind, or of the ante."""
-    betting = betting_of(game)
-    return ("mbb", max(betting.blinds) / 1000) if any(betting.blinds) else ("milli-antes", betting.ante / 1000)

@@ -7,10 +7,10 @@ imperfect recall the gap may level off above the target, and the solve then ends
 import math
 from dataclasses import dataclass, replace
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.exact.solver import ExactSolver
-from abstraction_cli.strategies.builds import unit_of
 
 _LEAST_CHECK_INTERVAL = 20
 _CHECK_GROWTH = 1.1

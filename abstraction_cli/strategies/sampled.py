@@ -26,7 +26,7 @@ from abstraction_cli.strategies.sampled_file import (
     stored_bytes_an_action,
 )
 from abstraction_cli.strategies.solves import Convergence, Effort, Solution, Solve
-from abstraction_cli.strategies.strategy_file import SAMPLED_VERSION, StrategyFile, stored_convergence
+from abstraction_cli.strategies.strategy_file import StrategyFile, stored_convergence
 
 DEFAULT_ITERATIONS = 10_000_000
 DEFAULT_DEALS = 10_000_000
@@ -106,10 +106,10 @@ def solve_by_sampling(build: Build, effort: Effort, runner: Runner, *, deals: in
     file = StrategyFile(solved, effort)
     asked = effort.iterations or max(file.iterations, DEFAULT_ITERATIONS)
     wanted = file.iterations_to_reach(whole_batches(asked), runner.progress)
-    if file.is_usable(wanted) and file.stored.attribute("format_version", int) < SAMPLED_VERSION:
+    if file.is_usable(wanted) and file.is_of_earlier_release:
         runner.progress.say(
             f"notice: {solved.path} is from an earlier release, whose iterations are worth several times less. "
-            "Add --force before you compare it with a new solve"
+            "Solve it again with --force before you compare it with a new solve"
         )
     if file.is_usable(wanted) and file.iterations == wanted:
         average = stored_average(file)

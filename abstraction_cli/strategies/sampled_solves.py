@@ -65,6 +65,7 @@ class SampledSolves:
         self._solved: set[tuple[Path, int]] = set()
         self._held: dict[tuple[Path, int, int | None], Solution] = {}
         self._stored: dict[tuple[Path, int], Convergence] = {}
+        self._of_earlier_release: set[tuple[Path, int]] = set()
 
     def abstract_game(self, folder: Path, seed: int) -> AbstractGame:
         setup = self._setup_of(folder)
@@ -75,7 +76,15 @@ class SampledSolves:
         if (folder.resolve(), seed) not in self._stored:
             file = StrategyFile(self.abstract_game(folder, seed), self._setup_of(folder).effort)
             self._stored[folder.resolve(), seed] = stored_convergence(file.stored) if file.iterations else Convergence()
+            if file.is_of_earlier_release:
+                self._of_earlier_release.add((folder.resolve(), seed))
         return self._stored[folder.resolve(), seed]
+
+    def is_of_earlier_release(self, folder: Path, seed: int, iterations: int) -> bool:
+        """Whether the stored solve had come that far by the sampled solver of an earlier release."""
+        return (
+            self.stored(folder, seed).iterations >= iterations and (folder.resolve(), seed) in self._of_earlier_release
+        )
 
     def length(self, folder: Path, seed: int, iterations: int | None) -> int:
         """The iterations of the solve that `solution` would give."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from abstraction_cli.betting.rules import check_no_rake, check_two_players, is_zero_sum_for_two, seats_of
+from abstraction_cli.betting.rules import check_no_rake, check_two_players, is_zero_sum_for_two, seats_of, unit_of
 from abstraction_cli.errors import InputError
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
@@ -20,7 +20,7 @@ from abstraction_cli.solving.sampled.flat import table_cells
 from abstraction_cli.solving.sampled.timing import Pace, rough_pace
 from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solver_for, solvers_by_name
 from abstraction_cli.strategies import exact, sampled
-from abstraction_cli.strategies.builds import Build, check_comparable, playable, unit_of
+from abstraction_cli.strategies.builds import Build, check_comparable, playable
 from abstraction_cli.strategies.solves import EQUILIBRIUM_SOLVE, Effort, Solution, Solve
 
 # Speed is about this power of the number of threads, which wait on memory and on one another.

@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from abstraction_cli.betting.rules import seats_of
+from abstraction_cli.betting.rules import seats_of, unit_of
 from abstraction_cli.errors import command_line
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.card_abstraction import CardAbstraction, unabstracted
 from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solvers_by_name
 from abstraction_cli.solving.strategy import Strategy
-from abstraction_cli.strategies.builds import Build, unit_of
+from abstraction_cli.strategies.builds import Build
 
 MAX_SAMPLES = 10**12  # the most iterations, or deals, that a command takes
 

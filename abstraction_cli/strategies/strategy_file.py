@@ -103,6 +103,11 @@ class StrategyFile:
         assert self._stored
         return self._stored
 
+    @property
+    def is_of_earlier_release(self) -> bool:
+        """Whether there is a usable solve, and it is by a sampled solver that has since been replaced."""
+        return bool(self.iterations) and self.stored.attribute("format_version", int) < _version(self.solved)
+
     def iterations_to_reach(self, asked: int, progress: Progress) -> int:
         """A solve that is shorter than the stored one is not kept, so it is run only if its result will be measured."""
         if not (self._effort.for_the_file and self.iterations > asked):

@@ -9,11 +9,11 @@ from abstraction_cli.betting import counting, sequences
 from abstraction_cli.betting.counting import Situations, SizeInUse, count_rounds
 from abstraction_cli.betting.sequences import sequence_lines
 from abstraction_cli.betting.state import State
-from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table, load_game
 from tests.betting.random_games import count_tree, every_state, game_with, random_betting
 from tests.betting.test_tree import with_betting
+from tests.plain_play import sequence_names
 
 
 def with_own_stacks(betting, seed):

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from abstraction_cli.betting.decisions import find_decision
-from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.solving.strategy import Strategy
+from tests.plain_play import sequence_names
 
 
 @pytest.mark.parametrize("name", ["leduc", "rhode-island", "holdem-nolimit"])
@@ -29,7 +29,7 @@ def test_every_sequence_is_found_in_its_column(name):
      ("leduc", "crc/rr", {"f": "fold", "c": "call"}),
      ("holdem", "c", {"c": "check", "r": "raise"}),
      # As in the ACPC's strings, an amount is the total over the whole hand: 6 before the flop, then the pot of 12.
-     ("holdem-nolimit", "r6c/", {"c": "check", "r18": "raise to 18", "r200": "raise to 200"})],
+     ("holdem-nolimit", "r6c/", {"c": "check", "r18": "bet 12", "r200": "bet 194"})],
 )  # fmt: skip
 def test_the_actions_in_words(name, betting, actions):
     assert find_decision(load_game(name), betting).actions == actions

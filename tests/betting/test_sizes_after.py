@@ -7,10 +7,10 @@ import pytest
 from abstraction_cli.betting.counting import count_rounds
 from abstraction_cli.betting.decisions import state_to_act
 from abstraction_cli.betting.state import State
-from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table
 from tests.betting.random_games import count_tree, every_state, game_with, random_betting
+from tests.plain_play import sequence_names
 
 BETTING = {"blinds": [100, 50], "stack": 5000, "first_player": [2, 1, 1], "max_bets": [2, 2, 2], "pot_fractions": [1]}
 

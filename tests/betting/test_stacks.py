@@ -7,13 +7,14 @@ import pytest
 
 from abstraction_cli.betting.decisions import find_decision, state_after
 from abstraction_cli.betting.state import CALLED, State
-from abstraction_cli.betting.tree import sequence_names, sequence_text, sequence_text_size
+from abstraction_cli.betting.tree import sequence_text, sequence_text_size
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.kernels import matches
 from abstraction_cli.solving.sampled import flat_tree
 from tests.betting import peers
 from tests.betting.random_games import game_with
+from tests.plain_play import sequence_names
 
 RAKE = {"share": 0.05, "cap": 30}
 

@@ -6,10 +6,11 @@ import pytest
 
 from abstraction_cli.betting.decisions import state_after
 from abstraction_cli.betting.state import CALLED, FOLD
-from abstraction_cli.betting.tree import histories, sequence_names, tree_counts
+from abstraction_cli.betting.tree import histories, tree_counts
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import game_of_table, load_game
 from tests.betting.random_games import count_tree
+from tests.plain_play import sequence_names
 
 
 def with_betting(name, **betting):

@@ -1,14 +1,18 @@
 """`evaluate --stored`, which measures the solves that are there and runs none."""
 
+import json
 import shutil
 
 import pytest
+from click.testing import CliRunner
 
+from abstraction_cli.commands.main import cli
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
+from abstraction_cli.strategies import sampled
 from abstraction_cli.strategies.stored import open_strategy
-from tests.support import assert_refused, build, records, run
+from tests.support import ROOT, assert_refused, build, records, run
 
 SHORT, LONG = 4096, 16 * 4096
 
@@ -89,9 +93,33 @@ def test_exact_solves_are_played_exactly_and_may_meet_sampled_ones(builds):
     assert (exact["iterations"], exact["opponent_iterations"], "margin" in exact) == (300, 3, False)
     for path in b.glob("strategy-sampled*"):
         path.unlink()
-    [sampled] = records("evaluate", a, "--against", b, "--stored", "--deals", 50_000)
-    assert sampled["winnings"] == pytest.approx(exact["winnings"], abs=2 * sampled["margin"])
-    assert exact["winnings"] > 10 * sampled["margin"]
+    [dealt] = records("evaluate", a, "--against", b, "--stored", "--deals", 50_000)
+    assert dealt["winnings"] == pytest.approx(exact["winnings"], abs=2 * dealt["margin"])
+    assert exact["winnings"] > 10 * dealt["margin"]
+
+
+def test_a_match_of_two_trees_exact_solves_is_not_reused_for_another_seed(tmp_path, monkeypatch):
+    monkeypatch.setattr(sampled, "DEFAULT_DEALS", 2000)  # --deals does not go with --solver egt
+    cards = 'ranks = "JQK"\nsuits = 1\nhole_cards = 1\nboard_cards = [0]\nhand_size = 1\n'
+    for name, sizes in {"a": [1], "b": [0.5, 2]}.items():
+        (tmp_path / f"{name}-game.toml").write_text(
+            f"{cards}[betting]\nante = 2\nstack = 20\npot_fractions = {sizes}\n"
+        )
+        build(tmp_path / name, f"{name}-game.toml", threads=1)
+        solve(tmp_path / name, 20, "--solver", "egt")
+    match = "evaluate", tmp_path / "a", "--against", tmp_path / "b", "--stored", "--solver", "egt"
+    first, second = (CliRunner().invoke(cli, [*map(str, match), "--seed", seed, "--json"]).stdout for seed in "12")
+    assert json.loads(first)["winnings"] != json.loads(second)["winnings"]
+
+
+def test_a_match_of_an_earlier_releases_solve_is_not_reused_once_that_is_replaced(tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "data" / "version-1" / "leduc", tmp_path / "leduc")
+    match = "evaluate", folder, "--against", "always-call", "--iterations", SHORT, "--deals", 2000
+    [old] = records(*match)
+    assert "reusing the match" in run(*match).stderr
+    solve(folder, LONG, "--deals", 100, "--force")
+    [new] = records(*match)
+    assert new["winnings"] != old["winnings"]
 
 
 def test_what_is_not_stored_is_refused(builds):

@@ -2,11 +2,11 @@
 
 import pytest
 
+from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.evaluation.measures.exploitability import estimate_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.solving.response.exploitability import best_response_values
 from abstraction_cli.solving.response.flop_sample import sample_best_response
-from abstraction_cli.strategies.builds import unit_of
 from tests.plain_play import fixed_strategy
 
 pytestmark = pytest.mark.full

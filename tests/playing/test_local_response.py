@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 from abstraction_cli.betting.state import CALLED, FOLD, State
-from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.evaluation.playing import exploitability
 from abstraction_cli.games.cards import card_sets, deck_cards, format_hand
 from abstraction_cli.games.deck import deck_of
@@ -23,7 +22,7 @@ from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
 from abstraction_cli.strategies.builds import playable
 from tests import plain
-from tests.plain_play import fixed_strategy, random_weights
+from tests.plain_play import fixed_strategy, random_weights, sequence_names
 from tests.playing.support import raise_range
 from tests.support import build
 

@@ -9,7 +9,7 @@ import subprocess
 
 import pytest
 
-from abstraction_cli.betting.state import State
+from abstraction_cli.betting.decisions import state_at_table
 from abstraction_cli.errors import InputError
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.playing.dealer_client import Seat
@@ -159,10 +159,7 @@ def test_a_signal_ends_a_match_with_its_score(solved):
 
 def typed(text, betting, game="holdem-100bb"):
     game = load_game(game)
-    state = State.first(game.betting)
-    for step in re.findall(r"r\d*|.", betting):
-        state = state.next_round() if step == "/" else state.apply(step)
-    return typed_action(text, state, Table(game).after(betting).raise_range)
+    return typed_action(text, state_at_table(game, betting), Table(game).after(betting).raise_range)
 
 
 @pytest.mark.parametrize(
@@ -200,6 +197,11 @@ def test_a_person_may_type_an_action_in_many_ways(betting, action, texts):
 def test_an_illegal_or_unclear_action_is_never_changed_into_another(betting, text, cause):
     with pytest.raises(InputError, match=cause):
         typed(text, betting)
+
+
+def test_a_game_with_no_stacks_has_no_all_in():
+    with pytest.raises(InputError, match="has no all-in"):
+        typed("all in", "", "holdem")
 
 
 @pytest.mark.parametrize("name", BETTING)

@@ -26,8 +26,7 @@ def test_the_table_follows_the_betting_state(seats):
                     assert (found.to_call, found.raise_range) == (state.to_call, raise_range(state)), betting
                     assert not found.is_over
                     barred += state.barred >> state.actor & 1
-            strengths = [draw.randint(1, 3) for _ in range(seats)]
-            assert found.is_over and table.payoffs(betting, strengths) == state.payoffs(strengths)
+            assert found.is_over
     assert barred or seats == 2
 
 

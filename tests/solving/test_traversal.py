@@ -10,7 +10,6 @@ from open_spiel.python import policy as spiel_policy
 from open_spiel.python.algorithms import expected_game_score
 from open_spiel.python.algorithms import exploitability as spiel_exploitability
 
-from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.kernels import cpu
@@ -22,7 +21,7 @@ from abstraction_cli.solving.exact.traversal import best_response_value, value_a
 from abstraction_cli.solving.sampled.duplicate import play_duplicate
 from abstraction_cli.solving.sampled.flat import FlatTable
 from tests import plain_play
-from tests.plain_play import as_tables, random_abstraction, random_weights
+from tests.plain_play import as_tables, random_abstraction, random_weights, sequence_names
 from tests.support import make_game
 
 

@@ -7,7 +7,6 @@ import pytest
 
 from abstraction_cli.betting.counting import count_rounds
 from abstraction_cli.betting.decisions import state_to_act
-from abstraction_cli.betting.tree import sequence_names
 from abstraction_cli.clustering.tiles import as_rows
 from abstraction_cli.games.game_file import game_of_table
 from abstraction_cli.solving.card_abstraction import one_bucket
@@ -17,6 +16,7 @@ from abstraction_cli.solving.table_sizes import Prices
 from abstraction_cli.stakes.levels import buckets_within, coarse_buckets, level_sizes
 from abstraction_cli.stakes.sizes import chosen_tree, least_tree, with_menu
 from tests.betting.random_games import game_with
+from tests.plain_play import sequence_names
 
 SIZES = {"preflop": [["2bb", "3bb"], []], "flop": [[0.5], [1], []], "river": [[0.2, 1], []]}
 GAME = game_with(blinds=[100, 50], stack=5000, first_player=[2, 1, 1], sizes=SIZES)

@@ -10,8 +10,9 @@ import click
 
 from abstraction_cli.errors import InputError
 from abstraction_cli.evaluation.contest import MAX_SEEDS, Questions
+from abstraction_cli.evaluation.match_results import ExactMatch, SampledMatch, exact_match, sampled_match
+from abstraction_cli.evaluation.match_text import conclusion_of, sampled_tables, what_it_would_take
 from abstraction_cli.evaluation.measure import PlayMeasure, flag
-from abstraction_cli.evaluation.measures import match
 from abstraction_cli.evaluation.players import Pair, unmistakable
 from abstraction_cli.evaluation.playing import Play
 from abstraction_cli.evaluation.results import Block, Chips, Heading, Listing, Result, Solved, lengths_text, of_kind
@@ -31,11 +32,11 @@ class _InLeague(Result):
         yield from ()  # it is shown in the cross-table
 
 
-class ExactPair(_InLeague, match.ExactMatch):
+class ExactPair(_InLeague, ExactMatch):
     pass
 
 
-class SampledPair(_InLeague, match.SampledMatch):
+class SampledPair(_InLeague, SampledMatch):
     pass
 
 
@@ -175,11 +176,11 @@ class League(PlayMeasure):
         for pair in self.pairs(folders):
             opponent = str(unmistakable(pair.opponent))
             if play.is_exact:
-                yield (exact := ExactPair(**vars(match.exact_match(play, pair, opponent))))
+                yield (exact := ExactPair(**vars(exact_match(play, pair, opponent))))
                 by_seed[pair] = [Estimate(exact.winnings, 0.0)]
             else:
                 by_seed[pair] = own = play.matches[pair][-1].by_seed
-                sampled = SampledPair(**vars(match.sampled_match(play, pair, opponent, words)))
+                sampled = SampledPair(**vars(sampled_match(play, pair, opponent, words)))
                 means, margin = [each.mean for each in own], Estimate.mean_of(own).margin
                 yield replace(sampled, seeds=len(own), seed_winnings=means, cards_margin=margin)
         yield from _standings(play, folders, by_seed)
@@ -204,10 +205,10 @@ class League(PlayMeasure):
         cover = f" They are over {first.seeds} solver seeds, so they cover the solver's luck as well as the cards'."
         if first.seeds == 1:
             cover = " With one seed they cover the luck of the cards, and not the solver's."
-        yield from match.sampled_tables(of_kind(results, SampledPair), cover)
+        yield from sampled_tables(of_kind(results, SampledPair), cover)
 
     def closing(self, results: Sequence[Result]) -> Iterator[Block]:
-        return match.what_it_would_take(of_kind(results, SampledPair), one_command=True)
+        return what_it_would_take(of_kind(results, SampledPair), one_command=True)
 
     def conclusions(self, results: Sequence[Result]) -> Iterator[str]:
         """Each league's leader, and its longest match with each other build. With no leader here, every pair's."""
@@ -218,7 +219,7 @@ class League(PlayMeasure):
         by_length = sorted(_pairs_of(results), key=lambda pair: pair.iterations)
         for builds_of_pair, pair in {frozenset([one.build, *one.opponent_folders]): one for one in by_length}.items():
             if not leaders or any(each.build in builds_of_pair for each in leaders):
-                yield match.conclusion_of(pair)
+                yield conclusion_of(pair)
 
     def sections(self, results: Sequence[Result]) -> Iterator[Block]:
         """A cross-table for each kind of solve. A pair may be stored in both its builds, and the longer solves win."""

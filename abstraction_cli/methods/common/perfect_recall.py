@@ -20,7 +20,7 @@ from abstraction_cli.features.pairs import PairBlock, PairList, Pairs, RecalledC
 from abstraction_cli.features.potential_classes import PotentialClasses
 from abstraction_cli.features.sizes import classing_bytes
 from abstraction_cli.games.indexer import indexer_of, round_indexer
-from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest
+from abstraction_cli.kernels.arrays import I64, U32, Ints, narrowest, sums_before
 from abstraction_cli.maps.bucket_map import MapData
 from abstraction_cli.methods.common.method import Job, Needs, Request
 from abstraction_cli.methods.common.settings import Settings
@@ -144,7 +144,7 @@ class Parents:
         shares, found, error = split_groups(
             [group for group, _ in points], request.settings.buckets, runner, request.round_name
         )
-        firsts = np.cumsum(shares) - shares  # each parent's first label
+        firsts = sums_before(shares)  # each parent's first label
         kind = narrowest(int(shares.sum()) - 1)
         labels = np.concatenate(
             [(own + first).astype(kind)[places] for own, first, (_, places) in zip(found, firsts, points, strict=True)]

@@ -90,7 +90,7 @@ class Tables:
         self.weights = [[next(pieces).reshape(shape) for shape in round_shapes] for round_shapes in shapes]
 
     def to_plain(self) -> list[Array]:
-        """A copy in the plain layout, whose sequences are in the order of betting.sequence_names."""
+        """A copy in the plain layout, whose sequences are in the order of betting.tree.sequence_text."""
         tables = []
         for round_, n_sequences in enumerate(sequence_counts(self.game, self.seat)):
             table = np.zeros((self.buckets[round_].plain_count, n_sequences), self.cells.dtype)

@@ -11,8 +11,9 @@
     external_cfr    external sampling, for more seats and for the blueprint of the range methods
     timing          how long a solve will take, by a short trial
     duplicate       a match between two strategies
-    flat_tree       the betting tree that those two read
+    flat_tree       the betting tree that external_cfr and duplicate read
     flat            single deals and strategies as flat arrays
+    reach           how often a solve comes to each decision
     ranges          the ranges that a solved strategy brings to the last round, for the methods that cluster by them
     play            how each bucket of a solve plays, and what other play would cost it, for regret-merge
 

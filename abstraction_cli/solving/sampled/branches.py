@@ -9,7 +9,7 @@ import heapq
 
 import numpy as np
 
-from abstraction_cli.kernels.arrays import I32, I64, U8, aligned_empty
+from abstraction_cli.kernels.arrays import I32, I64, U8, aligned_empty, sums_before
 from abstraction_cli.kernels.vector_sampling import MOST_STEP_DEALS
 from abstraction_cli.solving.sampled.sections import Sections
 
@@ -46,7 +46,7 @@ class Branches:
         self.roots: I32 = np.array(roots + [section for _, section in sorted(heaviest)], np.int32)
         self.is_trunk: U8 = np.zeros(len(work), np.uint8)
         self.is_trunk[self.trunk] = 1
-        before = work[self.roots].cumsum() - work[self.roots]
+        before = sums_before(work[self.roots])
         firsts = np.unique(before * _SMALL_TASKS // max(share, 1), return_index=True)[1]
         self.firsts: I32 = np.append(firsts, len(self.roots)).astype(np.int32)
         self.trunk_space: U8 = aligned_empty(size, np.uint8)

@@ -18,7 +18,7 @@ import numpy as np
 from abstraction_cli.betting.rules import seats_of
 from abstraction_cli.betting.tree import action_counts
 from abstraction_cli.games.rules import MAX_SEATS, Game
-from abstraction_cli.kernels.arrays import F32, I16, I64, Array
+from abstraction_cli.kernels.arrays import F32, I16, I64, Array, sums_before
 from abstraction_cli.kernels.external_sampling import ITERATIONS_A_TASK, PADDING, Sampler
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.phases import run_phases
@@ -41,9 +41,7 @@ class ExternalCfr(SampledSolver):
         assert not any(each.levels for each in abstraction)
         super().__init__(game, abstraction, seed)
         buckets, sequences = np.array([each.shape for rounds in self.average.layouts for each in rounds], np.int64).T
-        self._shapes = np.stack(
-            [self.average.starts.ravel(), sequences.cumsum() - sequences, buckets, sequences], axis=1
-        )
+        self._shapes = np.stack([self.average.starts.ravel(), sums_before(sequences), buckets, sequences], axis=1)
         self._numbers = np.zeros(len(self.average.cells) + PADDING, np.int16)
         self._scales = np.zeros(sequences.sum(), np.float32)
         counts = np.concatenate([action_counts(game, seat, each) for seat in seats_of(game) for each in game.rounds])
@@ -88,7 +86,7 @@ class ExternalCfr(SampledSolver):
         longest = np.minimum(firsts // LEAST_STEPS, len(self._numbers) // CELLS_AN_ITERATION)
         lengths = step_lengths(longest.clip(_SHORTEST_STEP, BATCH), BATCH)
         tasks = -(-lengths // ITERATIONS_A_TASK)
-        return np.stack([self.iterations + lengths.cumsum() - lengths, lengths, tasks], axis=1)
+        return np.stack([self.iterations + sums_before(lengths), lengths, tasks], axis=1)
 
     def _run_batches(self, batches: int, runner: Runner) -> None:
         steps = self._steps(batches)

@@ -16,7 +16,7 @@ from abstraction_cli.games.cards import card_sets, deck_cards
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import sampling
-from abstraction_cli.kernels.arrays import I64, U8, U16, U32, Array
+from abstraction_cli.kernels.arrays import I64, U8, U16, U32, Array, sums_before
 from abstraction_cli.runtime.file_map import row_blocks
 from abstraction_cli.solving.card_abstraction import CardAbstraction
 from abstraction_cli.solving.layout import Layout
@@ -73,7 +73,7 @@ class FlatTable:
         self.abstraction = abstraction
         self.layouts = [[Layout(game, seat, *each) for each in enumerate(abstraction)] for seat in seats_of(game)]
         sizes = np.array([[layout.size for layout in rounds] for rounds in self.layouts], np.int64)
-        self.starts: I64 = sizes.cumsum().reshape(sizes.shape) - sizes
+        self.starts: I64 = sums_before(sizes.ravel()).reshape(sizes.shape)
         self.cells: Array = np.zeros(sizes.sum(), dtype)
         self.weights = [
             [self.cells[start:][: layout.size].reshape(layout.shape) for start, layout in zip(*of_seat, strict=True)]

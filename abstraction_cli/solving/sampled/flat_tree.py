@@ -16,7 +16,7 @@ from abstraction_cli.betting.rules import betting_of, seats_of
 from abstraction_cli.betting.state import CALLED
 from abstraction_cli.betting.tree import RoundBetting, counted_rounds, rounds_of, runs, tree_bytes
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I64, Array
+from abstraction_cli.kernels.arrays import I64, Array, sums_before
 
 # The struct Node of cext/solving/flat_tree.pxd.
 _NODE = np.dtype(
@@ -65,7 +65,7 @@ def _copy_round(game: Game, round_: int, tree: Array, *, first: int, divisions: 
         for field in ("pot", "highest", "spent", "in_hand", "actions", "actor"):
             nodes[field] = rows[field]
         nodes["playing"], nodes["row"] = rows["in_hand"] * decides, seats * len(game.rounds) + round_
-        nodes["sequence"] = rows["sequence"] + (sequences + counts.cumsum(axis=0) - counts)[history_of, seats] * decides
+        nodes["sequence"] = rows["sequence"] + (sequences + sums_before(counts))[history_of, seats] * decides
         sequences += counts.sum(axis=0)
         in_tree = first + roots[start:stop][history_of] + rows["child"]
         nodes["child"] = np.where(decides, in_tree, divisions.take(rows["child"], mode="clip"))

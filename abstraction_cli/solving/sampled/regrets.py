@@ -7,7 +7,7 @@ very negative regret stops at the lowest number, or in CFR+ at 0.
 
 import numpy as np
 
-from abstraction_cli.kernels.arrays import F32, I16, U8, Array
+from abstraction_cli.kernels.arrays import F32, I16, U8, Array, sums_before
 from abstraction_cli.runtime.file_map import row_blocks
 
 _POSITIVE_BITS = 14  # the largest positive number, which leaves room for changes to be added
@@ -16,7 +16,7 @@ _LEAST_EXPONENT = -64
 
 def _largest_of_decision(values: Array, action_counts: U8) -> Array:
     """[sequences]: the largest value among the actions of each one's decision."""
-    firsts = action_counts.cumsum(dtype=np.int64) - action_counts
+    firsts = sums_before(action_counts)
     return np.repeat(np.maximum.reduceat(values, firsts), action_counts)
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from abstraction_cli.betting.tree import round_betting
 from abstraction_cli.kernels import section_tables
-from abstraction_cli.kernels.arrays import F32, I16, I64, U32
+from abstraction_cli.kernels.arrays import F32, I16, I64, U32, sums_before
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.file_map import BLOCK_CELLS
 from abstraction_cli.solving.sampled.flat import FlatTable
-from abstraction_cli.solving.sampled.sections import Sections, sums_before
+from abstraction_cli.solving.sampled.sections import Sections
 from abstraction_cli.solving.sampled.vector_deals import LANES, showdown_records
 
 ROW_PADDING = 8  # as in sections.h

@@ -23,7 +23,7 @@ from abstraction_cli.betting.rules import betting_of
 from abstraction_cli.betting.state import CALLED, FOLD
 from abstraction_cli.betting.tree import rounds_of, runs
 from abstraction_cli.games.rules import Game
-from abstraction_cli.kernels.arrays import I32, I64, Array
+from abstraction_cli.kernels.arrays import I32, I64, Array, sums_before
 from abstraction_cli.kernels.vector_sampling import BYTES_A_CHILD, BYTES_A_SLOT
 
 MOST_SEQUENCES = 24  # of a seat in a section, unless its first decision and the answers to that have more
@@ -120,10 +120,6 @@ class _Shapes:
                 last_slots[child] = (slots[0], slot) if node.actor else (slot, slots[1])
         self.columns += columns[0] + columns[1]
         return list(map(len, columns)), last_slots
-
-
-def sums_before(counts: Array) -> I64:
-    return np.asarray(counts.cumsum(axis=0) - counts, np.int64)
 
 
 class Sections:
