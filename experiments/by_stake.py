@@ -1,6 +1,6 @@
 """python -m experiments.by_stake DIR [PART]...: `holdem-100bb-tuned` against the papers' methods, at equal CPU time.
 
-The parts are no-limit, ingredients, limit and larger. Each side has the same CPU time on one core, its build included,
+The parts are no-limit, ingredients, sizes, limit and larger. Each side has the same CPU time on one core, its build included,
 and ours has no more solver memory. Each is solved with two seeds. A stopped run goes on, and two parts can run side by
 side. Figures are in mbb a hand, with the 95% intervals of the cards' luck.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 
 from abstraction_cli.betting.rules import unit_of
 from abstraction_cli.evaluation.verdict import judge, mean_convergence
+from abstraction_cli.inputs.shipped import GAMES
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.solves import Convergence
@@ -23,6 +24,10 @@ from experiments.holdem import METHODS
 SEEDS = (0, 1)
 DEALS, LBR_DEALS = 6_000_000, 5000
 SECONDS = 1200
+WIDE_SIZES = """flop = [[0.25, 0.5, 0.75, 1.25], [0.5, 1], [0.5], []]
+turn = [[0.25, 0.5, 0.75, 1.25], [0.5, 1], [0.5], []]
+river = [[0.25, 0.5, 0.75, 1.25, 2], [0.5, 1], [0.5], []]
+"""
 
 
 def published(out: Path, name: str, game: str, buckets: int) -> Path:
@@ -103,6 +108,16 @@ def ingredients(out: Path) -> None:
     compare(ours, published(out, "published-1", "holdem-100bb", 200), SECONDS, SEEDS[:1])
 
 
+def sizes(out: Path) -> None:
+    """What choosing sizes gains in a tree that is too wide for the budget, and in one that is too narrow."""
+    out.mkdir(parents=True, exist_ok=True)
+    rules = (GAMES / "holdem-100bb.toml").read_text().partition("\nflop = ")[0]
+    (out / "wide.toml").write_text(f"{rules}\n{WIDE_SIZES}")
+    for name, game in {"wide": "wide.toml", "narrow": "holdem-nolimit"}.items():
+        ours = tuned(out, f"{name}-chosen", game, "71.7MB")
+        compare(ours, tuned(out, f"{name}-own", game, "71.7MB", choose_sizes=False), SECONDS // 4, SEEDS[:1])
+
+
 def limit(out: Path) -> None:
     ours, rival = tuned(out, "tuned-limit", "holdem", 12_741_352), published(out, "published-limit", "holdem", 2000)
     compare(ours, rival, SECONDS // 2, verdict=True)
@@ -114,8 +129,8 @@ def larger(out: Path) -> None:
     compare(ours, rival, 6 * SECONDS, verdict=True)
 
 
-PARTS: dict[str, Callable[[Path], None]] = {"no-limit": no_limit, "ingredients": ingredients, "limit": limit}
-PARTS["larger"] = larger
+PARTS: dict[str, Callable[[Path], None]] = {"no-limit": no_limit, "ingredients": ingredients, "sizes": sizes}
+PARTS |= {"limit": limit, "larger": larger}
 
 if __name__ == "__main__":
     for chosen in sys.argv[2:] or PARTS:

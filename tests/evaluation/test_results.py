@@ -77,11 +77,12 @@ def test_every_result_has_the_released_keys_in_order_and_is_read_back_whole(flag
         assert from_json(type(result), line, build=result.build, game=result.game) == result
 
 
-def test_a_finished_match_keeps_the_key_that_release_7456ab2_gave_it():
-    records("evaluate", "a", "--against", "always-call", "--iterations", 4096, "--deals", 100)
-    with h5py.File("a/evaluations.h5") as file:
+def test_a_finished_match_of_a_released_solve_keeps_the_key_that_7456ab2_gave_it():
+    shutil.copytree(ROOT / "tests" / "data" / "version-1" / "leduc", "old")
+    records("evaluate", "old", "--against", "always-call", "--iterations", 4096, "--deals", 100)
+    with h5py.File("old/evaluations.h5") as file:
         key = json.loads(file["finished"][()].tobytes())["key"]
-    assert key == "d9c0345cf20ae8e330daafd6dfff531760664eea9c84d726ba746bc648a45d89"
+    assert key == "793635b65ea5378a545e57273fab87a3ea5344d1e8332a7f208f0cdc261837b4"
 
 
 def test_the_first_releases_results_are_reported_and_outlast_new_ones():

@@ -74,7 +74,7 @@ def test_many_bet_sizes_get_a_line_each(tmp_path):
     [found] = records("strategy", folder, "Ks")
     assert list(found["actions"]) == ["c", "r3", "r5", "r7", "r9", "r11", "r100"]
     last = lines_within_80_columns(folder, "Ks")[-1]
-    assert last == ["Ks", f"{found['actions']['r100']:.4f}", "raise", "to", "100", "(r100)"]
+    assert last == ["Ks", f"{found['actions']['r100']:.4f}", "bet", "99", "(r100)"]
 
 
 def test_an_information_set_that_was_never_reached_says_so(tmp_path):
