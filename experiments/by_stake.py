@@ -1,8 +1,9 @@
 """python -m experiments.by_stake DIR [PART]...: `holdem-100bb-tuned` against the papers' methods, at equal CPU time.
 
-The parts are no-limit, ingredients, sizes, limit and larger. Each side has the same CPU time on one core, its build included,
-and ours has no more solver memory. Each is solved with two seeds. A stopped run goes on, and two parts can run side by
-side. Figures are in mbb a hand, with the 95% intervals of the cards' luck.
+The parts are no-limit, ingredients, sizes, limit and larger. Each side has the same CPU time on one core, its build
+included, and ours has no more solver memory. Each is solved with two seeds, or in ingredients and sizes with one. A
+stopped run goes on, and two parts can run side by side. Figures are in mbb a hand, with the 95% intervals of the
+cards' luck.
 """
 
 import shutil

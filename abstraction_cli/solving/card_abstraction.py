@@ -12,7 +12,7 @@ import numpy as np
 from abstraction_cli.games.indexer import indexer_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.games.table_index import table_indexer
-from abstraction_cli.kernels.arrays import I64, U8, U16, Ints
+from abstraction_cli.kernels.arrays import F64, I64, U8, U16, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,7 @@ class RoundBuckets:
     count: int  # of buckets
     table: Ints | None = None  # with none, each class is a bucket of its own
     levels: Levels | None = None  # with none, every history tells all the buckets apart
+    points: F64 | None = None  # [buckets, coordinates], near where they are alike; with none, near numbers are alike
 
     def of(self, game: Game, hands: U8) -> Ints:
         """The bucket of each of hands[n, cards]: the hole, then the board in deal order."""

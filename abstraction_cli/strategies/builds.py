@@ -14,6 +14,7 @@ from abstraction_cli.maps.bucket_map import LEVEL_OF_HISTORY, LEVELS, BucketMap
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.card_abstraction import CardAbstraction, Levels, RoundBuckets
 from abstraction_cli.solving.layout import MOST_COLUMNS, MOST_LEVELS
+from abstraction_cli.strategies.bucket_points import bucket_points
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,9 @@ def playable(maps: MapFolder, *, read_maps: bool = True) -> Build:
     """
     betting_of(maps.game)
     rounds = [maps.require(round_) for round_ in maps.game.rounds]
+    points = bucket_points(rounds) if read_maps else []
     abstraction = tuple(
-        RoundBuckets(each.indexer.groups, each.n_buckets, each.checked_buckets, levels_of(each))
+        RoundBuckets(each.indexer.groups, each.n_buckets, each.checked_buckets, levels_of(each), points[each.round])
         if read_maps
         else _UnreadBuckets(each.indexer.groups, each.n_buckets, each.buckets, levels_of(each), bucket_map=each)
         for each in rounds

@@ -12,9 +12,9 @@
  *
  *     | seat 0's [buckets, sequences] | padding | seat 1's [buckets, sequences] | padding |
  *
- * Most sections of a wide tree are visited too seldom to learn a strategy for each bucket. So buckets of like strength
+ * Most sections of a wide tree are visited too seldom to learn a strategy for each bucket. So buckets that are alike
  * start out sharing a row, and each row is split in two whenever the section has had enough visits. A bucket's *rank*
- * is its place in the order of strength, and its row is rank >> shift:
+ * is its place in the order of solving/sampled/ranking.py, and its row is rank >> shift:
  *
  *     rank       0  1  2  3  4  5  6  7
  *     shift 2  [     0     ][     1     ]

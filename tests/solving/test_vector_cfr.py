@@ -72,15 +72,16 @@ def test_deals_have_the_buckets_and_showdowns_of_their_cards(game):
     assert np.array_equal(deals["places"][:, :, 1], (opposing <= own).sum(axis=3) - 1)
 
 
-def buckets_by_strength(game, abstraction):
+def buckets_by_rank(game, abstraction):
     tables = VectorCfr(game, abstraction, 0)._tables
     return np.split(tables.bucket_of_rank, tables.levels["first_bucket"][1:])
 
 
-def test_buckets_are_put_in_order_of_strength_whatever_their_numbers():
+def test_buckets_are_put_in_the_order_of_their_points_whatever_their_numbers():
     first, second = unabstracted(LEDUC)
     jack_queen_king = np.array([2, 0, 1], np.uint8)
-    orders = buckets_by_strength(LEDUC, (RoundBuckets(first.groups, 3, jack_queen_king), second))
+    equities = np.array([[0.5], [0.7], [0.3]])
+    orders = buckets_by_rank(LEDUC, (RoundBuckets(first.groups, 3, jack_queen_king, points=equities), second))
     assert orders[0].tolist() == jack_queen_king.tolist()
 
 
@@ -289,7 +290,7 @@ def test_buckets_share_a_strategy_only_in_sections_with_few_visits(monkeypatch, 
     is_shared = (young_rows > 1) & (young_rows <= vector_cfr.FIRST_ROWS)
     assert len(young) > 2 * vector_cfr.FIRST_ROWS
     assert is_shared.sum() > 100
-    weakest, next_weakest = buckets_by_strength(GAMES["many sizes"], unabstracted(GAMES["many sizes"]))[1][:2]
+    weakest, next_weakest = buckets_by_rank(GAMES["many sizes"], unabstracted(GAMES["many sizes"]))[1][:2]
     assert young[weakest].any()
     assert np.array_equal(young[weakest], young[next_weakest])
     assert not np.array_equal(old[weakest], old[next_weakest])

@@ -21,7 +21,7 @@ from abstraction_cli.features.range_equities import RangeEquities
 from abstraction_cli.games.deck import canonical_boards
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels.arrays import F32, F64, U8
-from abstraction_cli.methods.common.method import Job
+from abstraction_cli.methods.common.method import Bucketing, Job
 from abstraction_cli.methods.common.settings import History, KMeansSettings, whole
 from abstraction_cli.methods.emd import cluster_histograms
 from abstraction_cli.solving.card_abstraction import CardAbstraction, RoundBuckets
@@ -69,12 +69,19 @@ def blueprint_solve(game: Game, settings: RangeSettings) -> ShortSolve:
     return ShortSolve(ExternalCfr, game, (COARSE_BUCKETS,) * len(game.rounds), settings.blueprint_iterations)
 
 
+def _from_the_weakest(found: Bucketing) -> U8:
+    """The labels of `emd`, numbered again so that near numbers are alike."""
+    assert isinstance(found.centres, np.ndarray)
+    strengths = np.cumsum(found.centres * np.arange(found.centres.shape[1]), axis=1)[:, -1]
+    return np.argsort(np.argsort(strengths, kind="stable")).astype(np.uint8).take(found.labels)
+
+
 def coarse_tables(job: Job[RangeSettings]) -> list[U8]:
     """The blueprint's bucket of each class, for each round: by `emd`, and in the last round by even steps of equity."""
     game, last = job.request.game, job.request.game.last_round
     coarse = replace(job.request, settings=replace(job.settings, buckets=COARSE_BUCKETS))
     jobs = (job.for_request(replace(coarse, round=round_)) for round_ in range(last))
-    tables = [cluster_histograms(each).labels.astype(np.uint8) for each in jobs]
+    tables = [_from_the_weakest(cluster_histograms(each)) for each in jobs]
     outcomes = job.features.outcomes(last)
     steps = bin_of_score(game, COARSE_BUCKETS).astype(np.uint8)
     table = np.empty(len(outcomes), np.uint8)

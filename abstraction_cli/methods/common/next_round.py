@@ -78,7 +78,7 @@ def _centre_rows(bucket_map: BucketMap, kind: str, features: Features) -> tuple[
     raise InputError(f"{bucket_map.file.path} has centres of the kind '{kind}', between which no distance is known")
 
 
-def _stored_sparse_centres(bucket_map: BucketMap, later: NextRoundBuckets) -> SparseHistograms:
+def stored_sparse_centres(bucket_map: BucketMap, bin_of_bucket: Ints) -> SparseHistograms:
     """Read and check the centres of a `potential-emd` map, as histograms over the bins of the round after it."""
     file, count = bucket_map.file, bucket_map.n_buckets
     starts = file.read("centre_starts", "u", (count + 1,)).astype(np.int64)
@@ -90,14 +90,14 @@ def _stored_sparse_centres(bucket_map: BucketMap, later: NextRoundBuckets) -> Sp
         or sizes.min() < 1
         or sizes.max() > MAX_SPARSE_BINS
         or masses.min() < 1
-        or buckets.max() >= len(later.bin_of_bucket)
+        or buckets.max() >= len(bin_of_bucket)
     ):
         raise file.damaged("its centres are out of range")
     totals = np.add.reduceat(masses.astype(np.int64), starts[:-1])
     if totals.min() != totals.max() or totals[0] > MAX_MASS:
         raise file.damaged("its centres differ in mass")
     return SparseHistograms(
-        starts, np.stack([later.bin_of_bucket[buckets], masses.astype(np.uint16)], axis=1), int(totals[0])
+        starts, np.stack([bin_of_bucket[buckets], masses.astype(np.uint16)], axis=1), int(totals[0])
     )
 
 
@@ -108,7 +108,9 @@ def _bins_of_sparse_centres(bucket_map: BucketMap, later: NextRoundBuckets, runn
     so each centre is first cut to its heaviest. The greedy EMD is not symmetric: the higher bucket is taken as the
     point.
     """
-    centres = _stored_sparse_centres(bucket_map, later).coarsened(MAX_CENTRE_ENTRIES, later.ground.distances)
+    centres = stored_sparse_centres(bucket_map, later.bin_of_bucket).coarsened(
+        MAX_CENTRE_ENTRIES, later.ground.distances
+    )
     count = bucket_map.n_buckets
     exact = bucket_map.recipe.parameters.get("distance") == "exact"
     distances = np.zeros((count, count), np.uint16)

@@ -7,6 +7,7 @@
     vector_deals    its deals
     sections        its betting tree, cut into small sections
     section_tables  its tables, section by section
+    ranking         the order in which its buckets share rows
     branches        how its work is shared among threads
     external_cfr    external sampling, for more seats and for the blueprint of the range methods
     timing          how long a solve will take, by a short trial

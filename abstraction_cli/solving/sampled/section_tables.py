@@ -11,8 +11,9 @@ from abstraction_cli.kernels.arrays import F32, I16, I64, U32, sums_before
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.file_map import BLOCK_CELLS
 from abstraction_cli.solving.sampled.flat import FlatTable
+from abstraction_cli.solving.sampled.ranking import sharing_order
 from abstraction_cli.solving.sampled.sections import Sections
-from abstraction_cli.solving.sampled.vector_deals import LANES, showdown_records
+from abstraction_cli.solving.sampled.vector_deals import LANES
 
 ROW_PADDING = 8  # as in sections.h
 _LEAST_SCALE = 2.0**-16  # in place of 0, since the kernel divides by a scale
@@ -23,13 +24,13 @@ _STORAGE = np.dtype([("first_regret", "i8"), ("first_scale", "i8"), ("levels", "
 
 
 def _rankings(average: FlatTable) -> Iterator[tuple[U32, U32]]:
-    """For each level of each round: its buckets from the weakest, and the rank there of each of the round's buckets."""
-    for each, (won, hands) in zip(
-        average.abstraction, showdown_records(average.game, average.abstraction), strict=True
-    ):
+    """For each level of each round: its buckets by rank, and the rank there of each of the round's buckets."""
+    for each in average.abstraction:
+        points = np.arange(each.count, dtype=np.float64)[:, None] if each.points is None else each.points
         for coarse in each.levels.coarse if each.levels else [np.arange(each.count)]:
-            order = np.argsort(np.bincount(coarse, won) / np.bincount(coarse, hands), kind="stable")
-            yield order.astype(np.uint32), np.argsort(order).astype(np.uint32)[coarse]
+            sums = np.stack([np.bincount(coarse, column) for column in points.T], axis=1)
+            order = sharing_order(sums / np.bincount(coarse)[:, None])
+            yield order, np.argsort(order).astype(np.uint32)[coarse]
 
 
 class SectionTables:

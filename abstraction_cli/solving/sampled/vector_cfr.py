@@ -11,7 +11,7 @@ the sections that it skips add little noise and no bias.
 
 Three things let a wide tree be learned from few visits:
 
-- Buckets of like strength share a row until their section has had enough visits (cext/solving/sections.h).
+- Buckets that are alike share a row until their section has had enough visits (ranking.py, cext/solving/sections.h).
 - Regrets stop at zero, as in CFR+ (Tammelin 2014). Noise then keeps each seat trying the actions that are nearly as
   good as its best, so the other learns to answer them. That is what keeps rare lines from being exploited.
 - Those trials would lose chips in a match, so the average leaves out what is below a threshold. The threshold fades as
@@ -56,6 +56,7 @@ SAMPLING = {"both_reach": 30, "either_reach": 1.5, "threshold": 0.95, "visits_to
 # does it with probability 64 / n, down to these shares. A solve whose play is to be read does it twice as often.
 _AVERAGED_DEALS, _LEAST_AVERAGED, _LEAST_AVERAGED_IF_SMALL = 64, 1 / 256, 1 / 2
 FIRST_ROWS = 8  # the most rows that a section's buckets share at the start
+_MOST_VISITS_A_ROW = 200  # before shared rows are split
 _STEADY_ITERATIONS = 1 << 16  # the regrets' weights fall only after about this many
 _NEW_UNIT = 1 << 20  # the `unit` of a new solve: see _weights
 _BYTES_A_SECTION = 8 + 32 + 16 + 32 + 17  # its Placing, its Sharings, its padding, and what the tasks keep of it
@@ -71,7 +72,7 @@ def _longest_step(cells: int) -> int:
 def _visits_to_split(buckets: I64) -> I64:
     """[levels, shifts]. The finer the rows already are, the less a split gains, and the more visits each must have."""
     rows = 1 + (buckets[:, None] - 1 >> np.arange(32))
-    return np.asarray(np.minimum(rows * (16 + rows // 2), 1 << 31))
+    return np.asarray(np.minimum(rows * np.minimum(16 + rows // 2, _MOST_VISITS_A_ROW), 1 << 31))
 
 
 class VectorCfr(SampledSolver):
@@ -116,7 +117,8 @@ class VectorCfr(SampledSolver):
         )
         of_sections += _BYTES_A_SECTION * len(sections.placings)
         visits = _longest_step(table_cells(game, abstraction)) * sections.path_bytes
-        return of_sections + 40 * sum(each.count for each in abstraction) + 4 * visits
+        coordinates = sum(each.count if each.points is None else each.points.size for each in abstraction)
+        return of_sections + 40 * coordinates + 4 * visits
 
     def regret_scales(self, seat: int, round_: int) -> F32:
         return self._tables.plain_scales(seat, round_)

@@ -9,9 +9,7 @@ import numpy as np
 
 from abstraction_cli.games.rules import Game
 from abstraction_cli.kernels import dealing
-from abstraction_cli.kernels.arrays import F64, Array
-from abstraction_cli.runtime.blocks import Runner
-from abstraction_cli.solving.card_abstraction import CardAbstraction
+from abstraction_cli.kernels.arrays import Array
 from abstraction_cli.solving.sampled.dealer import Dealer
 
 LANES = 16
@@ -25,7 +23,6 @@ DEAL = np.dtype(
         ("seed", np.uint64),
     ]
 )
-_DEALS_A_BUCKET, _MOST_DEALS, _BLOCK_DEALS = 16, 1 << 17, 1 << 11  # of the sample that orders the buckets
 
 
 def iterations_a_deal(game: Game) -> int:
@@ -43,21 +40,3 @@ def draw_deals(dealer: Dealer, numbers: slice) -> Array:
     deals = np.zeros(numbers.stop - numbers.start, DEAL)
     dealing.deal_vectors(dealer, numbers.start, deals.view(np.uint8))
     return deals
-
-
-def showdown_records(game: Game, abstraction: CardAbstraction) -> list[tuple[F64, F64]]:
-    """For each round's buckets, in a fixed sample of deals: their wins less losses at a showdown, and their hands."""
-    dealer, counts = Dealer(game, abstraction, seed=0), [each.count for each in abstraction]
-    # Each bucket starts with one hand that breaks even, so that a bucket that is never dealt is in the middle.
-    won, hands = [np.zeros(count) for count in counts], [np.ones(count) for count in counts]
-
-    def add(numbers: slice) -> None:
-        deals = draw_deals(dealer, numbers)
-        wins_less_losses = deals["places"].sum(axis=2).ravel() + 2.0 - LANES
-        for round_ in game.rounds:
-            buckets = deals["buckets"][:, round_].ravel()
-            np.add.at(won[round_], buckets, wins_less_losses)
-            np.add.at(hands[round_], buckets, 1.0)
-
-    Runner().run(add, min(_DEALS_A_BUCKET * max(counts), _MOST_DEALS), _BLOCK_DEALS)
-    return list(zip(won, hands, strict=True))
