@@ -3,13 +3,13 @@
 The parts are numeral211, rhode-island, holdem-20, flop-holdem, ingredients and slopes. Every figure is the asymmetric
 exploitability of one build, with seed 0. experiments.ranges has the rivals' figures in the first three games.
 
-It takes 20 minutes. In all eight games and sizes, `regret-merge` has 0.39 to 0.70 of the exploitability of the papers'
-methods. It has two advantages here that it lacks in hold'em: its maps keep history, and its fine buckets are nearly the
-hands themselves.
+It takes 20 minutes. `regret-merge` is less exploitable than the papers' methods in all eight games and sizes.
+It has two advantages in the first three games that it lacks in hold'em: its maps keep history, and its fine buckets
+are nearly the hands themselves.
 
 Its weights were chosen on Rhode Island at 13/50/100, where the ingredients are also tried, with ten fine buckets for
-each of the river's. All three costs give 52.0 milli-antes, and likeness alone 66.1. Leaving out balance gives 58.3,
-likeness 54.0 and regret 51.8, where seeds differ by up to 5. So merging by play gains much, but the regret cost adds
+each of the river's. All three costs give 53.7 milli-antes, and likeness alone 66.4. Leaving out balance gives 58.9,
+likeness 55.1 and regret 52.4, where seeds differ by up to 5. So merging by play gains much, but the regret cost adds
 nothing by this measure. Its share in hold'em's matches has not been measured.
 
 The slopes test a budget's assumption that four times the buckets halve a round's loss. It is only rough: on Rhode
@@ -33,6 +33,11 @@ from experiments.driving import Record, build, call, print_head, print_row, writ
 from experiments.ranges import SMALL_GAMES, game_file
 
 FLOP_HOLDEM_ITERATIONS = 300
+FLOP_HOLDEM_RIVERS: dict[str, Record] = {
+    "regret-merge": {"method": "regret-merge"},
+    "regret-merge-longer": {"method": "regret-merge", "fine_iterations": 200_000_000},
+    "ochs": {"method": "ochs"},
+}
 # On Rhode Island at 13/50/100. The river starts with ten fine buckets for each bucket, as it has in hold'em.
 INGREDIENT_RIVER: Record = {"fine_buckets": 1000, "fine_iterations": 8_000_000}
 # For each row, the changes to the river's settings and to the weights of methods/common/merging.py.
@@ -69,9 +74,9 @@ def small_game(out: Path, name: str) -> None:
 
 def flop_holdem(out: Path) -> None:
     print_head("flop-holdem", "asymmetric", "gap")
-    for method in ("regret-merge", "ochs"):
-        folder = build(out / f"flop-holdem-{method}", "flop-holdem", 0, {"river": {"method": method, "buckets": 200}})
-        print_row(method, *asymmetric(folder, FLOP_HOLDEM_ITERATIONS))
+    for name, settings in FLOP_HOLDEM_RIVERS.items():
+        folder = build(out / f"flop-holdem-{name}", "flop-holdem", 0, {"river": settings | {"buckets": 200}})
+        print_row(name, *asymmetric(folder, FLOP_HOLDEM_ITERATIONS))
 
 
 def ingredients(out: Path) -> None:
