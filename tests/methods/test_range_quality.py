@@ -22,7 +22,7 @@ def asymmetric_exploitability(folder, flop, river):
     config.write_text(config_text("game.toml", flop=flop | {"buckets": 25}, river=river | {"buckets": 50}))
     built = run("build", config, "--out", folder)
     assert built.returncode == 0, built.stderr
-    [record] = records("evaluate", folder, "--exploitability", "--asymmetric", "--iterations", 100)
+    [record] = records("evaluate", folder, "--exploitability", "--asymmetric", "--iterations", 250)
     return record["exploitability_milli"], record["gap_milli"]
 
 

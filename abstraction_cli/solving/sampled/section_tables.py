@@ -26,10 +26,11 @@ _STORAGE = np.dtype([("first_regret", "i8"), ("first_scale", "i8"), ("levels", "
 def _rankings(average: FlatTable) -> Iterator[tuple[U32, U32]]:
     """For each level of each round: its buckets by rank, and the rank there of each of the round's buckets."""
     for each in average.abstraction:
-        points = np.arange(each.count, dtype=np.float64)[:, None] if each.points is None else each.points
         for coarse in each.levels.coarse if each.levels else [np.arange(each.count)]:
-            sums = np.stack([np.bincount(coarse, column) for column in points.T], axis=1)
-            order = sharing_order(sums / np.bincount(coarse)[:, None])
+            members = np.bincount(coarse)
+            order = np.arange(len(members), dtype=np.uint32)
+            if each.points is not None:
+                order = sharing_order(np.stack([np.bincount(coarse, one) / members for one in each.points.T], axis=1))
             yield order, np.argsort(order).astype(np.uint32)[coarse]
 
 
