@@ -54,7 +54,7 @@ def _listed(betting: str, actions: dict[str, str]) -> str:
 
 
 def in_words(state: State, action: str) -> str:
-    """Such as "call". A no-limit raise has the chips of this round, as at the table, so "r415" may be "bet 165"."""
+    """An action as players say it. A no-limit raise counts only this round's chips, so "r415" may be "bet 165"."""
     if action[1:]:
         return f"{raise_verb(state)} {int(action[1:]) - earlier_chips(state)}"
     return {"f": "fold", "c": "call" if state.to_call else "check", "r": "raise" if state.bet else "bet"}[action]

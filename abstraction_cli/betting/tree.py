@@ -53,7 +53,7 @@ class RoundBetting:
         return int(of_tree[self.tree_of[:history]].sum())
 
     def by_history(self, counts: Array) -> I64:
-        """The different trees have those numbers of items, laid end to end. Give the places of each history's."""
+        """Indices that turn an array by tree into one by history. `counts` says how many entries each tree has."""
         return runs(sums_before(counts)[self.tree_of], counts[self.tree_of])
 
     def next_histories(self) -> Array:

@@ -107,7 +107,7 @@ class Betting:
 
     @property
     def least_bet(self) -> int:
-        """In no-limit."""
+        """The smallest bet of a no-limit game: the big blind, or with no blinds the ante."""
         return max(self.blinds) or self.ante
 
     @property

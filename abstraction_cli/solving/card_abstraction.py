@@ -40,7 +40,8 @@ class RoundBuckets:
     count: int  # of buckets
     table: Ints | None = None  # with none, each class is a bucket of its own
     levels: Levels | None = None  # with none, every history tells all the buckets apart
-    points: F64 | None = None  # [buckets, coordinates], near where they are alike; with none, near numbers are alike
+    # [buckets, coordinates]. Buckets that are alike have near points. With none, they are taken to have near numbers.
+    points: F64 | None = None
 
     def of(self, game: Game, hands: U8) -> Ints:
         """The bucket of each of hands[n, cards]: the hole, then the board in deal order."""

@@ -24,7 +24,7 @@ def _of_mixtures(bucket_map: BucketMap, following: BucketMap, next_points: F64) 
 
 
 def _of_vectors(bucket_map: BucketMap, kind: str) -> F64:
-    """They are scaled so that a squared distance is a mean over the coordinates."""
+    """The stored centres, scaled so that a squared distance is a mean over the coordinates."""
     file, count = bucket_map.file, bucket_map.n_buckets
     centres = file.read("centres", "f", (count, None, 3) if kind == "winrates" else (count, None)).reshape(count, -1)
     points = np.nan_to_num(centres.astype(np.float64)).clip(0, 1)

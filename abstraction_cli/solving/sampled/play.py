@@ -57,7 +57,7 @@ class PlaySolver(VectorCfr):
         self._tables.bucket_weights[:] = np.concatenate(self._bucket_weights)
 
     def play(self) -> list[RoundPlay]:
-        """That of each round."""
+        """How the buckets of each round play."""
         rounds = enumerate(reach_by_round(self.average))
         return [self._round_play(round_, _most_at_stake(reach.decisions)) for round_, reach in rounds]
 

@@ -77,8 +77,8 @@ def _visits_to_split(buckets: I64) -> I64:
 
 class VectorCfr(SampledSolver):
     name, short_name, title = "monte-carlo-cfr", "sampled", "Monte Carlo CFR"
-    # If so, it is linear CFR (Brown and Sandholm 2019), with no floor, threshold or shared rows. That learns more
-    # slowly, but its regrets say what each action would have lost each bucket, which play.py reads.
+    # A solver that keeps its losses is linear CFR (Brown and Sandholm 2019), with no floor, threshold or shared rows.
+    # It learns more slowly, but its regrets say what each action would have lost each bucket, which play.py reads.
     keeps_losses = False
 
     def __init__(self, game: Game, abstraction: CardAbstraction, seed: int) -> None:
