@@ -183,9 +183,9 @@ class Situations:
             below.append(own + sum([below[child] for child in children]))
         costs: Counter[SizeInUse] = Counter()
         for state, children, copies in self._with_copies():
-            if state.actor == CALLED or state.rules.bet_sizes or (actions := state.legal_actions())[-1][0] != "r":
+            if state.rules.bet_sizes or not state.may_raise:
                 continue
-            turn = state.turn()
+            actions, turn = state.legal_actions(), state.turn()
             sizes = sizes_at(state.rules, turn)
             amounts = [amount_of(size, state.rules, turn) for size in sizes]
             for size, amount in zip(sizes, amounts, strict=True):

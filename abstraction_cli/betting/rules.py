@@ -36,6 +36,15 @@ def unit_of(game: Game) -> tuple[str, float]:
     return ("mbb", max(betting.blinds) / 1000) if any(betting.blinds) else ("milli-antes", betting.ante / 1000)
 
 
+def amounts_record(game: Game, **chips: float | None) -> dict[str, str | float | None]:
+    """JSON keys for amounts of a game: each in chips as NAME, and as NAME_milli in `unit`."""
+    unit, size = unit_of(game)
+    record: dict[str, str | float | None] = {"unit": unit}
+    for name, amount in chips.items():
+        record |= {name: amount, f"{name}_milli": None if amount is None else amount / size}
+    return record
+
+
 def is_zero_sum_for_two(game: Game) -> bool:
     """Whether one seat's win is the other's loss. Only then is CFR sure to approach an equilibrium."""
     return len(seats_of(game)) == 2 and not betting_of(game).rake

@@ -1,7 +1,6 @@
 """What `evaluate` is asked about some builds, checked against the builds before any work starts."""
 
 import itertools
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,12 +14,12 @@ from abstraction_cli.methods.common.settings import MAX_SEED
 from abstraction_cli.playing.matches import shared_table
 from abstraction_cli.runtime.resources import MemoryLimit
 from abstraction_cli.solving.exact.excessive_gap import ExcessiveGap
-from abstraction_cli.solving.solvers import CFR, MONTE_CARLO, solvers_by_name
+from abstraction_cli.solving.solvers import CFR, solvers_by_name
 from abstraction_cli.solving.strategy import FIXED_STRATEGIES
 from abstraction_cli.strategies import sampled
 from abstraction_cli.strategies.builds import check_comparable
 from abstraction_cli.strategies.sampled_solves import solve_of, stored_solution
-from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup
+from abstraction_cli.strategies.solver_setup import SolveRequest, SolverSetup, equilibrium_folder, sampled_solve
 from abstraction_cli.strategies.solves import EQUILIBRIUM_SOLVE, Effort, Solution, Solve
 from abstraction_cli.strategies.stored import solve_names
 
@@ -154,14 +153,6 @@ def _check_games(asked: Questions, builds: Sequence[MapFolder]) -> None:
             )
 
 
-def _has_files(folder: Path, solve: Solve) -> bool:
-    return all(os.path.lexists(folder / file) for file in solve.files)
-
-
-def _has_sampled_solve(asked: Questions, folder: Path, seed: int) -> bool:
-    return _has_files(folder, Solve(solver=MONTE_CARLO if asked.solver == CFR else asked.solver, seed=seed))
-
-
 def _requests(asked: Questions, *, is_one_game: bool) -> dict[Path, SolveRequest]:
     """How each folder is solved. With --stored, what the flags leave open is decided by the solves that are there."""
     needs_sampling = asked.effort.seed and not asked.exact_flags if asked.stored else not is_one_game
@@ -177,8 +168,8 @@ def _requests(asked: Questions, *, is_one_game: bool) -> dict[Path, SolveRequest
     folders = asked.every_folder
     if not asked.stored or asked.exact_flags or asked.names_sampled_solves:
         return dict.fromkeys(folders, request)
-    has_exact = {folder for folder in folders if _has_files(folder, Solve(solver=CFR))}
-    has_sampled = {folder for folder in folders if _has_sampled_solve(asked, folder, asked.effort.seed)}
+    has_exact = {folder for folder in folders if Solve(solver=CFR).is_in(folder)}
+    has_sampled = {folder for folder in folders if sampled_solve(asked.solver, asked.effort.seed).is_in(folder)}
     if not request.sampled and (has_exact == set(folders) or not has_sampled):
         return dict.fromkeys(folders, request)
     exact, sampled = SolveRequest(effort=asked.effort), replace(request, sampled=True, best_response=False)
@@ -229,7 +220,7 @@ class Contest:
         count = 1 if self.is_exact else max(measure.seed_count for measure in asked.in_play)
         if asked.stored and count > 1 and "--seeds" not in asked.sampling_flags:
             count = 1
-            while count < MAX_SEEDS and all(_has_sampled_solve(asked, one, first + count) for one in asked.folders):
+            while count < MAX_SEEDS and all(map(sampled_solve(asked.solver, first + count).is_in, asked.folders)):
                 count += 1
         if first + count - 1 > MAX_SEED:
             raise InputError(f"{count} seeds from --seed {first} would pass the greatest seed, {MAX_SEED}")
@@ -247,9 +238,8 @@ class Contest:
         if isinstance(player, Path):
             folder, solve = player, solve_of(self.setup_of(player), seed)
         else:
-            folders, solve = self.questions.folders, EQUILIBRIUM_SOLVE
-            folder = next((each for each in folders if _has_files(each, solve)), folders[0])
-        if not _has_files(folder, solve):
+            folder, solve = equilibrium_folder(self.questions.folders), EQUILIBRIUM_SOLVE
+        if not solve.is_in(folder):
             has = f"only {', '.join(names)}" if (names := solve_names(folder)) else "no solve"
             raise InputError(
                 f"--stored needs the solve {solve.name} in {folder}, which has {has}. "

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeVar, get_args, get_type_hints
 
-from abstraction_cli.betting.rules import unit_of
+from abstraction_cli.betting.rules import amounts_record, unit_of
 from abstraction_cli.games.rules import Game
 from abstraction_cli.runtime.records import Record
 from abstraction_cli.solving.estimate import Estimate
@@ -152,11 +152,7 @@ def _encoded(value: Any, game: Game, nulls: Sequence[str] = ()) -> Record:
         if isinstance(own, list):
             own = [each if isinstance(each, str | int | float) else _encoded(each, game) for each in own]
         for key, part in zip(keys, own if isinstance(own, Estimate) else [own] * len(keys), strict=True):
-            if types & {Chips, ChipsEstimate}:
-                unit, size = unit_of(game)
-                line |= {"unit": unit, key: part, f"{key}_milli": None if part is None else part / size}
-            else:
-                line[key] = part
+            line |= amounts_record(game, **{key: part}) if types & {Chips, ChipsEstimate} else {key: part}
     return line
 
 

@@ -6,6 +6,7 @@ memory and not read. Each segment of it has its own checksum, which lets a looku
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -27,7 +28,7 @@ from abstraction_cli.features.files import (
 from abstraction_cli.games.projection import projection_of
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.games.table_index import TableIndexer, has_merged_suits, table_indexer
-from abstraction_cli.kernels.arrays import I64, Array, Ints
+from abstraction_cli.kernels.arrays import F64, I64, Array, Ints
 from abstraction_cli.kernels.crc import crc32
 from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import Dataset, Stream, blocks_of, write_file
@@ -38,6 +39,7 @@ GIVEN_TABLE = "table_sha256"  # the one parameter of a map whose buckets were gi
 LEVELS, LEVEL_OF_HISTORY = "levels", "level_of_history"  # the datasets of buckets by stake
 LEVELS_VERSION = 3  # the format version of a file that has those, or that depends on them
 SEGMENT_BITS = 16  # a segment of /buckets has 2^16 entries
+_ROUNDING = 1e-9  # how far outside 0 to 1 a stored probability may be
 
 
 def map_file(round_name: str) -> str:
@@ -230,12 +232,35 @@ class BucketMap:
             raise self.file.damaged("/equity holds a value outside 0 to 1")
         return equities
 
+    @cached_property
+    def centre_kind(self) -> str:
+        return self.file.attribute("centre_kind", str)
+
+    @cached_property
+    def centres(self) -> F64:
+        """[buckets, coordinates], for the kinds of centre that are vectors of probabilities."""
+        if self.centre_kind == "winrates":  # a round of no weight is stored as NaN, and counts for nothing
+            centres = np.nan_to_num(self.file.read("centres", "f", (self.n_buckets, None, 3)))
+        else:
+            width = len(self.range_weights) if self.centre_kind == "ranges" else None
+            centres = self.file.read("centres", "f", (self.n_buckets, width))
+        if not (centres.size and centres.min() >= -_ROUNDING and centres.max() <= 1 + _ROUNDING):
+            raise self.file.damaged("/centres holds a value outside 0 to 1")
+        return np.asarray(centres, np.float64).reshape(self.n_buckets, -1)
+
+    @cached_property
+    def range_weights(self) -> F64:
+        weights = self.file.read("range_weights", "f", (None,))
+        if not (weights.min(initial=1) > 0 and math.isclose(weights.sum(), 1)):
+            raise self.file.damaged("/range_weights does not add up to 1")
+        return weights
+
     def data(self, *, centres: bool = True) -> MapData:
         """What the file holds, checked, to be written again. Without `centres`, only what every map has."""
         if not centres:
             table = self.checked_buckets
             return MapData("none", {"buckets": table, "probability": self.probabilities, "equity": self.equities})
-        return MapData(self.file.attribute("centre_kind", str), self.file.read_all())
+        return MapData(self.centre_kind, self.file.read_all())
 
     def plain_classes(self) -> I64 | slice:
         """For each of this map's classes, its class once the board's order is forgotten, to index the features by."""

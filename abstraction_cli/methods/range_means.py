@@ -66,12 +66,7 @@ class RiverBuckets:
 
     @staticmethod
     def stored(river: BucketMap) -> "RiverBuckets":
-        """Read them from a map, and check them."""
-        weights = river.file.read("range_weights", "f", (None,))
-        centres = river.file.read("centres", "f", (river.n_buckets, len(weights)))
-        if not (((centres >= 0) & (centres <= 1)).all() and (weights > 0).all() and math.isclose(weights.sum(), 1)):
-            raise river.file.damaged("its centres or the weights of its ranges are out of range")
-        return RiverBuckets(river.groups, river.checked_buckets, centres, weights)
+        return RiverBuckets(river.groups, river.checked_buckets, river.centres, river.range_weights)
 
 
 def _with_excesses(weights: F64, rows: I16) -> I16:

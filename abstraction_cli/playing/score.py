@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abstraction_cli.betting.rules import unit_of
+from abstraction_cli.betting.rules import amounts_record
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.rules import Game
@@ -43,7 +43,6 @@ class Score:
 
     def to_json(self) -> Record:
         """The mean needs one hand, and its margin two. Until then they are null."""
-        unit, size = unit_of(self._game)
         mean = self.total / self.hands if self.hands else None
         margin = None
         if self.hands > 1:  # by Student's t, since a person may stop after a few hands
@@ -53,9 +52,5 @@ class Score:
             "game": self._game.name,
             "hands": self.hands,
             "total": self.total,
-            "unit": unit,
-            "winnings": mean,
-            "winnings_milli": mean and mean / size,
-            "margin": margin,
-            "margin_milli": margin and margin / size,
+            **amounts_record(self._game, winnings=mean, margin=margin),
         }

@@ -21,10 +21,10 @@ from abstraction_cli.strategies.stored import open_strategy
 SHOWN_BUCKETS = 8
 
 
-def _bucket_card(source: BucketMap, bucket: int, examples: Examples, kind: str) -> Markup:
+def _bucket_card(source: BucketMap, bucket: int, examples: Examples) -> Markup:
     """The picture is the bucket's centre if that is of a kind that can be drawn, and else its mean histogram."""
-    centres = source.file.read("centres", "f", (source.n_buckets, None)) if kind in ("histogram", "ochs") else None
-    shares, equity = examples.histogram if centres is None else centres[bucket], float(source.equities[bucket])
+    kind, equity = source.centre_kind, float(source.equities[bucket])
+    shares = source.centres[bucket] if kind in ("histogram", "ochs") else examples.histogram
     plot = figures.small_bars(shares) if kind == "ochs" else figures.small_histogram(shares, equity)
     hands = [(name, getattr(examples, name)) for name in ("typical", "weakest", "strongest")]
     if examples.typical == examples.weakest == examples.strongest:
@@ -39,7 +39,7 @@ def _bucket_card(source: BucketMap, bucket: int, examples: Examples, kind: str) 
 
 
 def _round_section(source: BucketMap, features: Features, runner: Runner) -> Iterator[Markup]:
-    name, file, kind = source.game.round_names[source.round], source.file, source.file.attribute("centre_kind", str)
+    name, file, kind = source.game.round_names[source.round], source.file, source.centre_kind
     settings = [f"{key} = {value}" for key, value in source.recipe.parameters.items() if value is not None]
     yield tag("h3", f"{name}: {source.recipe.method}, {source.indexer.size:,} classes in {source.n_buckets:,} buckets")
     yield note(" \u00b7 ".join([*settings, f"groups = {list(source.groups)}"]))
@@ -53,7 +53,7 @@ def _round_section(source: BucketMap, features: Features, runner: Runner) -> Ite
     plotted = "equity against each group of opponents" if kind == "ochs" else "final equity, with the mean in red"
     yield note(f"A few buckets, from weakest to strongest. Each shows its {plotted}, and hands with their equities.")
     examples = examples_of(source, features, shown, runner)
-    yield tag("div", *(_bucket_card(source, bucket, examples[bucket], kind) for bucket in shown), class_="cards")
+    yield tag("div", *(_bucket_card(source, bucket, examples[bucket]) for bucket in shown), class_="cards")
 
 
 def _strategy_section(maps: MapFolder) -> Iterator[Markup]:

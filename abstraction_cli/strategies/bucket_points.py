@@ -23,25 +23,23 @@ def _of_mixtures(bucket_map: BucketMap, following: BucketMap, next_points: F64) 
     return np.stack([np.bincount(owners, masses * each[buckets]) for each in columns], axis=1) / centres.total
 
 
-def _of_vectors(bucket_map: BucketMap, kind: str) -> F64:
+def _of_vectors(bucket_map: BucketMap) -> F64:
     """The stored centres, scaled so that a squared distance is a mean over the coordinates."""
-    file, count = bucket_map.file, bucket_map.n_buckets
-    centres = file.read("centres", "f", (count, None, 3) if kind == "winrates" else (count, None)).reshape(count, -1)
-    points = np.nan_to_num(centres.astype(np.float64)).clip(0, 1)
+    centres, kind = bucket_map.centres, bucket_map.centre_kind
     if kind == "ranges":
-        return np.asarray(points * np.sqrt(np.abs(file.read("range_weights", "f", points.shape[1:]))))
-    return np.asarray((points.cumsum(axis=1) if kind == "histogram" else points) / np.sqrt(points.shape[1]))
+        return np.asarray(centres * np.sqrt(bucket_map.range_weights))
+    return np.asarray((centres.cumsum(axis=1) if kind == "histogram" else centres) / np.sqrt(centres.shape[1]))
 
 
 def bucket_points(maps: list[BucketMap]) -> list[F64]:
     """[buckets, coordinates], for the map of each round."""
     points: list[F64] = []
     for number, bucket_map in reversed(list(enumerate(maps))):
-        kind = bucket_map.file.attribute("centre_kind", str)
+        kind = bucket_map.centre_kind
         if kind == "mixture" and points:
             points.append(_of_mixtures(bucket_map, maps[number + 1], points[-1]))
         elif kind in ("histogram", "ochs", "ranges", "winrates"):
-            points.append(_of_vectors(bucket_map, kind))
+            points.append(_of_vectors(bucket_map))
         else:
             points.append(bucket_map.equities[:, None])
     return points[::-1]

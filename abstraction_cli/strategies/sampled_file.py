@@ -15,6 +15,7 @@ from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.regrets import are_scales, numbers_of, scales_of
 from abstraction_cli.solving.sampled.solver import SampledSolver
 from abstraction_cli.solving.strategy import SeatStrategy, Strategy
+from abstraction_cli.store.reading import StoredFile
 from abstraction_cli.store.writing import Dataset, Stream
 from abstraction_cli.strategies.strategy_file import (
     SAMPLED_VERSION,
@@ -57,10 +58,15 @@ def extras_of(solver: SampledSolver) -> dict[str, Array]:
     return {f"state_{name}": array for name, array in solver.extra_state().items()}
 
 
+def _has_floats(stored: StoredFile) -> bool:
+    """The first format kept both tables as 64-bit floats."""
+    return stored.attribute("format_version", int) < SAMPLED_VERSION
+
+
 def stored_bytes_an_action(path: Path) -> int:
     """What `stored_average` takes, or will once the file is written."""
     with contextlib.suppress(InputError):
-        if open_strategy_file(path).attribute("format_version", int) < SAMPLED_VERSION:
+        if _has_floats(open_strategy_file(path)):
             return 8
     return AVERAGE_BYTES
 
@@ -79,7 +85,7 @@ def _restore_regrets(solver: SampledSolver, file: StrategyFile, seat: int, round
     stored, layout = file.stored, solver.average.layouts[seat][round_]
     regrets_name, scales_name = (dataset_name(solver.game, seat, round_, kind) for kind in ("regrets", "scales"))
     counts = action_counts(solver.game, seat, round_)
-    has_floats = stored.attribute("format_version", int) < SAMPLED_VERSION
+    has_floats = _has_floats(stored)
     regrets = stored.read(regrets_name, "f" if has_floats else "i", layout.shape)
     scales: Array = scales_of(regrets, counts) if has_floats else stored.read(scales_name, "f", (layout.columns,))
     if scales.dtype != np.float32 or not (has_floats or regrets.dtype == np.int16) or not are_scales(scales, counts):

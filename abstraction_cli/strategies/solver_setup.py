@@ -4,6 +4,7 @@ A two-player game is solved exactly if its unabstracted solve fits in the machin
 `solve` and `evaluate` both go through here, so they choose alike and share their files.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -90,7 +91,7 @@ class SolverSetup:
         if self.is_exact:
             self.solve = Solve(solver=request.solver, asymmetric=request.asymmetric)
         else:
-            self.solve = Solve(solver=MONTE_CARLO if request.solver == CFR else request.solver, seed=self.effort.seed)
+            self.solve = sampled_solve(request.solver, self.effort.seed)
         self.solver = solver_for(self.solve.solver, self.game)
         self._builds = {place: playable(each) for place, each in maps.items()}
         self._memory = self._check_exact_memory(limit) if self.is_exact else self._check_sampled_memory(limit)
@@ -178,10 +179,18 @@ class SolverSetup:
         return sampled.solve_by_sampling(build, self.effort, runner, deals=self.deals, name=self.solve.solver)
 
     def solve_equilibrium(self, folders: list[Path], runner: Runner) -> Solution:
-        """Solve the unabstracted game. It is kept in the first of the folders that has it, or else in the first."""
-        [file] = EQUILIBRIUM_SOLVE.files
-        folder = next((each for each in folders if (each / file).exists()), folders[0])
-        return exact.solve_exactly(self.build(folder), EQUILIBRIUM_SOLVE, self.effort, runner)
+        """Solve the unabstracted game."""
+        return exact.solve_exactly(self.build(equilibrium_folder(folders)), EQUILIBRIUM_SOLVE, self.effort, runner)
+
+
+def sampled_solve(solver: str, seed: int) -> Solve:
+    """The sampled solve that --solver asks for. The default gives way to Monte Carlo CFR."""
+    return Solve(solver=MONTE_CARLO if solver == CFR else solver, seed=seed)
+
+
+def equilibrium_folder(folders: Sequence[Path]) -> Path:
+    """The solve of the unabstracted game is kept in the first of the builds that has it, or else in the first."""
+    return next((each for each in folders if EQUILIBRIUM_SOLVE.is_in(each)), folders[0])
 
 
 def on_threads(seconds: float, threads: int) -> float:

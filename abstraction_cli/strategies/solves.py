@@ -1,11 +1,12 @@
 """The kinds of solve that a build can have, what each is called and where it is kept, and what one gives."""
 
+import os
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from abstraction_cli.betting.rules import seats_of, unit_of
+from abstraction_cli.betting.rules import amounts_record, seats_of
 from abstraction_cli.errors import command_line
 from abstraction_cli.games.rules import Game, digest_of
 from abstraction_cli.runtime.records import Record
@@ -90,6 +91,10 @@ class Solve:
     def solver_flags(self) -> list[str]:
         """The flags that choose its solver."""
         return {CFR: [], MONTE_CARLO: ["--sampled"]}.get(self.solver, ["--solver", self._short_name])
+
+    def is_in(self, folder: Path) -> bool:
+        """Whether the folder has its files, current or not."""
+        return all(os.path.lexists(folder / file) for file in self.files)
 
     def command(self, folder: Path) -> str:
         """The command that makes it, for hints."""
@@ -180,17 +185,18 @@ class SolveResult:
 
     def to_json(self) -> Record:
         """With None for what its solver does not have. An amount is in chips a hand, and as NAME_milli in `unit`."""
-        solve, found, (unit, chips_in_unit) = self.solve, self.convergence, unit_of(self.game)
-        line: Record = {
+        solve, found = self.solve, self.convergence
+        return {
             "solve": solve.name,
             "solver": solve.solver,
             "seed": solve.seed,
             "seats": len(seats_of(self.game)),
             "iterations": found.iterations,
             "earlier_iterations": found.earlier_iterations if solve.is_sampled else None,
-            "unit": unit,
+            **amounts_record(
+                self.game,
+                gap=None if solve.is_sampled else found.gap,
+                progress=found.progress if solve.is_sampled else None,
+                progress_margin=found.progress_margin if solve.is_sampled else None,
+            ),
         }
-        for name, chips in ("gap", found.gap), ("progress", found.progress), ("progress_margin", found.progress_margin):
-            applies = (name != "gap") == solve.is_sampled
-            line |= {name: chips if applies else None, f"{name}_milli": chips / chips_in_unit if applies else None}
-        return line

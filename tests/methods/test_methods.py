@@ -14,6 +14,7 @@ from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer, without_history
 from abstraction_cli.kernels import cpu
+from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.sources import sampling
 from tests.support import build, contents, read_map
 
@@ -39,6 +40,8 @@ def assert_good_map(folder, game, round_):
     assert stored["probability"] == pytest.approx(np.bincount(buckets, weights) / weights.sum())
     assert stored["equity"] == pytest.approx(means)
     assert (np.diff(means) > -1e-12).all()
+    if stored["centre_kind"] not in ("none", "mixture"):
+        assert np.array_equal(MapFolder(folder).require(round_).centres, stored["centres"])
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from abstraction_cli.features.files import Features
 from abstraction_cli.games.children import children_of
 from abstraction_cli.games.game_file import load_game
 from abstraction_cli.games.indexer import indexer_of, round_indexer
+from abstraction_cli.maps.bucket_map import BucketMap
 from abstraction_cli.methods import krwemd
 from abstraction_cli.methods.common.method import Request
 from abstraction_cli.methods.winrate_classes import count_classes
@@ -111,6 +112,7 @@ def test_krwemd_puts_every_hand_at_its_nearest_centre(tmp_path, tiny, monkeypatc
     assert stored["n_buckets"] == 20
     assert (np.diff(stored["equity"]) >= 0).all()
     steps, centres = np.abs(np.arange(3.0)[:, None] - np.arange(3)), stored["centres"]
+    assert BucketMap(tmp_path / "out" / f"{name}.h5").centres.sum(axis=1) == pytest.approx(np.count_nonzero(weights))
     for class_ in np.random.default_rng(0).integers(len(rates), size=15):
         emds = [
             sum(w * ot.emd2(rates[class_, j], centre[j], steps) for j, w in enumerate(weights) if w)

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from abstraction_cli.maps.bucket_map import MapData, write_map
 from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.sampled.ranking import sharing_order
 from abstraction_cli.strategies.builds import playable
+from tests.support import assert_refused, run
 
 
 def spread(points, order, size):
@@ -34,3 +36,14 @@ def test_a_builds_buckets_share_rows_with_nearer_ones_than_by_strength(holdem20,
     by_strength = np.argsort(maps.require(round_).equities)
     assert points.shape[1] > 1
     assert spread(points, sharing_order(points), 2) < 0.8 * spread(points, by_strength, 2)
+
+
+@pytest.mark.parametrize("value", [np.nan, -0.1, 1.1])
+def test_a_solve_refuses_centres_that_are_not_probabilities(holdem20_copy, value):
+    flop = MapFolder(holdem20_copy).require(1)
+    centres = np.full((flop.n_buckets, 2), 0.5)
+    centres[3, 1] = value
+    write_map(
+        flop.file.path, flop.recipe, MapData("histogram", {**flop.data(centres=False).datasets, "centres": centres})
+    )
+    assert_refused(run("solve", holdem20_copy, "--sampled", "--iterations", 1000), "flop.h5", "outside 0 to 1")

@@ -14,7 +14,7 @@ from abstraction_cli.evaluation.playing import exploitability
 from abstraction_cli.games.cards import card_sets
 from abstraction_cli.games.deck import ranking_of
 from abstraction_cli.games.game_file import load_game
-from abstraction_cli.kernels import cpu
+from abstraction_cli.kernels import cpu, dealing
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.solving.card_abstraction import RoundBuckets, one_bucket, unabstracted
 from abstraction_cli.solving.exact.traversal import value_against
@@ -25,7 +25,7 @@ from abstraction_cli.solving.sampled.external_cfr import ExternalCfr
 from abstraction_cli.solving.sampled.flat import FlatTable
 from abstraction_cli.solving.sampled.solver import BATCH
 from abstraction_cli.solving.sampled.vector_cfr import VectorCfr
-from abstraction_cli.solving.sampled.vector_deals import LANES, draw_deals
+from abstraction_cli.solving.sampled.vector_deals import LANES
 from abstraction_cli.solving.strategy import Strategy
 from tests.plain_play import as_tables, random_abstraction, with_random_levels
 from tests.solving.test_traversal import GAMES as SMALL_GAMES
@@ -40,6 +40,20 @@ GAMES = SMALL_GAMES | {
     "the most actions": make_game("JQKA", 2, 1, [0], hand_size=1, betting={"ante": 10, "stack": 9000, "pot_fractions": [size / 4 for size in range(1, 30)], "max_bets": [2]}),
     "raked": make_game("JQKA", 3, 1, [0, 1, 1], hand_size=3, betting={"blinds": [2, 1], "stack": 20, "pot_fractions": [1], "first_player": [1, 2, 2], "rake": {"share": 0.25, "cap": 7}}),
 }  # fmt: skip
+
+
+def draw_deals(dealer, numbers):
+    """The deals that the solver makes, in the layout of the struct Deal of cext/solving/vector_deal.h."""
+    layout = [
+        ("buckets", np.uint32, (4, 2, LANES)),
+        ("places", np.int32, (2, 2, LANES)),
+        ("holes", np.uint8, (2, LANES, 4)),
+        ("board", np.uint8, 56),
+        ("seed", np.uint64),
+    ]
+    deals = np.zeros(numbers.stop - numbers.start, layout)
+    dealing.deal_vectors(dealer, numbers.start, deals.view(np.uint8))
+    return deals
 
 
 def hands_of(game, deals):

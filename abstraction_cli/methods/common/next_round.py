@@ -62,11 +62,9 @@ def _lossless_rows(bucket_map: BucketMap, features: Features, runner: Runner) ->
     return rows, unit, row_of_bucket
 
 
-def _centre_rows(bucket_map: BucketMap, kind: str, features: Features) -> tuple[I16, float]:
+def _centre_rows(bucket_map: BucketMap, features: Features) -> tuple[I16, float]:
     """Stored centres as vectors, and the size of a step of their coordinates."""
-    centres = bucket_map.file.read("centres", "f", (bucket_map.n_buckets, None))
-    if not (centres.size and centres.min() >= 0 and centres.max() <= 1 + 1e-9):
-        raise bucket_map.file.damaged("/centres holds a value outside 0 to 1")
+    centres, kind = bucket_map.centres, bucket_map.centre_kind
     if kind == "equity":
         return _equity_rows(centres[:, 0], features.bins)
     if kind == "histogram":
@@ -140,13 +138,13 @@ def _bins_of_sparse_centres(bucket_map: BucketMap, later: NextRoundBuckets, runn
 def next_round_buckets(maps: MapFolder, round_: int, features: Features, runner: Runner) -> NextRoundBuckets:
     """The stored buckets of `round_`, as bins for the round before it."""
     bucket_map = maps.require(round_)
-    kind = bucket_map.file.attribute("centre_kind", str)
+    kind = bucket_map.centre_kind
     if kind == "mixture":  # the stored name for centres that are sparse histograms
         return _bins_of_sparse_centres(bucket_map, next_round_buckets(maps, round_ + 1, features, runner), runner)
     if kind == "none":
         rows, unit, row_of_bucket = _lossless_rows(bucket_map, features, runner)
     else:
-        rows, unit = _centre_rows(bucket_map, kind, features)
+        rows, unit = _centre_rows(bucket_map, features)
         row_of_bucket = np.arange(bucket_map.n_buckets)
     # The bins are the distinct rows that some bucket has, in the order of their lowest buckets.
     lowest = np.full(len(rows), bucket_map.n_buckets)
