@@ -15,7 +15,7 @@ import sys
 import time
 from pathlib import Path
 
-from donksolver import Bundle
+from donksolver import Abstraction, Bundle
 from donksolver.policy import ST_NO_NODE, STATUS
 
 import abstraction_cli
@@ -25,8 +25,10 @@ from abstraction_cli.maps.folder import MapFolder
 from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.strategies.builds import playable
 from benchmarks import peer_match
-from benchmarks.measure import report
+from benchmarks.measure import report, report_ratio
+from benchmarks.peer_training import BUCKETS
 from benchmarks.training import build_seconds, solve, trained
+from experiments.driving import write_config
 
 OURS = "holdem-100bb-tuned"
 SECONDS = 1200
@@ -68,6 +70,21 @@ def _config(folder: Path, name: str, betting: str = "") -> Path:
     config = (CONFIGS / f"{name}.toml").read_text().replace('game = "holdem-100bb"', 'game = "game.toml"')
     (folder / "config.toml").write_text(config)
     return folder / "config.toml"
+
+
+def donksolver_buckets(out: Path) -> None:
+    """200 buckets a round, from nothing, on one thread.
+
+    donksolver's are percentiles of the mean squared equity, and on the river of the equity. `ehs` with those powers is
+    our nearest method, and `holdem` is our default.
+    """
+    started = time.process_time()
+    Abstraction.build(BUCKETS, threads=1)
+    theirs, powers = time.process_time() - started, {"flop": 2, "turn": 2, "river": 1}
+    rounds = {name: {"method": "ehs", "buckets": BUCKETS[0], "power": power} for name, power in powers.items()}
+    for name, config in {"ehs": write_config(out / "ehs", "holdem", 0, rounds), "holdem": "holdem"}.items():
+        shutil.rmtree(out / name, ignore_errors=True)
+        report_ratio(f"cold `{name}`, CPU time", build_seconds(config, out / name), theirs, "donksolver", None)
 
 
 def donksolver_rates(out: Path, seconds: int = SECONDS) -> None:
@@ -138,7 +155,7 @@ def donksolver_match(
     )
 
 
-BENCHMARKS = (donksolver_rates, donksolver_match)
+BENCHMARKS = (donksolver_buckets, donksolver_rates, donksolver_match)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="The match alone, at other lengths.")

@@ -11,6 +11,8 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -117,12 +119,22 @@ def _digests(folder: Path) -> list[str]:
     return [record["sha256"] for record in call("info", folder) if record["kind"] == "map"]
 
 
+def _writing_seconds(folder: Path) -> float:
+    """The CPU time of writing as many bytes as the folder has, which no build of it can beat."""
+    block, size = bytes(1 << 24), sum(path.stat().st_size for path in folder.glob("*.h5"))
+    started = time.process_time()
+    with tempfile.TemporaryFile(dir=folder) as file:
+        file.writelines([block] * (size // len(block)))
+    return time.process_time() - started
+
+
 def _race(name: str, out: Path) -> None:
     race, folder, theirs = CONFIGS[name], out / name, out / "released-build"
     for path in _on_each_path():
         usages = [(_build(name, folder), _build(name, theirs, installed(out))) for _ in range(race.turns)]
         ours, released = (min(side, key=lambda usage: usage.cpu) for side in zip(*usages, strict=True))
         _report_share(f"cold `{name}`, {path}", f"{ours}; {RELEASE} {released}", ours.cpu / released.cpu, race.share)
+    report("... writing its bytes alone", f"{_writing_seconds(folder) / ours.cpu:.0%} of its CPU time")
     peak = ours.peak_bytes / 1e9
     report("... its memory", f"{peak:.2f} GB", f"{race.gigabytes} GB", met=peak <= race.gigabytes)
     statuses = {record["status"] for record in call("build", name, "--out", theirs, "--dry-run")}
