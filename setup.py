@@ -16,7 +16,7 @@ import shlex
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 
 # A file includes or cimports another by its name alone, so names must be unique across the folders.
@@ -80,7 +80,10 @@ class BuildWithProgress(build_ext):
 
 
 CORES = min(8, os.cpu_count() or 1)
+# These hold data, and pyproject.toml says where their files lie.
+DATA_PACKAGES = ["abstraction_cli.configs", "abstraction_cli.configs.games", "abstraction_cli.lookup"]
 setup(
+    packages=find_packages(include=["abstraction_cli*"]) + DATA_PACKAGES,
     cmdclass={"build_ext": BuildWithProgress},
     ext_modules=cythonize(
         extensions,

@@ -87,8 +87,14 @@ def run_the_main_job(folder):
 def test_the_wheel_is_for_any_python_and_from_the_lowest_cython(wheel):
     assert "-cp311-abi3-manylinux" in wheel.name
     major, minor, micro = (*Version(lowest(DECLARED["build-system"]["requires"])["Cython"]).release, 0)[:3]
-    kernel = zipfile.ZipFile(wheel).read("abstraction_cli/kernels/crc.abi3.so")
+    kernel = zipfile.ZipFile(wheel).read("abstraction_cli/kernels/tally.abi3.so")  # fused functions name the version
     assert f"_cython_{major}_{minor}_{micro}".encode() in kernel
+
+
+def test_the_wheel_has_every_source_file_and_config(wheel):
+    tracked = subprocess.check_output(["git", "ls-files", "abstraction_cli", "configs"], cwd=ROOT, text=True).split()
+    wanted = {re.sub("^configs", "abstraction_cli/configs", name) for name in tracked}
+    assert wanted - set(zipfile.ZipFile(wheel).namelist()) == set()
 
 
 def test_the_wheel_installs_with_no_compiler_and_gives_the_same_bytes(tmp_path, wheel, holdem20):
