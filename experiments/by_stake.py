@@ -121,7 +121,7 @@ def sizes(out: Path) -> None:
 
 def limit(out: Path) -> None:
     ours, rival = tuned(out, "tuned-limit", "holdem", 12_741_352), published(out, "published-limit", "holdem", 2000)
-    compare(ours, rival, SECONDS, verdict=True)
+    compare(ours, rival, SECONDS // 2, verdict=True)
 
 
 def larger(out: Path) -> None:
