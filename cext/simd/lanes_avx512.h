@@ -16,7 +16,12 @@ OP lanes NAME(pair_add)(lanes a, lanes b) { return _mm512_add_epi16(a, b); }
 OP lanes NAME(pair_subtract)(lanes a, lanes b) { return _mm512_sub_epi16(a, b); }
 OP lanes NAME(pair_greatest)(lanes a, lanes b) { return _mm512_max_epi16(a, b); }
 OP lanes NAME(pair_dot)(lanes a, lanes b) { return _mm512_madd_epi16(a, b); }
-OP uint32_t NAME(less_bits)(lanes a, lanes b) { return _mm512_cmplt_epi32_mask(a, b); }
+OP uint32_t NAME(less_bits)(lanes a, lanes b) {
+    uint16_t bits = _mm512_cmplt_epi32_mask(a, b);
+    /* GCC 12 may store a mask's 16 bits on the stack and read back 32. This makes it widen them in a register. */
+    __asm__("" : "+r"(bits));
+    return bits;
+}
 OP lanes NAME(if_less)(lanes a, lanes b, lanes yes, lanes no) {
     return _mm512_mask_blend_epi32(_mm512_cmplt_epi32_mask(a, b), no, yes);
 }

@@ -22,9 +22,8 @@ GAME, BUCKETS = load_game("holdem-20"), 330_000
 def test_the_last_bucket_is_solved_and_played(kind, monkeypatch, runner):
     # Every river hand is in the last bucket. It is given the lowest rank, so it holds its shared row's average.
     table = np.full(indexer_of(GAME, GAME.groups(3)).size, BUCKETS - 1, np.uint32)
-    abstraction = (*one_bucket(GAME)[:3], RoundBuckets(GAME.groups(3), BUCKETS, table))
-    orders = [np.arange(each.count, dtype=np.uint32)[::-1] for each in abstraction]
-    monkeypatch.setattr(section_tables, "buckets_by_strength", lambda *_: orders)
+    falling = np.linspace(1, 0, BUCKETS)[:, None]
+    abstraction = (*one_bucket(GAME)[:3], RoundBuckets(GAME.groups(3), BUCKETS, table, points=falling))
     monkeypatch.setattr(section_tables.SectionTables, "spread_average", lambda *_: None)
     solver = kind(GAME, abstraction, 0)
     solver.run_until(BATCH, runner)

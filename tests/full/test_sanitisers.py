@@ -33,6 +33,7 @@ KERNEL_TESTS = [
     "tests/playing/test_table.py",
     "tests/playing/test_translation.py",
     "tests/solving",
+    "tests/stakes",
     "tests/store/test_crc.py",
 ]
 
