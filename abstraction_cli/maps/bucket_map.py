@@ -39,7 +39,6 @@ GIVEN_TABLE = "table_sha256"  # the one parameter of a map whose buckets were gi
 LEVELS, LEVEL_OF_HISTORY = "levels", "level_of_history"  # the datasets of buckets by stake
 LEVELS_VERSION = 3  # the format version of a file that has those, or that depends on them
 SEGMENT_BITS = 16  # a segment of /buckets has 2^16 entries
-_ROUNDING = 1e-9  # how far outside 0 to 1 a stored probability may be
 
 
 def map_file(round_name: str) -> str:
@@ -244,7 +243,8 @@ class BucketMap:
         else:
             width = len(self.range_weights) if self.centre_kind == "ranges" else None
             centres = self.file.read("centres", "f", (self.n_buckets, width))
-        if not (centres.size and centres.min() >= -_ROUNDING and centres.max() <= 1 + _ROUNDING):
+        highest = 1 if self.centre_kind == "ranges" else 1 + 1e-9  # only the range methods clip their rounding errors
+        if not (centres.size and centres.min() >= 0 and centres.max() <= highest):
             raise self.file.damaged("/centres holds a value outside 0 to 1")
         return np.asarray(centres, np.float64).reshape(self.n_buckets, -1)
 

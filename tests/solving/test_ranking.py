@@ -38,12 +38,14 @@ def test_a_builds_buckets_share_rows_with_nearer_ones_than_by_strength(holdem20,
     assert spread(points, sharing_order(points), 2) < 0.8 * spread(points, by_strength, 2)
 
 
-@pytest.mark.parametrize("value", [np.nan, -0.1, 1.1])
-def test_a_solve_refuses_centres_that_are_not_probabilities(holdem20_copy, value):
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [("histogram", np.nan), ("histogram", -0.1), ("histogram", 1.1), ("histogram", -1e-12), ("ranges", 1 + 1e-12)],
+)
+def test_a_solve_refuses_centres_that_are_not_probabilities(holdem20_copy, kind, value):
     flop = MapFolder(holdem20_copy).require(1)
     centres = np.full((flop.n_buckets, 2), 0.5)
     centres[3, 1] = value
-    write_map(
-        flop.file.path, flop.recipe, MapData("histogram", {**flop.data(centres=False).datasets, "centres": centres})
-    )
+    datasets = {**flop.data(centres=False).datasets, "centres": centres, "range_weights": np.full(2, 0.5)}
+    write_map(flop.file.path, flop.recipe, MapData(kind, datasets))
     assert_refused(run("solve", holdem20_copy, "--sampled", "--iterations", 1000), "flop.h5", "outside 0 to 1")
