@@ -80,11 +80,12 @@ def donksolver_buckets(out: Path) -> None:
     """
     started = time.process_time()
     Abstraction.build(BUCKETS, threads=1)
-    theirs, powers = time.process_time() - started, {"flop": 2, "turn": 2, "river": 1}
+    theirs = time.process_time() - started
+    powers, folder = {"flop": 2, "turn": 2, "river": 1}, out / "beside-donksolver"
     rounds = {name: {"method": "ehs", "buckets": BUCKETS[0], "power": power} for name, power in powers.items()}
-    for name, config in {"ehs": write_config(out / "ehs", "holdem", 0, rounds), "holdem": "holdem"}.items():
-        shutil.rmtree(out / name, ignore_errors=True)
-        report_ratio(f"cold `{name}`, CPU time", build_seconds(config, out / name), theirs, "donksolver", None)
+    for name, config in {"ehs": write_config(folder, "holdem", 0, rounds), "holdem": "holdem"}.items():
+        shutil.rmtree(folder, ignore_errors=True)
+        report_ratio(f"cold `{name}`, CPU time", build_seconds(config, folder), theirs, "donksolver", None)
 
 
 def donksolver_rates(out: Path, seconds: int = SECONDS) -> None:
