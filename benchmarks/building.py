@@ -1,5 +1,5 @@
-"""Benchmarks of building on the full deck: whole builds from nothing, the quality of their buckets, and each costly
-pass on one core beside another library that does the same job.
+"""Benchmarks of building on the full deck: the quality of the buckets, and each costly pass on one core beside another
+library that does the same job. release.py times whole builds.
 
 - Equity fills the table of all river classes. eval7 does 5,000 of them.
 - faiss runs `IndexFlatL2.search` on the same hands and centres. On the turn it measures L2, having no fast L1, and only
@@ -45,7 +45,6 @@ from abstraction_cli.solving.estimate import Estimate
 from abstraction_cli.sources.indexed import IndexedSource
 from abstraction_cli.sources.points import Points
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
-from benchmarks.stages import cold_build
 from tests.whole_rounds import emd_to_centre, last_round_outcomes
 
 HOLDEM = load_game("holdem")
@@ -87,11 +86,6 @@ def _faiss_search(rows: I16, centres: I16) -> Callable[[], object]:
     index, floats = faiss.IndexFlatL2(rows.shape[1]), rows.astype(np.float32)
     index.add(centres.astype(np.float32))
     return lambda: index.search(floats, 1)
-
-
-def tuned_build(out: Path) -> None:
-    """release.py has the other configs of hold'em."""
-    cold_build(out, "holdem-tuned", 600, 8)
 
 
 def quality(out: Path) -> None:
@@ -212,4 +206,4 @@ def _race_pot(name: str, costs: I32, supplies: I32, demands: I32) -> None:
     report_ratio(f"exact EMD of two flop hands {name}", times[0] / len(costs), times[1] / len(costs), "POT", 15)
 
 
-BENCHMARKS = (tuned_build, quality, equity, river, turn, flop, exact_emd)
+BENCHMARKS = (quality, equity, river, turn, flop, exact_emd)

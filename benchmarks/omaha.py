@@ -25,7 +25,6 @@ from abstraction_cli.kernels.arrays import I64, U8
 from abstraction_cli.runtime.blocks import Runner
 from benchmarks.measure import race, report, report_ratio, run_command, seconds
 from benchmarks.serving import on_dask
-from benchmarks.stages import cold_build
 from tests.whole_rounds import last_round_outcomes
 
 OMAHA, HOLDEM = load_game("omaha"), load_game("holdem")
@@ -68,7 +67,7 @@ def omaha_equity(out: Path) -> None:
 
 
 def omaha_build(out: Path) -> None:
-    """A cold build, and the most disk that its folder takes at any time, with checkpoints and temporary files."""
+    """The most disk that a cold build's folder takes at any time, with checkpoints and temporary files."""
     peak, done = [0], threading.Event()
 
     def watch() -> None:
@@ -78,10 +77,10 @@ def omaha_build(out: Path) -> None:
 
     shutil.rmtree(out / "omaha", ignore_errors=True)
     threading.Thread(target=watch, daemon=True).start()
-    cold_build(out, "omaha", 900, 8)
+    run_command("build", "omaha", "--out", out / "omaha", "--quiet")
     done.set()
     measured = f"{peak[0] / 1e9:.2f} GB; {sum(path.stat().st_size for path in (out / 'omaha').iterdir()) / 1e9:.2f} GB"
-    report("... its disk at the peak, and at the end", measured, "5 GB", met=peak[0] <= 5e9)
+    report("cold `omaha`, disk at the peak and at the end", measured, "5 GB", met=peak[0] <= 5e9)
 
 
 def omaha_lookups(out: Path) -> None:

@@ -1,10 +1,8 @@
 """A cold build, stage by stage: its time and peak memory beside those of `--dry-run`. Needs Linux."""
 
 import json
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 from benchmarks.measure import COMMAND, Usage, Watched, report
 
@@ -30,11 +28,3 @@ def staged(*arguments: object) -> Usage:
                 ratio = estimate["memory"] / used
                 report(f"... {record['file']}", f"{measured} (said {ratio:.2f}x)", "1 to 1.25x", met=1 <= ratio <= 1.25)
     return watched.finish()
-
-
-def cold_build(out: Path, name: str, seconds: float | None, gigabytes: float) -> Usage:
-    shutil.rmtree(out / name, ignore_errors=True)
-    usage = staged("build", name, "--out", out / name)
-    met = usage.wall <= (seconds or usage.wall) and usage.peak_bytes <= gigabytes * 1e9
-    report(f"cold `{name}`", str(usage), f"{seconds:,.0f} s, {gigabytes} GB" if seconds else f"{gigabytes} GB", met=met)
-    return usage
