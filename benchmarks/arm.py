@@ -1,7 +1,7 @@
 """NEON beside plain C on ARM, in instructions. The time under an emulator would say nothing of a real CPU.
 
-Whole commands run under qemu-user, compiled by GCC 12. With NEON, a sampled solve takes 0.52 of the instructions,
-`regret-merge` 0.59, `build holdem-20` 0.89 and an exact solve 0.95. A solve for three players saves none.
+Whole commands run under qemu-user, compiled by GCC 12. With NEON, a sampled solve takes 0.41 of the instructions,
+`regret-merge` 0.59, `build holdem-20` 0.87 and an exact solve 0.95. A solve for three players saves none.
 """
 
 import shutil
