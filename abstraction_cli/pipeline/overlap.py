@@ -14,6 +14,8 @@ from abstraction_cli.runtime.resources import MemoryLimit
 
 LEAST_SECONDS = 1.5  # shorter work has little to gain, and keeps its log in order
 _MEMORY_TO_SPARE = 4  # two stages run together only if this many times their memory is allowed
+# Larger stages are long passes that leave no gaps. In `omaha`, two at once saved no time and took a third more memory.
+_MOST_BYTES_TOGETHER = 3_000_000_000  # on one thread, so that it measures the stages and not the machine
 
 
 def _peak_together(first: Stage, second: Stage, threads: int) -> int:
@@ -29,8 +31,9 @@ def overlaps(stages: Sequence[Stage], threads: int, memory: MemoryLimit) -> dict
             continue
 
         def fits(other: int, stage: Stage = stage) -> bool:
-            is_small = _MEMORY_TO_SPARE * _peak_together(stage, stages[other], threads) <= memory.bytes
-            return is_small and stage.file not in stages[other].maps_read
+            has_room = _MEMORY_TO_SPARE * _peak_together(stage, stages[other], threads) <= memory.bytes
+            is_small = _peak_together(stage, stages[other], 1) <= _MOST_BYTES_TOGETHER
+            return has_room and is_small and stage.file not in stages[other].maps_read
 
         before = range(place - 1, free - 1, -1) if stage.features_written else ()
         beside = sorted(takewhile(lambda other: fits(other) and not stages[other].is_map, before))

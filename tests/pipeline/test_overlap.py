@@ -65,6 +65,11 @@ def test_nothing_does_on_one_thread_or_in_little_memory(tmp_path):
     assert beside("holdem", tmp_path, threads=1) == beside("holdem", tmp_path, memory=2e9) == {}
 
 
+def test_large_stages_run_one_at_a_time_however_much_memory_is_allowed(tmp_path):
+    assert beside("omaha", tmp_path, memory=1e12) == {}
+    assert "flop.h5" in beside("holdem-5000", tmp_path, threads=128, memory=1e12)["river.h5"]
+
+
 @pytest.fixture
 def plan(tmp_path, monkeypatch):
     """A plan whose river is in the background. The folder `calm` has the same build, made one stage at a time."""
