@@ -72,6 +72,8 @@ STARTED = itertools.count(1)
 class BuildWithProgress(build_ext):
     """pip hides what a build prints, so this writes to the terminal itself, if there is one."""
 
+    command_name = "build_ext"  # otherwise an install in place loses this command's options, and compiles on one core
+
     def build_extension(self, ext: Extension) -> None:
         with contextlib.suppress(OSError), open("/dev/tty", "w") as terminal:
             number = next(STARTED)
