@@ -1,6 +1,6 @@
 """Buckets for one board: the time of a call beside a cold build, and its k-means beside scikit-learn's.
 
-In a warm process, 500 buckets for a flop take about 30 ms on the turn and 70 ms on the river. The k-means is 36 to 271
+In a warm process, 500 buckets for a flop take about 30 ms on the turn and 60 ms on the river. The k-means is 35 to 299
 times as fast as scikit-learn's, at 0.90 to 0.98 of its cost. On the turn that cost is the EMD, which scikit-learn
 cannot cluster by.
 """

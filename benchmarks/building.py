@@ -4,7 +4,7 @@ library that does the same job. release.py times whole builds.
 - Equity fills the table of all river classes. eval7 does 5,000 of them.
 - faiss runs `IndexFlatL2.search` on the same hands and centres. On the turn it measures L2, having no fast L1, and only
   assigns, where our first pass also moves the centres.
-- A `potential-emd` pass over the flop takes 3.3 s with its shortlists, and would take 5,470 s with no pruning.
+- A `potential-emd` pass over the flop takes 1.3 s with its shortlists, and would take 2,690 s with no pruning.
 - POT's time includes its Python wrapper.
 - In `holdem-5000`, a turn hand is 0.3858 bins from its bucket's mean, and two flop hands of one bucket are 0.7815 apart
   by the exact potential-aware EMD.

@@ -1,7 +1,7 @@
 """How near the costliest kernels come to the machine's limits on one core, and how a build scales to two cores.
 
 A kernel's work is counted in the operation that limits it, and set beside a bare loop of that operation. The kernels
-reach 30% to 43% of that rate, and the best response 48%. A second thread makes `holdem-5000` 1.77 times as fast, since
+reach 24% to 65% of that rate, and the best response 40%. A second thread makes `holdem-5000` 1.55 times as fast, since
 one core is idle at the start, between the flop's passes and while the last files are written.
 """
 

@@ -1,6 +1,6 @@
 """Looking up one hand given as text, and looking hands up from C.
 
-From C, an array of random river hands is about as quick as `.buckets`. One hand at a time takes 2.9 times as long,
+From C, an array of random river hands is about as quick as `.buckets`. One hand at a time takes about 4 times as long,
 because each read from memory is waited for, where in an array they overlap.
 """
 

@@ -1,6 +1,6 @@
 """Games of more than two players: the solver beside OpenSpiel's, and the cost of six-max.
 
-On one thread, a cold `holdem-6max` takes 11.1 core-seconds, or 17.0 with `opponents = 5`.
+On one thread, a cold `holdem-6max` takes 7.6 core-seconds, or 10.9 with `opponents = 5`.
 """
 
 import shutil

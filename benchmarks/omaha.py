@@ -1,7 +1,7 @@
 """Omaha on the full deck: its equities, its build and its lookups, beside hold'em's; and what five cards would take.
 
-phevaluator ranks all 123,410 opponents of 100 random hands. The build takes 160 s on two Dask workers. Five hole cards
-would have 5.8 times the entries, and by extrapolation take 19 GB of disk and 15 to 30 minutes on two cores.
+phevaluator ranks all 123,410 opponents of 100 random hands. The build takes 79 s on two Dask workers. Five hole cards
+would have 5.8 times the entries, and by extrapolation take 19 GB of disk and 7 to 14 minutes on two cores.
 """
 
 import contextlib

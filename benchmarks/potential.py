@@ -1,11 +1,12 @@
 """Benchmarks on the full deck of holdem-gs3, of holdem-potential, and of the nine-card rollout.
 
-A `potential-emd` pass over the turn takes 61 s on one core, and would take 40,200 s with no pruning. On two cores, a
-`potential-emd` preflop of 50 buckets takes 38 s, and the rollout takes 12 s for `holdem` and 16 s for `holdem-5000`.
+A `potential-emd` pass over the turn takes 28 s on one core, and would take 18,200 s with no pruning. On two cores, a
+`potential-emd` preflop of 50 buckets takes 15 s, and the rollout takes 6 s for `holdem` and 10 s for `holdem-5000`.
 That of `holdem-gs3` is estimated at 12 minutes.
 """
 
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from abstraction_cli.pipeline.rollout import stripe_height
 from abstraction_cli.runtime.blocks import Runner
 from abstraction_cli.runtime.resources import MemoryLimit, usable_cores
 from benchmarks.building import HOLDEM, RIVER, TURN, job_in, labels_of_points, over_next_round, unpruned_seconds
-from benchmarks.measure import report, report_ratio, run_command, seconds
+from benchmarks.measure import race, report, report_ratio, run_command
 from benchmarks.stages import staged
 
 
@@ -57,6 +58,7 @@ def gs3_rollout(out: Path) -> None:
     """Estimate the time of a rollout that is too long to run, from runs of boards spread through the index.
 
     Each stripe of the table is timed over the runs once and twice. The difference leaves out the cost of setting it up.
+    The best of two turns counts, since the first also waits for fresh memory.
     """
     run_command("build", "holdem-gs3", "--out", out / "holdem-gs3", "--quiet")
     river = MapFolder(out / "holdem-gs3").require(RIVER)
@@ -66,7 +68,7 @@ def gs3_rollout(out: Path) -> None:
     with Runner(usable_cores()) as runner:
         for start in range(0, last.count, height):
             rows = slice(start, min(start + height, last.count))
-            once, twice = (seconds(lambda: count_matchups(last, rows, runs * times, runner)) for times in (1, 2))  # noqa: B023
+            once, twice = race(*(partial(count_matchups, last, rows, runs * times, runner) for times in (1, 2)), 2)
             total += (twice - once) * last.board_classes / (128 * len(runs))
     report("`rollout` of `holdem-gs3`, counting only, scaled from 4,096 boards", f"{total / 60:.0f} min")
 

@@ -1,7 +1,7 @@
 """Benchmarks on the full deck of the methods that recall earlier rounds: krwi, kroi and krwemd.
 
-Counting hold'em's classes for every round and recall takes 40 s and 4.24 GB. Assigning the river to 20,000 centres
-takes 34 s on one core. A vectorised scan of every centre, as in the paper's Algorithm A3, would take 1,790 s, scaled up
+Counting hold'em's classes for every round and recall takes 28 s and 4.42 GB. Assigning the river to 20,000 centres
+takes 17 s on one core. A vectorised scan of every centre, as in the paper's Algorithm A3, would take 543 s, scaled up
 from 1.5 million of the 577 million classes.
 """
 

@@ -1,10 +1,10 @@
 """Benchmarks of lookups, of how the cost grows with the size of a job, and of Dask against local threads.
 
-`.buckets` takes 1.02 times as long as indexing and reading with numpy, or 1.35 times in a first call, which also checks
-the table. `lookup --hands` takes 2 s for a million hands and 20 s for ten million, both in 0.32 GB.
+`.buckets` takes 0.94 times as long as indexing and reading with numpy, or 1.87 times in a first call, which also checks
+the table. `lookup --hands` takes 1 s for a million hands and 8 s for ten million, both in 0.33 GB.
 
-`holdem-5000` takes 1.76 times as long on two Dask workers as on two threads, with the scheduler on the same two cores.
-The command works alone for 6.7 s of that, so no number of workers could take it below about 9 s.
+`holdem-5000` takes 1.82 times as long on two Dask workers as on two threads, with the scheduler on the same two cores.
+The command works alone for 3.7 s of that, which no number of workers could save.
 """
 
 import filecmp

@@ -1,7 +1,7 @@
 """The exact solver beside OpenSpiel's, and the time that evaluation takes at full size.
 
-On two cores, unabstracted Numeral211 is solved to a gap of 3 milli-antes in 62 s and 2.39 GB. Its strategy takes 1 GB
-of disk. `evaluate` of `holdem-5000` with no solver takes 6 s.
+On two cores, unabstracted Numeral211 is solved to a gap of 3 milli-antes in 25 s and 2.40 GB. Its strategy takes 1 GB
+of disk. `evaluate` of `holdem-5000` with no solver takes 4 s.
 """
 
 from collections.abc import Callable
