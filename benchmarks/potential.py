@@ -2,7 +2,7 @@
 
 A `potential-emd` pass over the turn takes 28 s on one core, and would take 18,200 s with no pruning. On two cores, a
 `potential-emd` preflop of 50 buckets takes 15 s, and the rollout takes 6 s for `holdem` and 10 s for `holdem-5000`.
-That of `holdem-gs3` is estimated at 12 minutes.
+That of `holdem-gs3` is roughly estimated at 18 minutes.
 """
 
 import time
