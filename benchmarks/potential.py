@@ -58,7 +58,7 @@ def gs3_rollout(out: Path) -> None:
     """Estimate the time of a rollout that is too long to run, from runs of boards spread through the index.
 
     Each stripe of the table is timed over the runs once and twice. The difference leaves out the cost of setting it up.
-    The best of two turns counts, since the first also waits for fresh memory.
+    Each time is the best of two, since one slow run can make the difference negative.
     """
     run_command("build", "holdem-gs3", "--out", out / "holdem-gs3", "--quiet")
     river = MapFolder(out / "holdem-gs3").require(RIVER)

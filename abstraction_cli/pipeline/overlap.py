@@ -14,8 +14,9 @@ from abstraction_cli.runtime.resources import MemoryLimit
 
 LEAST_SECONDS = 1.5  # shorter work has little to gain, and keeps its log in order
 _MEMORY_TO_SPARE = 4  # two stages run together only if this many times their memory is allowed
-# Larger stages are long passes that leave no gaps. In `omaha`, two at once saved no time and took a third more memory.
-_MOST_BYTES_TOGETHER = 3_000_000_000  # on one thread, so that it measures the stages and not the machine
+# Two stages that need more memory than this run one at a time: in `omaha`, running them together saved no time and took
+# 0.7 GB more. Their memory is counted for one thread, so that a machine with many cores makes the same choice.
+_MOST_BYTES_TOGETHER = 3_000_000_000
 
 
 def _peak_together(first: Stage, second: Stage, threads: int) -> int:
